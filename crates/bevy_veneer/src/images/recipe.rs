@@ -1,0 +1,137 @@
+//! What can be derived from an image, and how.
+
+use bevy::{
+    asset::RenderAssetUsages,
+    math::FloatOrd,
+    prelude::*,
+    render::{
+        render_resource::{Extent3d, TextureDimension, TextureFormat, TextureSampleType, TextureUsages},
+        renderer::RenderDevice,
+    },
+};
+use veneer_math::{
+    Texels,
+    mipmap::{Alpha, smaller_levels},
+    relief::HeightMap,
+};
+
+use super::texels::{Channel, Stored, encode};
+use crate::{
+    environment::cubemap::{self, Source},
+    problem::Fault,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Recipe {
+    /// Mipmaps of colours, which keep the coverage of a cut-out at this threshold.
+    Color { cutout: Option<FloatOrd> },
+    /// Mipmaps of the numbers as they are stored, even if the file was loaded as sRGB.
+    Data,
+    /// A height map's slopes, with mipmaps.
+    Slopes,
+    /// A cubemap with ever blurrier levels.
+    Cubemap,
+}
+
+pub(super) enum Method {
+    AsItIs,
+    Cpu(Box<dyn FnOnce() -> Image + Send>),
+    /// Draw into this blank image.
+    Gpu(Source, Box<Image>),
+}
+
+/// The rest of a sentence that begins with an image's name, and its cure.
+pub(crate) struct Unfit(pub String, pub &'static str);
+
+impl Unfit {
+    pub(super) fn of(self, image: &str) -> Fault {
+        Fault::new(format_args!("{image} {}", self.0), self.1)
+    }
+}
+
+impl Recipe {
+    pub(super) fn method(self, image: &Image, world: &World) -> Result<Method, Unfit> {
+        let descriptor = &image.texture_descriptor;
+        let device = world.get_resource::<RenderDevice>();
+        let limit = device.map_or(u32::MAX, |device| device.limits().max_texture_dimension_2d);
+        let UVec2 { x: width, y: height } = image.size();
+        if width.min(height) == 0 || width.max(height) > limit {
+            let cause = format!("is {width}x{height}, and this device takes 1 to {limit} texels a side");
+            return Err(Unfit(cause, "Resize the image"));
+        }
+        if descriptor.dimension != TextureDimension::D2 || descriptor.sample_count > 1 {
+            return Err(Unfit("is not a plain 2D image".into(), "Use a 2D image that is not multisampled"));
+        }
+        if !descriptor.usage.contains(TextureUsages::TEXTURE_BINDING)
+            || !image.asset_usage.contains(RenderAssetUsages::RENDER_WORLD)
+        {
+            let cure = "Give it `RenderAssetUsages::RENDER_WORLD` and `TextureUsages::TEXTURE_BINDING`";
+            return Err(Unfit("cannot be read by shaders".into(), cure));
+        }
+        let sample_type = descriptor.format.sample_type(None, device.map(RenderDevice::features));
+        let unreadable = || {
+            Unfit(
+                format!("has the format {:?}, which cannot be used here", descriptor.format),
+                "Use an 8-bit or half-float image, or load this one with `RenderAssetUsages::MAIN_WORLD` too",
+            )
+        };
+        if self == Self::Cubemap {
+            return match sample_type {
+                Some(TextureSampleType::Float { .. }) => {
+                    cubemap::plan(image).map(|(source, blank)| Method::Gpu(source, Box::new(blank)))
+                }
+                _ => Err(Unfit(unreadable().0, "Use an RGB image")),
+            };
+        }
+        let view = image.texture_view_descriptor.as_ref().and_then(|view| view.dimension);
+        if descriptor.size.depth_or_array_layers > 1 || view.is_some_and(|view| view != default()) {
+            return Err(Unfit("is a cubemap or an array".into(), "Use a 2D image with one layer"));
+        }
+        let filterable = sample_type == Some(TextureSampleType::Float { filterable: true });
+        let written_by_gpu =
+            descriptor.usage.intersects(TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING);
+        let has_mipmaps = descriptor.mip_level_count > 1 && filterable && self != Self::Slopes;
+        match (!written_by_gpu && !has_mipmaps).then(|| Stored::copy(image)).flatten() {
+            Some(stored) => Ok(Method::Cpu(Box::new(move || self.compute(stored)))),
+            None if filterable => Ok(Method::AsItIs),
+            None => Err(unreadable()),
+        }
+    }
+
+    fn compute(self, mut stored: Stored) -> Image {
+        let eight_bit = stored.channel == Channel::Byte;
+        let format = |narrow| if eight_bit { narrow } else { TextureFormat::Rgba16Float };
+        match self {
+            Self::Color { cutout } => {
+                stored.srgb = stored.holds_srgb();
+                let narrow =
+                    if stored.srgb { TextureFormat::Rgba8UnormSrgb } else { TextureFormat::Rgba8Unorm };
+                with_mipmaps(&stored, cutout.map_or(Alpha::Opacity, |at| Alpha::Cutout(at.0)), format(narrow))
+            }
+            Self::Slopes => {
+                let heights = HeightMap::new(&stored);
+                drop(stored);
+                let heights = if eight_bit { heights.without_terraces(1.0 / 255.0) } else { heights };
+                with_mipmaps(&heights, Alpha::Data, TextureFormat::Rgba16Float)
+            }
+            Self::Data | Self::Cubemap => {
+                with_mipmaps(&stored, Alpha::Data, format(TextureFormat::Rgba8Unorm))
+            }
+        }
+    }
+}
+
+fn with_mipmaps(texels: &impl Texels, alpha: Alpha, format: TextureFormat) -> Image {
+    let (width, height) = texels.dimensions();
+    let levels = smaller_levels(texels, alpha);
+    let mut bytes = Vec::new();
+    encode(texels, format, &mut bytes);
+    for level in &levels {
+        encode(level, format, &mut bytes);
+    }
+    let size = Extent3d { width, height, depth_or_array_layers: 1 };
+    let mut image = Image::new_uninit(size, TextureDimension::D2, format, RenderAssetUsages::RENDER_WORLD);
+    image.texture_descriptor.mip_level_count = 1 + levels.len() as u32;
+    image.data = Some(bytes);
+    image
+}

@@ -1,0 +1,128 @@
+//! Reading and writing the texels of Bevy's uncompressed images.
+
+use std::sync::LazyLock;
+
+use bevy::{prelude::*, render::render_resource::TextureFormat};
+use half::f16;
+use image::{GenericImageView, Rgba};
+
+static LINEAR_FROM_SRGB: LazyLock<[f32; 256]> =
+    LazyLock::new(|| std::array::from_fn(|byte| Srgba::gamma_function(byte as f32 / 255.0)));
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Channel {
+    Byte,
+    Short,
+    Half,
+    Float,
+}
+
+impl Channel {
+    fn bytes(self) -> usize {
+        match self {
+            Self::Byte => 1,
+            Self::Short | Self::Half => 2,
+            Self::Float => 4,
+        }
+    }
+}
+
+/// A copy of an image's first level, which reads as floats.
+pub(super) struct Stored {
+    bytes: Vec<u8>,
+    size: UVec2,
+    format: TextureFormat,
+    pub channel: Channel,
+    channels: usize,
+    /// Colour channels are decoded from sRGB as they are read.
+    pub srgb: bool,
+}
+
+impl Stored {
+    /// `None` if the texels are compressed, packed, or no longer in the main world.
+    pub fn copy(image: &Image) -> Option<Self> {
+        use TextureFormat as Format;
+        let format = image.texture_descriptor.format;
+        let channel = match format.remove_srgb_suffix() {
+            Format::R8Unorm | Format::Rg8Unorm | Format::Rgba8Unorm | Format::Bgra8Unorm => Channel::Byte,
+            Format::R16Uint
+            | Format::Rg16Uint
+            | Format::R16Unorm
+            | Format::Rg16Unorm
+            | Format::Rgba16Unorm => Channel::Short,
+            Format::R16Float | Format::Rg16Float | Format::Rgba16Float => Channel::Half,
+            Format::R32Float | Format::Rg32Float | Format::Rgba32Float => Channel::Float,
+            _ => return None,
+        };
+        let (size, channels) = (image.size(), usize::from(format.components()));
+        let length = size.x as usize * size.y as usize * channels * channel.bytes();
+        let bytes = image.data.as_ref()?.get(..length)?.to_vec();
+        Some(Self { bytes, size, format, channel, channels, srgb: false })
+    }
+
+    /// Whether the file behind this image held sRGB colours. Bevy has no format to say so of 16-bit PNGs.
+    pub fn holds_srgb(&self) -> bool {
+        self.format.is_srgb() || self.channel == Channel::Short
+    }
+
+    fn read(&self, index: usize, srgb: bool) -> f32 {
+        let bytes = &self.bytes[index * self.channel.bytes()..];
+        let value = match self.channel {
+            Channel::Byte if srgb => return LINEAR_FROM_SRGB[usize::from(bytes[0])],
+            Channel::Byte => f32::from(bytes[0]) / 255.0,
+            Channel::Short => f32::from(u16::from_le_bytes([bytes[0], bytes[1]])) / 65535.0,
+            Channel::Half => f16::from_le_bytes([bytes[0], bytes[1]]).to_f32(),
+            Channel::Float => f32::from_le_bytes([bytes[0], bytes[1], bytes[2], bytes[3]]),
+        };
+        match value {
+            _ if value.is_nan() => 0.0,
+            _ if srgb => Srgba::gamma_function(value),
+            _ => value.clamp(-1e30, 1e30),
+        }
+    }
+}
+
+impl GenericImageView for Stored {
+    type Pixel = Rgba<f32>;
+
+    fn dimensions(&self) -> (u32, u32) {
+        self.size.into()
+    }
+
+    fn get_pixel(&self, x: u32, y: u32) -> Rgba<f32> {
+        let first = (y as usize * self.size.x as usize + x as usize) * self.channels;
+        let color = |channel| self.read(first + channel, self.srgb);
+        let alpha = || self.read(first + self.channels - 1, false);
+        Rgba(match self.format.remove_srgb_suffix() {
+            // Bevy's formats for 16-bit grey, without and with alpha.
+            TextureFormat::R16Uint => Vec3::splat(color(0)).extend(1.0).into(),
+            TextureFormat::Rg16Uint => Vec3::splat(color(0)).extend(alpha()).into(),
+            TextureFormat::Bgra8Unorm => [color(2), color(1), color(0), alpha()],
+            _ if self.channels == 1 => [color(0), 0.0, 0.0, 1.0],
+            _ if self.channels == 2 => [color(0), color(1), 0.0, 1.0],
+            _ => [color(0), color(1), color(2), alpha()],
+        })
+    }
+}
+
+/// Appends linear `texels` to `bytes`. The format is 8-bit RGBA, or else half-float RGBA.
+pub(super) fn encode(texels: &impl veneer_math::Texels, format: TextureFormat, bytes: &mut Vec<u8>) {
+    let round = |value: f32| (value * 255.0).round() as u8;
+    let nearest_srgb = |linear: f32| {
+        let above = LINEAR_FROM_SRGB.partition_point(|&step| step < linear).clamp(1, 255);
+        let below_is_nearer = linear - LINEAR_FROM_SRGB[above - 1] < LINEAR_FROM_SRGB[above] - linear;
+        (above - usize::from(below_is_nearer)) as u8
+    };
+    for (_, _, Rgba(texel @ [red, green, blue, alpha])) in texels.pixels() {
+        match format {
+            TextureFormat::Rgba8Unorm => bytes.extend(texel.map(round)),
+            TextureFormat::Rgba8UnormSrgb => {
+                bytes.extend([nearest_srgb(red), nearest_srgb(green), nearest_srgb(blue), round(alpha)]);
+            }
+            _ => {
+                let half = |value: f32| f16::from_f32(value.clamp(-65504.0, 65504.0)).to_le_bytes();
+                bytes.extend(texel.map(half).as_flattened());
+            }
+        }
+    }
+}

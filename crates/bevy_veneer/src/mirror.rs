@@ -1,0 +1,213 @@
+//! Flat mirrors.
+//!
+//! Each frame, `glazing` finds the glass of each mirror, `plan` chooses the views that each camera
+//! needs, `cameras` has Bevy cull and light them, and `render` draws them.
+
+mod cameras;
+mod face;
+mod glazing;
+mod limits;
+mod parallel_view;
+mod plan;
+mod render;
+mod shadows;
+mod survey;
+
+use bevy::{
+    camera::{
+        CameraUpdateSystems,
+        visibility::{RenderLayers, VisibilitySystems},
+    },
+    light::SimulationLightSystems,
+    prelude::*,
+};
+
+pub use self::{limits::MirrorLimits, survey::MirrorDiagnostics};
+use crate::VeneerSystems;
+
+pub(crate) fn plugin(app: &mut App) {
+    app.configure_sets(
+        PostUpdate,
+        VeneerSystems::Mirrors
+            .after(VeneerSystems::Surfaces)
+            .after(CameraUpdateSystems)
+            .after(VisibilitySystems::UpdateFrusta)
+            .after(VisibilitySystems::VisibilityPropagate)
+            .before(VisibilitySystems::CheckVisibility)
+            .before(SimulationLightSystems::UpdateDirectionalLightCascades),
+    )
+    .init_resource::<glazing::Glazings>()
+    .add_plugins((survey::plugin, cameras::plugin, shadows::plugin, parallel_view::plugin, render::plugin))
+    .add_systems(
+        PostUpdate,
+        (glazing::glaze.run_if(glazing::has_work), survey::survey, cameras::place.run_if(cameras::has_work))
+            .chain()
+            .in_set(VeneerSystems::Mirrors),
+    );
+}
+
+/// Makes a flat mesh reflect the scene, in every camera and in other mirrors.
+///
+/// The plane and the outline come from the mesh's vertices: any flat shape will do, and so will the
+/// front of a thin box. The colour is `mix(surface, reflection × tint, reflectivity)`, where the surface
+/// is the entity's own lit material. Once [`MirrorLimits`] run out, it shows that material alone.
+///
+/// A perfect or tinted mirror is drawn through the stencil buffer, straight into the camera's picture.
+/// Any other glass is drawn through a texture of its own size on screen. A [`BumpMap`](crate::BumpMap)
+/// on the entity ripples the reflection.
+///
+/// ```
+/// # use {bevy::prelude::*, bevy_veneer::prelude::*};
+/// fn furnish(mut commands: Commands, assets: Res<AssetServer>, mut materials: ResMut<Assets<StandardMaterial>>) {
+///     let oval = Mesh3d(assets.add(Ellipse::new(0.5, 0.8).into()));
+///     commands.spawn((oval, MeshMaterial3d(materials.add(Color::WHITE)), Mirror::default()));
+///
+///     commands.spawn((
+///         Mesh3d(assets.add(Plane3d::new(Vec3::Y, Vec2::splat(8.0)).into())),
+///         MeshMaterial3d(materials.add(assets.load("marble.png"))),
+///         Mirror::default().with_reflectivity(0.1).with_fresnel(1.0).with_roughness(0.2),
+///     ));
+/// }
+/// ```
+#[derive(Component, Reflect, Clone, Debug, PartialEq)]
+#[reflect(Component, Default, Clone, Debug)]
+#[non_exhaustive]
+#[doc(alias("planar reflection", "stencil", "water"))]
+pub struct Mirror {
+    /// Multiplies the reflection's colour. Default: white.
+    pub tint: Color,
+    /// The share of reflection, head on. The rest is the lit material. Default: 1.
+    #[reflect(@0.0..=1.0_f32)]
+    pub reflectivity: f32,
+    /// How much of the rest turns to reflection at a grazing angle. Water and polish have 1. Default: 0.
+    #[reflect(@0.0..=1.0_f32)]
+    pub fresnel: f32,
+    /// Blurs the reflection evenly. At 1 the blur's deviation is 5% of the picture's height. Default: 0.
+    #[reflect(@0.0..=1.0_f32)]
+    pub roughness: f32,
+    /// How far the entity's `BumpMap` bends the reflection. 1 is about right for distant things, and 0
+    /// turns it off. Default: 0.25.
+    #[reflect(@0.0..=1.0_f32)]
+    pub distortion: f32,
+    /// The reflection's resolution, as a share of the camera's. Default: 1.
+    #[reflect(@0.1..=1.0_f32)]
+    pub resolution: f32,
+    /// Its first channel multiplies the share of reflection: white is a puddle, black is dry. It is placed
+    /// by the entity's `TexGen`, else by the mesh's UVs, else over the whole glass. Default: none.
+    pub mask: Option<Handle<Image>>,
+    /// How many times the mask repeats. Default: 1.
+    #[reflect(@0.05..=8.0_f32)]
+    pub mask_repeat: Vec2,
+    /// Whether the back reflects too. Default: no.
+    pub two_sided: bool,
+    /// The plane of reflection, for a mesh that is not quite flat or has several flat faces.
+    /// Default: that of its largest flat face.
+    pub plane: Option<MirrorPlane>,
+    /// The render layers that the mirror shows. Default: those of the view that sees it.
+    pub layers: Option<RenderLayers>,
+}
+
+impl Default for Mirror {
+    fn default() -> Self {
+        Self {
+            tint: Color::WHITE,
+            reflectivity: 1.0,
+            fresnel: 0.0,
+            roughness: 0.0,
+            distortion: 0.25,
+            resolution: 1.0,
+            mask: None,
+            mask_repeat: Vec2::ONE,
+            two_sided: false,
+            plane: None,
+            layers: None,
+        }
+    }
+}
+
+impl Mirror {
+    /// Sets [`tint`](Self::tint).
+    pub fn with_tint(self, tint: impl Into<Color>) -> Self {
+        Self { tint: tint.into(), ..self }
+    }
+
+    /// Sets [`reflectivity`](Self::reflectivity).
+    pub fn with_reflectivity(self, reflectivity: f32) -> Self {
+        Self { reflectivity, ..self }
+    }
+
+    /// Sets [`fresnel`](Self::fresnel).
+    pub fn with_fresnel(self, fresnel: f32) -> Self {
+        Self { fresnel, ..self }
+    }
+
+    /// Sets [`roughness`](Self::roughness).
+    pub fn with_roughness(self, roughness: f32) -> Self {
+        Self { roughness, ..self }
+    }
+
+    /// Sets [`distortion`](Self::distortion).
+    pub fn with_distortion(self, distortion: f32) -> Self {
+        Self { distortion, ..self }
+    }
+
+    /// Sets [`resolution`](Self::resolution).
+    pub fn with_resolution(self, resolution: f32) -> Self {
+        Self { resolution, ..self }
+    }
+
+    /// Sets [`mask`](Self::mask).
+    pub fn with_mask(self, mask: Handle<Image>) -> Self {
+        Self { mask: Some(mask), ..self }
+    }
+
+    /// Sets [`mask_repeat`](Self::mask_repeat).
+    pub fn with_mask_repeat(self, mask_repeat: Vec2) -> Self {
+        Self { mask_repeat, ..self }
+    }
+
+    /// Sets [`two_sided`](Self::two_sided).
+    pub fn with_two_sided(self, two_sided: bool) -> Self {
+        Self { two_sided, ..self }
+    }
+
+    /// Sets [`plane`](Self::plane), in the mesh's own space.
+    pub fn with_plane(self, point: Vec3, normal: Vec3) -> Self {
+        Self { plane: Some(MirrorPlane { point, normal }), ..self }
+    }
+
+    /// Sets [`layers`](Self::layers).
+    ///
+    /// ```
+    /// # use {bevy::{camera::visibility::RenderLayers, prelude::*}, bevy_veneer::prelude::*};
+    /// const OWN_BODY: usize = 1;
+    /// const VAMPIRES: usize = 2;
+    /// let camera = (Camera3d::default(), RenderLayers::default().with(VAMPIRES));
+    /// let mirror = Mirror::default().with_layers(RenderLayers::default().with(OWN_BODY));
+    /// ```
+    pub fn with_layers(self, layers: RenderLayers) -> Self {
+        Self { layers: Some(layers), ..self }
+    }
+}
+
+/// A [`Mirror`]'s plane, in its mesh's own space.
+///
+/// The triangles that lie in it and face its way are the glass. If none does, as on rippled water,
+/// all that face its way are.
+#[derive(Reflect, Clone, Copy, Debug, PartialEq)]
+#[reflect(Default, Clone, Debug)]
+#[non_exhaustive]
+pub struct MirrorPlane {
+    /// Any point of the plane. Default: the origin.
+    #[reflect(@-4.0..=4.0_f32)]
+    pub point: Vec3,
+    /// Points out of the side that reflects. Default: +Z.
+    #[reflect(@-1.0..=1.0_f32)]
+    pub normal: Vec3,
+}
+
+impl Default for MirrorPlane {
+    fn default() -> Self {
+        Self { point: Vec3::ZERO, normal: Vec3::Z }
+    }
+}

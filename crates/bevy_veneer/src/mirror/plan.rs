@@ -1,0 +1,242 @@
+//! Choosing the reflected views that one camera needs. This is plain geometry.
+
+mod aperture;
+#[cfg(test)]
+mod tests;
+
+use std::{hash::BuildHasher, sync::Arc};
+
+use bevy::{
+    camera::visibility::RenderLayers,
+    math::Affine3A,
+    platform::{collections::HashSet, hash::FixedHasher},
+    prelude::*,
+};
+use veneer_math::mirror::{Plane, Window, crop};
+
+use self::aperture::{Aperture, apertures};
+use super::{MirrorLimits, face::Face};
+
+/// The stencil buffer counts bounces in eight bits.
+const MOST_VIEWS: u32 = 255;
+/// How much larger a view must be to displace one of the last frame.
+const INCUMBENT_ADVANTAGE: f32 = 1.25;
+/// The deviation of the blur at a roughness of 1, and the reach of ripples, in heights of the picture.
+const WIDEST_BLUR: f32 = 0.05;
+const RIPPLE_REACH: f32 = 0.05;
+/// A blur that would be wider than this many texels is drawn at a lower resolution.
+const WIDEST_BLUR_IN_TEXELS: f32 = 4.0;
+/// Every device takes textures of this size.
+const LARGEST_CANVAS: f32 = 8192.0;
+
+/// A face of a mirror, in the world.
+pub(super) struct Glass {
+    pub entity: Entity,
+    pub face: Arc<Face>,
+    pub world_from_local: Affine3A,
+    pub plane: Plane,
+    pub seen_by: RenderLayers,
+    pub shows: Option<RenderLayers>,
+    /// `None` if the stencil buffer will do.
+    pub filter: Option<Filter>,
+}
+
+/// What happens to a reflection on its way through a texture.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Filter {
+    pub roughness: f32,
+    pub resolution: f32,
+    pub ripples: bool,
+}
+
+impl Filter {
+    pub const SHARP: Self = Self { roughness: 0.0, resolution: 1.0, ripples: false };
+}
+
+/// A camera of the game's.
+pub(super) struct Viewer {
+    pub entity: Entity,
+    pub world_from_view: Affine3A,
+    pub clip_from_view: Mat4,
+    pub size: UVec2,
+    pub layers: RenderLayers,
+    pub limits: MirrorLimits,
+    /// Whether it would paint over a reflection that was drawn before its own scene.
+    pub needs_textures: bool,
+}
+
+/// The viewer's own view, or what one plane of glass shows to another view.
+#[derive(Clone, Debug)]
+pub(super) struct View {
+    /// The same from frame to frame.
+    pub key: u64,
+    pub parent: usize,
+    pub bounces: u32,
+    /// The indices of the glasses that show it.
+    pub glasses: Vec<usize>,
+    pub route: Route,
+    pub world_from_view: Affine3A,
+    /// From the viewer's clip space to this view's.
+    pub crop: Mat4,
+    /// That of the picture that it draws into, in texels.
+    pub size: UVec2,
+    /// Texels along one of the viewer's pixels.
+    pub density: f32,
+    /// The part of that picture that is needed.
+    pub window: Window,
+    /// What is behind this is not seen.
+    pub near: Plane,
+    /// The least view depth of anything that is seen.
+    pub nearest: f32,
+    pub layers: RenderLayers,
+    /// How many of the viewer's pixels show it, were nothing in the way.
+    pub pixels: f32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Route {
+    /// The view is the viewer's own.
+    Direct,
+    /// It draws into its parent's picture.
+    Stencil,
+    /// It draws into a canvas, which its parent samples.
+    Texture {
+        /// What the canvas covers, in the parent's normalised device coordinates.
+        area: Rect,
+        /// The blur's deviation, in the canvas's texels.
+        blur: f32,
+        /// How far a ripple may look aside, in the parent's texels.
+        reach: f32,
+    },
+}
+
+/// The viewer's own view, then the reflected ones, each after its parent. It is empty if the
+/// viewer's matrices make no sense.
+pub(super) fn plan(viewer: &Viewer, glasses: &[Glass], incumbents: &HashSet<u64>) -> Vec<View> {
+    let Some(root) = viewer.own_view() else { return Vec::new() };
+    let budget = viewer.limits.views.min(MOST_VIEWS) as usize;
+    let merit =
+        |view: &View| view.pixels * if incumbents.contains(&view.key) { INCUMBENT_ADVANTAGE } else { 1.0 };
+    let mut views = Vec::new();
+    let mut candidates = vec![root];
+    while let Some(best) =
+        (0..candidates.len()).max_by(|&a, &b| merit(&candidates[a]).total_cmp(&merit(&candidates[b])))
+    {
+        let index = views.len();
+        views.push(candidates.swap_remove(best));
+        if index == budget {
+            break;
+        }
+        let view = &views[index];
+        if view.bounces < viewer.limits.bounces {
+            let children =
+                apertures(viewer, view, glasses).filter_map(|seen| seen.view(viewer, index, view, glasses));
+            candidates.extend(children.filter(|child| merit(child) >= viewer.limits.min_pixels as f32));
+        }
+    }
+    views
+}
+
+/// The reflected views, depth first, each before its parent.
+pub(super) fn drawing_order(views: &[View]) -> Vec<usize> {
+    fn visit(views: &[View], parent: usize, order: &mut Vec<usize>) {
+        for child in children(views, parent) {
+            visit(views, child, order);
+            order.push(child);
+        }
+    }
+    let mut order = Vec::new();
+    visit(views, 0, &mut order);
+    order
+}
+
+pub(super) fn children(views: &[View], parent: usize) -> impl Iterator<Item = usize> + Clone {
+    (1..views.len()).filter(move |&index| views[index].parent == parent)
+}
+
+impl Viewer {
+    fn own_view(&self) -> Option<View> {
+        let clip_from_world = self.clip_from_view * Mat4::from(self.world_from_view.inverse());
+        let near = clip_from_world.row(3) - clip_from_world.row(2);
+        let normal = near.truncate();
+        Some(View {
+            key: self.entity.to_bits(),
+            parent: 0,
+            bounces: 0,
+            glasses: Vec::new(),
+            route: Route::Direct,
+            world_from_view: self.world_from_view,
+            crop: Mat4::IDENTITY,
+            size: self.size,
+            density: 1.0,
+            window: Window::rectangle(Vec2::NEG_ONE, Vec2::ONE),
+            near: Plane::new(-near.w * normal / normal.length_squared(), normal)?,
+            nearest: 0.0,
+            layers: self.layers.clone(),
+            pixels: self.size.as_vec2().element_product(),
+        })
+        .filter(|_| clip_from_world.is_finite() && self.clip_from_view.inverse().is_finite())
+    }
+}
+
+impl Aperture {
+    fn view(self, viewer: &Viewer, index: usize, parent: &View, glasses: &[Glass]) -> Option<View> {
+        let first = &glasses[self.glasses[0]];
+        let window = Window::around(self.corners)?;
+        let coverage = window.coverage().min(self.coverage);
+        let view = View {
+            key: FixedHasher.hash_one((parent.key, first.entity)),
+            parent: index,
+            bounces: parent.bounces + 1,
+            glasses: self.glasses,
+            route: Route::Stencil,
+            world_from_view: first.plane.reflection() * parent.world_from_view,
+            window,
+            near: first.plane.advanced(self.clearance),
+            nearest: self.nearest,
+            layers: first.shows.as_ref().unwrap_or(&parent.layers).clone(),
+            pixels: coverage * parent.size.as_vec2().element_product() / parent.density.powi(2),
+            ..*parent
+        };
+        let filter = first.filter.or((index == 0 && viewer.needs_textures).then_some(Filter::SHARP));
+        Some(match filter {
+            Some(filter) => view.on_canvas(filter, viewer.size.y as f32 * parent.density),
+            None => view,
+        })
+    }
+}
+
+impl View {
+    /// Moves the view from its parent's picture to one of its own. `height` is that of the viewer's
+    /// whole picture, in the parent's texels.
+    fn on_canvas(self, filter: Filter, height: f32) -> Self {
+        let blur = filter.roughness.powi(2) * WIDEST_BLUR * height;
+        let reach = if filter.ripples { RIPPLE_REACH * height } else { 0.0 };
+        let scale = filter.resolution.min(WIDEST_BLUR_IN_TEXELS / blur);
+        let margin = reach + 3.0 * blur + 1.0 / scale;
+
+        // Whole pairs of texels, so that a sharp canvas has its parent's samples and derivatives. The
+        // grid is coarse at a low resolution, so that it stays put as the window moves.
+        let grid = 2.0 / scale;
+        let half = self.size.as_vec2() / 2.0;
+        let (min, max) = self.window.bounds();
+        let top_left = ((half * (1.0 + Vec2::new(min.x, -max.y)) - margin) / grid).floor();
+        let bottom_right = ((half * (1.0 + Vec2::new(max.x, -min.y)) + margin) / grid).ceil();
+        let [a, b] = [top_left, bottom_right].map(|cell| (cell * grid / half - 1.0) * Vec2::new(1.0, -1.0));
+        let area = Rect::from_corners(a, b);
+        Self {
+            route: Route::Texture { area, blur: blur * scale, reach },
+            crop: crop(self.crop, area.min, area.max),
+            size: (2.0 * (bottom_right - top_left)).clamp(Vec2::ONE, Vec2::splat(LARGEST_CANVAS)).as_uvec2(),
+            density: self.density * scale,
+            window: Window::rectangle(Vec2::NEG_ONE, Vec2::ONE),
+            nearest: if reach + blur > 0.0 { self.nearest.min(0.0) } else { self.nearest },
+            ..self
+        }
+    }
+
+    /// With an ordinary near plane.
+    pub fn clip_from_world(&self, viewer_clip_from_view: Mat4) -> Mat4 {
+        self.crop * viewer_clip_from_view * Mat4::from(self.world_from_view.inverse())
+    }
+}

@@ -1,0 +1,89 @@
+use std::f32::consts::{PI, TAU};
+
+use super::*;
+use crate::mirror::face::Triangles;
+
+fn viewer(limits: MirrorLimits) -> Viewer {
+    Viewer {
+        entity: Entity::PLACEHOLDER,
+        world_from_view: Affine3A::IDENTITY,
+        clip_from_view: Mat4::perspective_infinite_reverse_rh(PI / 2.0, 1.0, 0.1),
+        size: UVec2::splat(400),
+        layers: default(),
+        limits,
+        needs_textures: false,
+    }
+}
+
+/// Unit squares that face +Z before they are placed.
+fn glasses(places: impl IntoIterator<Item = Transform>) -> Vec<Glass> {
+    let face =
+        Triangles::read(&Rectangle::new(1.0, 1.0).into()).unwrap().faces(None, false).unwrap().remove(0);
+    let place = |(index, place): (u32, Transform)| Glass {
+        entity: Entity::from_raw_u32(index).unwrap(),
+        face: face.clone(),
+        world_from_local: place.compute_affine(),
+        plane: face.plane.transformed(&place.compute_affine()).unwrap(),
+        seen_by: default(),
+        shows: None,
+        filter: None,
+    };
+    (0..).zip(places).map(place).collect()
+}
+
+#[test]
+fn a_view_knows_its_pixels_and_its_virtual_eye() {
+    let views = plan(&viewer(default()), &glasses([Transform::from_xyz(0.5, 0.0, -2.0)]), &default());
+    assert_eq!(views.len(), 2);
+    assert!((views[1].pixels - 100.0 * 100.0).abs() < 1.0);
+    assert!(views[1].world_from_view.translation.abs_diff_eq(Vec3A::new(0.0, 0.0, -4.0), 1e-5));
+}
+
+#[test]
+fn a_near_tie_keeps_its_winner() {
+    let viewer = viewer(MirrorLimits::default().with_views(1));
+    let winner = |depth: f32, incumbents: &HashSet<u64>| {
+        let glasses = glasses([Transform::from_xyz(-1.0, 0.0, -3.0), Transform::from_xyz(1.0, 0.0, -depth)]);
+        plan(&viewer, &glasses, incumbents).remove(1)
+    };
+    let first = winner(3.01, &default());
+    assert_eq!(first.glasses, [0]);
+    assert_eq!(winner(2.99, &default()).glasses, [1]);
+    assert_eq!(winner(2.99, &[first.key].into()).glasses, [0]);
+    assert_eq!(winner(2.5, &[first.key].into()).glasses, [1]);
+}
+
+#[test]
+fn children_are_drawn_just_before_their_parent() {
+    let ring = (0..8).map(|i| {
+        let turn = Quat::from_rotation_y(i as f32 * TAU / 8.0);
+        Transform::from_translation(turn * Vec3::new(0.0, 0.0, -1.3)).with_rotation(turn)
+    });
+    let views = plan(&viewer(MirrorLimits::default().with_bounces(8)), &glasses(ring), &default());
+    assert_eq!(views.len(), 1 + 16);
+    let order = drawing_order(&views);
+    assert_eq!(order.len(), 16);
+    for (position, &index) in order.iter().enumerate() {
+        if let Some(last_child) = children(&views, index).last() {
+            assert_eq!(order[position - 1], last_child);
+        }
+    }
+}
+
+#[test]
+fn a_sharp_canvas_is_cropped_to_whole_pixels() {
+    let mut glasses = glasses([Transform::from_xyz(0.503, 0.0, -2.0)]);
+    glasses[0].filter = Some(Filter::SHARP);
+    let view = plan(&viewer(default()), &glasses, &default()).remove(1);
+    let Route::Texture { area, .. } = view.route else { panic!("{:?}", view.route) };
+    assert_eq!(view.size, UVec2::splat(104));
+    assert!((area.size() * 200.0).abs_diff_eq(view.size.as_vec2(), 1e-3));
+}
+
+#[test]
+fn a_broken_camera_has_no_views() {
+    let glasses = glasses([Transform::from_xyz(0.0, 0.0, -2.0)]);
+    for clip_from_view in [Mat4::ZERO, Mat4::NAN] {
+        assert!(plan(&Viewer { clip_from_view, ..viewer(default()) }, &glasses, &default()).is_empty());
+    }
+}

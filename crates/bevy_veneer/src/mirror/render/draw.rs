@@ -1,0 +1,220 @@
+//! The render-graph systems, which follow the script.
+
+use bevy::{
+    core_pipeline::{
+        core_3d::{AlphaMask3d, Opaque3d, Transparent3d},
+        skybox::SkyboxBindGroup,
+    },
+    pbr::{Shadow, Transmissive3d},
+    prelude::*,
+    render::{
+        diagnostic::RecordDiagnostics,
+        render_phase::*,
+        render_resource::*,
+        renderer::{RenderContext, ViewQuery},
+        view::{ExtractedView, RetainedViewEntity, ViewDepthTexture, ViewTarget, ViewUniformOffset},
+    },
+};
+
+use super::{
+    buffers::{Buffers, Shape},
+    canvas::{Canvas, Colors},
+    script::{Pass, Script, Stroke},
+};
+
+/// Runs for a reflected view: its shadows, then its scene, then its blur.
+pub(super) fn draw_reflection(
+    world: &World,
+    view: ViewQuery<(&ExtractedView, &ViewUniformOffset, Option<&SkyboxBindGroup>)>,
+    script: Res<Script>,
+    cache: Res<PipelineCache>,
+    mut context: RenderContext,
+) {
+    let entity = view.entity();
+    let (view, uniform, skybox) = view.into_inner();
+    let Some(script) = script.pass(entity) else { return };
+    let Some(color) = color_attachment(world, script) else { return };
+    draw_cascades(world, script, &mut context);
+
+    let recorder = context.diagnostic_recorder();
+    let mut pass = context.begin_tracked_render_pass(RenderPassDescriptor {
+        label: Some("mirror_reflection"),
+        color_attachments: &[Some(color)],
+        depth_stencil_attachment: Some(RenderPassDepthStencilAttachment {
+            view: &script.canvas.depth_stencil,
+            depth_ops: Some(operations(script.is_first.then_some(0.0))),
+            stencil_ops: Some(operations(script.is_first.then_some(0))),
+        }),
+        ..default()
+    });
+    let recorder = recorder.as_deref();
+    let span = recorder.pass_span(&mut pass, "mirror_reflection");
+    set_viewport(&mut pass, &script.canvas);
+    draw_strokes(world, &mut pass, &script.before);
+
+    pass.set_stencil_reference(script.stencil);
+    set_scissor(&mut pass, script.scissor);
+    let phase = &view.retained_view_entity;
+    draw_binned::<Opaque3d>(world, &mut pass, phase, entity);
+    draw_binned::<AlphaMask3d>(world, &mut pass, phase, entity);
+    if let Some(SkyboxBindGroup((bind_group, offset))) = skybox
+        && let Some(pipeline) = script.skybox.and_then(|id| cache.get_render_pipeline(id))
+    {
+        pass.set_render_pipeline(pipeline);
+        pass.set_bind_group(0, bind_group, &[uniform.offset, *offset]);
+        pass.draw(0..3, 0..1);
+    }
+    draw_sorted::<Transmissive3d>(world, &mut pass, phase, entity);
+    draw_sorted::<Transparent3d>(world, &mut pass, phase, entity);
+
+    draw_strokes(world, &mut pass, &script.after);
+    span.end(&mut pass);
+    drop(pass);
+    draw_blurs(world, script, &mut context);
+}
+
+/// Runs for a viewer, between its prepasses and its main pass.
+pub(super) fn seal_glass(
+    world: &World,
+    view: ViewQuery<&ViewDepthTexture>,
+    script: Res<Script>,
+    mut context: RenderContext,
+) {
+    let Some(scene) = script.scenes.get(&view.entity()).filter(|scene| !scene.seal.is_empty()) else {
+        return;
+    };
+    let mut pass = context.begin_tracked_render_pass(RenderPassDescriptor {
+        label: Some("mirror_seal"),
+        depth_stencil_attachment: Some(view.into_inner().get_attachment(StoreOp::Store)),
+        ..default()
+    });
+    set_viewport(&mut pass, &scene.canvas);
+    draw_strokes(world, &mut pass, &scene.seal);
+}
+
+/// Samples are resolved once, by the last pass that draws into them.
+fn color_attachment<'w>(world: &'w World, script: &'w Pass) -> Option<RenderPassColorAttachment<'w>> {
+    Some(match &script.canvas.color {
+        Colors::Viewer(viewer) => RenderPassColorAttachment {
+            resolve_target: None,
+            ..world.get::<ViewTarget>(*viewer)?.get_color_attachment()
+        },
+        Colors::Own(own) => RenderPassColorAttachment {
+            view: own.multisampled.as_ref().unwrap_or(&own.resolved),
+            depth_slice: None,
+            resolve_target: (own.multisampled.is_some() && script.stencil == 0).then_some(&own.resolved),
+            ops: operations(script.is_first.then(|| own.clear.into())),
+        },
+    })
+}
+
+fn operations<V>(clear: Option<V>) -> Operations<V> {
+    Operations { load: clear.map_or(LoadOp::Load, LoadOp::Clear), store: StoreOp::Store }
+}
+
+fn draw_cascades(world: &World, script: &Pass, context: &mut RenderContext) {
+    let Some(clear) = world.resource::<PipelineCache>().get_render_pipeline(script.clear_cascade) else {
+        return;
+    };
+    for cascade in &script.cascades {
+        let depth = RenderPassDepthStencilAttachment {
+            view: &cascade.depth,
+            depth_ops: Some(operations(None)),
+            stencil_ops: None,
+        };
+        let mut pass = context.begin_tracked_render_pass(RenderPassDescriptor {
+            label: Some("mirror_shadow_cascade"),
+            depth_stencil_attachment: Some(depth),
+            ..default()
+        });
+        set_scissor(&mut pass, cascade.scissor);
+        pass.set_render_pipeline(clear);
+        pass.draw(0..3, 0..1);
+        draw_binned::<Shadow>(world, &mut pass, &cascade.phase, cascade.entity);
+    }
+}
+
+fn draw_blurs(world: &World, script: &Pass, context: &mut RenderContext) {
+    let Some(instances) = world.resource::<Buffers>().instances.buffer() else { return };
+    for blur in &script.blurs {
+        let Some(pipeline) = world.resource::<PipelineCache>().get_render_pipeline(blur.pipeline) else {
+            return;
+        };
+        let color = RenderPassColorAttachment {
+            view: &blur.destination,
+            depth_slice: None,
+            resolve_target: None,
+            ops: default(),
+        };
+        let mut pass = context.begin_tracked_render_pass(RenderPassDescriptor {
+            label: Some("mirror_blur"),
+            color_attachments: &[Some(color)],
+            ..default()
+        });
+        set_viewport(&mut pass, &script.canvas);
+        pass.set_render_pipeline(pipeline);
+        pass.set_bind_group(0, &blur.source, &[]);
+        pass.set_vertex_buffer(0, instances.slice(..));
+        pass.draw(0..3, blur.instance..blur.instance + 1);
+    }
+}
+
+fn draw_strokes<'w>(world: &'w World, pass: &mut TrackedRenderPass<'w>, strokes: &'w [Stroke]) {
+    let view = world.resource::<Script>().view_bind_group.as_ref();
+    let Some((view, instances)) = view.zip(world.resource::<Buffers>().instances.buffer()) else { return };
+    for stroke in strokes {
+        let Some(pipeline) = world.resource::<PipelineCache>().get_render_pipeline(stroke.pipeline) else {
+            continue;
+        };
+        pass.set_render_pipeline(pipeline);
+        pass.set_bind_group(0, view, &[stroke.view_offset]);
+        pass.set_stencil_reference(stroke.stencil);
+        set_scissor(pass, stroke.scissor);
+        if stroke.shapes.is_empty() {
+            pass.draw(0..3, 0..1);
+        }
+        for shape in &stroke.shapes {
+            draw_shape(pass, instances, shape);
+        }
+    }
+}
+
+pub(super) fn draw_shape<'w>(pass: &mut TrackedRenderPass<'w>, instances: &'w Buffer, shape: &'w Shape) {
+    pass.set_vertex_buffer(0, instances.slice(..));
+    pass.set_vertex_buffer(1, shape.vertices.slice(..));
+    pass.draw(0..shape.vertex_count, shape.instances.clone());
+}
+
+fn draw_binned<'w, I: BinnedPhaseItem>(
+    world: &'w World,
+    pass: &mut TrackedRenderPass<'w>,
+    phase: &RetainedViewEntity,
+    view: Entity,
+) {
+    let phase = world.resource::<ViewBinnedRenderPhases<I>>().get(phase).filter(|phase| !phase.is_empty());
+    if let Some(Err(error)) = phase.map(|phase| phase.render(pass, world, view)) {
+        error_once!("Part of a mirror's reflection could not be drawn: {error}");
+    }
+}
+
+fn draw_sorted<'w, I: SortedPhaseItem>(
+    world: &'w World,
+    pass: &mut TrackedRenderPass<'w>,
+    phase: &RetainedViewEntity,
+    view: Entity,
+) {
+    let phase =
+        world.resource::<ViewSortedRenderPhases<I>>().get(phase).filter(|phase| !phase.items.is_empty());
+    if let Some(Err(error)) = phase.map(|phase| phase.render(pass, world, view)) {
+        error_once!("Part of a mirror's reflection could not be drawn: {error}");
+    }
+}
+
+fn set_viewport(pass: &mut TrackedRenderPass, canvas: &Canvas) {
+    let (area, (near, far)) = (canvas.viewport.as_rect(), canvas.depth_range);
+    pass.set_viewport(area.min.x, area.min.y, area.width(), area.height(), near, far);
+}
+
+fn set_scissor(pass: &mut TrackedRenderPass, scissor: URect) {
+    pass.set_scissor_rect(scissor.min.x, scissor.min.y, scissor.width(), scissor.height());
+}

@@ -1,0 +1,32 @@
+//! What the plugin is busy with.
+
+use bevy::prelude::*;
+
+/// Counts for loading screens, screenshots and profiling.
+///
+/// ```
+/// # use {bevy::prelude::*, bevy_veneer::VeneerStatus};
+/// fn everything_is_dressed(status: Res<VeneerStatus>) -> bool {
+///     status.is_ready()
+/// }
+/// ```
+#[derive(Resource, Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct VeneerStatus {
+    /// Meshes that keep their earlier look while an asset loads or an image is converted.
+    pub waiting_surfaces: usize,
+    /// Mirrors whose mesh or mask is still loading.
+    pub waiting_mirrors: usize,
+    /// Materials derived from the game's. Meshes with equal inputs share one.
+    pub materials: usize,
+    /// Images derived from the game's: mipmaps, slopes and cubemaps.
+    pub images: usize,
+}
+
+impl VeneerStatus {
+    /// Whether every component has either taken effect or been reported as a [`Problem`](crate::Problem).
+    /// Shaders may still be compiling.
+    pub fn is_ready(&self) -> bool {
+        self.waiting_surfaces + self.waiting_mirrors == 0
+    }
+}

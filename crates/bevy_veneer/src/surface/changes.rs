@@ -1,0 +1,70 @@
+//! Finding the meshes whose derived material may be out of date.
+
+use bevy::{ecs::entity::EntityHashSet, prelude::*};
+
+use super::{
+    Technique,
+    resolve::{Resolved, Techniques},
+};
+use crate::images::changed_asset;
+
+/// What to resolve in this frame.
+#[derive(Resource, Default)]
+pub(crate) struct Dirty {
+    pub entities: EntityHashSet,
+    /// Entities to resolve together with all their descendants.
+    pub trees: EntityHashSet,
+}
+
+pub(super) fn notice_component<T: Technique>(
+    changed: Query<Entity, Changed<T>>,
+    mut removed: RemovedComponents<T>,
+    mut dirty: ResMut<Dirty>,
+    mut techniques: ResMut<Techniques>,
+) {
+    dirty.trees.extend(changed.iter().chain(removed.read()));
+    techniques.in_use |= !dirty.trees.is_empty();
+}
+
+pub(super) fn notice_meshes(
+    changed: Query<
+        (Entity, &Mesh3d, Option<&MeshMaterial3d<StandardMaterial>>),
+        Or<(Changed<Mesh3d>, Changed<MeshMaterial3d<StandardMaterial>>)>,
+    >,
+    adopted: Query<Entity, Changed<ChildOf>>,
+    mut orphaned: RemovedComponents<ChildOf>,
+    mut without_mesh: RemovedComponents<Mesh3d>,
+    mut without_material: RemovedComponents<MeshMaterial3d<StandardMaterial>>,
+    techniques: Res<Techniques>,
+    resolved: Res<Resolved>,
+    mut dirty: ResMut<Dirty>,
+) {
+    if !techniques.in_use {
+        return;
+    }
+    dirty.trees.extend(adopted.iter().chain(orphaned.read()));
+    dirty.entities.extend(without_mesh.read().chain(without_material.read()));
+    for (entity, mesh, material) in &changed {
+        // Bevy and the resolver mark both as changed to refresh the render world.
+        if !resolved.is_made_of(entity, mesh.id(), material.map(|material| material.id())) {
+            dirty.entities.insert(entity);
+        }
+    }
+}
+
+pub(super) fn notice_assets(
+    mut materials: MessageReader<AssetEvent<StandardMaterial>>,
+    mut images: MessageReader<AssetEvent<Image>>,
+    mut meshes: MessageReader<AssetEvent<Mesh>>,
+    mut resolved: ResMut<Resolved>,
+    mut dirty: ResMut<Dirty>,
+) {
+    for material in materials.read().filter_map(changed_asset) {
+        resolved.forget_materials_from(material);
+        dirty.entities.extend(resolved.users_of(material.untyped()));
+    }
+    let images = images.read().filter_map(changed_asset).map(AssetId::untyped);
+    for asset in images.chain(meshes.read().filter_map(changed_asset).map(AssetId::untyped)) {
+        dirty.entities.extend(resolved.users_of(asset));
+    }
+}

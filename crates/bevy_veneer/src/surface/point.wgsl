@@ -1,0 +1,49 @@
+#define_import_path bevy_veneer::point
+
+#import bevy_pbr::mesh_view_bindings::view
+
+// A point of a surface, seen from its front. Normals have unit length.
+struct Point {
+    world_position: vec3<f32>,
+    world_normal: vec3<f32>,
+    // Before morphs and skinning, so that a texture sticks.
+    rest_position: vec3<f32>,
+    rest_normal: vec3<f32>,
+    tangent: vec4<f32>,
+    uv: vec2<f32>,
+    time: f32,
+}
+
+fn normalize_or(vector: vec3<f32>, fallback: vec3<f32>) -> vec3<f32> {
+    let squared = dot(vector, vector);
+    return select(fallback, vector * inverseSqrt(squared), squared > 1e-30);
+}
+
+// The normal of the triangle under this fragment, on the side that the camera sees. A mirror's view
+// is left-handed, so there it is the other side.
+fn facet_normal(position: vec3<f32>) -> vec3<f32> {
+    let up = normalize_or(dpdy(position), vec3(0.0));
+    return normalize_or(cross(up, normalize_or(dpdx(position), vec3(0.0))), vec3(0.0, 0.0, 1.0));
+}
+
+fn is_parallel(clip_from_view: mat4x4<f32>) -> bool {
+    return clip_from_view[3].w == 1.0;
+}
+
+// Bevy takes this from a matrix that the clipping at a mirror bends.
+fn toward_eye(world_position: vec3<f32>) -> vec3<f32> {
+    let back = view.world_from_view[2].xyz;
+    return normalize_or(select(view.world_position - world_position, back, is_parallel(view.clip_from_view)), back);
+}
+
+// Schlick's approximation. `fresnel` is how much of the rest is reflected at a grazing angle.
+fn reflected_share(reflectivity: f32, fresnel: f32, cosine: f32) -> f32 {
+    let grazing = 1.0 - saturate(cosine);
+    let squared = grazing * grazing;
+    return mix(reflectivity, 1.0, fresnel * squared * squared * grazing);
+}
+
+// Undoes the GPU's decoding of an image that holds data but was loaded as sRGB.
+fn as_stored(decoded: vec3<f32>) -> vec3<f32> {
+    return select(1.055 * pow(decoded, vec3(1.0 / 2.4)) - 0.055, decoded * 12.92, decoded <= vec3(0.0031308));
+}

@@ -1,0 +1,66 @@
+//! The samplers of derived materials.
+
+use bevy::{
+    image::{ImageAddressMode, ImageSampler, ImageSamplerDescriptor},
+    prelude::*,
+    render::{render_resource::Sampler, renderer::RenderDevice},
+};
+
+/// How a derived material samples one texture.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum SamplerChoice {
+    /// The app's default filters, with these wrap modes.
+    Default([ImageAddressMode; 2]),
+    Exactly(ImageSamplerDescriptor),
+}
+
+impl SamplerChoice {
+    /// The image's own sampler, if the game gave it one. Bevy's default clamps, which would smear
+    /// generated coordinates, so it takes `wrap`.
+    pub fn of(world: &World, image: &Handle<Image>, wrap: [ImageAddressMode; 2]) -> Self {
+        match world.resource::<Assets<Image>>().get(image).map(|image| &image.sampler) {
+            Some(ImageSampler::Descriptor(own)) if own.compare.is_none() => Self::Exactly(own.clone()),
+            _ => Self::Default(wrap),
+        }
+    }
+
+    /// The same wrap modes, with linear filters.
+    pub fn smooth(self) -> Self {
+        let ([address_mode_u, address_mode_v], anisotropy_clamp) = match self {
+            Self::Default(wrap) => (wrap, 1),
+            Self::Exactly(own) => ([own.address_mode_u, own.address_mode_v], own.anisotropy_clamp),
+        };
+        Self::Exactly(ImageSamplerDescriptor {
+            address_mode_u,
+            address_mode_v,
+            anisotropy_clamp,
+            ..ImageSamplerDescriptor::linear()
+        })
+    }
+}
+
+/// One sampler for each description: devices allow only a few thousand.
+#[derive(Resource, Default)]
+pub(crate) struct Samplers(Vec<(ImageSamplerDescriptor, Sampler)>);
+
+impl Samplers {
+    pub fn get(
+        &mut self,
+        choice: &SamplerChoice,
+        default: &ImageSamplerDescriptor,
+        device: &RenderDevice,
+    ) -> Sampler {
+        let descriptor = match *choice {
+            SamplerChoice::Default([address_mode_u, address_mode_v]) => {
+                ImageSamplerDescriptor { address_mode_u, address_mode_v, ..default.clone() }
+            }
+            SamplerChoice::Exactly(ref descriptor) => descriptor.clone(),
+        };
+        if let Some((_, sampler)) = self.0.iter().find(|(known, _)| *known == descriptor) {
+            return sampler.clone();
+        }
+        let sampler = device.create_sampler(&descriptor.as_wgpu());
+        self.0.push((descriptor, sampler.clone()));
+        sampler
+    }
+}

@@ -1,0 +1,15 @@
+//! A headless Bevy app that renders on the real pipeline and reads the pixels back.
+//!
+//! Any wgpu validation error, shader error or unexpected log message fails the test that caused it.
+
+mod files;
+mod log;
+mod picture;
+mod readback;
+mod stage;
+
+pub use self::{
+    files::{opengl_dir, real_asset},
+    picture::Picture,
+    stage::{Options, Stage},
+};

@@ -1,0 +1,278 @@
+//! The app that tests render on.
+
+use std::{
+    panic::{AssertUnwindSafe, catch_unwind},
+    path::PathBuf,
+    sync::{Mutex, MutexGuard, PoisonError},
+    time::{Duration, Instant},
+};
+
+use bevy::{
+    app::{SubApps, TerminalCtrlCHandlerPlugin},
+    asset::{RecursiveDependencyLoadState, UnapprovedPathMode},
+    camera::{RenderTarget, ShadowLodOrigin},
+    core_pipeline::tonemapping::{DebandDither, Tonemapping},
+    diagnostic::{DiagnosticPath, DiagnosticsStore},
+    log::LogPlugin,
+    pbr::DefaultOpaqueRendererMethod,
+    prelude::*,
+    render::{
+        RenderApp, RenderPlugin,
+        error_handler::{RenderErrorHandler, RenderErrorPolicy},
+        pipelined_rendering::PipelinedRenderingPlugin,
+        render_resource::{PipelineCache, PollType, TextureFormat, TextureUsages},
+        renderer::RenderDevice,
+        settings::WgpuSettings,
+    },
+    time::TimeUpdateStrategy,
+    window::ExitCondition,
+    winit::WinitPlugin,
+};
+use bevy_veneer::{VeneerPlugin, VeneerStatus};
+
+use crate::{Picture, log, readback};
+
+/// Bevy reads its light clusters back two frames late.
+const CALM_FRAMES: u32 = 3;
+const PATIENCE: Duration = Duration::from_secs(180);
+
+/// Holds the shared app between tests. Every stage holds the lock, so that the log is its own.
+static SHARED: Mutex<Option<SubApps>> = Mutex::new(None);
+
+/// How a stage of its own differs from the shared one.
+pub struct Options {
+    /// Whether to add `VeneerPlugin`.
+    pub veneer: bool,
+    /// Whether a frame waits for its shaders.
+    pub synchronous: bool,
+    /// The device's features and limits.
+    pub device: WgpuSettings,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { veneer: true, synchronous: true, device: default() }
+    }
+}
+
+/// An empty scene with a black background and no ambient light, in which time stands still.
+/// It dereferences to the main world.
+pub struct Stage {
+    apps: SubApps,
+    lock: MutexGuard<'static, Option<SubApps>>,
+    is_shared: bool,
+    target: Handle<Image>,
+    loading: Vec<UntypedHandle>,
+}
+
+impl Stage {
+    /// The stage that most tests share, so that its shaders are compiled once. It is 160x120.
+    pub fn shared() -> Self {
+        let mut lock = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
+        let apps = lock.take().unwrap_or_else(|| build(default(), |_| {}));
+        Self::open(apps, lock, true)
+    }
+
+    /// A stage of its own, to which `extend` can add plugins and systems.
+    pub fn new(options: Options, extend: impl FnOnce(&mut App)) -> Self {
+        let lock = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
+        Self::open(build(options, extend), lock, false)
+    }
+
+    fn open(apps: SubApps, lock: MutexGuard<'static, Option<SubApps>>, is_shared: bool) -> Self {
+        // Bevy warns of a software renderer as it starts.
+        log::take();
+        let mut stage = Self { apps, lock, is_shared, target: default(), loading: Vec::new() };
+        stage.insert_resource(ClearColor(Color::BLACK));
+        stage.insert_resource(GlobalAmbientLight::NONE);
+        stage.insert_resource(DefaultOpaqueRendererMethod::forward());
+        stage.retarget(UVec2::new(160, 120), TextureFormat::Rgba8UnormSrgb);
+        stage
+    }
+
+    /// Gives the cameras that are spawned from now on a new target, of four bytes a pixel.
+    pub fn retarget(&mut self, size: UVec2, format: TextureFormat) -> Handle<Image> {
+        let mut image = Image::new_target_texture(size.x, size.y, format, None);
+        image.texture_descriptor.usage |= TextureUsages::COPY_SRC;
+        self.target = self.add_asset(image);
+        self.target()
+    }
+
+    /// The image that is read back.
+    pub fn target(&self) -> Handle<Image> {
+        self.target.clone()
+    }
+
+    /// Spawns a camera with no MSAA, tone mapping or dither, unless `extras` has them.
+    pub fn camera(&mut self, extras: impl Bundle) -> Entity {
+        let target = RenderTarget::Image(self.target().into());
+        let plain = (Msaa::Off, Tonemapping::None, DebandDither::Disabled, ShadowLodOrigin);
+        self.spawn((Camera3d::default(), target, plain)).insert(extras).id()
+    }
+
+    /// Starts to load a file, for which [`settle`](Self::settle) waits.
+    pub fn load<A: Asset>(&mut self, path: impl Into<PathBuf>, label: Option<&'static str>) -> Handle<A> {
+        let path = bevy::asset::AssetPath::from(path.into());
+        let handle = self
+            .resource::<AssetServer>()
+            .load(label.into_iter().fold(path, |path, label| path.with_label(label)));
+        self.loading.push(handle.clone().untyped());
+        handle
+    }
+
+    /// Runs one frame, and gives the time that the CPU took to prepare it.
+    pub fn update(&mut self) -> Duration {
+        let start = Instant::now();
+        self.apps.update();
+        let prepared = start.elapsed();
+        self.resource::<RenderDevice>().poll(PollType::wait_indefinitely()).expect("the device answers");
+        prepared
+    }
+
+    /// Runs frames until assets have loaded, images are converted and shaders are compiled.
+    pub fn settle(&mut self) {
+        let (start, mut calm, mut pipelines) = (Instant::now(), 0, self.pipeline_count());
+        while calm < CALM_FRAMES {
+            self.update();
+            let is_calm =
+                std::mem::replace(&mut pipelines, self.pipeline_count()) == pipelines && self.is_idle();
+            calm = if is_calm { calm + 1 } else { 0 };
+            assert!(start.elapsed() < PATIENCE, "the stage never settled: {:?}", log::take());
+        }
+    }
+
+    fn is_idle(&self) -> bool {
+        let server = self.resource::<AssetServer>();
+        let is_loading = |handle: &UntypedHandle| {
+            server.load_state(handle).is_loading()
+                || matches!(
+                    server.recursive_dependency_load_state(handle),
+                    RecursiveDependencyLoadState::Loading
+                )
+        };
+        self.get_resource::<VeneerStatus>().is_none_or(VeneerStatus::is_ready)
+            && self.render_world().resource::<PipelineCache>().waiting_pipelines().next().is_none()
+            && !self.loading.iter().any(is_loading)
+    }
+
+    /// The picture, once it has settled.
+    pub fn render(&mut self) -> Picture {
+        self.settle();
+        self.read(&self.target)
+    }
+
+    /// The picture of the very next frame.
+    pub fn next_frame(&mut self) -> Picture {
+        self.update();
+        self.read(&self.target)
+    }
+
+    /// What a target holds now.
+    pub fn read(&self, target: &Handle<Image>) -> Picture {
+        readback::read(self.render_world(), target)
+    }
+
+    /// Lets time pass, in one frame.
+    pub fn advance(&mut self, time: Duration) {
+        self.insert_resource(TimeUpdateStrategy::ManualDuration(time));
+        self.update();
+        self.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::ZERO));
+    }
+
+    /// Despawns the whole scene, with its cameras.
+    pub fn clear(&mut self) {
+        let roots: Vec<Entity> =
+            self.query_filtered::<Entity, (With<Transform>, Without<ChildOf>)>().iter(self).collect();
+        for root in roots {
+            self.despawn(root);
+        }
+    }
+
+    /// The warnings and errors since the last call. Any that are left at the end fail the test.
+    pub fn take_log(&mut self) -> Vec<String> {
+        log::take()
+    }
+
+    /// A diagnostic's latest value.
+    pub fn diagnostic(&self, path: &DiagnosticPath) -> f64 {
+        self.resource::<DiagnosticsStore>().get_measurement(path).unwrap_or_else(|| panic!("no {path}")).value
+    }
+
+    /// How many pipelines have been asked for.
+    pub fn pipeline_count(&self) -> usize {
+        self.render_world().resource::<PipelineCache>().pipelines().count()
+    }
+
+    /// The world that Bevy renders from.
+    pub fn render_world(&self) -> &World {
+        use bevy::app::AppLabel;
+        self.apps.sub_apps[&RenderApp.intern()].world()
+    }
+}
+
+impl std::ops::Deref for Stage {
+    type Target = World;
+
+    fn deref(&self) -> &World {
+        self.apps.main.world()
+    }
+}
+
+impl std::ops::DerefMut for Stage {
+    fn deref_mut(&mut self) -> &mut World {
+        self.apps.main.world_mut()
+    }
+}
+
+impl Drop for Stage {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            return eprintln!("The log:\n{}", log::take().join("\n"));
+        }
+        self.clear();
+        self.loading.clear();
+        // Validation errors arrive a frame late.
+        self.update();
+        self.update();
+        let log = log::take();
+        assert!(log.is_empty(), "unexpected messages:\n{}", log.join("\n"));
+        if self.is_shared {
+            *self.lock = Some(std::mem::take(&mut self.apps));
+        }
+    }
+}
+
+fn build(options: Options, extend: impl FnOnce(&mut App)) -> SubApps {
+    log::start();
+    let plugins = DefaultPlugins
+        .set(WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() })
+        .set(AssetPlugin { unapproved_path_mode: UnapprovedPathMode::Allow, ..default() })
+        .set(RenderPlugin {
+            render_creation: options.device.into(),
+            synchronous_pipeline_compilation: options.synchronous,
+            ..default()
+        })
+        .disable::<WinitPlugin>()
+        .disable::<PipelinedRenderingPlugin>()
+        .disable::<LogPlugin>()
+        .disable::<TerminalCtrlCHandlerPlugin>();
+    let mut app = App::new();
+    let started = catch_unwind(AssertUnwindSafe(|| _ = app.add_plugins(plugins)));
+    assert!(
+        started.is_ok(),
+        "Bevy's renderer did not start. Without a GPU, install a software Vulkan driver: \
+         `apt-get install mesa-vulkan-drivers`, which `scripts/test` does."
+    );
+    if options.veneer {
+        app.add_plugins(VeneerPlugin);
+    }
+    app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::ZERO));
+    app.insert_resource(RenderErrorHandler(|error, _, _| {
+        log::record(format!("wgpu {:?} error: {}", error.ty, error.description));
+        RenderErrorPolicy::Ignore
+    }));
+    extend(&mut app);
+    app.finish();
+    app.cleanup();
+    std::mem::take(app.sub_apps_mut())
+}

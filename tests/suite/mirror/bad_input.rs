@@ -1,0 +1,92 @@
+//! Each fault gets one message, and the mesh is drawn plainly until it is mended.
+
+use bevy::{asset::RenderAssetUsages, mesh::skinning::SkinnedMesh};
+use bevy_veneer::VeneerProblems;
+
+use super::*;
+
+#[track_caller]
+fn assert_refused(mesh: impl Into<Mesh>, mirror: impl Bundle, words: &[&str]) {
+    let mut stage = Stage::shared();
+    stage.camera(eye());
+    furnish(&mut stage, false);
+    let glass = stage.put(mesh, paint(GREY), Name::new("Looking glass"));
+    let plain = stage.render();
+    stage.set(glass, mirror);
+    stage.render().assert_matches(&plain, 0, 1.0);
+    stage.settle();
+    stage.assert_one_problem(&[&["Mirror", "Looking glass"], words].concat());
+
+    let flat = Mesh3d(stage.add_asset(square(2.0)));
+    stage.set(glass, (flat, Mirror::default()));
+    assert!(stage.render().count(RED) > 100);
+    assert_eq!(stage.resource::<VeneerProblems>().iter().count(), 0);
+}
+
+#[test]
+fn a_curved_mesh_is_refused() {
+    assert_refused(Sphere::new(0.5), Mirror::default(), &["curved", "flat mesh"]);
+}
+
+#[test]
+fn a_mesh_without_area_is_refused() {
+    assert_refused(triangles([Vec3::ZERO, Vec3::X, Vec3::X * 2.0]), Mirror::default(), &["no triangle"]);
+    assert_refused(triangles([]), Mirror::default(), &["no triangle"]);
+}
+
+#[test]
+fn numbers_that_make_no_sense_are_refused() {
+    assert_refused(square(1.0), Mirror::default().with_roughness(f32::NAN), &["`roughness`", "finite"]);
+    assert_refused(square(1.0), Mirror::default().with_plane(Vec3::ZERO, Vec3::ZERO), &["normal is zero"]);
+    assert_refused(square(1.0), Mirror::default().with_plane(Vec3::ZERO, Vec3::NEG_Z), &["faces the way"]);
+}
+
+#[test]
+fn a_missing_mask_is_refused() {
+    let missing = bevy::asset::uuid_handle!("0d6f1f0e-52c4-4c37-8f0b-6a3d5c1e7b92");
+    assert_refused(square(1.0), Mirror::default().with_mask(missing), &["does not exist"]);
+}
+
+#[test]
+fn a_mesh_that_has_left_the_main_world_is_refused() {
+    let mut mesh = Mesh::from(square(1.0));
+    mesh.asset_usage = RenderAssetUsages::RENDER_WORLD;
+    assert_refused(mesh, Mirror::default(), &["RenderAssetUsages::MAIN_WORLD"]);
+}
+
+#[test]
+fn a_billboard_a_skin_or_no_mesh_at_all_is_refused() {
+    let mut stage = Stage::shared();
+    stage.put(square(1.0), paint(GREY), (Mirror::default(), Billboard::spherical()));
+    stage.settle();
+    stage.assert_one_problem(&["Billboard"]);
+    stage.clear();
+    stage.put(square(1.0), paint(GREY), (Mirror::default(), SkinnedMesh::default()));
+    stage.settle();
+    stage.assert_one_problem(&["skinned"]);
+    stage.clear();
+    stage.spawn((Mirror::default(), Transform::default()));
+    stage.settle();
+    stage.assert_one_problem(&["no `Mesh3d`"]);
+}
+
+#[test]
+fn extreme_settings_and_transforms_draw_without_an_error() {
+    let mut stage = Stage::shared();
+    stage.camera((
+        eye(),
+        MirrorLimits::default().with_bounces(u32::MAX).with_views(u32::MAX).with_min_pixels(0),
+    ));
+    furnish(&mut stage, false);
+    let glass = stage.put(square(2.0), paint(GREY), ());
+    for value in [-1e30, -1.0, 0.0, 1e-30, 1e30] {
+        let mirror = Mirror::default().with_roughness(value).with_resolution(value).with_fresnel(value);
+        for scale in [1.0, value, f32::NAN] {
+            stage.set(glass, (mirror.clone(), Transform::from_scale(Vec3::splat(scale))));
+            stage.update();
+            assert!(views(&stage) <= 1);
+        }
+    }
+    stage.set(glass, (Mirror::default(), Transform::IDENTITY));
+    assert!(stage.render().count(RED) > 100);
+}

@@ -1,0 +1,201 @@
+//! Meshes, materials, images and checks that many tests use.
+
+use bevy::{
+    asset::RenderAssetUsages,
+    camera::{CameraProjection, ScalingMode, SubCameraView},
+    image::ToExtents,
+    mesh::PrimitiveTopology,
+    prelude::*,
+    render::render_resource::{TextureDimension, TextureFormat, TextureViewDescriptor, TextureViewDimension},
+};
+use bevy_veneer::VeneerProblems;
+use veneer_testkit::{Picture, Stage};
+
+pub type Rgb = [u8; 3];
+pub const BLACK: Rgb = [0, 0, 0];
+pub const WHITE: Rgb = [255, 255, 255];
+pub const GREY: Rgb = [120, 120, 120];
+pub const RED: Rgb = [255, 0, 0];
+pub const GREEN: Rgb = [0, 255, 0];
+pub const BLUE: Rgb = [0, 0, 255];
+pub const YELLOW: Rgb = [255, 255, 0];
+pub const CYAN: Rgb = [0, 255, 255];
+pub const MAGENTA: Rgb = [255, 0, 255];
+/// Those of a cubemap's faces, in their order: the world's +X, -X, +Y, -Y, -Z and +Z.
+pub const FACE_COLORS: [Rgb; 6] = [RED, CYAN, GREEN, MAGENTA, BLUE, YELLOW];
+
+pub fn color([red, green, blue]: Rgb) -> Color {
+    Color::srgb_u8(red, green, blue)
+}
+
+pub fn unlit(base: impl Into<StandardMaterial>) -> StandardMaterial {
+    StandardMaterial { unlit: true, alpha_mode: AlphaMode::Opaque, ..base.into() }
+}
+
+pub fn paint(rgb: Rgb) -> StandardMaterial {
+    unlit(color(rgb))
+}
+
+pub fn matte() -> StandardMaterial {
+    StandardMaterial { perceptual_roughness: 1.0, reflectance: 0.0, ..default() }
+}
+
+pub trait Props {
+    /// Spawns a mesh.
+    fn put(&mut self, mesh: impl Into<Mesh>, material: StandardMaterial, extras: impl Bundle) -> Entity;
+    /// Spawns a light that shines from `direction`, under which a matte white surface is nearly white.
+    fn sun(&mut self, direction: Vec3, shadow_maps_enabled: bool) -> Entity;
+    fn set(&mut self, entity: Entity, components: impl Bundle);
+    /// An sRGB image, by the colour at each (s, t).
+    fn image(&mut self, size: u32, texel: impl Fn(Vec2) -> Rgb) -> Handle<Image>;
+    /// Red, green, blue and yellow quarters, in reading order.
+    fn quarters(&mut self) -> Handle<Image>;
+    /// A cubemap of [`FACE_COLORS`].
+    fn colored_cube(&mut self) -> Handle<Image>;
+    /// The one problem that stands, which must have been logged once and must hold each of `words`.
+    fn assert_one_problem(&mut self, words: &[&str]);
+}
+
+impl Props for Stage {
+    fn put(&mut self, mesh: impl Into<Mesh>, material: StandardMaterial, extras: impl Bundle) -> Entity {
+        let (mesh, material) = (self.add_asset::<Mesh>(mesh), self.add_asset::<StandardMaterial>(material));
+        self.spawn((Mesh3d(mesh), MeshMaterial3d(material))).insert(extras).id()
+    }
+
+    fn sun(&mut self, direction: Vec3, shadow_maps_enabled: bool) -> Entity {
+        let light = DirectionalLight { illuminance: 2800.0, shadow_maps_enabled, ..default() };
+        self.spawn((light, looking(direction, Vec3::ZERO))).id()
+    }
+
+    fn set(&mut self, entity: Entity, components: impl Bundle) {
+        self.entity_mut(entity).insert(components);
+    }
+
+    fn image(&mut self, size: u32, texel: impl Fn(Vec2) -> Rgb) -> Handle<Image> {
+        let opaque = |st| <[u8; 4]>::try_from([&texel(st)[..], &[255]].concat()).unwrap();
+        self.add_asset(image(UVec2::splat(size), TextureFormat::Rgba8UnormSrgb, opaque))
+    }
+
+    fn quarters(&mut self) -> Handle<Image> {
+        self.image(64, |st| [[RED, GREEN], [BLUE, YELLOW]][usize::from(st.y > 0.5)][usize::from(st.x > 0.5)])
+    }
+
+    fn colored_cube(&mut self) -> Handle<Image> {
+        self.add_asset(cubemap(32, TextureFormat::Rgba8UnormSrgb, |face, _| {
+            let [red, green, blue] = FACE_COLORS[face];
+            [red, green, blue, 255]
+        }))
+    }
+
+    #[track_caller]
+    fn assert_one_problem(&mut self, words: &[&str]) {
+        let standing: Vec<String> =
+            self.resource::<VeneerProblems>().iter().map(ToString::to_string).collect();
+        assert_eq!(standing.len(), 1, "{standing:?}");
+        assert_eq!(self.take_log(), standing);
+        for word in words {
+            assert!(standing[0].contains(word), "{:?} lacks {word:?}", standing[0]);
+        }
+    }
+}
+
+/// By the bytes of the texel at each (s, t).
+pub fn image<const N: usize>(size: UVec2, format: TextureFormat, texel: impl Fn(Vec2) -> [u8; N]) -> Image {
+    let places = (0..size.y)
+        .flat_map(|y| (0..size.x).map(move |x| (UVec2::new(x, y).as_vec2() + 0.5) / size.as_vec2()));
+    Image::new(size.to_extents(), TextureDimension::D2, places.flat_map(texel).collect(), format, default())
+}
+
+pub fn cubemap(side: u32, format: TextureFormat, texel: impl Fn(usize, Vec2) -> [u8; 4]) -> Image {
+    let stacked = |st: Vec2| texel((st.y * 6.0) as usize, st.with_y((st.y * 6.0).fract()));
+    let mut image = image(UVec2::new(side, side * 6), format, stacked);
+    image.reinterpret_stacked_2d_as_array(6).unwrap();
+    image.texture_view_descriptor =
+        Some(TextureViewDescriptor { dimension: Some(TextureViewDimension::Cube), ..default() });
+    image
+}
+
+/// Positions alone.
+pub fn triangles(corners: impl IntoIterator<Item = Vec3>) -> Mesh {
+    Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default())
+        .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, corners.into_iter().collect::<Vec<_>>())
+}
+
+pub fn without_uvs(mesh: impl Into<Mesh>) -> Mesh {
+    mesh.into().with_removed_attribute(Mesh::ATTRIBUTE_UV_0)
+}
+
+pub fn square(side: f32) -> Rectangle {
+    Rectangle::new(side, side)
+}
+
+pub fn ground(side: f32) -> Plane3d {
+    Plane3d::new(Vec3::Y, Vec2::splat(side / 2.0))
+}
+
+pub fn at(x: f32, y: f32, z: f32) -> Transform {
+    Transform::from_xyz(x, y, z)
+}
+
+pub fn looking(eye: Vec3, target: Vec3) -> Transform {
+    let is_vertical = (target - eye).xz() == Vec2::ZERO;
+    Transform::from_translation(eye).looking_at(target, if is_vertical { Vec3::NEG_Z } else { Vec3::Y })
+}
+
+pub fn orthographic(viewport_height: f32) -> Projection {
+    let scaling_mode = ScalingMode::FixedVertical { viewport_height };
+    OrthographicProjection { scaling_mode, far: 100.0, ..OrthographicProjection::default_3d() }.into()
+}
+
+/// A camera on +Z in whose 120 rows the square from -1 to 1 just fits.
+pub fn head_on() -> impl Bundle {
+    (orthographic(2.0), at(0.0, 0.0, 5.0))
+}
+
+/// A perspective whose picture is the rectangle from `min` to `max`, one unit ahead.
+#[derive(Clone, Debug)]
+pub struct OffCenter {
+    pub min: Vec2,
+    pub max: Vec2,
+}
+
+impl CameraProjection for OffCenter {
+    fn get_clip_from_view(&self) -> Mat4 {
+        let square = Mat4::perspective_infinite_reverse_rh(std::f32::consts::FRAC_PI_2, 1.0, 0.01);
+        veneer_math::mirror::crop(square, self.min, self.max)
+    }
+
+    fn get_clip_from_view_for_sub(&self, _: &SubCameraView) -> Mat4 {
+        self.get_clip_from_view()
+    }
+
+    fn update(&mut self, _: f32, _: f32) {}
+
+    fn far(&self) -> f32 {
+        1000.0
+    }
+
+    fn get_frustum_corners(&self, near: f32, far: f32) -> [Vec3A; 8] {
+        let corners = [self.max.with_y(self.min.y), self.max, self.min.with_y(self.max.y), self.min];
+        std::array::from_fn(|i| {
+            Vec3A::from(corners[i % 4].extend(-1.0)) * if i < 4 { near.abs() } else { far.abs() }
+        })
+    }
+}
+
+#[track_caller]
+pub fn assert_color(found: Rgb, expected: Rgb, tolerance: u8) {
+    assert!(
+        Picture::gap(found, expected) <= tolerance,
+        "{found:?} is not within {tolerance} of {expected:?}"
+    );
+}
+
+/// The bytes that an sRGB target stores for a linear colour.
+pub fn stored(linear: Vec3) -> Rgb {
+    Srgba::from(LinearRgba::from_vec3(linear)).to_u8_array_no_alpha()
+}
+
+pub fn linear(rgb: Rgb) -> Vec3 {
+    color(rgb).to_linear().to_vec3()
+}
