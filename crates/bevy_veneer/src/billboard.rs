@@ -1,18 +1,20 @@
 //! Meshes that turn to face each view.
 
+#[cfg(feature = "picking")]
+mod picking;
+mod technique;
 mod upkeep;
 
-use bevy::{prelude::*, render::render_resource::ShaderType, shader::load_shader_library};
+use bevy::{prelude::*, shader::load_shader_library};
 
-pub(crate) use self::upkeep::Turned;
-use crate::{
-    problem::{Fault, Setback},
-    surface::{Draft, Subject, Technique, add_technique},
-};
+pub(crate) use self::{technique::BillboardUniform, upkeep::Turned};
+use crate::surface::add_technique;
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "billboard/billboard.wgsl");
     app.add_plugins(upkeep::plugin);
+    #[cfg(feature = "picking")]
+    app.add_plugins(picking::plugin);
     add_technique::<Billboard>(app);
 }
 
@@ -21,6 +23,8 @@ pub(crate) fn plugin(app: &mut App) {
 /// The vertex shader turns it anew for each view, so it faces every camera of a split screen and the
 /// virtual eye of every mirror. The entity's position and scale apply, its rotation does not, and its
 /// `Transform` is never written. On an ancestor, the meshes below turn together about that entity.
+///
+/// With Bevy's `MeshPickingPlugin`, pointers hit what is drawn. `MeshRayCast`, which knows no view, misses it.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
@@ -40,6 +44,23 @@ pub(crate) fn plugin(app: &mut App) {
 pub struct Billboard {
     /// How it turns. Default: spherically.
     pub facing: Facing,
+    /// The point of the mesh that stays at the entity's position. For a sprite it is a share of the
+    /// size, so that (0, -0.5, 0) stands it on the ground. Default: the origin.
+    #[reflect(@-2.0..=2.0_f32)]
+    pub pivot: Vec3,
+    /// Turns it counter-clockwise in its own plane, in radians. Default: 0.
+    #[reflect(@-3.2..=3.2_f32)]
+    pub roll: f32,
+    /// Keeps it one size on the screen: this many physical pixels to a unit. It then casts no shadow and
+    /// is never culled. Default: it shrinks with distance.
+    pub pixels_per_unit: Option<f32>,
+    /// Bends its normals, from flat at 0 to those of a ball or a column at 1. Default: 0.
+    #[reflect(@0.0..=1.0_f32)]
+    pub roundness: f32,
+    /// A blended billboard fades over this distance as it nears what is behind it, if the camera has a
+    /// `DepthPrepass`. Default: 0.
+    #[reflect(@0.0..=2.0_f32)]
+    pub softness: f32,
     /// Whether it casts the shadow that it would if it faced the light. It is then lit as its pivot is,
     /// or its axis if it is cylindrical, and so never shades itself. Default: no.
     pub casts_shadows: bool,
@@ -57,6 +78,8 @@ pub enum Facing {
     Screen,
     /// Toward the eye, turning only about this world axis, which becomes the mesh's +Y.
     Cylindrical(Dir3),
+    /// The same, about an axis in the entity's own space, which turns with it: for beams and sparks.
+    Axial(Dir3),
 }
 
 impl Billboard {
@@ -70,48 +93,43 @@ impl Billboard {
         Self { facing: Facing::Screen, ..default() }
     }
 
-    /// Turns about `axis` alone: for trees and beams.
+    /// Turns about `axis` alone: for trees.
     pub fn cylindrical(axis: Dir3) -> Self {
         Self { facing: Facing::Cylindrical(axis), ..default() }
+    }
+
+    /// Turns about the entity's own `axis` alone: for beams and sparks.
+    pub fn axial(axis: Dir3) -> Self {
+        Self { facing: Facing::Axial(axis), ..default() }
+    }
+
+    /// Sets [`pivot`](Self::pivot).
+    pub fn with_pivot(self, pivot: Vec3) -> Self {
+        Self { pivot, ..self }
+    }
+
+    /// Sets [`roll`](Self::roll).
+    pub fn with_roll(self, roll: f32) -> Self {
+        Self { roll, ..self }
+    }
+
+    /// Sets [`pixels_per_unit`](Self::pixels_per_unit).
+    pub fn with_pixels_per_unit(self, pixels_per_unit: f32) -> Self {
+        Self { pixels_per_unit: Some(pixels_per_unit), ..self }
+    }
+
+    /// Sets [`roundness`](Self::roundness).
+    pub fn with_roundness(self, roundness: f32) -> Self {
+        Self { roundness, ..self }
+    }
+
+    /// Sets [`softness`](Self::softness).
+    pub fn with_softness(self, softness: f32) -> Self {
+        Self { softness, ..self }
     }
 
     /// Sets [`casts_shadows`](Self::casts_shadows).
     pub fn with_shadows(self, casts_shadows: bool) -> Self {
         Self { casts_shadows, ..self }
-    }
-}
-
-#[derive(ShaderType, Default)]
-pub(crate) struct BillboardUniform {
-    /// From the space of the entity that the meshes turn about to the mesh's own.
-    mesh_from_pivot: Mat4,
-    axis: Vec3,
-}
-
-impl Technique for Billboard {
-    fn apply(&self, subject: &mut Subject, draft: &mut Draft) -> Result<(), Setback> {
-        // The numbers match the constants of `billboard.wgsl`.
-        let (facing, axis) = match self.facing {
-            Facing::Spherical => (0, Vec3::Y),
-            Facing::Screen => (1, Vec3::Y),
-            Facing::Cylindrical(axis) => (2, *axis),
-        };
-        let axis =
-            axis.try_normalize().ok_or_else(|| Fault::new("its axis is zero", "Give it a direction"))?;
-        let pivot_from_mesh = subject.owner_from_mesh();
-        // A part that is scaled to nothing has no inverse, and is not seen either.
-        let mesh_from_pivot =
-            Some(pivot_from_mesh.inverse()).filter(|inverse| inverse.is_finite()).unwrap_or_default();
-        draft.choose("VENEER_BILLBOARD", facing);
-        if self.casts_shadows {
-            draft.enable("VENEER_BILLBOARD_CASTS_SHADOWS");
-        }
-        draft.uniform.billboard = BillboardUniform { mesh_from_pivot: mesh_from_pivot.into(), axis };
-        draft.turned = Some(Turned {
-            pivot: mesh_from_pivot.translation,
-            part_of: (subject.owner != subject.entity).then_some((subject.owner, pivot_from_mesh)),
-            casts_shadows: self.casts_shadows,
-        });
-        Ok(())
     }
 }

@@ -5,7 +5,7 @@ use bevy::{prelude::*, render::render_resource::ShaderType, shader::load_shader_
 use crate::{
     images::recipe::Recipe,
     problem::Setback,
-    surface::{Draft, SamplerChoice, Subject, Technique, add_technique, material::BUMP_BINDING},
+    surface::{Draft, SamplerChoice, Subject, Technique, add_technique, bindings},
 };
 
 pub(crate) fn plugin(app: &mut App) {
@@ -115,7 +115,7 @@ impl Technique for BumpMap {
         draft.uniform.bump =
             BumpUniform { scale: Vec2::new(1.0, green) * self.strength, repeat: self.repeat };
         let wrap = if self.repeat.y == 1.0 { draft.wrap } else { [draft.wrap[0]; 2] };
-        draft.bind(BUMP_BINDING, image, SamplerChoice::of(subject.world, source, wrap).smooth());
+        draft.bind(bindings::BUMP, image, SamplerChoice::of(subject.world, source, wrap).smooth());
         Ok(())
     }
 }

@@ -1,39 +1,32 @@
 //! Reflections of a picture of the surroundings.
 
 pub(crate) mod cubemap;
-mod render;
+pub(crate) mod render;
+mod sky;
+mod surroundings;
+mod technique;
 
-use bevy::{
-    image::ImageSamplerDescriptor, material::OpaqueRendererMethod, prelude::*,
-    render::render_resource::ShaderType, shader::load_shader_library,
-};
+use bevy::{prelude::*, shader::load_shader_library};
 
-use crate::{
-    images::recipe::Recipe,
-    problem::{Fault, Setback},
-    surface::{Draft, SamplerChoice, Subject, Technique, add_technique, material::ENVIRONMENT_BINDING},
+pub(crate) use self::technique::EnvironmentUniform;
+pub use self::{
+    sky::Sky,
+    surroundings::{EnvironmentLayout, Surroundings},
 };
+use crate::{Combine, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "environment/environment.wgsl");
-    app.init_resource::<cubemap::Conversions>().add_plugins(render::plugin);
+    app.init_resource::<cubemap::Conversions>().add_plugins((render::plugin, sky::plugin));
     add_technique::<EnvironmentMap>(app);
 }
 
-/// Makes a surface reflect a picture of its surroundings.
+/// Makes a surface reflect or refract its surroundings: a picture of them in any usual
+/// [layout](EnvironmentLayout), or a live [`EnvironmentProbe`](crate::EnvironmentProbe).
 ///
-/// The image's layout is recognised by its shape:
-///
-/// | Shape | Layout |
-/// |---|---|
-/// | six square layers | a cubemap, the same way round as in Bevy's `Skybox` |
-/// | 2:1 | latitude-longitude, with -Z at its centre and +X three quarters across |
-/// | 4:3, 3:4 | a horizontal or a vertical cross |
-/// | 6:1, 1:6 | a strip, in the order +X, -X, +Y, -Y, +Z, -Z |
-/// | 1:1 | a mirror ball, seen from +Z |
-///
-/// The GPU turns it into a filtered cubemap, once for all its users. Until then the entity keeps its
-/// plain material. By default the surface is perfect chrome, and shows a texel as an unlit material would.
+/// The GPU turns the picture into a filtered cubemap, once for all its users. Until then the entity keeps
+/// its plain material. By default the surface is perfect chrome, and shows a texel as an unlit material
+/// would. It follows the entity's normal map and [`BumpMap`](crate::BumpMap).
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
@@ -42,45 +35,125 @@ pub(crate) fn plugin(app: &mut App) {
 ///         .with_tint(Color::srgb(1.0, 0.85, 0.55))
 ///         .with_roughness(0.2);
 ///     commands.spawn((WorldAssetRoot(assets.load("statue.glb#Scene0")), gold));
+///
+///     let clay = EnvironmentMap::matcap(assets.load("clay.png"));
+///     commands.spawn((WorldAssetRoot(assets.load("sketch.glb#Scene0")), clay));
 /// }
 /// ```
 #[derive(Component, Reflect, Clone, Debug, PartialEq)]
 #[reflect(Component, Default, Clone, Debug)]
 #[non_exhaustive]
-#[doc(alias("chrome", "cubemap", "equirectangular", "reflection map", "HDRI"))]
+#[doc(alias("chrome", "cubemap", "equirectangular", "reflection map", "HDRI", "matcap"))]
 pub struct EnvironmentMap {
-    /// The surroundings.
-    pub image: Handle<Image>,
-    /// The share of reflection, head on. The rest is the lit material. Default: 1.
+    /// What is reflected. Default: plain white.
+    pub source: Surroundings,
+    /// The share of reflection, head on. The rest is the lit material, or the refraction. Default: 1.
     #[reflect(@0.0..=1.0_f32)]
     pub reflectivity: f32,
     /// How much of the rest turns to reflection at a grazing angle. Varnish and glass have 1. Default: 0.
     #[reflect(@0.0..=1.0_f32)]
     pub fresnel: f32,
-    /// Blurs the reflection, on the scale of `StandardMaterial::perceptual_roughness`. Default: 0.
+    /// Blurs the surroundings, on the scale of `StandardMaterial::perceptual_roughness`. Default: 0.
     #[reflect(@0.0..=1.0_f32)]
     pub roughness: f32,
-    /// Multiplies the reflection's colour. Default: white.
+    /// Multiplies the surroundings' colour. Default: white.
     pub tint: Color,
-    /// Multiplies the reflection's brightness. Default: 1.
+    /// Multiplies the surroundings' brightness. Default: 1.
     #[reflect(@0.0..=8.0_f32)]
     pub intensity: f32,
     /// Turns the surroundings, as `Skybox::rotation` does. Default: none.
     pub rotation: Quat,
+    /// What the surroundings are fixed to. Default: the world.
+    pub anchor: Anchor,
+    /// How the reflection joins the lit material, within its share. Default: it replaces it.
+    pub combine: Combine,
+    /// The index of refraction: 1.33 for water, 1.5 for glass. In place of the lit material, the surface
+    /// then shows the surroundings, bent once and times its base colour. Default: none.
+    pub refraction: Option<f32>,
+    /// The walls that the picture shows. Default: they are infinitely far away.
+    pub room: Option<Room>,
+}
+
+/// What an [`EnvironmentMap`]'s surroundings are fixed to.
+#[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[reflect(Default, Clone, Debug)]
+#[non_exhaustive]
+pub enum Anchor {
+    /// They stay as the camera turns.
+    #[default]
+    World,
+    /// They turn with the camera, as in OpenGL.
+    Eye,
+    /// They turn with the line of sight to each point, so a ball looks the same anywhere on the screen.
+    LineOfSight,
+}
+
+/// A box in the world, on whose walls the picture is laid, so that reflections meet what they reflect.
+#[derive(Reflect, Clone, Copy, Debug, PartialEq)]
+#[reflect(Default, Clone, Debug)]
+#[non_exhaustive]
+#[doc(alias("box projection", "parallax correction"))]
+pub struct Room {
+    /// Its least corner. Default: -5.
+    #[reflect(@-16.0..=16.0_f32)]
+    pub min: Vec3,
+    /// Its greatest corner. Default: 5.
+    #[reflect(@-16.0..=16.0_f32)]
+    pub max: Vec3,
+    /// Where the picture was taken. Default: at the centre.
+    pub viewpoint: Option<Vec3>,
+}
+
+impl Room {
+    /// The box between two corners.
+    pub fn new(min: Vec3, max: Vec3) -> Self {
+        Self { min, max, viewpoint: None }
+    }
+
+    /// Sets [`viewpoint`](Self::viewpoint).
+    pub fn seen_from(self, viewpoint: Vec3) -> Self {
+        Self { viewpoint: Some(viewpoint), ..self }
+    }
+}
+
+impl Default for Room {
+    fn default() -> Self {
+        Self::new(Vec3::splat(-5.0), Vec3::splat(5.0))
+    }
 }
 
 impl EnvironmentMap {
-    /// Perfect chrome, fixed in the world.
+    /// Perfect chrome, fixed in the world. The image's layout is recognised by its shape.
     pub fn new(image: Handle<Image>) -> Self {
+        Self::of(image.into())
+    }
+
+    /// Perfect chrome in any surroundings.
+    pub fn of(source: Surroundings) -> Self {
         Self {
-            image,
+            source,
             reflectivity: 1.0,
             fresnel: 0.0,
             roughness: 0.0,
             tint: Color::WHITE,
             intensity: 1.0,
             rotation: Quat::IDENTITY,
+            anchor: Anchor::World,
+            combine: Combine::Replace,
+            refraction: None,
+            room: None,
         }
+    }
+
+    /// Shades the surface like the ball in the image.
+    pub fn matcap(image: Handle<Image>) -> Self {
+        Self::of(Surroundings::LaidOut(image, EnvironmentLayout::Sphere)).with_anchor(Anchor::LineOfSight)
+    }
+
+    /// Makes it clear, with this index of refraction and the reflectivity that goes with it.
+    pub fn with_glass(self, index: f32) -> Self {
+        let reflectivity = ((index - 1.0) / (index + 1.0)).powi(2);
+        Self { refraction: Some(index), reflectivity, fresnel: 1.0, ..self }
     }
 
     /// Sets [`reflectivity`](Self::reflectivity).
@@ -112,46 +185,30 @@ impl EnvironmentMap {
     pub fn with_rotation(self, rotation: Quat) -> Self {
         Self { rotation, ..self }
     }
-}
 
-/// White surroundings: Bevy's default image is plain white.
-impl Default for EnvironmentMap {
-    fn default() -> Self {
-        Self::new(default())
+    /// Sets [`anchor`](Self::anchor).
+    pub fn with_anchor(self, anchor: Anchor) -> Self {
+        Self { anchor, ..self }
+    }
+
+    /// Sets [`combine`](Self::combine).
+    pub fn with_combine(self, combine: Combine) -> Self {
+        Self { combine, ..self }
+    }
+
+    /// Sets [`refraction`](Self::refraction) alone.
+    pub fn with_refraction(self, index: f32) -> Self {
+        Self { refraction: Some(index), ..self }
+    }
+
+    /// Sets [`room`](Self::room).
+    pub fn with_room(self, room: Room) -> Self {
+        Self { room: Some(room), ..self }
     }
 }
 
-#[derive(ShaderType, Default)]
-pub(crate) struct EnvironmentUniform {
-    cube_from_world: Mat3,
-    tint: Vec3,
-    reflectivity: f32,
-    fresnel: f32,
-    /// The width of the reflected cone, in radians.
-    blur: f32,
-}
-
-impl Technique for EnvironmentMap {
-    fn apply(&self, subject: &mut Subject, draft: &mut Draft) -> Result<(), Setback> {
-        let rotation = Vec4::from(self.rotation).try_normalize().ok_or_else(|| {
-            Fault::new("its `rotation` is all zeros", "Use `Quat::IDENTITY` for no rotation")
-        })?;
-        let cubemap = subject.image(&self.image, Recipe::Cubemap)?;
-        draft.bind(ENVIRONMENT_BINDING, cubemap, SamplerChoice::Exactly(ImageSamplerDescriptor::linear()));
-        draft.enable("VENEER_ENVIRONMENT");
-        if self.reflectivity >= 1.0 {
-            draft.enable("VENEER_ENVIRONMENT_ONLY");
-        }
-        // The reflection is mixed in after lighting, which a G-buffer cannot hold.
-        draft.base.opaque_render_method = OpaqueRendererMethod::Forward;
-        draft.uniform.environment = EnvironmentUniform {
-            cube_from_world: Mat3::from_diagonal(Vec3::new(1.0, 1.0, -1.0))
-                * Mat3::from_quat(Quat::from_vec4(rotation).inverse()),
-            tint: (self.tint.to_linear().to_vec3() * self.intensity).max(Vec3::ZERO),
-            reflectivity: self.reflectivity.clamp(0.0, 1.0),
-            fresnel: self.fresnel.clamp(0.0, 1.0),
-            blur: 2.0 * self.roughness.clamp(0.0, 1.0).powi(2),
-        };
-        Ok(())
+impl Default for EnvironmentMap {
+    fn default() -> Self {
+        Self::new(default())
     }
 }

@@ -13,7 +13,7 @@ use bevy::{
     tasks::{AsyncComputeTaskPool, Task, futures::check_ready},
 };
 
-use self::recipe::{Method, Recipe};
+use self::recipe::{Computed, Method, Recipe};
 use crate::{
     VeneerStatus, VeneerSystems,
     environment::cubemap::{Conversion, Conversions},
@@ -32,13 +32,21 @@ pub(crate) fn plugin(app: &mut App) {
 
 #[derive(Resource, Default)]
 pub(crate) struct DerivedImages {
-    entries: HashMap<(AssetId<Image>, Recipe), Entry>,
+    entries: HashMap<Key, Entry>,
     /// Added in this frame. A material that used one now might miss a frame, waiting for the upload.
     fresh: HashSet<AssetId<Image>>,
 }
 
+/// The sources are one image, or the six faces of a cube.
+type Key = (Vec<AssetId<Image>>, Recipe);
+
+fn key(sources: &[Handle<Image>], recipe: Recipe) -> Key {
+    (sources.iter().map(Handle::id).collect(), recipe)
+}
+
 struct Entry {
     state: State,
+    has_alpha: bool,
     /// The source has changed since the work began.
     stale: bool,
     /// Asked for in the last frame.
@@ -46,7 +54,7 @@ struct Entry {
 }
 
 enum State {
-    Computing(Task<Image>),
+    Computing(Task<Computed>),
     Uploading(Handle<Image>),
     /// The GPU's turn. The blank cubemap is here until it has been added to the assets.
     Converting(Conversion, Option<Box<Image>>),
@@ -57,14 +65,14 @@ enum State {
 }
 
 impl DerivedImages {
-    /// The image to bind in place of `source`. It is `source` itself if nothing can or need be derived.
+    /// The image to bind in place of `sources`. It is the first itself if nothing can or need be derived.
     pub fn get(
         &mut self,
         world: &World,
-        source: &Handle<Image>,
+        sources: &[Handle<Image>],
         recipe: Recipe,
     ) -> Result<Handle<Image>, Setback> {
-        let key = (source.id(), recipe);
+        let key = key(sources, recipe);
         if let Some(entry) = self.entries.get_mut(&key) {
             entry.wanted = true;
             match &mut entry.state {
@@ -78,23 +86,43 @@ impl DerivedImages {
             }
         }
         let images = world.resource::<Assets<Image>>();
-        let image = images.get(source).ok_or_else(|| absence(world.resource(), source, "image"))?;
-        let state = match recipe.method(image, world).map_err(|unfit| unfit.of(&describe(source, "image")))? {
+        let loaded = sources.iter().map(|source| {
+            let image = images.get(source).ok_or_else(|| absence(world.resource(), source, "image"))?;
+            recipe.check(image, world).map_err(|unfit| unfit.of(&describe(source, "image")))?;
+            Ok(image)
+        });
+        let loaded = loaded.collect::<Result<Vec<&Image>, Setback>>()?;
+        let source = &sources[0];
+        let state = match recipe
+            .method(&loaded, world)
+            .map_err(|unfit| unfit.of(&describe(source, "image")))?
+        {
             Method::AsItIs if self.fresh.contains(&source.id()) => return Err(Setback::Waiting),
             Method::AsItIs => return Ok(source.clone()),
             Method::Cpu(work) => State::Computing(AsyncComputeTaskPool::get().spawn(async move { work() })),
-            Method::Gpu(layout, blank) => State::Converting(
-                Conversion::new(source.clone(), layout, images.reserve_handle()),
+            Method::Gpu(task, blank) => State::Converting(
+                Conversion::new(sources.to_vec(), task, images.reserve_handle()),
                 Some(blank),
             ),
         };
-        self.entries.insert(key, Entry { state, stale: false, wanted: true });
+        self.entries.insert(key, Entry { state, has_alpha: true, stale: false, wanted: true });
         Err(Setback::Waiting)
     }
 
     /// Whether what [`get`](Self::get) just gave is already out of date, so that it must be asked again.
-    pub fn is_stale(&self, source: AssetId<Image>, recipe: Recipe) -> bool {
-        self.entries.get(&(source, recipe)).is_some_and(|entry| entry.stale)
+    pub fn is_stale(&self, sources: &[Handle<Image>], recipe: Recipe) -> bool {
+        self.entries.get(&key(sources, recipe)).is_some_and(|entry| entry.stale)
+    }
+
+    /// Of an image whose texels were not read, only the format can tell.
+    pub fn has_alpha(&self, world: &World, source: &Handle<Image>, recipe: Recipe) -> bool {
+        let image = world.resource::<Assets<Image>>().get(source);
+        let by_format = image.is_some_and(|image| image.texture_descriptor.format.components() == 4);
+        self.entries.get(&(vec![source.id()], recipe)).map_or(by_format, |entry| entry.has_alpha)
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.entries.values().any(|entry| !matches!(entry.state, State::Ready { .. }))
     }
 }
 
@@ -143,8 +171,8 @@ fn advance_work(
         let ready = |image: &Handle<Image>| State::Ready { image: image.clone(), delivered: false };
         match &mut entry.state {
             State::Computing(task) => {
-                if let Some(image) = check_ready(task) {
-                    entry.state = State::Uploading(images.add(image));
+                if let Some(Computed { image, has_alpha }) = check_ready(task) {
+                    (entry.state, entry.has_alpha) = (State::Uploading(images.add(image)), has_alpha);
                 }
             }
             State::Uploading(image) => entry.state = ready(image),
@@ -172,11 +200,11 @@ fn notice_changes(mut derived: ResMut<DerivedImages>, mut events: MessageReader<
         match *event {
             AssetEvent::Added { id } => drop(derived.fresh.insert(id)),
             AssetEvent::Modified { id } => {
-                for (_, entry) in derived.entries.iter_mut().filter(|(key, _)| key.0 == id) {
+                for (_, entry) in derived.entries.iter_mut().filter(|(key, _)| key.0.contains(&id)) {
                     entry.stale = true;
                 }
             }
-            AssetEvent::Removed { id } => derived.entries.retain(|key, _| key.0 != id),
+            AssetEvent::Removed { id } => derived.entries.retain(|key, _| !key.0.contains(&id)),
             _ => {}
         }
     }

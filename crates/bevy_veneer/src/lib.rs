@@ -1,11 +1,17 @@
 #![doc = include_str!("../README.md")]
 
+mod backstage;
 mod billboard;
 mod bump;
 mod environment;
 mod images;
+mod layers;
+pub mod meshes;
 mod mirror;
+mod probe;
 mod problem;
+mod sampling;
+mod sprite;
 mod status;
 mod surface;
 mod texgen;
@@ -15,16 +21,26 @@ use bevy::{pbr::PbrPlugin, prelude::*};
 pub use self::{
     billboard::{Billboard, Facing},
     bump::{BumpMap, BumpSource},
-    environment::EnvironmentMap,
+    environment::{Anchor, EnvironmentLayout, EnvironmentMap, Room, Sky, Surroundings},
+    layers::{Attribute, ColorMap, Combine, Isolines, Layer, Ramp, Scalar, Source, Stop, TextureLayers},
     mirror::{Mirror, MirrorDiagnostics, MirrorLimits, MirrorPlane},
+    probe::EnvironmentProbe,
     problem::{Problem, VeneerProblems},
+    sampling::{Filter, Mipmaps, Sampling, Wrap},
+    sprite::{BillboardCrowd, BillboardSprite, CrowdMember, Directions, Flipbook},
     status::VeneerStatus,
-    texgen::{Mapping, Planes, Shape, Space, TexGen, TextureTransform, Triplanar, TwoPart},
+    texgen::{
+        CylinderDecal, Decal, Evaluation, Fit, Homography, Lens, Mapping, Planes, Ray, Shape, Space, TexGen,
+        TextureTransform, Triplanar, TwoPart,
+    },
 };
 
 /// The plugin and its components: `use bevy_veneer::prelude::*;`.
 pub mod prelude {
-    pub use crate::{Billboard, BumpMap, EnvironmentMap, Mirror, MirrorLimits, Space, TexGen, VeneerPlugin};
+    pub use crate::{
+        Billboard, BillboardCrowd, BillboardSprite, BumpMap, EnvironmentMap, EnvironmentProbe, Layer, Mirror,
+        MirrorLimits, Sampling, Sky, Space, TexGen, TextureLayers, VeneerPlugin,
+    };
 }
 
 /// Makes this crate's components work. Add it after `DefaultPlugins`.
@@ -47,12 +63,33 @@ impl Plugin for VeneerPlugin {
             .register_type::<BumpMap>()
             .register_type::<EnvironmentMap>()
             .register_type::<Billboard>()
+            .register_type::<BillboardSprite>()
+            .register_type::<BillboardCrowd>()
+            .register_type::<Sampling>()
+            .register_type::<TextureLayers>()
+            .register_type::<EnvironmentProbe>()
+            .register_type::<Sky>()
             .register_type::<Mirror>()
             .register_type::<MirrorLimits>();
         if app.is_plugin_added::<PbrPlugin>() {
             // Each technique builds on what those before it have drafted.
-            let techniques = (texgen::plugin, bump::plugin, environment::plugin, billboard::plugin);
-            app.add_plugins((images::plugin, surface::plugin, techniques, mirror::plugin));
+            let techniques = (
+                sprite::plugin,
+                sampling::plugin,
+                texgen::plugin,
+                layers::plugin,
+                bump::plugin,
+                environment::plugin,
+                billboard::plugin,
+            );
+            app.add_plugins((
+                images::plugin,
+                surface::plugin,
+                techniques,
+                backstage::plugin,
+                probe::plugin,
+                mirror::plugin,
+            ));
         }
     }
 
@@ -67,9 +104,12 @@ impl Plugin for VeneerPlugin {
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum VeneerSystems {
-    /// Turns every component but [`Mirror`] into materials.
+    /// Turns components into materials. It runs after `AssetEventSystems`, before which a sprite, a crowd
+    /// or a probe must have changed.
     Surfaces,
-    /// Plans what each mirror shows. It runs after transforms have propagated, and from here until
-    /// Bevy has culled its shadow casters, queries see the mirrors' internal cameras.
+    /// Places the probes' cameras. It runs after transforms have propagated. From here until Bevy has
+    /// culled its shadow casters, queries see the plugin's internal cameras.
+    Probes,
+    /// Plans what each mirror shows, to the game's cameras and to the probes'.
     Mirrors,
 }

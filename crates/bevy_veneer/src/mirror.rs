@@ -13,37 +13,25 @@ mod render;
 mod shadows;
 mod survey;
 
-use bevy::{
-    camera::{
-        CameraUpdateSystems,
-        visibility::{RenderLayers, VisibilitySystems},
-    },
-    light::SimulationLightSystems,
-    prelude::*,
-};
+use bevy::{camera::visibility::RenderLayers, prelude::*};
 
 pub use self::{limits::MirrorLimits, survey::MirrorDiagnostics};
 use crate::VeneerSystems;
 
 pub(crate) fn plugin(app: &mut App) {
-    app.configure_sets(
-        PostUpdate,
-        VeneerSystems::Mirrors
-            .after(VeneerSystems::Surfaces)
-            .after(CameraUpdateSystems)
-            .after(VisibilitySystems::UpdateFrusta)
-            .after(VisibilitySystems::VisibilityPropagate)
-            .before(VisibilitySystems::CheckVisibility)
-            .before(SimulationLightSystems::UpdateDirectionalLightCascades),
-    )
-    .init_resource::<glazing::Glazings>()
-    .add_plugins((survey::plugin, cameras::plugin, shadows::plugin, parallel_view::plugin, render::plugin))
-    .add_systems(
-        PostUpdate,
-        (glazing::glaze.run_if(glazing::has_work), survey::survey, cameras::place.run_if(cameras::has_work))
-            .chain()
-            .in_set(VeneerSystems::Mirrors),
-    );
+    app.init_resource::<glazing::Glazings>()
+        .init_resource::<cameras::Cameras>()
+        .add_plugins((survey::plugin, shadows::plugin, parallel_view::plugin, render::plugin))
+        .add_systems(
+            PostUpdate,
+            (
+                glazing::glaze.run_if(glazing::has_work),
+                survey::survey,
+                cameras::place.run_if(cameras::has_work),
+            )
+                .chain()
+                .in_set(VeneerSystems::Mirrors),
+        );
 }
 
 /// Makes a flat mesh reflect the scene, in every camera and in other mirrors.

@@ -60,6 +60,8 @@ pub struct VeneerProblems {
 pub(crate) enum Topic {
     Surface,
     Mirror,
+    Sky,
+    Probe,
 }
 
 impl VeneerProblems {
@@ -109,9 +111,20 @@ impl Fault {
         Self { cause: cause.to_string(), cure: cure.to_string() }
     }
 
+    /// Says in which part of the component it lies.
+    pub fn within(self, part: impl fmt::Display) -> Self {
+        Self { cause: format!("{part}, {}", self.cause), ..self }
+    }
+
     pub fn on(self, entity: Entity, name: Option<&Name>, component: &'static str) -> Problem {
         let Self { cause, cure } = self;
         Problem { entity, name: name.map(Name::to_string), component, cause, cure }
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{}. {}", self.cause, self.cure)
     }
 }
 
@@ -138,6 +151,11 @@ pub(crate) fn require_finite(component: &dyn PartialReflect) -> Result<(), Fault
             "Set it to a finite number",
         )),
     }
+}
+
+pub(crate) fn require_rotation(rotation: Quat) -> Result<Quat, Fault> {
+    let unit = Vec4::from(rotation).try_normalize().map(Quat::from_vec4);
+    unit.ok_or_else(|| Fault::new("its `rotation` is all zeros", "Use `Quat::IDENTITY` for no rotation"))
 }
 
 fn path_to_non_finite(value: &dyn PartialReflect) -> Option<String> {

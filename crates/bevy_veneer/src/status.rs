@@ -17,6 +17,10 @@ pub struct VeneerStatus {
     pub waiting_surfaces: usize,
     /// Mirrors whose mesh or mask is still loading.
     pub waiting_mirrors: usize,
+    /// Skies whose image is loading or being converted.
+    pub waiting_skies: usize,
+    /// Probes that have yet to finish a capture of the loaded scene.
+    pub waiting_probes: usize,
     /// Materials derived from the game's. Meshes with equal inputs share one.
     pub materials: usize,
     /// Images derived from the game's: mipmaps, slopes and cubemaps.
@@ -27,6 +31,6 @@ impl VeneerStatus {
     /// Whether every component has either taken effect or been reported as a [`Problem`](crate::Problem).
     /// Shaders may still be compiling.
     pub fn is_ready(&self) -> bool {
-        self.waiting_surfaces + self.waiting_mirrors == 0
+        self.waiting_surfaces + self.waiting_mirrors + self.waiting_skies + self.waiting_probes == 0
     }
 }

@@ -1,12 +1,16 @@
 //! The one resolver that turns a mesh's `StandardMaterial` and our components into a derived material.
 //!
-//! The derived material sits beside the game's own on the entity, and takes its slot in the render world.
+//! The game's own material stays on the entity, and the derived one takes its slot in the render world.
 
+mod assess;
+pub(crate) mod bindings;
 mod changes;
 mod draft;
+mod frames;
 pub(crate) mod material;
 mod resolve;
 mod samplers;
+mod subject;
 
 use bevy::{
     asset::{AssetEventSystems, embedded_asset},
@@ -20,16 +24,23 @@ use bevy::{
     shader::load_shader_library,
 };
 
+use self::{
+    assess::Techniques,
+    material::{CoreSurface, FullSurface},
+};
 pub(crate) use self::{
     changes::Dirty,
-    draft::{Draft, Subject, relative_transform},
+    draft::Draft,
     samplers::{SamplerChoice, Samplers},
+    subject::{Subject, relative_transform},
 };
-use self::{material::SurfaceMaterial, resolve::Techniques};
 use crate::{VeneerSystems, problem::Setback};
 
 /// A component that changes the derived material of the meshes at and below its entity.
 pub(crate) trait Technique: Component + Reflect + TypePath {
+    /// Whether it reaches the meshes below its entity.
+    const IS_INHERITED: bool = true;
+
     /// Writes this component's part of the material. Its numbers are known to be finite.
     fn apply(&self, subject: &mut Subject, draft: &mut Draft) -> Result<(), Setback>;
 }
@@ -44,6 +55,13 @@ pub(crate) fn add_technique<T: Technique>(app: &mut App) {
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct NoticeChanges;
 
+/// On each mesh that is drawn with a derived material. Those are never edited, only replaced.
+#[derive(Component, PartialEq)]
+pub(crate) struct Dressed {
+    material: UntypedHandle,
+    pub is_bumped: bool,
+}
+
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "surface/bindings.wgsl");
     load_shader_library!(app, "surface/point.wgsl");
@@ -53,7 +71,8 @@ pub(crate) fn plugin(app: &mut App) {
     embedded_asset!(app, "surface/forward.wgsl");
     embedded_asset!(app, "surface/prepass.wgsl");
 
-    app.add_plugins(MaterialPlugin::<SurfaceMaterial>::default())
+    app.add_plugins((MaterialPlugin::<CoreSurface>::default(), MaterialPlugin::<FullSurface>::default()))
+        .add_plugins(frames::plugin)
         .init_resource::<Techniques>()
         .init_resource::<Dirty>()
         .init_resource::<resolve::Resolved>()
@@ -63,8 +82,7 @@ pub(crate) fn plugin(app: &mut App) {
                 VeneerSystems::Surfaces
                     .after(AssetEventSystems)
                     .before(VisibilitySystems::CalculateBounds)
-                    .before(check_entities_needing_specialization::<StandardMaterial>)
-                    .before(check_entities_needing_specialization::<SurfaceMaterial>),
+                    .before(check_entities_needing_specialization::<StandardMaterial>),
                 NoticeChanges.in_set(VeneerSystems::Surfaces).ambiguous_with(NoticeChanges),
             ),
         )
@@ -80,29 +98,34 @@ pub(crate) fn plugin(app: &mut App) {
         );
 
     if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
-        render_app.init_gpu_resource::<Samplers>().add_systems(
-            ExtractSchedule,
-            take_material_slots
-                .after(MaterialExtractionSystems)
-                .before(late_sweep_material_instances)
-                .before(MeshExtractionSystems),
-        );
+        render_app
+            .init_gpu_resource::<Samplers>()
+            .init_gpu_resource::<bindings::SharedBindings>()
+            .add_systems(
+                ExtractSchedule,
+                take_material_slots
+                    .after(MaterialExtractionSystems)
+                    .before(late_sweep_material_instances)
+                    .before(MeshExtractionSystems),
+            );
     }
 }
 
-/// Both materials of an entity are extracted into its one slot, in no fixed order.
+/// Whenever Bevy has put the game's material in an entity's slot, ours replaces it.
 fn take_material_slots(
     mut slots: ResMut<RenderMaterialInstances>,
     dressed: Extract<
         Query<
-            (Entity, &ViewVisibility, &MeshMaterial3d<SurfaceMaterial>),
+            (Entity, &ViewVisibility, &Dressed),
             Or<(Changed<ViewVisibility>, Changed<MeshMaterial3d<StandardMaterial>>)>,
         >,
     >,
 ) {
     let last_change_tick = slots.current_change_tick;
-    for (entity, _, material) in dressed.iter().filter(|(_, visibility, _)| visibility.get()) {
-        let instance = RenderMaterialInstance { asset_id: material.id().untyped(), last_change_tick };
-        slots.instances.insert(entity.into(), instance);
+    for (entity, _, dressed) in dressed.iter().filter(|(_, visibility, _)| visibility.get()) {
+        slots.instances.insert(
+            entity.into(),
+            RenderMaterialInstance { asset_id: dressed.material.id(), last_change_tick },
+        );
     }
 }

@@ -1,23 +1,32 @@
 //! Generated texture coordinates.
 
+mod bake;
 mod mapping;
+mod projection;
+mod stickers;
 mod technique;
+mod two_part;
 
-use bevy::{prelude::*, shader::load_shader_library};
+use bevy::{mesh::UvChannel, prelude::*, shader::load_shader_library};
 
-pub use self::mapping::{Mapping, Planes, Shape, Triplanar, TwoPart};
-pub(crate) use self::technique::TexGenUniform;
+pub(crate) use self::technique::{TexGenUniform, cutout, take_over_textures};
+pub use self::{
+    mapping::{Homography, Mapping, Planes, Triplanar},
+    stickers::{CylinderDecal, Decal, Lens},
+    two_part::{Fit, Ray, Shape, TwoPart},
+};
 
 pub(crate) fn plugin(app: &mut App) {
+    load_shader_library!(app, "texgen/mapping.wgsl");
     load_shader_library!(app, "texgen/texgen.wgsl");
     crate::surface::add_technique::<TexGen>(app);
 }
 
 /// Generates texture coordinates for each fragment, so that a mesh needs no UVs.
 ///
-/// The coordinates drive the `StandardMaterial`'s base colour, emissive, metallic-roughness,
-/// occlusion and normal textures, and the entity's [`BumpMap`](crate::BumpMap). (0, 0) is an image's
-/// top left. The images get mipmaps, and repeat unless they have a sampler of their own.
+/// The coordinates drive the `StandardMaterial`'s textures, and the entity's [`BumpMap`](crate::BumpMap)
+/// and [`TextureLayers`](crate::TextureLayers). (0, 0) is an image's top left. The images get mipmaps,
+/// and repeat unless they have a sampler of their own or the entity has a [`Sampling`](crate::Sampling).
 ///
 /// On an ancestor it reaches every mesh below, and treats them as one model.
 ///
@@ -43,6 +52,8 @@ pub struct TexGen {
     pub space: Space,
     /// Applied to the generated coordinates, before the material's own `uv_transform`.
     pub transform: TextureTransform,
+    /// Where the mapping is worked out. Default: at each fragment.
+    pub evaluation: Evaluation,
 }
 
 impl TexGen {
@@ -70,6 +81,38 @@ impl TexGen {
     /// Three planar mappings, blended by the normal, in which the image is `size` units wide.
     pub fn triplanar(size: f32) -> Self {
         Self::new(Mapping::Triplanar(Triplanar { size, ..default() }))
+    }
+
+    /// Any intermediate shape, met by any ray.
+    pub fn two_part(shape: Shape, ray: Ray) -> Self {
+        Self::new(Mapping::TwoPart(TwoPart::new(shape).with_ray(ray)))
+    }
+
+    /// A slide projector at another entity, which shines along its -Z. `fov` is the vertical angle, in
+    /// radians, and the picture keeps its image's shape. See [`Mapping::Projector`].
+    pub fn projector(entity: Entity, fov: f32) -> Self {
+        Self::new(Mapping::Projector(Lens::perspective(fov))).in_space(Space::Entity(entity))
+    }
+
+    /// Pins an image to four points of the XY plane: its top left, top right, bottom right and bottom left.
+    pub fn homography(points: [Vec2; 4]) -> Self {
+        Self::new(Mapping::Homography(Homography { points, ..default() }))
+    }
+
+    /// OpenGL's `GL_SPHERE_MAP`, in eye space.
+    pub fn sphere_map() -> Self {
+        Self::new(Mapping::SphereMap).in_space(Space::Eye)
+    }
+
+    /// The mesh's own UVs, for the sake of the [`transform`](Self::transform) or the
+    /// [`evaluation`](Self::evaluation).
+    pub fn mesh_uvs() -> Self {
+        Self::new(Mapping::MeshUvs(UvChannel::Uv0))
+    }
+
+    /// Sets [`evaluation`](Self::evaluation).
+    pub fn with_evaluation(self, evaluation: Evaluation) -> Self {
+        Self { evaluation, ..self }
     }
 
     /// Sets [`space`](Self::space).
@@ -114,6 +157,23 @@ pub enum Space {
     World,
     /// That of each camera, looking down -Z. The texture moves with the camera.
     Eye,
+    /// That of another entity. Moving it rebuilds no material. Up to 256 entities can be followed.
+    Entity(Entity),
+}
+
+/// Where a [`TexGen`] is worked out. A triplanar mapping is always worked out at each fragment.
+#[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[reflect(Default, Clone, Debug)]
+#[non_exhaustive]
+pub enum Evaluation {
+    /// Exact, whatever the mesh.
+    #[default]
+    PerFragment,
+    /// At the vertices, and interpolated with perspective, as in OpenGL. A triangle that straddles a
+    /// seam shows the whole image backwards.
+    PerVertex,
+    /// At the vertices, and interpolated on the screen, which gives the warp of early consoles.
+    Affine,
 }
 
 /// Changes generated coordinates: scale, then rotation, then offset.

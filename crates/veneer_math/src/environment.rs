@@ -6,7 +6,9 @@
 mod convert;
 mod cube;
 mod layout;
+mod names;
 
 pub use convert::{convert, sphere_map_from_photograph, stack_faces};
 pub use cube::{Cell, Face};
 pub use layout::{Layout, LayoutError};
+pub use names::face_names;

@@ -4,8 +4,10 @@
 //! near plane and 0 at the far one, and texture coordinate (0, 0) is an image's top left.
 //! Colours are linear.
 
+pub mod atlas;
 pub mod environment;
 pub mod homography;
+mod hull;
 pub mod mipmap;
 pub mod mirror;
 pub mod relief;

@@ -31,7 +31,10 @@ fn a_curved_mesh_is_refused() {
 #[test]
 fn a_mesh_without_area_is_refused() {
     assert_refused(triangles([Vec3::ZERO, Vec3::X, Vec3::X * 2.0]), Mirror::default(), &["no triangle"]);
-    assert_refused(triangles([]), Mirror::default(), &["no triangle"]);
+    // Bevy logs an error of its own if it has to upload an empty mesh.
+    let mut empty = triangles([]);
+    empty.asset_usage = RenderAssetUsages::MAIN_WORLD;
+    assert_refused(empty, Mirror::default(), &["no triangle"]);
 }
 
 #[test]

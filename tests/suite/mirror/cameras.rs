@@ -35,7 +35,9 @@ fn head_on_a_box_behind_the_glass_never_shows() {
 
 #[test]
 fn an_orthographic_camera_is_reflected_and_clipped() {
-    with(orthographic(4.0));
+    let Projection::Orthographic(lens) = orthographic(4.0) else { unreachable!() };
+    // The near plane keeps the boxes themselves out of the picture.
+    with(Projection::from(OrthographicProjection { near: 1.0, ..lens }));
 }
 
 #[test]
@@ -245,15 +247,13 @@ fn a_resized_target_is_right_in_the_next_frame() {
         stage.put(square(1.6), paint(GREY), mirror);
         stage.settle();
         for size in [UVec2::new(300, 170), UVec2::new(97, 131)] {
-            let empty = Viewport { physical_size: UVec2::ZERO, ..default() };
-            stage.get_mut::<Camera>(camera).unwrap().viewport = Some(empty);
+            let lens = stage.get::<Projection>(camera).unwrap().clone();
+            stage.set(camera, (RenderTarget::None { size: UVec2::ZERO }, lens.clone()));
             stage.update();
             assert_eq!(views(&stage), 0);
             let target = stage.target();
             stage.resource_mut::<Assets<Image>>().get_mut(&target).unwrap().resize(size.to_extents());
-            // Bevy's camera hears of an image's new size a frame late.
-            stage.update();
-            stage.get_mut::<Camera>(camera).unwrap().viewport = None;
+            stage.set(camera, (RenderTarget::Image(target.into()), lens));
             let at_once = stage.next_frame();
             assert!(at_once.count(RED) > 100);
             at_once.assert_matches(&stage.render(), 0, 1.0);

@@ -1,20 +1,34 @@
-//! What Bevy must know of a mesh that the GPU turns: its true bounds, and whether it casts a shadow.
+//! What Bevy must know of a mesh that the GPU turns: its true bounds, its shadow, and where to sort it.
 
 use bevy::{
-    camera::{primitives::Aabb, visibility::VisibilitySystems},
+    camera::{
+        primitives::Aabb,
+        visibility::{NoFrustumCulling, VisibilitySystems},
+    },
     light::{NotShadowCaster, SimulationLightSystems},
     math::Affine3A,
+    pbr::check_entities_needing_specialization,
     prelude::*,
 };
 
-use crate::surface::{Dirty, NoticeChanges, relative_transform};
+use super::Billboard;
+use crate::{
+    VeneerSystems,
+    sprite::Card,
+    surface::{Dirty, NoticeChanges, relative_transform},
+};
 
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(
         PostUpdate,
         (
             notice_moved_parts.in_set(NoticeChanges),
-            (restore, keep_shadows_off, widen_bounds)
+            sort_anew
+                .after(VeneerSystems::Surfaces)
+                .after(TransformSystems::Propagate)
+                .before(VisibilitySystems::CalculateBounds)
+                .before(check_entities_needing_specialization::<StandardMaterial>),
+            (restore, lend_markers, widen_bounds)
                 .chain_ignore_deferred()
                 .after(VisibilitySystems::CalculateBounds)
                 .before(VisibilitySystems::CheckVisibility)
@@ -27,11 +41,13 @@ pub(super) fn plugin(app: &mut App) {
 #[derive(Component, PartialEq)]
 #[require(Borrowed)]
 pub(crate) struct Turned {
-    /// In the mesh's own space.
-    pub pivot: Vec3A,
+    /// As it takes effect.
+    pub(super) billboard: Billboard,
+    pub(super) mesh_from_origin: Affine3A,
     /// The ancestor that it turns about, and where in that it lies.
-    pub part_of: Option<(Entity, Affine3A)>,
-    pub casts_shadows: bool,
+    pub(super) part_of: Option<(Entity, Affine3A)>,
+    pub(super) card: Option<Card>,
+    pub(super) is_blended: bool,
 }
 
 /// What we changed on the entity, to be put back.
@@ -39,8 +55,13 @@ pub(crate) struct Turned {
 struct Borrowed {
     /// The entity's own bounds, and ours.
     bounds: Option<(Aabb, Aabb)>,
-    shadow: bool,
+    no_shadow: bool,
+    no_culling: bool,
 }
+
+/// On those that Bevy sorts by their distance, so that the others need not be looked at.
+#[derive(Component, Default)]
+struct Sorted;
 
 fn notice_moved_parts(
     parts: Query<(Entity, &Turned), With<ChildOf>>,
@@ -48,29 +69,55 @@ fn notice_moved_parts(
     mut dirty: ResMut<Dirty>,
 ) {
     for (entity, turned) in &parts {
-        if let Some((pivot, place)) = turned.part_of
-            && relative_transform(entity, pivot, |entity| links.get(entity).ok()) != place
+        if let Some((origin, place)) = turned.part_of
+            && relative_transform(entity, origin, |entity| links.get(entity).ok()) != place
         {
             dirty.entities.insert(entity);
         }
     }
 }
 
-fn keep_shadows_off(
-    mut commands: Commands,
-    mut billboards: Query<(Entity, &Turned, &mut Borrowed, Has<NotShadowCaster>), Changed<Turned>>,
+/// Bevy sorts a blended mesh by where it was when it was queued, and queues it again if it has changed.
+fn sort_anew(mut moved: Query<&mut Mesh3d, (With<Sorted>, Changed<GlobalTransform>)>) {
+    moved.iter_mut().for_each(|mut mesh| mesh.set_changed());
+}
+
+/// `is_lent` says whether the marker on the entity is ours.
+fn lend<C: Component + Default>(
+    entity: &mut EntityCommands,
+    is_wanted: bool,
+    is_present: bool,
+    is_lent: &mut bool,
 ) {
-    for (entity, turned, mut borrowed, is_off) in &mut billboards {
-        if !turned.casts_shadows && !is_off {
-            borrowed.shadow = true;
-            commands.entity(entity).try_insert(NotShadowCaster);
-        } else if turned.casts_shadows && std::mem::take(&mut borrowed.shadow) {
-            commands.entity(entity).try_remove::<NotShadowCaster>();
-        }
+    if is_wanted && !is_present {
+        *is_lent = true;
+        entity.try_insert(C::default());
+    } else if !is_wanted && std::mem::take(is_lent) {
+        entity.try_remove::<C>();
     }
 }
 
-/// Makes the bounds hold the sphere that the mesh sweeps about its pivot.
+fn lend_markers(
+    mut commands: Commands,
+    mut billboards: Query<
+        (Entity, &Turned, &mut Borrowed, (Has<NotShadowCaster>, Has<NoFrustumCulling>, Has<Sorted>)),
+        Changed<Turned>,
+    >,
+) {
+    for (entity, turned, mut borrowed, (has_no_shadow, has_no_culling, mut is_sorted)) in &mut billboards {
+        let (entity, billboard) = (&mut commands.entity(entity), &turned.billboard);
+        lend::<NotShadowCaster>(entity, !billboard.casts_shadows, has_no_shadow, &mut borrowed.no_shadow);
+        lend::<NoFrustumCulling>(
+            entity,
+            billboard.pixels_per_unit.is_some(),
+            has_no_culling,
+            &mut borrowed.no_culling,
+        );
+        lend::<Sorted>(entity, turned.is_blended, is_sorted, &mut is_sorted);
+    }
+}
+
+/// Makes the bounds hold the sphere that the mesh sweeps, or that each of a crowd does.
 fn widen_bounds(
     mut billboards: Query<
         (&Turned, &GlobalTransform, &mut Aabb, &mut Borrowed),
@@ -79,10 +126,21 @@ fn widen_bounds(
 ) {
     for (turned, transform, mut aabb, mut borrowed) in &mut billboards {
         let own = borrowed.bounds.filter(|(_, ours)| *ours == *aabb).map_or(*aabb, |(own, _)| own);
+        let pivot = Vec3A::from(turned.billboard.pivot);
+        let (reach, origins) = match &turned.card {
+            Some(card) => (
+                (pivot.abs() + Vec3A::new(0.5, 0.5, 0.0)) * Vec3A::from(card.largest.extend(1.0)),
+                card.origins,
+            ),
+            None => (
+                (own.center - turned.mesh_from_origin.transform_point3a(pivot)).abs() + own.half_extents,
+                Aabb { center: turned.mesh_from_origin.translation, half_extents: Vec3A::ZERO },
+            ),
+        };
         let axes = transform.affine().matrix3;
         let scale = Vec3A::new(axes.x_axis.length(), axes.y_axis.length(), axes.z_axis.length());
-        let radius = (((own.center - turned.pivot).abs() + own.half_extents) * scale).length();
-        let ours = Aabb { center: turned.pivot, half_extents: radius / scale.max(Vec3A::splat(1e-12)) };
+        let radius = (reach * scale).length() / scale.max(Vec3A::splat(1e-12));
+        let ours = Aabb { center: origins.center, half_extents: origins.half_extents + radius };
         borrowed.bounds = Some((own, ours));
         aabb.set_if_neq(ours);
     }
@@ -90,18 +148,17 @@ fn widen_bounds(
 
 fn restore(
     mut commands: Commands,
-    mut former: Query<(Entity, &Borrowed, Option<&mut Aabb>), Without<Turned>>,
+    mut former: Query<(Entity, &mut Borrowed, Option<&mut Aabb>), Without<Turned>>,
 ) {
-    for (entity, borrowed, aabb) in &mut former {
+    for (entity, mut borrowed, aabb) in &mut former {
         if let (Some(mut aabb), Some((own, ours))) = (aabb, borrowed.bounds)
             && *aabb == ours
         {
             *aabb = own;
         }
-        let mut entity = commands.entity(entity);
-        entity.try_remove::<Borrowed>();
-        if borrowed.shadow {
-            entity.try_remove::<NotShadowCaster>();
-        }
+        let entity = &mut commands.entity(entity);
+        entity.try_remove::<(Borrowed, Sorted)>();
+        lend::<NotShadowCaster>(entity, false, true, &mut borrowed.no_shadow);
+        lend::<NoFrustumCulling>(entity, false, true, &mut borrowed.no_culling);
     }
 }

@@ -9,6 +9,9 @@
     texgen,
     texgen::{Lookup, Lookups},
 }
+#ifdef VENEER_DEPTH_TEXTURE
+#import bevy_pbr::{parallax_mapping::parallaxed_uv, pbr_bindings::material}
+#endif
 
 // Takes a value's change along the screen's x and y to its gradient along the surface.
 fn surface_from_screen(point: Point) -> mat2x3<f32> {
@@ -27,7 +30,7 @@ fn frame(screen: mat2x3<f32>, lookup: Lookup) -> mat2x3<f32> {
 // The unit directions of s and t.
 fn unit_frame(point: Point, screen: mat2x3<f32>, lookup: Lookup) -> mat2x3<f32> {
 #ifdef VERTEX_TANGENTS
-    if texgen::follows_mesh_uvs() {
+    if texgen::follows_tangents() {
         let tangent = normalize_or(point.tangent.xyz, vec3(0.0));
         return mat2x3(tangent, point.tangent.w * cross(tangent, point.world_normal));
     }
@@ -74,14 +77,14 @@ fn bump_gradient(point: Point, screen: mat2x3<f32>, unrepeated: Lookup) -> vec3<
 fn bumped(normal: vec3<f32>, point: Point, lookups: Lookups) -> vec3<f32> {
     let screen = surface_from_screen(point);
     var gradient = bump_gradient(point, screen, lookups.first);
-    if texgen::is_blended() {
+    if lookups.is_blended {
         gradient = mat3x3(
             gradient,
             bump_gradient(point, screen, lookups.second),
             bump_gradient(point, screen, lookups.third),
         ) * lookups.weights;
     }
-    return normalize_or(normal - gradient * dot(normal, point.world_normal), normal);
+    return normalize_or(normal - gradient * lookups.coverage * dot(normal, point.world_normal), normal);
 }
 
 fn map_gradient(image: texture_2d<f32>, filtering: sampler, point: Point, screen: mat2x3<f32>, lookup: Lookup) -> vec3<f32> {
@@ -96,12 +99,39 @@ fn map_gradient(image: texture_2d<f32>, filtering: sampler, point: Point, screen
 fn normal_mapped(image: texture_2d<f32>, filtering: sampler, point: Point, lookups: Lookups) -> vec3<f32> {
     let screen = surface_from_screen(point);
     var gradient = map_gradient(image, filtering, point, screen, lookups.first);
-    if texgen::is_blended() {
+    if lookups.is_blended {
         gradient = mat3x3(
             gradient,
             map_gradient(image, filtering, point, screen, lookups.second),
             map_gradient(image, filtering, point, screen, lookups.third),
         ) * lookups.weights;
     }
-    return normalize(point.world_normal - gradient);
+    return normalize(point.world_normal - gradient * lookups.coverage);
 }
+
+#ifdef VENEER_DEPTH_TEXTURE
+fn deepened(point: Point, screen: mat2x3<f32>, lookup: Lookup, eye: vec3<f32>) -> Lookup {
+    let along = eye * unit_frame(point, screen, lookup);
+    let st = parallaxed_uv(
+        material.parallax_depth_scale,
+        material.max_parallax_layer_count,
+        material.max_relief_mapping_search_steps,
+        lookup.st,
+        -vec3(along.x, -along.y, dot(eye, point.world_normal)),
+        0u,
+    );
+    return Lookup(st, lookup.dx, lookup.dy);
+}
+
+// The material's own parallax, under generated coordinates.
+fn with_parallax(point: Point, flat: Lookups, eye: vec3<f32>) -> Lookups {
+    let screen = surface_from_screen(point);
+    var lookups = flat;
+    lookups.first = deepened(point, screen, flat.first, eye);
+    if flat.is_blended {
+        lookups.second = deepened(point, screen, flat.second, eye);
+        lookups.third = deepened(point, screen, flat.third, eye);
+    }
+    return lookups;
+}
+#endif

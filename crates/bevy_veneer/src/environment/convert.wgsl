@@ -4,7 +4,10 @@
 
 const CELLS: u32 = 0u;
 const LAT_LONG: u32 = 1u;
-const MIRROR_BALL: u32 = 2u;
+const LAT_LONG_OPENEXR: u32 = 2u;
+const MIRROR_BALL: u32 = 3u;
+const HEMISPHERE: u32 = 4u;
+const LIGHT_SAMPLES: u32 = 96u;
 // Just below the largest half float.
 const BRIGHTEST: f32 = 65000.0;
 
@@ -17,6 +20,7 @@ struct FaceUniform {
     side: f32,
     taps: u32,
     decode_srgb: u32,
+    roughness: f32,
 }
 
 @group(0) @binding(0) var<uniform> face: FaceUniform;
@@ -41,8 +45,13 @@ fn direction_at(texel: vec2<f32>) -> vec3<f32> {
 // From 0 at the cell's top left to 1.
 fn place_in_cell(texel: vec2<f32>) -> vec2<f32> {
     let direction = direction_at(texel);
+    let from_zenith = atan2(length(direction.xz), direction.y) / PI;
     if face.projection == LAT_LONG {
-        return vec2(0.5 + atan2(direction.x, -direction.z) / PI_2, atan2(length(direction.xz), direction.y) / PI);
+        return vec2(0.5 + atan2(direction.x, -direction.z) / PI_2, from_zenith);
+    } else if face.projection == LAT_LONG_OPENEXR {
+        return vec2(0.5 - atan2(direction.x, direction.z) / PI_2, from_zenith);
+    } else if face.projection == HEMISPHERE {
+        return 0.5 + normalize(vec2(direction.x, -direction.z) + 1e-9) * min(from_zenith, 0.495);
     } else if face.projection == MIRROR_BALL {
         return 0.5 + normalize(direction + vec3(0.0, 0.0, 1.0)).xy * vec2(0.495, -0.495);
     }
@@ -52,7 +61,7 @@ fn place_in_cell(texel: vec2<f32>) -> vec2<f32> {
 // A panorama wraps around, and a face never borrows from the cell beside it.
 fn load(unbounded: vec2<f32>) -> vec3<f32> {
     var at = clamp(unbounded, vec2(0.0), face.cell.zw - 1.0);
-    if face.projection == LAT_LONG {
+    if face.projection == LAT_LONG || face.projection == LAT_LONG_OPENEXR {
         at.x = f32(u32(unbounded.x + face.cell.z) % u32(face.cell.z));
     }
     let texel = textureLoad(image, vec2<u32>(face.cell.xy + at), face.layer, 0).rgb;
@@ -98,4 +107,30 @@ fn blur(@builtin(position) position: vec4<f32>) -> @location(0) vec4<f32> {
         sum += weight * textureSampleLevel(finer_level, smoothly, direction, 0.0).rgb;
     }
     return vec4(sum, 1.0);
+}
+
+// The GGX lobe about this texel's direction. Each sample reads the level that is as wide as its share.
+@fragment
+fn light(@builtin(position) position: vec4<f32>) -> @location(0) vec4<f32> {
+    let normal = direction_at(position.xy) * vec3(1.0, 1.0, -1.0);
+    let detail = f32(textureDimensions(finer_level).x);
+    if face.roughness == 0.0 {
+        return textureSampleLevel(finer_level, smoothly, normal, log2(detail / face.side));
+    }
+    let tangent = normalize(cross(normal, select(vec3(0.0, 1.0, 0.0), vec3(1.0, 0.0, 0.0), abs(normal.y) > 0.9)));
+    let frame = mat3x3(tangent, cross(normal, tangent), normal);
+    let spread = pow(face.roughness, 4.0);
+    var sum = vec4(0.0);
+    for (var index = 0u; index < LIGHT_SAMPLES; index++) {
+        let share = (f32(index) + 0.5) / f32(LIGHT_SAMPLES);
+        let cosine_squared = (1.0 - share) / (1.0 + (spread - 1.0) * share);
+        let around = f32(index) * 2.3999632;
+        let halfway = frame * vec3(vec2(cos(around), sin(around)) * sqrt(1.0 - cosine_squared), sqrt(cosine_squared));
+        let ray = reflect(-normal, halfway);
+        let density = spread / (4.0 * PI * pow(1.0 + (spread - 1.0) * cosine_squared, 2.0));
+        let width = inverseSqrt(density * f32(LIGHT_SAMPLES));
+        let color = textureSampleLevel(finer_level, smoothly, ray, log2(width * detail / 1.6)).rgb;
+        sum += vec4(color, 1.0) * max(dot(ray, normal), 0.0);
+    }
+    return sum / sum.w;
 }

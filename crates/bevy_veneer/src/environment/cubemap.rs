@@ -1,4 +1,4 @@
-//! Planning the conversion of a picture of the surroundings into a cubemap.
+//! Planning the cubemaps that the GPU draws.
 
 use std::sync::{
     Arc, Weak,
@@ -6,77 +6,106 @@ use std::sync::{
 };
 
 use bevy::{asset::RenderAssetUsages, prelude::*, render::render_resource::*};
-use veneer_math::environment::Layout;
+use veneer_math::environment::{Layout, LayoutError};
 
 use crate::images::recipe::Unfit;
 
 /// Every device takes this, and a reflection shows no more.
-const LARGEST_FACE: u32 = 2048;
+pub(crate) const LARGEST_FACE: u32 = 2048;
+/// The side of the sharpest level of an environment light, and of its roughest.
+const LIGHT_FACES: (u32, u32) = (256, 8);
 
-/// How an image holds the surroundings.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Source {
-    /// A face in each of six layers.
+/// What a cubemap is drawn from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Task {
+    /// One image, with a face in each of six layers.
     Layers,
+    /// An image for each face, from this one on.
+    Faces(usize),
     Flat(Layout),
+    /// One of our cubemaps, for Bevy's lighting: the roughness rises evenly to 1 at the last level.
+    Light,
 }
 
 /// Recognises the layout, and gives the blank cubemap that holds as much detail.
-pub(crate) fn plan(image: &Image) -> Result<(Source, Image), Unfit> {
-    let (source, detail) = match image.texture_descriptor.size.depth_or_array_layers {
-        6 if image.width() == image.height() => (Source::Layers, image.width()),
+pub(crate) fn plan(images: &[&Image], layout: Option<Layout>) -> Result<(Task, Image), Unfit> {
+    let image = images[0];
+    let layers = |image: &Image| image.texture_descriptor.size.depth_or_array_layers;
+    let unfit = |error: LayoutError, cure| Unfit(format!("does not fit: {error}"), cure);
+    let (task, detail) = match layers(image) {
+        _ if images.len() > 1 => {
+            match images.iter().find(|face| face.size() != UVec2::splat(image.width())) {
+                Some(other) => {
+                    return Err(unfit(LayoutError::UnequalFaces(image.size(), other.size()), "Resize them"));
+                }
+                None => (Task::Faces(0), image.width()),
+            }
+        }
+        6 if image.width() == image.height() => (Task::Layers, image.width()),
         1 => {
-            let layout = Layout::recognize(image.size()).map_err(|error| {
-                Unfit(format!("does not fit: {error}"), "Use an image in one of these layouts")
+            let layout = layout.map_or_else(
+                || Layout::recognize(image.size()),
+                |stated| stated.check(image.size()).map(|()| stated),
+            );
+            let layout = layout.map_err(|error| {
+                unfit(error, "Crop the image, or state its layout with `Surroundings::LaidOut`")
             })?;
-            (Source::Flat(layout), image.width().div_ceil(layout.faces_across()))
+            (Task::Flat(layout), image.width().div_ceil(layout.faces_across()))
         }
         layers => {
             let cause = format!("has {layers} layers of {}x{}", image.width(), image.height());
             return Err(Unfit(cause, "Use one layer, or a cubemap's six square ones"));
         }
     };
-    let side = detail.next_power_of_two().clamp(4, LARGEST_FACE);
-    let format = match image.texture_descriptor.format {
-        format if format.is_srgb() => TextureFormat::Rgba8UnormSrgb,
-        _ => TextureFormat::Rgba16Float,
-    };
-    let size = Extent3d { width: side, height: side, depth_or_array_layers: 6 };
+    let is_8_bit = images.iter().all(|image| image.texture_descriptor.format.is_srgb());
+    let format = if is_8_bit { TextureFormat::Rgba8UnormSrgb } else { TextureFormat::Rgba16Float };
+    Ok((task, blank(detail.next_power_of_two().clamp(4, LARGEST_FACE), 1, format)))
+}
+
+/// At a roughness of 1 a reflection is as diffuse light is.
+pub(crate) fn plan_light(is_diffuse: bool) -> (Task, Image) {
+    let (sharpest, roughest) = if is_diffuse { (16, 16) } else { LIGHT_FACES };
+    (Task::Light, blank(sharpest, roughest, TextureFormat::Rgba16Float))
+}
+
+/// A cubemap with a level of each side from `largest` down to `smallest`.
+pub(crate) fn blank(largest: u32, smallest: u32, format: TextureFormat) -> Image {
+    let size = Extent3d { width: largest, height: largest, depth_or_array_layers: 6 };
     let mut cubemap = Image::new_uninit(size, TextureDimension::D2, format, RenderAssetUsages::RENDER_WORLD);
-    cubemap.texture_descriptor.mip_level_count = side.ilog2() + 1;
+    cubemap.texture_descriptor.mip_level_count = (largest / smallest).ilog2() + 1;
     cubemap.texture_descriptor.usage |= TextureUsages::RENDER_ATTACHMENT;
     cubemap.texture_view_descriptor =
         Some(TextureViewDescriptor { dimension: Some(TextureViewDimension::Cube), ..default() });
-    Ok((source, cubemap))
+    cubemap.sampler = bevy::image::ImageSampler::linear();
+    cubemap
+}
+
+pub(crate) struct Job {
+    pub images: Vec<Handle<Image>>,
+    pub task: Task,
+    pub cubemap: Handle<Image>,
 }
 
 /// A piece of work for the render world. Dropping it calls the work off.
-pub(crate) struct Conversion(Arc<Job>);
-
-pub(super) struct Job {
-    pub image: Handle<Image>,
-    pub source: Source,
-    pub cubemap: Handle<Image>,
-    pub done: AtomicBool,
-}
+pub(crate) struct Conversion(Arc<(Job, AtomicBool)>);
 
 impl Conversion {
-    pub fn new(image: Handle<Image>, source: Source, cubemap: Handle<Image>) -> Self {
-        Self(Arc::new(Job { image, source, cubemap, done: AtomicBool::new(false) }))
+    pub fn new(images: Vec<Handle<Image>>, task: Task, cubemap: Handle<Image>) -> Self {
+        Self(Arc::new((Job { images, task, cubemap }, AtomicBool::new(false))))
     }
 
     pub fn cubemap(&self) -> &Handle<Image> {
-        &self.0.cubemap
+        &self.0.0.cubemap
     }
 
     pub fn is_done(&self) -> bool {
-        self.0.done.load(Ordering::Acquire)
+        self.0.1.load(Ordering::Acquire)
     }
 }
 
-/// The work that has been asked for and not done, in both worlds.
+/// The work that has been asked for and not done, in both worlds, each with whether it is done.
 #[derive(Resource, Default)]
-pub(crate) struct Conversions(pub(super) Vec<Weak<Job>>);
+pub(crate) struct Conversions(pub(super) Vec<Weak<(Job, AtomicBool)>>);
 
 impl Conversions {
     pub fn request(&mut self, conversion: &Conversion) {

@@ -4,6 +4,7 @@ use std::sync::atomic::Ordering;
 
 use bevy::{
     asset::{embedded_asset, load_embedded_asset},
+    ecs::system::SystemParam,
     image::ImageSamplerDescriptor,
     platform::collections::HashMap,
     prelude::*,
@@ -17,7 +18,7 @@ use bevy::{
 };
 use veneer_math::environment::{Face, Layout};
 
-use super::cubemap::{Conversions, Source};
+use super::cubemap::{Conversions, Job, Task};
 
 pub(super) fn plugin(app: &mut App) {
     embedded_asset!(app, "convert.wgsl");
@@ -47,16 +48,18 @@ struct FaceUniform {
     taps: u32,
     /// Whether the source holds sRGB in a format that does not say so.
     decode_srgb: u32,
+    roughness: f32,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Step {
     Project,
     Blur,
+    Light,
 }
 
 #[derive(Resource)]
-struct Converter {
+pub(crate) struct Converter {
     shader: Handle<Shader>,
     sampler: Sampler,
     pipelines: HashMap<(Step, TextureFormat), CachedRenderPipelineId>,
@@ -66,7 +69,7 @@ impl Step {
     fn layout(self) -> BindGroupLayoutDescriptor {
         let source = match self {
             Self::Project => (1, texture_2d_array(TextureSampleType::Float { filterable: false })),
-            Self::Blur => (2, texture_cube(TextureSampleType::Float { filterable: true })),
+            Self::Blur | Self::Light => (2, texture_cube(TextureSampleType::Float { filterable: true })),
         };
         let entries =
             ((0, uniform_buffer::<FaceUniform>(false)), source, (3, sampler(SamplerBindingType::Filtering)));
@@ -91,7 +94,7 @@ impl Converter {
                 vertex: VertexState { shader: self.shader.clone(), ..default() },
                 fragment: Some(FragmentState {
                     shader: self.shader.clone(),
-                    entry_point: Some(if step == Step::Project { "project" } else { "blur" }.into()),
+                    entry_point: Some(["project", "blur", "light"][step as usize].into()),
                     targets: vec![Some(format.into())],
                     ..default()
                 }),
@@ -114,65 +117,84 @@ fn extract_conversions(mut main_world: ResMut<MainWorld>, mut conversions: ResMu
     conversions.0.append(&mut main_world.resource_mut::<Conversions>().0);
 }
 
-fn convert(
-    mut conversions: ResMut<Conversions>,
-    mut converter: ResMut<Converter>,
-    images: Res<RenderAssets<GpuImage>>,
-    cache: Res<PipelineCache>,
-    device: Res<RenderDevice>,
-    queue: Res<RenderQueue>,
-) {
+fn convert(mut conversions: ResMut<Conversions>, mut painter: Painter) {
     conversions.0.retain(|job| {
-        let Some(job) = job.upgrade() else { return false };
-        let (Some(image), Some(cubemap)) = (images.get(&job.image), images.get(&job.cubemap)) else {
-            return true;
-        };
+        job.upgrade().is_some_and(|job| {
+            let (job, is_done) = &*job;
+            is_done.store(painter.paint(job), Ordering::Release);
+            !is_done.load(Ordering::Relaxed)
+        })
+    });
+}
+
+#[derive(SystemParam)]
+pub(crate) struct Painter<'w> {
+    converter: ResMut<'w, Converter>,
+    images: Res<'w, RenderAssets<GpuImage>>,
+    cache: Res<'w, PipelineCache>,
+    device: Res<'w, RenderDevice>,
+    queue: Res<'w, RenderQueue>,
+}
+
+impl Painter<'_> {
+    /// Whether the images and the pipelines were ready.
+    pub fn paint(&mut self, job: &Job) -> bool {
+        let images: Option<Vec<&GpuImage>> = job.images.iter().map(|image| self.images.get(image)).collect();
+        let (Some(images), Some(cubemap)) = (images, self.images.get(&job.cubemap)) else { return false };
+        let steps = if job.task == Task::Light { [Step::Light; 2] } else { [Step::Project, Step::Blur] };
         let format = cubemap.texture_descriptor.format;
-        let [Some(project), Some(blur)] =
-            [Step::Project, Step::Blur].map(|step| converter.pipeline(step, format, &cache))
+        let [Some(first), Some(others)] =
+            steps.map(|step| self.converter.pipeline(step, format, &self.cache))
         else {
-            return true;
+            return false;
         };
         let mut encoder =
-            device.create_command_encoder(&CommandEncoderDescriptor { label: Some("veneer_cubemap") });
-        for level in 0..cubemap.texture_descriptor.mip_level_count {
-            let (step, pipeline, binding, source) = match level {
-                0 => (Step::Project, project, 1, view(image, TextureViewDimension::D2Array, 0, 0)),
-                _ => (Step::Blur, blur, 2, view(cubemap, TextureViewDimension::Cube, level - 1, 0)),
+            self.device.create_command_encoder(&CommandEncoderDescriptor { label: Some("veneer_cubemap") });
+        let levels = cubemap.texture_descriptor.mip_level_count;
+        for (level, face) in (0..levels).flat_map(|level| Face::ALL.map(|face| (level, face))) {
+            let (step, pipeline) = if level == 0 { (steps[0], first) } else { (steps[1], others) };
+            let image = match job.task {
+                Task::Faces(first) if level == 0 => images.get((face as usize + 6 - first) % 6),
+                _ => images.first(),
             };
-            for face in Face::ALL {
-                let side = cubemap.size_2d().x >> level;
-                let mut uniform = UniformBuffer::from(FaceUniform::new(face, side, job.source, image));
-                uniform.write_buffer(&device, &queue);
-                let bind_group = device.create_bind_group(
-                    "veneer_cubemap",
-                    &cache.get_bind_group_layout(&step.layout()),
-                    &BindGroupEntries::with_indices((
-                        (0, &uniform),
-                        (binding, &source),
-                        (3, &converter.sampler),
-                    )),
-                );
-                let target = view(cubemap, TextureViewDimension::D2, level, face as u32);
-                let attachment = RenderPassColorAttachment {
-                    view: &target,
-                    depth_slice: None,
-                    resolve_target: None,
-                    ops: default(),
-                };
-                let mut pass = encoder.begin_render_pass(&RenderPassDescriptor {
-                    color_attachments: &[Some(attachment)],
-                    ..default()
-                });
-                pass.set_pipeline(pipeline);
-                pass.set_bind_group(0, &*bind_group, &[]);
-                pass.draw(0..3, 0..1);
-            }
+            let Some(&image) = image else { continue };
+            let (binding, source) = match step {
+                Step::Project => (1, view(image, TextureViewDimension::D2Array, 0, 0)),
+                Step::Blur => (2, view(cubemap, TextureViewDimension::Cube, level - 1, 0)),
+                Step::Light => (2, image.texture_view.clone()),
+            };
+            let mut uniform = UniformBuffer::from(FaceUniform {
+                roughness: if levels == 1 { 1.0 } else { level as f32 / (levels - 1) as f32 },
+                ..FaceUniform::new(face, cubemap.size_2d().x >> level, job.task, image)
+            });
+            uniform.write_buffer(&self.device, &self.queue);
+            let bind_group = self.device.create_bind_group(
+                "veneer_cubemap",
+                &self.cache.get_bind_group_layout(&step.layout()),
+                &BindGroupEntries::with_indices((
+                    (0, &uniform),
+                    (binding, &source),
+                    (3, &self.converter.sampler),
+                )),
+            );
+            let target = view(cubemap, TextureViewDimension::D2, level, face as u32);
+            let attachment = RenderPassColorAttachment {
+                view: &target,
+                depth_slice: None,
+                resolve_target: None,
+                ops: default(),
+            };
+            let mut pass = encoder.begin_render_pass(&RenderPassDescriptor {
+                color_attachments: &[Some(attachment)],
+                ..default()
+            });
+            pass.set_pipeline(pipeline);
+            pass.set_bind_group(0, &*bind_group, &[]);
+            pass.draw(0..3, 0..1);
         }
-        queue.submit([encoder.finish()]);
-        job.done.store(true, Ordering::Release);
-        false
-    });
+        self.queue.submit([encoder.finish()]);
+        true
+    }
 }
 
 fn view(image: &GpuImage, dimension: TextureViewDimension, level: u32, layer: u32) -> TextureView {
@@ -186,7 +208,7 @@ fn view(image: &GpuImage, dimension: TextureViewDimension, level: u32, layer: u3
 }
 
 impl FaceUniform {
-    fn new(face: Face, side: u32, source: Source, image: &GpuImage) -> Self {
+    fn new(face: Face, side: u32, task: Task, image: &GpuImage) -> Self {
         let size = image.size_2d().as_vec2();
         let mut uniform = Self {
             basis: face.basis(),
@@ -197,9 +219,10 @@ impl FaceUniform {
             ..default()
         };
         let mut detail = size.x;
-        match source {
-            Source::Layers => uniform.layer = face as u32,
-            Source::Flat(layout) => {
+        match task {
+            Task::Faces(_) | Task::Light => {}
+            Task::Layers => uniform.layer = face as u32,
+            Task::Flat(layout) => {
                 detail /= layout.faces_across() as f32;
                 if let Some(cell) = layout.cells().map(|cells| cells[face as usize]) {
                     let corner = |cell: UVec2| (cell.as_vec2() * size / layout.grid().as_vec2()).round();
@@ -207,7 +230,12 @@ impl FaceUniform {
                     uniform.cell = Vec4::new(min.x, min.y, max.x - min.x, max.y - min.y);
                     uniform.orientation = cell.orientation.to_cols_array().into();
                 } else {
-                    uniform.projection = if layout == Layout::Sphere { 2 } else { 1 };
+                    uniform.projection = match layout {
+                        Layout::LatLongOpenExr => 2,
+                        Layout::Sphere => 3,
+                        Layout::Hemisphere => 4,
+                        _ => 1,
+                    };
                 }
             }
         }

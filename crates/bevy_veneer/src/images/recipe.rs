@@ -9,6 +9,7 @@ use bevy::{
         renderer::RenderDevice,
     },
 };
+use image::GenericImageView;
 use veneer_math::{
     Texels,
     mipmap::{Alpha, smaller_levels},
@@ -17,27 +18,38 @@ use veneer_math::{
 
 use super::texels::{Channel, Stored, encode};
 use crate::{
-    environment::cubemap::{self, Source},
+    EnvironmentLayout,
+    environment::cubemap::{self, Task},
     problem::Fault,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Recipe {
     /// Mipmaps of colours, which keep the coverage of a cut-out at this threshold.
-    Color { cutout: Option<FloatOrd> },
+    Color {
+        cutout: Option<FloatOrd>,
+    },
     /// Mipmaps of the numbers as they are stored, even if the file was loaded as sRGB.
     Data,
     /// A height map's slopes, with mipmaps.
     Slopes,
     /// A cubemap with ever blurrier levels.
-    Cubemap,
+    Cubemap(Option<EnvironmentLayout>),
+    /// From such a cubemap, the two that Bevy's `EnvironmentMapLight` takes.
+    DiffuseLight,
+    SpecularLight,
 }
 
 pub(super) enum Method {
     AsItIs,
-    Cpu(Box<dyn FnOnce() -> Image + Send>),
+    Cpu(Box<dyn FnOnce() -> Computed + Send>),
     /// Draw into this blank image.
-    Gpu(Source, Box<Image>),
+    Gpu(Task, Box<Image>),
+}
+
+pub(super) struct Computed {
+    pub image: Image,
+    pub has_alpha: bool,
 }
 
 /// The rest of a sentence that begins with an image's name, and its cure.
@@ -50,7 +62,7 @@ impl Unfit {
 }
 
 impl Recipe {
-    pub(super) fn method(self, image: &Image, world: &World) -> Result<Method, Unfit> {
+    pub(super) fn check(self, image: &Image, world: &World) -> Result<(), Unfit> {
         let descriptor = &image.texture_descriptor;
         let device = world.get_resource::<RenderDevice>();
         let limit = device.map_or(u32::MAX, |device| device.limits().max_texture_dimension_2d);
@@ -68,40 +80,48 @@ impl Recipe {
             let cure = "Give it `RenderAssetUsages::RENDER_WORLD` and `TextureUsages::TEXTURE_BINDING`";
             return Err(Unfit("cannot be read by shaders".into(), cure));
         }
-        let sample_type = descriptor.format.sample_type(None, device.map(RenderDevice::features));
-        let unreadable = || {
-            Unfit(
-                format!("has the format {:?}, which cannot be used here", descriptor.format),
-                "Use an 8-bit or half-float image, or load this one with `RenderAssetUsages::MAIN_WORLD` too",
-            )
-        };
-        if self == Self::Cubemap {
-            return match sample_type {
-                Some(TextureSampleType::Float { .. }) => {
-                    cubemap::plan(image).map(|(source, blank)| Method::Gpu(source, Box::new(blank)))
-                }
-                _ => Err(Unfit(unreadable().0, "Use an RGB image")),
-            };
-        }
         let view = image.texture_view_descriptor.as_ref().and_then(|view| view.dimension);
-        if descriptor.size.depth_or_array_layers > 1 || view.is_some_and(|view| view != default()) {
-            return Err(Unfit("is a cubemap or an array".into(), "Use a 2D image with one layer"));
+        match self {
+            Self::Cubemap(_) | Self::DiffuseLight | Self::SpecularLight => match sample_type(image, world) {
+                Some(TextureSampleType::Float { .. }) => Ok(()),
+                _ => Err(unreadable(image, "Use an RGB image")),
+            },
+            _ if descriptor.size.depth_or_array_layers > 1 || view.is_some_and(|view| view != default()) => {
+                Err(Unfit("is a cubemap or an array".into(), "Use a 2D image with one layer"))
+            }
+            _ => Ok(()),
         }
-        let filterable = sample_type == Some(TextureSampleType::Float { filterable: true });
+    }
+
+    /// There is at least one image, and each has passed the check.
+    pub(super) fn method(self, images: &[&Image], world: &World) -> Result<Method, Unfit> {
+        let on_gpu = |(task, blank)| Ok(Method::Gpu(task, Box::new(blank)));
+        match self {
+            Self::Cubemap(layout) => return on_gpu(cubemap::plan(images, layout.map(Into::into))?),
+            Self::DiffuseLight => return on_gpu(cubemap::plan_light(true)),
+            Self::SpecularLight => return on_gpu(cubemap::plan_light(false)),
+            _ => {}
+        }
+        let (image, descriptor) = (images[0], &images[0].texture_descriptor);
+        let filterable = sample_type(image, world) == Some(TextureSampleType::Float { filterable: true });
         let written_by_gpu =
             descriptor.usage.intersects(TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING);
         let has_mipmaps = descriptor.mip_level_count > 1 && filterable && self != Self::Slopes;
         match (!written_by_gpu && !has_mipmaps).then(|| Stored::copy(image)).flatten() {
             Some(stored) => Ok(Method::Cpu(Box::new(move || self.compute(stored)))),
             None if filterable => Ok(Method::AsItIs),
-            None => Err(unreadable()),
+            None => Err(unreadable(
+                image,
+                "Use an 8-bit or half-float image, or load this one with `RenderAssetUsages::MAIN_WORLD` too",
+            )),
         }
     }
 
-    fn compute(self, mut stored: Stored) -> Image {
+    fn compute(self, mut stored: Stored) -> Computed {
+        let has_alpha = stored.pixels().any(|(_, _, texel)| texel[3] < 1.0);
         let eight_bit = stored.channel == Channel::Byte;
         let format = |narrow| if eight_bit { narrow } else { TextureFormat::Rgba16Float };
-        match self {
+        let image = match self {
             Self::Color { cutout } => {
                 stored.srgb = stored.holds_srgb();
                 let narrow =
@@ -114,11 +134,18 @@ impl Recipe {
                 let heights = if eight_bit { heights.without_terraces(1.0 / 255.0) } else { heights };
                 with_mipmaps(&heights, Alpha::Data, TextureFormat::Rgba16Float)
             }
-            Self::Data | Self::Cubemap => {
-                with_mipmaps(&stored, Alpha::Data, format(TextureFormat::Rgba8Unorm))
-            }
-        }
+            _ => with_mipmaps(&stored, Alpha::Data, format(TextureFormat::Rgba8Unorm)),
+        };
+        Computed { image, has_alpha }
     }
+}
+
+fn sample_type(image: &Image, world: &World) -> Option<TextureSampleType> {
+    image.texture_descriptor.format.sample_type(None, world.get_resource().map(RenderDevice::features))
+}
+
+fn unreadable(image: &Image, cure: &'static str) -> Unfit {
+    Unfit(format!("has the format {:?}, which cannot be used here", image.texture_descriptor.format), cure)
 }
 
 fn with_mipmaps(texels: &impl Texels, alpha: Alpha, format: TextureFormat) -> Image {

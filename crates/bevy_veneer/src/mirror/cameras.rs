@@ -1,28 +1,15 @@
 //! An internal camera for each reflected view, so that Bevy culls, batches and lights it.
-//!
-//! They are `Disabled`, and so unseen by the game's queries, except while Bevy culls and extracts.
 
 use std::mem::take;
 
 use bevy::{
     camera::{
-        CameraOutputMode, CompositingSpace, ComputedCameraValues, Exposure, Hdr, MsaaWriteback, RenderTarget,
-        RenderTargetInfo, Viewport, primitives::Frustum,
-    },
-    core_pipeline::tonemapping::{DebandDither, Tonemapping},
-    ecs::entity_disabling::Disabled,
-    light::{
-        ShadowFilteringMethod, SimulationLightSystems, Skybox,
-        cluster::{ClusterConfig, ClusterFarZMode, ClusterZConfig},
+        CameraOutputMode, ComputedCameraValues, MsaaWriteback, RenderTarget, RenderTargetInfo, Viewport,
+        primitives::Frustum,
     },
     math::primitives::HalfSpace,
     platform::collections::{HashMap, HashSet},
     prelude::*,
-    render::{
-        RenderApp,
-        camera::MipBias,
-        view::{ColorGrading, NoIndirectDrawing},
-    },
 };
 use veneer_math::mirror::Window;
 
@@ -30,28 +17,10 @@ use super::{
     plan::{Route, View, Viewer},
     survey::Survey,
 };
+use crate::backstage;
 
-/// Few clusters, since each view pays for all of them. Their far end is constant, because the
-/// automatic one lags a frame behind a camera that has changed mirrors.
-const CLUSTERS: ClusterConfig = ClusterConfig::XYZ {
-    dimensions: UVec3::new(12, 6, 12),
-    z_config: ClusterZConfig { first_slice_depth: 5.0, far_z_mode: ClusterFarZMode::Constant(1000.0) },
-    dynamic_resizing: true,
-};
-
-pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Cameras>()
-        .add_systems(PostUpdate, hide.run_if(has_work).after(SimulationLightSystems::CheckLightVisibility));
-    if let Some(render_app) = app.get_sub_app_mut(RenderApp)
-        && let Some(mut extract) = render_app.take_extract()
-    {
-        render_app.set_extract(move |main_world, render_world| {
-            reveal(main_world);
-            extract(main_world, render_world);
-            hide(main_world);
-        });
-    }
-}
+#[derive(Component)]
+pub(super) struct Reflected;
 
 /// The camera of each reflected view, by the view's key.
 #[derive(Resource, Default, Deref)]
@@ -61,27 +30,8 @@ pub(super) fn has_work(survey: Res<Survey>, cameras: Res<Cameras>) -> bool {
     !(survey.trees.is_empty() && cameras.is_empty())
 }
 
-fn for_each_camera(world: &mut World, change: fn(&mut EntityWorldMut)) {
-    let cameras: Vec<Entity> = world.resource::<Cameras>().values().copied().collect();
-    for camera in cameras {
-        if let Ok(mut camera) = world.get_entity_mut(camera) {
-            change(&mut camera);
-        }
-    }
-}
-
-fn hide(world: &mut World) {
-    for_each_camera(world, |camera| _ = camera.insert(Disabled));
-}
-
-fn reveal(world: &mut World) {
-    for_each_camera(world, |camera| _ = camera.remove::<Disabled>());
-}
-
 /// A view keeps its camera from frame to frame, and with it the draws that Bevy has sorted.
 pub(super) fn place(world: &mut World) {
-    // Bevy would keep the render entity of a camera that is despawned while disabled.
-    reveal(world);
     let survey = world.resource::<Survey>().clone();
     let mut cameras = take(&mut world.resource_mut::<Cameras>().0);
     cameras.retain(|_, camera| world.get::<Camera>(*camera).is_some());
@@ -94,45 +44,18 @@ pub(super) fn place(world: &mut World) {
     // Bevy warns of cameras with the same order. Ours are put in their true order later.
     for (order, (viewer, views, index)) in (isize::MIN..).zip(views) {
         let camera = *cameras.entry(views[index].key).or_insert_with(|| {
-            spare.pop().unwrap_or_else(|| {
-                world.spawn((Name::new("Mirror view"), Camera3d::default(), CLUSTERS)).id()
-            })
+            spare.pop().unwrap_or_else(|| backstage::spawn(world, (Name::new("Mirror view"), Reflected)))
         });
         let mut lineage = std::iter::successors(Some(index), |&i| (i > 0).then(|| views[i].parent));
         let on_canvas = lineage.any(|i| matches!(views[i].route, Route::Texture { .. }));
-        copy_settings(world, viewer.entity, camera);
+        backstage::copy_surroundings(world, viewer.entity, camera);
+        backstage::copy_lens(world, viewer.entity, camera);
         aim(world, camera, viewer, &views[index], order, on_canvas);
     }
     for camera in spare {
         world.despawn(camera);
     }
     world.resource_mut::<Cameras>().0 = cameras;
-}
-
-/// All that changes how a material is drawn. Post-processing is left to the viewer.
-fn copy_settings(world: &mut World, viewer: Entity, camera: Entity) {
-    fn copy<C: Component>(world: &mut World, viewer: Entity, camera: Entity, clone: fn(&C) -> C) {
-        match world.get::<C>(viewer).map(clone) {
-            Some(setting) => _ = world.entity_mut(camera).insert(setting),
-            None => _ = world.entity_mut(camera).remove::<C>(),
-        }
-    }
-    macro_rules! copy_each {
-        ($($setting:ty),*) => { $(copy::<$setting>(world, viewer, camera, Clone::clone);)* };
-    }
-    copy_each!(
-        Projection,
-        Msaa,
-        Hdr,
-        CompositingSpace,
-        Exposure,
-        Tonemapping,
-        DebandDither,
-        ColorGrading,
-        MipBias
-    );
-    copy_each!(DistanceFog, Skybox, EnvironmentMapLight, AmbientLight, ShadowFilteringMethod);
-    copy(world, viewer, camera, |_| NoIndirectDrawing);
 }
 
 fn aim(world: &mut World, camera: Entity, viewer: &Viewer, view: &View, order: isize, on_canvas: bool) {

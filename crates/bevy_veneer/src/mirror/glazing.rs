@@ -1,6 +1,6 @@
 //! Checking each `Mirror`, and keeping its faces and its mask up to date.
 
-use std::{mem::take, sync::Arc};
+use std::{mem::take, slice::from_ref, sync::Arc};
 
 use bevy::{
     asset::UntypedAssetId,
@@ -113,11 +113,11 @@ impl Glazings {
         let outcome = self.faces(world, entity, mirror, inputs).and_then(|faces| {
             let mask = mirror.mask.as_ref().map(|source| {
                 let sampler = SamplerChoice::of(world, source, [ImageAddressMode::Repeat; 2]);
-                images.get(world, source, Recipe::Data).map(|image| (image, sampler))
+                images.get(world, from_ref(source), Recipe::Data).map(|image| (image, sampler))
             });
             Ok(Glazing { faces, mask: mask.transpose()? })
         });
-        let is_stale = mirror.mask.as_ref().is_some_and(|mask| images.is_stale(mask.id(), Recipe::Data));
+        let is_stale = mirror.mask.as_ref().is_some_and(|mask| images.is_stale(from_ref(mask), Recipe::Data));
         *world.resource_mut::<DerivedImages>() = images;
 
         let earlier = self.mirrors.remove(&entity).filter(|entry| entry.inputs == inputs);

@@ -13,10 +13,11 @@ use bevy::{
 
 use super::{
     Mirror, MirrorLimits,
+    cameras::Reflected,
     glazing::{Glazing, Glazings},
     plan::{Filter, Glass, View, Viewer, plan},
 };
-use crate::surface::{SamplerChoice, material::SurfaceMaterial};
+use crate::surface::{Dressed, SamplerChoice};
 
 /// The least `Mirror::resolution` that is honoured.
 const COARSEST: f32 = 0.02;
@@ -40,7 +41,7 @@ impl MirrorDiagnostics {
     pub const VIEWS: DiagnosticPath = DiagnosticPath::const_new("veneer/mirror_views");
     /// The mirrors that cost no view: hidden, off screen, facing away, tiny or over the budget.
     pub const CULLED: DiagnosticPath = DiagnosticPath::const_new("veneer/mirrors_culled");
-    /// The pixels within the rectangles around the glass, counted once for each bounce.
+    /// The pixels of the rectangles around the glass, counted once for each bounce.
     pub const PIXELS: DiagnosticPath = DiagnosticPath::const_new("veneer/mirror_pixels");
 }
 
@@ -100,27 +101,27 @@ pub(super) fn survey(
         &GlobalTransform,
         &InheritedVisibility,
         Option<&RenderLayers>,
-        Option<&MeshMaterial3d<SurfaceMaterial>>,
+        Option<&Dressed>,
     )>,
-    cameras: Query<(
-        Entity,
-        (&Camera, &Camera3d, &CameraRenderGraph),
-        &GlobalTransform,
-        Option<&RenderLayers>,
-        Option<&MirrorLimits>,
-        Has<DeferredPrepass>,
-    )>,
+    cameras: Query<
+        (
+            Entity,
+            (&Camera, &Camera3d, &CameraRenderGraph),
+            &GlobalTransform,
+            Option<&RenderLayers>,
+            Option<&MirrorLimits>,
+            Has<DeferredPrepass>,
+        ),
+        Without<Reflected>,
+    >,
     glazings: Res<Glazings>,
-    materials: Res<Assets<SurfaceMaterial>>,
     mut survey: ResMut<Survey>,
     mut diagnostics: Diagnostics,
 ) {
     let mut plans = Plans::default();
-    for (entity, mirror, transform, visibility, layers, material) in &mirrors {
+    for (entity, mirror, transform, visibility, layers, dressed) in &mirrors {
         let Some(glazing) = glazings.get(entity).filter(|_| visibility.get()) else { continue };
-        let material = material.and_then(|material| materials.get(material));
-        let finish =
-            Finish::new(mirror, glazing, material.is_some_and(|material| material.look.has("VENEER_BUMP")));
+        let finish = Finish::new(mirror, glazing, dressed.is_some_and(|dressed| dressed.is_bumped));
         let filter = Filter {
             roughness: mirror.roughness.clamp(0.0, 1.0),
             resolution: mirror.resolution.clamp(COARSEST, 1.0),

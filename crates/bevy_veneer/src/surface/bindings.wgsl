@@ -5,9 +5,21 @@
 struct TexGenUniform {
     mapped_from_source: mat4x4<f32>,
     normal_transform: mat3x3<f32>,
+    aim: vec4<f32>,
     transform_s: vec4<f32>,
     transform_t: vec4<f32>,
-    sharpness: f32,
+    frame: u32,
+}
+
+struct SamplingUniform {
+    border: vec4<f32>,
+    wrap: vec2<u32>,
+    magnify: u32,
+    minify: u32,
+    mipmaps: u32,
+    anisotropy: f32,
+    spread: f32,
+    supersampling: u32,
 }
 
 struct BumpUniform {
@@ -19,20 +31,49 @@ struct EnvironmentUniform {
     cube_from_world: mat3x3<f32>,
     tint: vec3<f32>,
     reflectivity: f32,
+    constant: vec3<f32>,
     fresnel: f32,
+    room_min: vec3<f32>,
     blur: f32,
+    room_max: vec3<f32>,
+    bending: f32,
+    viewpoint: vec3<f32>,
 }
 
 struct BillboardUniform {
-    mesh_from_pivot: mat4x4<f32>,
+    mesh_from_origin: mat4x4<f32>,
     axis: vec3<f32>,
+    roll: f32,
+    pivot: vec3<f32>,
+    pixels: f32,
+    center: vec2<f32>,
+    curvature: vec2<f32>,
+    softness: f32,
+}
+
+struct SpriteUniform {
+    flipbook: vec4<u32>,
+    directions: vec4<u32>,
+    rate: f32,
 }
 
 struct SurfaceUniform {
     texgen: TexGenUniform,
+    sampling: SamplingUniform,
     bump: BumpUniform,
     environment: EnvironmentUniform,
     billboard: BillboardUniform,
+    sprite: SpriteUniform,
+}
+
+struct LayerUniform {
+    texgen: TexGenUniform,
+    sampling: SamplingUniform,
+    constant: vec4<f32>,
+    line_color: vec4<f32>,
+    scalar_transform: vec2<f32>,
+    line_width: f32,
+    strength: f32,
 }
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(100) var<uniform> surface: SurfaceUniform;
@@ -40,3 +81,15 @@ struct SurfaceUniform {
 @group(#{MATERIAL_BIND_GROUP}) @binding(102) var bump_sampler: sampler;
 @group(#{MATERIAL_BIND_GROUP}) @binding(103) var environment_texture: texture_cube<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(104) var environment_sampler: sampler;
+// From the world to the spaces of other entities.
+@group(#{MATERIAL_BIND_GROUP}) @binding(105) var<uniform> frames: array<mat4x4<f32>, 256>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(106) var sprite_records: texture_2d<u32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(107) var sprite_sheet: texture_2d<u32>;
+
+@group(#{MATERIAL_BIND_GROUP}) @binding(110) var<uniform> layer_settings: array<LayerUniform, 4>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(111) var layer_texture_a: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(112) var layer_texture_b: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(113) var layer_texture_c: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(114) var layer_texture_d: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(115) var layer_sampler_a: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(116) var layer_sampler_b: sampler;

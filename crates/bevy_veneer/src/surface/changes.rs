@@ -4,7 +4,8 @@ use bevy::{ecs::entity::EntityHashSet, prelude::*};
 
 use super::{
     Technique,
-    resolve::{Resolved, Techniques},
+    assess::Techniques,
+    resolve::{Input, Resolved},
 };
 use crate::images::changed_asset;
 
@@ -14,6 +15,8 @@ pub(crate) struct Dirty {
     pub entities: EntityHashSet,
     /// Entities to resolve together with all their descendants.
     pub trees: EntityHashSet,
+    /// Entities whose watchers are to be resolved.
+    pub watched: EntityHashSet,
 }
 
 pub(super) fn notice_component<T: Technique>(
@@ -56,15 +59,19 @@ pub(super) fn notice_assets(
     mut materials: MessageReader<AssetEvent<StandardMaterial>>,
     mut images: MessageReader<AssetEvent<Image>>,
     mut meshes: MessageReader<AssetEvent<Mesh>>,
+    mut sheets: MessageReader<AssetEvent<TextureAtlasLayout>>,
     mut resolved: ResMut<Resolved>,
     mut dirty: ResMut<Dirty>,
 ) {
-    for material in materials.read().filter_map(changed_asset) {
+    let materials: Vec<_> = materials.read().filter_map(changed_asset).collect();
+    for &material in &materials {
         resolved.forget_materials_from(material);
-        dirty.entities.extend(resolved.users_of(material.untyped()));
     }
-    let images = images.read().filter_map(changed_asset).map(AssetId::untyped);
-    for asset in images.chain(meshes.read().filter_map(changed_asset).map(AssetId::untyped)) {
-        dirty.entities.extend(resolved.users_of(asset));
+    let changed = (materials.into_iter().map(AssetId::untyped))
+        .chain(images.read().filter_map(changed_asset).map(AssetId::untyped))
+        .chain(meshes.read().filter_map(changed_asset).map(AssetId::untyped))
+        .chain(sheets.read().filter_map(changed_asset).map(AssetId::untyped));
+    for asset in changed {
+        dirty.entities.extend(resolved.users_of(Input::Asset(asset)));
     }
 }

@@ -1,7 +1,7 @@
-// The fragment stage of the main pass: material, lighting, environment, then fog and tone mapping.
+// The fragment stage of the main pass: material, lighting, lit layers, environment, then fog and tone mapping.
 
 #import bevy_pbr::{decal::clustered::apply_decals, pbr_functions, pbr_types}
-#import bevy_veneer::{environment, shading, varyings::Varyings}
+#import bevy_veneer::{billboard, environment, layers, shading, varyings::Varyings}
 #ifdef OIT_ENABLED
 #import bevy_core_pipeline::oit::oit_draw
 #endif
@@ -24,16 +24,23 @@ fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0)
 #ifdef VISIBILITY_RANGE_DITHER
     pbr_functions::visibility_range_dither(in.position, in.dither);
 #endif
-    var pbr = shading::shade(in, is_front);
+    let shaded = shading::shade(in, is_front);
+    var pbr = shaded.pbr;
+#ifdef VENEER_BILLBOARD_SOFT
+    pbr.material.base_color *= billboard::fade(in.position, in.world_position);
+#endif
 #ifdef VENEER_ENVIRONMENT
-    let surroundings = environment::reflected(pbr.N, pbr.V);
+    let surroundings = environment::look(in.world_position, pbr.N, pbr.V);
 #endif
     pbr.material.base_color = pbr_functions::alpha_discard(pbr.material, pbr.material.base_color);
     apply_decals(&pbr);
 
     var color = lit(in, pbr);
+#ifdef VENEER_LAYERS
+    color = layers::after_lighting(shaded.coats, color);
+#endif
 #ifdef VENEER_ENVIRONMENT
-    color = vec4(mix(color.rgb, surroundings.rgb, surroundings.a), color.a);
+    color = vec4(environment::over(surroundings, color.rgb, pbr.material.base_color.rgb), color.a);
 #endif
     color = pbr_functions::main_pass_post_lighting_processing(pbr, color);
 

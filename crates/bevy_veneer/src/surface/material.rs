@@ -11,24 +11,21 @@ use bevy::{
     mesh::{MeshVertexAttribute, MeshVertexBufferLayoutRef},
     pbr::{MaterialPipeline, MaterialPipelineKey, StandardMaterialKey},
     prelude::*,
-    render::{render_resource::*, renderer::RenderDevice},
+    render::{
+        render_resource::*,
+        renderer::{RenderDevice, RenderQueue},
+    },
     shader::{ShaderDefVal, ShaderRef},
 };
 
-use super::{Draft, SamplerChoice, samplers::Samplers};
-use crate::{
-    billboard::BillboardUniform, bump::BumpUniform, environment::EnvironmentUniform, texgen::TexGenUniform,
+use super::{
+    SamplerChoice, Samplers,
+    bindings::{self, SharedBindings, Table},
 };
-
-// These match `bindings.wgsl`. A texture's sampler has the next number.
-const UNIFORM_BINDING: u32 = 100;
-pub(crate) const BUMP_BINDING: u32 = 101;
-pub(crate) const ENVIRONMENT_BINDING: u32 = 103;
-const TEXTURES: [(u32, TextureViewDimension); 2] =
-    [(BUMP_BINDING, TextureViewDimension::D2), (ENVIRONMENT_BINDING, TextureViewDimension::Cube)];
+use crate::{Scalar, sprite::CROWD_VERTEX};
 
 /// In the order of their locations in `vertex.wgsl`, which are the same in every pass.
-const ATTRIBUTES: [(MeshVertexAttribute, &str); 8] = [
+const ATTRIBUTES: [(MeshVertexAttribute, &str); 9] = [
     (Mesh::ATTRIBUTE_POSITION, "VERTEX_POSITIONS"),
     (Mesh::ATTRIBUTE_NORMAL, "VERTEX_NORMALS"),
     (Mesh::ATTRIBUTE_UV_0, "VERTEX_UVS_A"),
@@ -37,26 +34,26 @@ const ATTRIBUTES: [(MeshVertexAttribute, &str); 8] = [
     (Mesh::ATTRIBUTE_COLOR, "VERTEX_COLORS"),
     (Mesh::ATTRIBUTE_JOINT_INDEX, "VENEER_JOINTS"),
     (Mesh::ATTRIBUTE_JOINT_WEIGHT, "VENEER_JOINT_WEIGHTS"),
+    (Scalar::ATTRIBUTE, "VENEER_SCALARS"),
 ];
-
-#[derive(ShaderType, Default)]
-pub(crate) struct SurfaceUniform {
-    pub texgen: TexGenUniform,
-    pub bump: BumpUniform,
-    pub environment: EnvironmentUniform,
-    pub billboard: BillboardUniform,
-}
 
 /// All that tells two materials with one base apart.
 #[derive(Clone, Default, PartialEq)]
 pub(crate) struct Look {
-    pub(super) uniform: Vec<u8>,
-    pub defs: Vec<ShaderDefVal>,
-    pub(super) textures: Vec<(u32, Handle<Image>, SamplerChoice)>,
+    pub(super) defs: Vec<ShaderDefVal>,
+    pub(super) bound: Vec<(u32, Bound)>,
+}
+
+#[derive(Clone, PartialEq)]
+pub(crate) enum Bound {
+    Uniform(Vec<u8>),
+    Image(Handle<Image>),
+    Table(Table),
+    Sampler(SamplerChoice),
 }
 
 impl Look {
-    pub fn has(&self, def: &str) -> bool {
+    pub(super) fn has(&self, def: &str) -> bool {
         self.defs.iter().any(|known| matches!(known, ShaderDefVal::Bool(name, _) if name == def))
     }
 }
@@ -65,22 +62,29 @@ impl Eq for Look {}
 
 impl Hash for Look {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.uniform.hash(state);
-        self.textures.iter().for_each(|(_, image, _)| image.hash(state));
+        for (_, bound) in &self.bound {
+            match bound {
+                Bound::Uniform(bytes) => bytes.hash(state),
+                Bound::Image(image) => image.hash(state),
+                Bound::Table(_) | Bound::Sampler(_) => {}
+            }
+        }
     }
 }
 
+/// It fits WebGPU's default limits.
+pub(crate) type CoreSurface = Surface<false>;
+/// It has room for layers too. A material type has one layout, which no shader def can shrink.
+pub(crate) type FullSurface = Surface<true>;
+
 #[derive(Asset, TypePath, Clone)]
-pub(crate) struct SurfaceMaterial {
+pub(crate) struct Surface<const IS_FULL: bool> {
     base: StandardMaterial,
-    pub look: Look,
+    look: Look,
 }
 
-impl From<Draft> for SurfaceMaterial {
-    fn from(Draft { base, uniform, mut look, .. }: Draft) -> Self {
-        let mut bytes = encase::UniformBuffer::new(Vec::new());
-        bytes.write(&uniform).expect("a Vec grows to fit");
-        look.uniform = bytes.into_inner();
+impl<const IS_FULL: bool> Surface<IS_FULL> {
+    pub(super) fn new(base: StandardMaterial, look: Look) -> Self {
         Self { base, look }
     }
 }
@@ -92,10 +96,13 @@ pub(crate) struct SurfaceKey {
 }
 
 // Written out because techniques replace the base material's textures and samplers.
-impl AsBindGroup for SurfaceMaterial {
+impl<const IS_FULL: bool> AsBindGroup for Surface<IS_FULL> {
     type Data = SurfaceKey;
-    type Param =
-        (<StandardMaterial as AsBindGroup>::Param, SResMut<Samplers>, SRes<DefaultImageSamplerDescriptor>);
+    type Param = (
+        <StandardMaterial as AsBindGroup>::Param,
+        (SResMut<Samplers>, SRes<DefaultImageSamplerDescriptor>),
+        (SRes<SharedBindings>, SRes<RenderQueue>),
+    );
 
     fn label() -> &'static str {
         "veneer_surface"
@@ -109,58 +116,68 @@ impl AsBindGroup for SurfaceMaterial {
         &self,
         layout: &BindGroupLayout,
         device: &RenderDevice,
-        (base_param, samplers, default_sampler): &mut SystemParamItem<'_, '_, Self::Param>,
+        (base_param, (samplers, default_sampler), (shared, queue)): &mut SystemParamItem<'_, '_, Self::Param>,
         _: bool,
     ) -> Result<UnpreparedBindGroup, AsBindGroupError> {
         let mut group = self.base.unprepared_bind_group(layout, device, base_param, true)?;
         let (images, fallback, _) = base_param;
-        let mut bind = |binding: u32, view: &TextureView, sampler: &SamplerChoice| {
-            let ours = TEXTURES.iter().find(|texture| texture.0 == binding);
-            let dimension = ours.map_or(TextureViewDimension::D2, |texture| texture.1);
-            let sampler = samplers.get(sampler, default_sampler, device);
-            group.bindings.retain(|(taken, _)| !(binding..=binding + 1).contains(taken));
-            group.bindings.extend([
-                (binding, OwnedBindingResource::TextureView(dimension, view.clone())),
-                (binding + 1, OwnedBindingResource::Sampler(SamplerBindingType::Filtering, sampler)),
-            ]);
+        let mut sampler = |choice: &SamplerChoice| {
+            OwnedBindingResource::Sampler(
+                SamplerBindingType::Filtering,
+                samplers.get(choice, default_sampler, device),
+            )
         };
-        let unused = SamplerChoice::Default([ImageAddressMode::ClampToEdge; 2]);
-        bind(BUMP_BINDING, &fallback.d2.texture_view, &unused);
-        bind(ENVIRONMENT_BINDING, &fallback.cube.texture_view, &unused);
-        for (binding, image, sampler) in &self.look.textures {
-            bind(
-                *binding,
-                &images.get(image).ok_or(AsBindGroupError::RetryNextUpdate)?.texture_view,
-                sampler,
-            );
+        let texture = |binding: u32, view: &TextureView| {
+            let is_cube = binding == bindings::ENVIRONMENT;
+            OwnedBindingResource::TextureView(
+                if is_cube { TextureViewDimension::Cube } else { default() },
+                view.clone(),
+            )
+        };
+        for &(binding, ref bound) in &self.look.bound {
+            let resource = match bound {
+                Bound::Uniform(contents) => {
+                    OwnedBindingResource::Buffer(device.create_buffer_with_data(&BufferInitDescriptor {
+                        label: Some(Self::label()),
+                        contents,
+                        usage: BufferUsages::UNIFORM,
+                    }))
+                }
+                Bound::Image(image) => texture(
+                    binding,
+                    &images.get(image).ok_or(AsBindGroupError::RetryNextUpdate)?.texture_view,
+                ),
+                Bound::Table(table) => texture(binding, &table.upload(device, queue)),
+                Bound::Sampler(choice) => sampler(choice),
+            };
+            group.bindings.retain(|(taken, _)| *taken != binding);
+            group.bindings.push((binding, resource));
         }
-        let uniform = device.create_buffer_with_data(&BufferInitDescriptor {
-            label: Some(Self::label()),
-            contents: &self.look.uniform,
-            usage: BufferUsages::UNIFORM,
-        });
-        group.bindings.push((UNIFORM_BINDING, OwnedBindingResource::Buffer(uniform)));
+        for BindGroupLayoutEntry { binding, ty, .. } in bindings::layout(IS_FULL) {
+            let unused = match ty {
+                _ if group.bindings.iter().any(|(taken, _)| *taken == binding) => continue,
+                BindingType::Sampler(_) => {
+                    sampler(&SamplerChoice::Default([ImageAddressMode::ClampToEdge; 2]))
+                }
+                BindingType::Texture { sample_type: TextureSampleType::Uint, .. } => {
+                    texture(binding, &shared.no_table)
+                }
+                BindingType::Texture { view_dimension, .. } => {
+                    texture(binding, &fallback.get(view_dimension).texture_view)
+                }
+                _ => OwnedBindingResource::Buffer(shared.frames.clone()),
+            };
+            group.bindings.push((binding, unused));
+        }
         Ok(group)
     }
 
     fn bind_group_layout_entries(device: &RenderDevice, _: bool) -> Vec<BindGroupLayoutEntry> {
-        let mut entries = StandardMaterial::bind_group_layout_entries(device, true);
-        let uniform = binding_types::uniform_buffer::<SurfaceUniform>(false);
-        entries.push(uniform.build(UNIFORM_BINDING, ShaderStages::VERTEX_FRAGMENT));
-        for (binding, view_dimension) in TEXTURES {
-            let sample_type = TextureSampleType::Float { filterable: true };
-            let texture = BindingType::Texture { sample_type, view_dimension, multisampled: false };
-            entries.extend([
-                texture.into_bind_group_layout_entry_builder().build(binding, ShaderStages::FRAGMENT),
-                binding_types::sampler(SamplerBindingType::Filtering)
-                    .build(binding + 1, ShaderStages::FRAGMENT),
-            ]);
-        }
-        entries
+        [StandardMaterial::bind_group_layout_entries(device, true), bindings::layout(IS_FULL)].concat()
     }
 }
 
-impl Material for SurfaceMaterial {
+impl<const IS_FULL: bool> Material for Surface<IS_FULL> {
     fn vertex_shader() -> ShaderRef {
         "embedded://bevy_veneer/surface/vertex.wgsl".into()
     }
@@ -218,6 +235,9 @@ impl Material for SurfaceMaterial {
         {
             attributes.push(attribute.at_shader_location(location));
             defs.push(def.into());
+        }
+        if layout.0.contains(CROWD_VERTEX.id) {
+            attributes.push(CROWD_VERTEX.at_shader_location(0));
         }
         descriptor.vertex.buffers = vec![layout.0.get_layout(&attributes)?];
 

@@ -1,6 +1,12 @@
 #define_import_path bevy_veneer::point
 
 #import bevy_pbr::mesh_view_bindings::view
+#ifdef PREPASS_PIPELINE
+#import bevy_render::globals::Globals
+@group(0) @binding(1) var<uniform> globals: Globals;
+#else
+#import bevy_pbr::mesh_view_bindings::globals
+#endif
 
 // A point of a surface, seen from its front. Normals have unit length.
 struct Point {
@@ -9,9 +15,29 @@ struct Point {
     // Before morphs and skinning, so that a texture sticks.
     rest_position: vec3<f32>,
     rest_normal: vec3<f32>,
+    world_from_mesh: mat4x4<f32>,
     tangent: vec4<f32>,
     uv: vec2<f32>,
+    second_uv: vec2<f32>,
+    scalar: f32,
+    // 1 where the camera sees the front, else -1.
+    side: f32,
     time: f32,
+    // Coordinates that the vertex stage made: the entity's, then each layer's.
+    interpolated: array<vec4<f32>, 5>,
+}
+
+fn now() -> f32 {
+    return globals.time;
+}
+
+fn linear_part(matrix: mat4x4<f32>) -> mat3x3<f32> {
+    return mat3x3(matrix[0].xyz, matrix[1].xyz, matrix[2].xyz);
+}
+
+// The inverse transpose, times the determinant.
+fn cofactors(matrix: mat3x3<f32>) -> mat3x3<f32> {
+    return mat3x3(cross(matrix[1], matrix[2]), cross(matrix[2], matrix[0]), cross(matrix[0], matrix[1]));
 }
 
 fn normalize_or(vector: vec3<f32>, fallback: vec3<f32>) -> vec3<f32> {

@@ -34,7 +34,7 @@ fn discard_holes(in: Varyings, is_front: bool) {
 fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> FragmentOutput {
     var out: FragmentOutput;
 #ifdef VENEER_SHADES
-    var pbr = shading::shade(in, is_front);
+    var pbr = shading::shade(in, is_front).pbr;
 #endif
     discard_holes(in, is_front);
 #ifdef NORMAL_PREPASS
@@ -46,10 +46,10 @@ fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> FragmentOutp
     out.deferred_lighting_pass_id = pbr.material.deferred_lighting_pass_id;
 #endif
 #ifdef MOTION_VECTOR_PREPASS
-    out.motion_vector = calculate_motion_vector(vec4(in.world_position, 1.0), vec4(in.previous_world_position, 1.0));
+    out.motion_vector = calculate_motion_vector(vec4(in.world_position, 1.0), vec4(in.previous_world_position.xyz, 1.0));
 #endif
 #ifdef UNCLIPPED_DEPTH_ORTHO_EMULATION
-    out.frag_depth = in.unclipped_depth;
+    out.frag_depth = in.previous_world_position.w;
 #endif
     return out;
 }

@@ -1,6 +1,6 @@
 //! Bringing dirty meshes up to date, with one material for each distinct result.
 
-use std::mem::take;
+use std::{mem::take, sync::Arc};
 
 use bevy::{
     asset::UntypedAssetId,
@@ -11,67 +11,36 @@ use bevy::{
 };
 
 use super::{
-    Dirty, Draft, Subject, Technique,
-    draft::Bounds,
-    material::{Look, SurfaceMaterial},
+    Dirty, Draft, Dressed, Subject,
+    assess::{Outcome, Techniques, assess},
+    frames::Frames,
+    material::{CoreSurface, FullSurface, Look},
+    subject::Bounds,
 };
-use crate::{
-    Problem, VeneerProblems, VeneerStatus,
-    billboard::Turned,
-    images::{DerivedImages, is_shared},
-    problem::{Fault, Setback, Topic, require_finite},
-};
-
-#[derive(Resource, Default)]
-pub(super) struct Techniques {
-    all: Vec<Erased>,
-    /// Until one of our components has been seen, no mesh needs looking at.
-    pub in_use: bool,
-}
-
-#[derive(Clone, Copy)]
-struct Erased {
-    name: &'static str,
-    is_on: fn(EntityRef) -> bool,
-    apply: fn(&mut Subject, &mut Draft) -> Result<(), Setback>,
-}
-
-impl Techniques {
-    pub fn add<T: Technique>(&mut self) {
-        self.all.push(Erased {
-            name: T::short_type_path(),
-            is_on: |entity| entity.contains::<T>(),
-            apply: |subject, draft| {
-                let Some(component) = subject.world.get::<T>(subject.owner) else { return Ok(()) };
-                require_finite(component)?;
-                component.apply(subject, draft)
-            },
-        });
-    }
-}
+use crate::{VeneerProblems, VeneerStatus, billboard::Turned, images::DerivedImages, problem::Topic};
 
 /// What the resolver remembers between frames.
 #[derive(Resource, Default)]
 pub(super) struct Resolved {
     inputs: EntityHashMap<Inputs>,
-    users: HashMap<UntypedAssetId, EntityHashSet>,
-    materials: HashMap<AssetId<StandardMaterial>, HashMap<Look, Handle<SurfaceMaterial>>>,
+    users: HashMap<Input, EntityHashSet>,
+    materials: HashMap<AssetId<StandardMaterial>, HashMap<Look, UntypedHandle>>,
     /// The bounds that each model's meshes were fitted to.
     fitted: EntityHashMap<Aabb3d>,
     waiting: EntityHashSet,
 }
 
-struct Inputs {
-    mesh: AssetId<Mesh>,
-    material: Option<AssetId<StandardMaterial>>,
-    assets: Vec<UntypedAssetId>,
+pub(super) struct Inputs {
+    pub mesh: AssetId<Mesh>,
+    pub material: Option<AssetId<StandardMaterial>>,
+    pub others: Vec<Input>,
 }
 
-enum Outcome {
-    Plain(Vec<Problem>),
-    /// The mesh keeps whatever look it has.
-    Waiting,
-    Dressed(AssetId<StandardMaterial>, Box<Draft>),
+/// Something beside its components that a mesh's material was made from.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Input {
+    Asset(UntypedAssetId),
+    Entity(Entity),
 }
 
 impl Resolved {
@@ -84,8 +53,8 @@ impl Resolved {
         self.inputs.get(&entity).is_some_and(|inputs| (inputs.mesh, inputs.material) == (mesh, material))
     }
 
-    pub fn users_of(&self, asset: UntypedAssetId) -> impl Iterator<Item = Entity> {
-        self.users.get(&asset).into_iter().flatten().copied()
+    pub fn users_of(&self, input: Input) -> impl Iterator<Item = Entity> {
+        self.users.get(&input).into_iter().flatten().copied()
     }
 
     pub fn forget_materials_from(&mut self, base: AssetId<StandardMaterial>) {
@@ -93,34 +62,29 @@ impl Resolved {
     }
 
     fn record(&mut self, entity: Entity, inputs: Option<Inputs>) {
-        for asset in self.inputs.remove(&entity).into_iter().flat_map(|inputs| inputs.assets) {
-            if self.users.get_mut(&asset).is_some_and(|users| users.remove(&entity) && users.is_empty()) {
-                self.users.remove(&asset);
+        for input in self.inputs.remove(&entity).into_iter().flat_map(|inputs| inputs.others) {
+            if self.users.get_mut(&input).is_some_and(|users| users.remove(&entity) && users.is_empty()) {
+                self.users.remove(&input);
             }
         }
         if let Some(inputs) = inputs {
-            for &asset in &inputs.assets {
-                self.users.entry(asset).or_default().insert(entity);
+            for &input in &inputs.others {
+                self.users.entry(input).or_default().insert(entity);
             }
             self.inputs.insert(entity, inputs);
         }
     }
 
-    fn material_for(
-        &mut self,
-        world: &mut World,
-        base: AssetId<StandardMaterial>,
-        draft: Draft,
-    ) -> Handle<SurfaceMaterial> {
-        let material = SurfaceMaterial::from(draft);
-        let siblings = self.materials.entry(base).or_default();
-        let handle = siblings.entry(material.look.clone()).or_insert_with(|| {
-            let handle = world.resource_mut::<Assets<SurfaceMaterial>>().add(material);
-            // This frame's asset events have been sent, and the mesh must not miss a frame.
-            world.write_message(AssetEvent::Added { id: handle.id() });
-            handle
-        });
-        handle.clone()
+    fn dress(&mut self, world: &mut World, base: AssetId<StandardMaterial>, draft: Draft) -> Dressed {
+        let is_full = draft.is_full;
+        let (standard, look) = draft.finish();
+        let is_bumped = look.has("VENEER_BUMP");
+        let material =
+            self.materials.entry(base).or_default().entry(look).or_insert_with_key(|look| match is_full {
+                true => add(world, FullSurface::new(standard, look.clone())),
+                false => add(world, CoreSurface::new(standard, look.clone())),
+            });
+        Dressed { material: material.clone(), is_bumped }
     }
 
     fn settle(&mut self, world: &mut World, entity: Entity, outcome: Outcome) {
@@ -132,7 +96,7 @@ impl Resolved {
             Outcome::Plain(problems) => (None, None, problems),
             Outcome::Dressed(base, mut draft) => {
                 let turned = draft.turned.take();
-                (Some(MeshMaterial3d(self.material_for(world, base, *draft))), turned, Vec::new())
+                (Some(self.dress(world, base, *draft)), turned, Vec::new())
             }
         };
         world.resource_mut::<VeneerProblems>().report(entity, Topic::Surface, problems);
@@ -144,6 +108,13 @@ impl Resolved {
             touch::<Mesh3d>(&mut entity);
         }
     }
+}
+
+fn add<A: Asset>(world: &mut World, material: A) -> UntypedHandle {
+    let handle = world.resource_mut::<Assets<A>>().add(material);
+    // This frame's asset events have been sent, and the mesh must not miss a frame.
+    world.write_message(AssetEvent::Added { id: handle.id() });
+    handle.untyped()
 }
 
 /// Whether anything changed.
@@ -164,16 +135,21 @@ fn touch<C: Component<Mutability = bevy::ecs::component::Mutable>>(entity: &mut 
 }
 
 pub(super) fn has_work(dirty: Res<Dirty>, resolved: Res<Resolved>) -> bool {
-    !(dirty.entities.is_empty() && dirty.trees.is_empty() && resolved.waiting.is_empty())
+    !(dirty.entities.is_empty()
+        && dirty.trees.is_empty()
+        && dirty.watched.is_empty()
+        && resolved.waiting.is_empty())
 }
 
 pub(super) fn resolve(world: &mut World) {
     let techniques = world.resource::<Techniques>().all.clone();
     let mut resolved = take(&mut *world.resource_mut::<Resolved>());
     let mut images = take(&mut *world.resource_mut::<DerivedImages>());
+    let mut frames = take(&mut *world.resource_mut::<Frames>());
     let mut dirty = take(&mut *world.resource_mut::<Dirty>());
     let mut bounds = Bounds::default();
     dirty.entities.extend(resolved.waiting.drain());
+    dirty.entities.extend(dirty.watched.drain().flat_map(|entity| resolved.users_of(Input::Entity(entity))));
 
     while !(dirty.entities.is_empty() && dirty.trees.is_empty()) {
         for entity in with_descendants(world, take(&mut dirty)) {
@@ -183,7 +159,8 @@ pub(super) fn resolve(world: &mut World) {
                 owner: entity,
                 images: &mut images,
                 bounds: &mut bounds,
-                assets_read: Vec::new(),
+                frames: &mut frames,
+                inputs_read: Vec::new(),
                 provisional: false,
             };
             let (inputs, outcome) = assess(&mut subject, &techniques).unzip();
@@ -205,17 +182,21 @@ pub(super) fn resolve(world: &mut World) {
 
     resolved.fitted.retain(|&model, _| world.get_entity(model).is_ok());
     resolved.materials.retain(|_, siblings| {
-        siblings.retain(|_, material| is_shared(material));
+        siblings.retain(
+            |_, material| matches!(material, UntypedHandle::Strong(users) if Arc::strong_count(users) > 1),
+        );
         !siblings.is_empty()
     });
     let mut status = world.resource_mut::<VeneerStatus>();
     status.waiting_surfaces = resolved.waiting.len();
     status.materials = resolved.materials.values().map(HashMap::len).sum();
+    frames.release_unused(&resolved);
+    *world.resource_mut::<Frames>() = frames;
     *world.resource_mut::<Resolved>() = resolved;
     *world.resource_mut::<DerivedImages>() = images;
 }
 
-fn with_descendants(world: &World, Dirty { mut entities, trees }: Dirty) -> EntityHashSet {
+fn with_descendants(world: &World, Dirty { mut entities, trees, .. }: Dirty) -> EntityHashSet {
     let mut unvisited: Vec<Entity> = trees.into_iter().collect();
     let mut visited = EntityHashSet::default();
     while let Some(entity) = unvisited.pop() {
@@ -225,61 +206,4 @@ fn with_descendants(world: &World, Dirty { mut entities, trees }: Dirty) -> Enti
     }
     entities.extend(visited);
     entities
-}
-
-/// `None` for an entity that none of our components reaches.
-fn assess(subject: &mut Subject, techniques: &[Erased]) -> Option<(Inputs, Outcome)> {
-    let world = subject.world;
-    let entity = world.get_entity(subject.entity).ok()?;
-    let mesh = entity.get::<Mesh3d>()?.id();
-    let lineage = std::iter::successors(Some(entity), |entity| {
-        world.get_entity(entity.get::<ChildOf>()?.parent()).ok()
-    });
-    let owned: Vec<(&Erased, EntityRef)> = techniques
-        .iter()
-        .filter_map(|technique| Some((technique, lineage.clone().find(|&entity| (technique.is_on)(entity))?)))
-        .collect();
-    if owned.is_empty() {
-        return None;
-    }
-    let material = entity.get::<MeshMaterial3d<StandardMaterial>>().map(|material| material.id());
-    subject.assets_read.extend(material.map(AssetId::untyped));
-    let outcome = match material {
-        Some(material) => dress(subject, material, &owned),
-        None => {
-            // A scene may hold other materials, which a component on its root passes by.
-            let own = owned.iter().filter(|(_, owner)| owner.id() == entity.id());
-            let fault = Fault::new("the mesh has no `MeshMaterial3d<StandardMaterial>`", "Add one");
-            Outcome::Plain(
-                own.map(|(technique, _)| fault.clone().on(entity.id(), entity.get(), technique.name))
-                    .collect(),
-            )
-        }
-    };
-    Some((Inputs { mesh, material, assets: take(&mut subject.assets_read) }, outcome))
-}
-
-fn dress(
-    subject: &mut Subject,
-    material: AssetId<StandardMaterial>,
-    owned: &[(&Erased, EntityRef)],
-) -> Outcome {
-    let Some(base) = subject.world.resource::<Assets<StandardMaterial>>().get(material) else {
-        return Outcome::Plain(Vec::new());
-    };
-    let mut draft = Box::new(Draft::new(base));
-    let (mut waiting, mut problems) = (false, Vec::new());
-    for (technique, owner) in owned {
-        subject.owner = owner.id();
-        match (technique.apply)(subject, &mut draft) {
-            Ok(()) => {}
-            Err(Setback::Waiting) => waiting = true,
-            Err(Setback::Fault(fault)) => problems.push(fault.on(owner.id(), owner.get(), technique.name)),
-        }
-    }
-    match (problems.is_empty(), waiting) {
-        (false, _) => Outcome::Plain(problems),
-        (true, true) => Outcome::Waiting,
-        (true, false) => Outcome::Dressed(material, draft),
-    }
 }

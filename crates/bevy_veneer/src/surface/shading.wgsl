@@ -4,54 +4,76 @@
 
 #import bevy_pbr::{
     mesh_bindings::mesh,
-    mesh_functions::sign_determinant_model_3x3m,
+    mesh_functions::{get_world_from_local, sign_determinant_model_3x3m},
     mesh_view_bindings::view,
     pbr_bindings,
     pbr_types,
 }
 #import bevy_veneer::{
     bump,
-    point::{Point, facet_normal, normalize_or, toward_eye},
+    layers,
+    point::{Point, facet_normal, linear_part, normalize_or, now, toward_eye},
+    sampling,
+    sprite,
     texgen,
     varyings::Varyings,
 }
 
 #ifdef PREPASS_PIPELINE
 #import bevy_pbr::prepass_io::VertexOutput
-#import bevy_render::globals::Globals
-@group(0) @binding(1) var<uniform> globals: Globals;
 #else
-#import bevy_pbr::{forward_io::VertexOutput, mesh_view_bindings::globals}
+#import bevy_pbr::forward_io::VertexOutput
 #endif
 
 #ifdef VENEER_SHADES
 #import bevy_pbr::pbr_fragment::pbr_input_from_standard_material
 #endif
 
-// 1 where the camera sees the front of the surface, else -1. A negative scale reverses the winding.
-fn side_seen(in: Varyings, is_front: bool) -> f32 {
-    return select(-1.0, 1.0, is_front) * sign_determinant_model_3x3m(mesh[in.instance_index].flags);
+const WHITE: vec4<f32> = vec4(1.0);
+
+// The material at a fragment, ready to be lit, and the layers that go on after that.
+struct Shaded {
+    pbr: pbr_types::PbrInput,
+    coats: layers::Coats,
 }
 
 fn point_of(in: Varyings, is_front: bool) -> Point {
     var point: Point;
     point.world_position = in.world_position;
-    point.rest_position = in.rest_position;
-    point.time = globals.time;
+    point.rest_position = in.rest_position.xyz;
+    point.world_from_mesh = get_world_from_local(in.instance_index);
+    point.scalar = in.rest_position.w;
+    // A negative scale reverses the winding.
+    point.side = select(-1.0, 1.0, is_front) * sign_determinant_model_3x3m(mesh[in.instance_index].flags);
+    point.time = now();
 #ifdef VERTEX_NORMALS
     point.world_normal = normalize_or(in.world_normal, toward_eye(in.world_position));
     point.rest_normal = normalize_or(in.rest_normal, vec3(0.0, 0.0, 1.0));
 #else
-    let view_axes = mat3x3(view.world_from_view[0].xyz, view.world_from_view[1].xyz, view.world_from_view[2].xyz);
-    let handedness = sign(determinant(view_axes));
-    point.world_normal = facet_normal(in.world_position) * handedness * side_seen(in, is_front);
-    point.rest_normal = facet_normal(in.rest_position) * handedness * select(-1.0, 1.0, is_front);
+    let handedness = sign(determinant(linear_part(view.world_from_view)));
+    point.world_normal = facet_normal(in.world_position) * handedness * point.side;
+    point.rest_normal = facet_normal(point.rest_position) * handedness * select(-1.0, 1.0, is_front);
 #endif
 #ifdef VERTEX_UVS_A
     point.uv = in.uv;
 #endif
+#ifdef VENEER_SPRITE
+    point.uv = (in.frame.xy + in.uv * in.frame.zw) / vec2<f32>(textureDimensions(pbr_bindings::base_color_texture));
+#endif
+#ifdef VERTEX_UVS_B
+    point.second_uv = in.uv_b;
+#endif
 #ifdef VERTEX_TANGENTS
     point.tangent = in.world_tangent;
+#endif
+#ifdef VENEER_TEXGEN_AT_VERTICES
+    point.interpolated[0] = in.coordinates;
+#endif
+#ifdef VENEER_LAYERS_AT_VERTICES
+    point.interpolated[1] = in.layer_a;
+    point.interpolated[2] = in.layer_b;
+    point.interpolated[3] = in.layer_c;
+    point.interpolated[4] = in.layer_d;
 #endif
     return point;
 }
@@ -60,23 +82,36 @@ fn lookups_of(point: Point) -> texgen::Lookups {
     return texgen::transformed(texgen::generate(point), pbr_bindings::material.uv_transform);
 }
 
+// The base colour texture, where we have taken it over from Bevy.
+fn base_texel(in: Varyings, lookups: texgen::Lookups) -> vec4<f32> {
+#ifdef VENEER_SPRITE
+    return in.tint * sprite::texel(pbr_bindings::base_color_texture, pbr_bindings::base_color_sampler, in.uv, in.frame);
+#else ifdef VENEER_BASE_COLOR_TEXTURE
+    return sampling::own(pbr_bindings::base_color_texture, pbr_bindings::base_color_sampler, lookups, WHITE);
+#else
+    return WHITE;
+#endif
+}
+
 // The material's alpha, for the passes that need nothing else.
 fn opacity(in: Varyings, point: Point) -> f32 {
-    var alpha = pbr_bindings::material.base_color.a;
+    let lookups = lookups_of(point);
+    var alpha = pbr_bindings::material.base_color.a * base_texel(in, lookups).a;
 #ifdef VERTEX_COLORS
     alpha *= in.color.a;
 #endif
-#ifdef VENEER_BASE_COLOR_TEXTURE
-    alpha *= texgen::sample(pbr_bindings::base_color_texture, pbr_bindings::base_color_sampler, lookups_of(point)).a;
-#else ifdef VERTEX_UVS_A
-    var uv = in.uv;
+#ifdef VERTEX_UVS_A
+    if (pbr_bindings::material.flags & pbr_types::STANDARD_MATERIAL_FLAGS_BASE_COLOR_TEXTURE_BIT) != 0u {
+        var uv = point.uv;
 #ifdef STANDARD_MATERIAL_BASE_COLOR_UV_B
-#ifdef VERTEX_UVS_B
-    uv = in.uv_b;
+        uv = point.second_uv;
 #endif
+        uv = (pbr_bindings::material.uv_transform * vec3(uv, 1.0)).xy;
+        alpha *= textureSampleBias(pbr_bindings::base_color_texture, pbr_bindings::base_color_sampler, uv, view.mip_bias).a;
+    }
 #endif
-    uv = (pbr_bindings::material.uv_transform * vec3(uv, 1.0)).xy;
-    alpha *= textureSampleBias(pbr_bindings::base_color_texture, pbr_bindings::base_color_sampler, uv, view.mip_bias).a;
+#ifdef VENEER_LAYERS
+    alpha = layers::base_color(layers::coats_at(point, lookups), vec4(alpha)).a;
 #endif
     return alpha;
 }
@@ -88,7 +123,8 @@ fn standard_input(in: Varyings, point: Point) -> pbr_types::PbrInput {
     vertex.world_position = vec4(point.world_position, 1.0);
     vertex.instance_index = in.instance_index;
 #ifdef VERTEX_UVS_A
-    vertex.uv = in.uv;
+    // The textures of Bevy's optional features read this.
+    vertex.uv = texgen::generate(point).first.st;
 #endif
 #ifdef VERTEX_UVS_B
     vertex.uv_b = in.uv_b;
@@ -107,36 +143,44 @@ fn standard_input(in: Varyings, point: Point) -> pbr_types::PbrInput {
 #endif
 }
 
-// The textures that a `TexGen` has taken over from the base material.
+// The other textures that we have taken over.
 fn apply_textures(pbr: ptr<function, pbr_types::PbrInput>, lookups: texgen::Lookups) {
-#ifdef VENEER_BASE_COLOR_TEXTURE
-    (*pbr).material.base_color *= texgen::sample(pbr_bindings::base_color_texture, pbr_bindings::base_color_sampler, lookups);
-#ifdef ALPHA_TO_COVERAGE
-    let alpha = (*pbr).material.base_color.a;
-    (*pbr).material.base_color.a = 0.5 + (alpha - (*pbr).material.alpha_cutoff) / max(fwidth(alpha), 1e-4);
-#endif
-#endif
 #ifdef VENEER_EMISSIVE_TEXTURE
-    let glow = texgen::sample(pbr_bindings::emissive_texture, pbr_bindings::emissive_sampler, lookups);
+    let glow = sampling::own(pbr_bindings::emissive_texture, pbr_bindings::emissive_sampler, lookups, vec4(0.0));
     (*pbr).material.emissive *= vec4(glow.rgb, 1.0);
 #endif
 #ifdef VENEER_METALLIC_ROUGHNESS_TEXTURE
-    let finish = texgen::sample(pbr_bindings::metallic_roughness_texture, pbr_bindings::metallic_roughness_sampler, lookups);
+    let finish = sampling::own(pbr_bindings::metallic_roughness_texture, pbr_bindings::metallic_roughness_sampler, lookups, WHITE);
     (*pbr).material.perceptual_roughness *= finish.g;
     (*pbr).material.metallic *= finish.b;
 #endif
 #ifdef VENEER_OCCLUSION_TEXTURE
-    (*pbr).diffuse_occlusion *= texgen::sample(pbr_bindings::occlusion_texture, pbr_bindings::occlusion_sampler, lookups).r;
+    (*pbr).diffuse_occlusion *= sampling::own(pbr_bindings::occlusion_texture, pbr_bindings::occlusion_sampler, lookups, WHITE).r;
 #endif
 }
 
-// The material at this fragment, with its textures and relief, ready to be lit.
-fn shade(in: Varyings, is_front: bool) -> pbr_types::PbrInput {
+fn shade(in: Varyings, is_front: bool) -> Shaded {
     let point = point_of(in, is_front);
-    let lookups = lookups_of(point);
+    var lookups = lookups_of(point);
     var pbr = standard_input(in, point);
     pbr.V = toward_eye(point.world_position);
+#ifdef VENEER_DEPTH_TEXTURE
+    lookups = bump::with_parallax(point, lookups, pbr.V);
+#endif
+    pbr.material.base_color *= base_texel(in, lookups);
     apply_textures(&pbr, lookups);
+
+    var coats: layers::Coats;
+#ifdef VENEER_LAYERS
+    coats = layers::coats_at(point, lookups);
+    pbr.material = layers::before_lighting(coats, pbr.material);
+#endif
+#ifdef ALPHA_TO_COVERAGE
+    if (pbr.material.flags & pbr_types::STANDARD_MATERIAL_FLAGS_BASE_COLOR_TEXTURE_BIT) == 0u {
+        let alpha = pbr.material.base_color.a;
+        pbr.material.base_color.a = 0.5 + (alpha - pbr.material.alpha_cutoff) / max(fwidth(alpha), 1e-4);
+    }
+#endif
 
 #ifdef VENEER_NORMAL_TEXTURE
     pbr.N = bump::normal_mapped(pbr_bindings::normal_map_texture, pbr_bindings::normal_map_sampler, point, lookups);
@@ -146,10 +190,9 @@ fn shade(in: Varyings, is_front: bool) -> pbr_types::PbrInput {
 #endif
 
     if (pbr.material.flags & pbr_types::STANDARD_MATERIAL_FLAGS_DOUBLE_SIDED_BIT) != 0u {
-        let side = side_seen(in, is_front);
-        pbr.N *= side;
-        pbr.world_normal *= side;
-        pbr.clearcoat_N *= side;
+        pbr.N *= point.side;
+        pbr.world_normal *= point.side;
+        pbr.clearcoat_N *= point.side;
     }
-    return pbr;
+    return Shaded(pbr, coats);
 }

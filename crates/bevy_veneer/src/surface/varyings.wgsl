@@ -1,11 +1,12 @@
 #define_import_path bevy_veneer::varyings
 
-// What the vertex stage hands on, in every pass.
+// What the vertex stage hands on, in every pass. WebGPU has sixteen locations.
 struct Varyings {
     @builtin(position) @invariant position: vec4<f32>,
     @location(0) world_position: vec3<f32>,
     @location(1) @interpolate(flat) instance_index: u32,
-    @location(2) rest_position: vec3<f32>,
+    // The vertex's scalar is in w.
+    @location(2) rest_position: vec4<f32>,
 #ifdef VERTEX_NORMALS
     @location(3) world_normal: vec3<f32>,
     @location(4) rest_normal: vec3<f32>,
@@ -22,13 +23,27 @@ struct Varyings {
 #ifdef VERTEX_COLORS
     @location(8) color: vec4<f32>,
 #endif
+#ifdef VENEER_SPRITE
+    // A sprite's mesh has neither tangents nor colours. The frame is in texels.
+    @location(7) @interpolate(flat) frame: vec4<f32>,
+    @location(8) @interpolate(flat) tint: vec4<f32>,
+#endif
 #ifdef VISIBILITY_RANGE_DITHER
     @location(9) @interpolate(flat) dither: i32,
 #endif
 #ifdef PREPASS_PIPELINE
-    @location(10) previous_world_position: vec3<f32>,
-    @location(11) unclipped_depth: f32,
+    // The unclipped depth is in w.
+    @location(10) previous_world_position: vec4<f32>,
 #else ifdef VENEER_BILLBOARD_CASTS_SHADOWS
     @location(10) lit_position: vec3<f32>,
+#endif
+#ifdef VENEER_TEXGEN_AT_VERTICES
+    @location(11) coordinates: vec4<f32>,
+#endif
+#ifdef VENEER_LAYERS_AT_VERTICES
+    @location(12) layer_a: vec4<f32>,
+    @location(13) layer_b: vec4<f32>,
+    @location(14) layer_c: vec4<f32>,
+    @location(15) layer_d: vec4<f32>,
 #endif
 }

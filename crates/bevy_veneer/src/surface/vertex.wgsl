@@ -1,20 +1,22 @@
 // The vertex stage of every pass: morph, skin, billboard, project.
 
 #import bevy_pbr::{mesh_bindings::mesh, mesh_functions, mesh_view_bindings::view, morph, skinning}
-#import bevy_veneer::{billboard, varyings::Varyings}
+#import bevy_veneer::{billboard, layers, point::{Point, normalize_or}, sprite, texgen, varyings::Varyings}
 #ifdef PREPASS_PIPELINE
 #import bevy_pbr::prepass_bindings::previous_view_uniforms
 #endif
 
-struct Vertex {
+struct Attributes {
     @builtin(instance_index) instance: u32,
     @builtin(vertex_index) index: u32,
+#ifndef VENEER_CROWD
     @location(0) position: vec3<f32>,
 #ifdef VERTEX_NORMALS
     @location(1) normal: vec3<f32>,
 #endif
 #ifdef VERTEX_UVS_A
     @location(2) uv: vec2<f32>,
+#endif
 #endif
 #ifdef VERTEX_UVS_B
     @location(3) uv_b: vec2<f32>,
@@ -29,6 +31,9 @@ struct Vertex {
     @location(6) joints: vec4<u32>,
     @location(7) weights: vec4<f32>,
 #endif
+#ifdef VENEER_SCALARS
+    @location(8) scalar: f32,
+#endif
 }
 
 struct Pose {
@@ -37,14 +42,43 @@ struct Pose {
     tangent: vec4<f32>,
 }
 
-fn morphed(in: Vertex) -> Pose {
-    var pose = Pose(in.position, vec3(0.0), vec4(0.0));
+// The vertex as its mesh has it, or as its sprite makes it.
+struct Rest {
+    pose: Pose,
+    uv: vec2<f32>,
+    part: billboard::Part,
+    frame: vec4<f32>,
+    tint: vec4<f32>,
+}
+
+fn at_rest(in: Attributes, world_from_mesh: mat4x4<f32>) -> Rest {
+    var rest: Rest;
+#ifdef VENEER_SPRITE
+#ifdef VENEER_CROWD
+    let index = in.index - mesh[in.instance].first_vertex_index;
+    let corner = sprite::corner(index / 6u, sprite::corner_of_quad(index % 6u), world_from_mesh);
+#else
+    let corner = sprite::corner(mesh_functions::get_tag(in.instance), in.uv, world_from_mesh);
+#endif
+    rest = Rest(Pose(corner.position, vec3(0.0, 0.0, 1.0), vec4(0.0)), corner.uv, corner.part, corner.frame, corner.tint);
+#else
+    rest.pose.position = in.position;
+    rest.part.size = vec2(1.0);
 #ifdef VERTEX_NORMALS
-    pose.normal = in.normal;
+    rest.pose.normal = in.normal;
 #endif
 #ifdef VERTEX_TANGENTS
-    pose.tangent = in.tangent;
+    rest.pose.tangent = in.tangent;
 #endif
+#ifdef VERTEX_UVS_A
+    rest.uv = in.uv;
+#endif
+#endif
+    return rest;
+}
+
+fn morphed(in: Attributes, rest: Pose) -> Pose {
+    var pose = rest;
 #ifdef MORPH_TARGETS
     let index = in.index - mesh[in.instance].first_vertex_index;
     for (var layer = 0u; layer < morph::layer_count(in.instance); layer++) {
@@ -59,8 +93,7 @@ fn morphed(in: Vertex) -> Pose {
     return pose;
 }
 
-fn in_world(in: Vertex) -> Pose {
-    let pose = morphed(in);
+fn in_world(in: Attributes, pose: Pose) -> Pose {
 #ifdef SKINNED
     let world_from_local = skinning::skin_model(in.joints, in.weights, in.instance);
     let normal = skinning::skin_normals(world_from_local, pose.normal);
@@ -77,8 +110,8 @@ fn in_world(in: Vertex) -> Pose {
 
 #ifdef PREPASS_PIPELINE
 #ifdef MOTION_VECTOR_PREPASS
-fn previous_world_position(in: Vertex) -> vec3<f32> {
-    var position = in.position;
+fn previous_world_position(in: Attributes, rest: Rest) -> vec3<f32> {
+    var position = rest.pose.position;
 #ifdef MORPH_TARGETS
 #ifdef HAS_PREVIOUS_MORPH
     let index = in.index - mesh[in.instance].first_vertex_index;
@@ -96,7 +129,7 @@ fn previous_world_position(in: Vertex) -> vec3<f32> {
 #endif
     position = (world_from_local * vec4(position, 1.0)).xyz;
 #ifdef VENEER_BILLBOARD
-    let turn = billboard::turn(world_from_mesh, previous_view_uniforms.view_from_world, view.clip_from_view);
+    let turn = billboard::turn(world_from_mesh, rest.part, previous_view_uniforms.view_from_world);
     position = billboard::turned(turn, position);
 #endif
     return position;
@@ -104,29 +137,58 @@ fn previous_world_position(in: Vertex) -> vec3<f32> {
 #endif
 #endif
 
+// For the mappings that are not evaluated per fragment.
+fn map_coordinates(out: ptr<function, Varyings>, rest: Rest, pose: Pose, world_from_mesh: mat4x4<f32>) {
+    var point: Point;
+    point.world_position = pose.position;
+    point.world_normal = normalize_or(pose.normal, vec3(0.0, 0.0, 1.0));
+    point.rest_position = rest.pose.position;
+    point.rest_normal = normalize_or(rest.pose.normal, vec3(0.0, 0.0, 1.0));
+    point.world_from_mesh = world_from_mesh;
+    point.uv = rest.uv;
+#ifdef VERTEX_UVS_B
+    point.second_uv = (*out).uv_b;
+#endif
+    let depth = (*out).position.w;
+#ifdef VENEER_TEXGEN_AT_VERTICES
+    (*out).coordinates = texgen::own_at_vertex(point, depth);
+#endif
+#ifdef VENEER_LAYERS_AT_VERTICES
+    let coordinates = layers::at_vertex(point, depth);
+    (*out).layer_a = coordinates[0];
+    (*out).layer_b = coordinates[1];
+    (*out).layer_c = coordinates[2];
+    (*out).layer_d = coordinates[3];
+#endif
+}
+
 @vertex
-fn vertex(in: Vertex) -> Varyings {
+fn vertex(in: Attributes) -> Varyings {
     var out: Varyings;
-    var pose = in_world(in);
     let world_from_mesh = mesh_functions::get_world_from_local(in.instance);
+    let rest = at_rest(in, world_from_mesh);
+    var pose = in_world(in, morphed(in, rest.pose));
 
 #ifdef VENEER_BILLBOARD
-    let turn = billboard::turn(world_from_mesh, view.view_from_world, view.clip_from_view);
+    let turn = billboard::turn(world_from_mesh, rest.part, view.view_from_world);
+    pose.normal = turn.rotation * billboard::rounded(turn, pose.normal, pose.position);
     pose.position = billboard::turned(turn, pose.position);
-    pose.normal = turn.rotation * pose.normal;
     pose.tangent = vec4(turn.rotation * pose.tangent.xyz, pose.tangent.w);
 #endif
 
     out.position = view.clip_from_world * vec4(pose.position, 1.0);
     out.world_position = pose.position;
     out.instance_index = in.instance;
-    out.rest_position = in.position;
+    out.rest_position = vec4(rest.pose.position, 0.0);
+#ifdef VENEER_SCALARS
+    out.rest_position.w = in.scalar;
+#endif
 #ifdef VERTEX_NORMALS
     out.world_normal = pose.normal;
-    out.rest_normal = in.normal;
+    out.rest_normal = rest.pose.normal;
 #endif
 #ifdef VERTEX_UVS_A
-    out.uv = in.uv;
+    out.uv = rest.uv;
 #endif
 #ifdef VERTEX_UVS_B
     out.uv_b = in.uv_b;
@@ -137,16 +199,21 @@ fn vertex(in: Vertex) -> Varyings {
 #ifdef VERTEX_COLORS
     out.color = in.color;
 #endif
+#ifdef VENEER_SPRITE
+    out.frame = rest.frame;
+    out.tint = rest.tint;
+#endif
 #ifdef VISIBILITY_RANGE_DITHER
     out.dither = mesh_functions::get_visibility_range_dither_level(in.instance, world_from_mesh[3]);
 #endif
+    map_coordinates(&out, rest, pose, world_from_mesh);
 
 #ifdef PREPASS_PIPELINE
 #ifdef MOTION_VECTOR_PREPASS
-    out.previous_world_position = previous_world_position(in);
+    out.previous_world_position = vec4(previous_world_position(in, rest), 0.0);
 #endif
 #ifdef UNCLIPPED_DEPTH_ORTHO_EMULATION
-    out.unclipped_depth = out.position.z;
+    out.previous_world_position.w = out.position.z;
     out.position.z = min(out.position.z, 1.0);
 #endif
 #else ifdef VENEER_BILLBOARD_CASTS_SHADOWS

@@ -1,8 +1,11 @@
 //! The ways in which a point can become texture coordinates.
 
-use bevy::prelude::*;
+use bevy::{mesh::UvChannel, prelude::*};
 
-/// How a [`TexGen`](crate::TexGen) projects.
+use super::{CylinderDecal, Decal, Lens, Space, TwoPart};
+
+/// How a [`TexGen`](crate::TexGen) makes (s, t, r). An image is looked up at (s, t), and a colour map
+/// can show r.
 #[derive(Reflect, Clone, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[non_exhaustive]
@@ -13,6 +16,31 @@ pub enum Mapping {
     TwoPart(TwoPart),
     /// A planar mapping along each axis, blended by the normal. It suits any mesh.
     Triplanar(Triplanar),
+    /// A picture thrown from the space's origin along its -Z. It casts no shadows. What lies outside the
+    /// beam, behind the lens or turned away from it is not painted.
+    Projector(Lens),
+    /// One undistorted copy of the image, on a surface.
+    Decal(Decal),
+    /// One undistorted copy of the image, around a cylinder.
+    CylinderDecal(CylinderDecal),
+    /// The projective map between four pairs of points, which has no kink along a diagonal.
+    Homography(Homography),
+    /// The reflected line of sight R, looked up in a picture of a mirror ball seen from +Z:
+    /// (½ + Rx/m, ½ - Ry/m) with m = 2 |R + Z|.
+    #[doc(alias = "GL_SPHERE_MAP")]
+    SphereMap,
+    /// The reflected line of sight itself, each coordinate from -1 to 1.
+    #[doc(alias = "GL_REFLECTION_MAP")]
+    Reflection,
+    /// The unit normal itself, each coordinate from -1 to 1.
+    #[doc(alias = "GL_NORMAL_MAP")]
+    Normal,
+    /// The fragment's place in its viewport, in any space.
+    Window,
+    /// (p - min) / (max - min) on each axis of the bounds, which are those of [`TwoPart`].
+    Bounds,
+    /// One of the mesh's own sets of UVs, in any space.
+    MeshUvs(UvChannel),
 }
 
 impl Default for Mapping {
@@ -21,7 +49,7 @@ impl Default for Mapping {
     }
 }
 
-/// Each of s, t and q is a plane's dot product with (x, y, z, 1). An image is looked up at (s/q, t/q).
+/// Each of s, t, r and q is a plane's dot product with (x, y, z, 1). The result is (s/q, t/q, r/q).
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[non_exhaustive]
@@ -32,20 +60,37 @@ pub struct Planes {
     /// Down the image. Default: -y.
     #[reflect(@-4.0..=4.0_f32)]
     pub t: Vec4,
+    /// The third coordinate. Default: 0.
+    #[reflect(@-4.0..=4.0_f32)]
+    pub r: Vec4,
     /// The divisor, for perspective. Default: 1.
     #[reflect(@-4.0..=4.0_f32)]
     pub q: Vec4,
+    /// The space in which the planes are given, from which they are carried to that of the point. The
+    /// planes decide what the texture follows, and the point whether it is taken before morphs and
+    /// skinning. Default: the point's.
+    pub space: Option<Space>,
 }
 
 impl Planes {
     /// Two planes, without perspective.
     pub fn new(s: Vec4, t: Vec4) -> Self {
-        Self { s, t, q: Vec4::W }
+        Self { s, t, r: Vec4::ZERO, q: Vec4::W, space: None }
+    }
+
+    /// Sets [`r`](Self::r).
+    pub fn with_r(self, r: Vec4) -> Self {
+        Self { r, ..self }
     }
 
     /// Sets [`q`](Self::q).
     pub fn with_q(self, q: Vec4) -> Self {
         Self { q, ..self }
+    }
+
+    /// Sets [`space`](Self::space).
+    pub fn in_space(self, space: Space) -> Self {
+        Self { space: Some(space), ..self }
     }
 }
 
@@ -55,36 +100,29 @@ impl Default for Planes {
     }
 }
 
-/// Carries each point to an intermediate shape, whose own parameters are the coordinates.
-///
-/// In object space the shape fits the bounds of the mesh, or of the whole model if the component is on
-/// its root. In the other spaces it fits the cube from -1 to 1.
-#[derive(Reflect, Clone, Copy, Debug, Default, PartialEq)]
+/// Four points of the XY plane, and the coordinates that they get. Each four go around a convex shape.
+#[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[non_exhaustive]
-pub struct TwoPart {
-    /// The intermediate shape. Default: a sphere.
-    pub shape: Shape,
+pub struct Homography {
+    /// Default: the corners of `Rectangle::new(1.0, 1.0)`, clockwise from the top left.
+    pub points: [Vec2; 4],
+    /// Default: the corners of the image, clockwise from the top left.
+    pub coordinates: [Vec2; 4],
 }
 
-impl TwoPart {
-    /// Maps through `shape`.
-    pub fn new(shape: Shape) -> Self {
-        Self { shape }
+impl Homography {
+    /// Each of `points` gets the same one of `coordinates`.
+    pub fn new(points: [Vec2; 4], coordinates: [Vec2; 4]) -> Self {
+        Self { points, coordinates }
     }
 }
 
-/// The intermediate shape of a [`TwoPart`] mapping. From outside, lettering reads normally.
-#[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[reflect(Default, Clone, Debug)]
-#[non_exhaustive]
-pub enum Shape {
-    /// About +Y: s = ½ + atan2(x, z)/2π, so the image's centre faces +Z and its edges meet at -Z.
-    /// t runs from the top of the bounds to their bottom.
-    Cylinder,
-    /// The cylinder's s, and t = ½ - latitude/π.
-    #[default]
-    Sphere,
+impl Default for Homography {
+    fn default() -> Self {
+        let coordinates = [Vec2::ZERO, Vec2::X, Vec2::ONE, Vec2::Y];
+        Self::new(coordinates.map(|st| Vec2::new(st.x - 0.5, 0.5 - st.y)), coordinates)
+    }
 }
 
 /// Three planar mappings, each upright and unmirrored from its own side.

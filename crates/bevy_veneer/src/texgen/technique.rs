@@ -2,27 +2,32 @@
 
 use bevy::{
     image::ImageAddressMode,
-    math::{FloatOrd, bounding::BoundingVolume},
+    math::{Affine2, FloatOrd, bounding::BoundingVolume},
+    mesh::UvChannel,
     prelude::*,
     render::render_resource::ShaderType,
 };
 
-use super::{Mapping, Shape, Space, TexGen};
+use super::{
+    Evaluation, Fit, Space, TexGen, TextureTransform, Triplanar,
+    projection::{Formula, Measure},
+};
 use crate::{
     images::recipe::Recipe,
-    problem::{Fault, Setback},
-    surface::{Draft, SamplerChoice, Subject, Technique},
+    problem::Setback,
+    surface::{Draft, SamplerChoice, Subject, Technique, bindings},
 };
 
-#[derive(ShaderType)]
+#[derive(ShaderType, Clone)]
 pub(crate) struct TexGenUniform {
-    /// From the point, in its space, to what the mapping works on: (s, t, r, q), or a place in the shape.
+    /// From the mesh, the world, the eye or the frame to what the formula works on.
     mapped_from_source: Mat4,
     normal_transform: Mat3,
+    aim: Vec4,
     /// The factors of s, t, 1 and the time.
     transform_s: Vec4,
     transform_t: Vec4,
-    sharpness: f32,
+    frame: u32,
 }
 
 /// What a mesh with neither UVs nor a `TexGen` is mapped by.
@@ -31,127 +36,211 @@ impl Default for TexGenUniform {
         Self {
             mapped_from_source: Mat4::IDENTITY,
             normal_transform: Mat3::IDENTITY,
+            aim: Vec4::splat(Triplanar::default().sharpness),
             transform_s: Vec4::X,
             transform_t: Vec4::Y,
-            sharpness: super::Triplanar::default().sharpness,
+            frame: 0,
         }
     }
 }
 
-/// These match the constants of `texgen.wgsl`.
-enum Kind {
-    Planar = 1,
-    Cylinder,
-    Sphere,
-    Triplanar,
+pub(crate) struct Compiled {
+    /// The choices, packed as `mapping.wgsl` unpacks them.
+    pub recipe: u32,
+    pub uniform: TexGenUniform,
+    pub wrap: [ImageAddressMode; 2],
+    pub is_at_vertices: bool,
+}
+
+struct Measures<'a, 'w> {
+    subject: &'a mut Subject<'w>,
+    image: Option<&'a Handle<Image>>,
+}
+
+impl Measure for Measures<'_, '_> {
+    fn bounds(&mut self) -> Result<Fit, Setback> {
+        let bounds = self.subject.model_bounds()?;
+        Ok(Fit { center: bounds.center().into(), half_size: bounds.half_size().into() })
+    }
+
+    fn aspect(&mut self) -> Result<f32, Setback> {
+        let Some(image) = self.image else { return Ok(1.0) };
+        let size = self.subject.asset(image, "image")?.size_f32().max(Vec2::ONE);
+        Ok(size.x / size.y)
+    }
 }
 
 impl Technique for TexGen {
     fn apply(&self, subject: &mut Subject, draft: &mut Draft) -> Result<(), Setback> {
-        let space_from_source = match self.space {
-            Space::Object => Mat4::from(subject.owner_from_mesh()),
-            Space::World | Space::Eye => Mat4::IDENTITY,
-        };
-        let (kind, mapped_from_space) = self.projection(subject)?;
-        // Beyond a pole or the end of a label there is nothing to repeat.
-        if matches!(kind, Kind::Cylinder | Kind::Sphere) && self.covers_t_once(&draft.base) {
-            draft.wrap[1] = ImageAddressMode::ClampToEdge;
+        let image = draft.base.base_color_texture.as_ref().or(draft.base.emissive_texture.as_ref());
+        let compiled = self.compile(subject, image)?;
+        draft.choose("VENEER_TEXGEN", compiled.recipe);
+        if compiled.is_at_vertices {
+            draft.enable("VENEER_TEXGEN_AT_VERTICES");
         }
-        draft.choose("VENEER_MAPPING", kind as u32);
-        draft.choose("VENEER_SPACE", self.space as u32);
-
-        let uniform = &mut draft.uniform.texgen;
-        uniform.mapped_from_source = mapped_from_space * space_from_source;
-        uniform.normal_transform = normal_transform(Mat3::from_mat4(space_from_source));
-        let transform = self.transform;
-        let linear = Mat2::from_scale_angle(transform.scale, transform.rotation);
-        [uniform.transform_s, uniform.transform_t] =
-            [0, 1].map(|axis| linear.row(axis).extend(transform.offset[axis]).extend(transform.scroll[axis]));
-        if let Mapping::Triplanar(triplanar) = self.mapping {
-            uniform.sharpness = triplanar.sharpness.clamp(1.0, 64.0);
+        if draft.base.uv_transform == Affine2::IDENTITY {
+            draft.wrap = compiled.wrap;
         }
-        take_over_textures(subject, draft)
+        draft.uniform.texgen = compiled.uniform;
+        take_over_textures(subject, draft, true)
     }
 }
 
 impl TexGen {
-    fn projection(&self, subject: &mut Subject) -> Result<(Kind, Mat4), Setback> {
-        Ok(match self.mapping {
-            Mapping::Planar(planes) => {
-                if planes.q == Vec4::ZERO || planes.s == Vec4::ZERO || planes.t == Vec4::ZERO {
-                    let cure = "Give each of `s`, `t` and `q` a normal or a constant term";
-                    return Err(Fault::new("one of its planes is all zeros", cure).into());
-                }
-                (Kind::Planar, Mat4::from_cols(planes.s, planes.t, Vec4::ZERO, planes.q).transpose())
+    /// A sticker takes the shape of `image`.
+    pub(crate) fn compile(
+        &self,
+        subject: &mut Subject,
+        image: Option<&Handle<Image>>,
+    ) -> Result<Compiled, Setback> {
+        let projection = self.projection(&mut Measures { subject, image })?;
+        let formula = projection.formula;
+        match formula {
+            Formula::MeshUv => {
+                subject.require_attribute(Mesh::ATTRIBUTE_UV_0, "Add it, or generate the coordinates")?
             }
-            Mapping::TwoPart(two_part) => {
-                let (center, reach) = match self.space {
-                    Space::Object => {
-                        subject.model_bounds().map(|bounds| (bounds.center(), bounds.half_size()))?
-                    }
-                    Space::World | Space::Eye => (Vec3A::ZERO, Vec3A::ONE),
-                };
-                let (kind, size) = match two_part.shape {
-                    Shape::Cylinder => (Kind::Cylinder, reach.y),
-                    Shape::Sphere => (Kind::Sphere, reach.max_element()),
-                };
-                let size = if size > 1e-12 { size } else { 1.0 };
-                (kind, Mat4::from_scale(Vec3::splat(1.0 / size)) * Mat4::from_translation((-center).into()))
+            Formula::SecondUv => {
+                subject.require_attribute(Mesh::ATTRIBUTE_UV_1, "Add it, or choose other coordinates")?
             }
-            Mapping::Triplanar(triplanar) if triplanar.size < 1e-12 => {
-                return Err(Fault::new("its triplanar `size` is not positive", "Set it above zero").into());
+            _ => {}
+        }
+        let (source, frame, space_from_source) = match self.anchor() {
+            Space::Object => (0, 0, Mat4::from(subject.owner_from_mesh())),
+            Space::World => (1, 0, Mat4::IDENTITY),
+            Space::Eye => (2, 0, Mat4::IDENTITY),
+            Space::Entity(entity) => (3, subject.frame_of(entity)?, Mat4::IDENTITY),
+        };
+        let evaluation =
+            if formula == Formula::Triplanar { Evaluation::PerFragment } else { self.evaluation };
+        let is_at_rest = self.space == Space::Object;
+        let recipe = [formula as u32, source, is_at_rest.into(), projection.ray as u32, evaluation as u32];
+
+        let affine = Mat3::from(self.transform.affine());
+        let [transform_s, transform_t] =
+            [0, 1].map(|axis| affine.row(axis).extend(self.transform.scroll[axis]));
+        let aim = match formula {
+            Formula::Sticker => {
+                Some(space_from_source.inverse() * projection.aim).filter(|aim| aim.is_finite())
             }
-            Mapping::Triplanar(triplanar) => {
-                (Kind::Triplanar, Mat4::from_scale(Vec3::splat(1.0 / triplanar.size)))
+            _ => None,
+        };
+        Ok(Compiled {
+            recipe: recipe.into_iter().rev().fold(0, |packed, choice| packed << 4 | choice),
+            uniform: TexGenUniform {
+                mapped_from_source: projection.mapped_from_space * space_from_source,
+                normal_transform: projection.normal_transform(space_from_source),
+                aim: aim.unwrap_or(projection.aim),
+                transform_s,
+                transform_t,
+                frame,
+            },
+            wrap: self.transform.wrap(formula),
+            is_at_vertices: evaluation != Evaluation::PerFragment,
+        })
+    }
+}
+
+impl TextureTransform {
+    pub(super) fn affine(&self) -> Affine2 {
+        Affine2::from_scale_angle_translation(self.scale, self.rotation, self.offset)
+    }
+
+    /// Beyond a pole or the edge of a single copy there is nothing to repeat.
+    fn wrap(&self, formula: Formula) -> [ImageAddressMode; 2] {
+        let ends = match formula {
+            Formula::Cylinder | Formula::Sphere => [false, true],
+            Formula::Sticker
+            | Formula::CylinderDecal
+            | Formula::Cube
+            | Formula::Die
+            | Formula::SphereMap
+            | Formula::Window => [true; 2],
+            _ => [false; 2],
+        };
+        let is_unchanged = |axis: usize| {
+            [self.scale[axis] - 1.0, self.rotation, self.offset[axis], self.scroll[axis]] == [0.0; 4]
+        };
+        [0, 1].map(|axis| {
+            if ends[axis] && is_unchanged(axis) {
+                ImageAddressMode::ClampToEdge
+            } else {
+                ImageAddressMode::Repeat
             }
         })
     }
-
-    fn covers_t_once(&self, base: &StandardMaterial) -> bool {
-        let transform = self.transform;
-        [transform.scale.y - 1.0, transform.rotation, transform.offset.y, transform.scroll.y] == [0.0; 4]
-            && Mat3::from(base.uv_transform).row(1) == Vec3::Y
-    }
-}
-
-/// The inverse transpose, but for its length. Unlike that, it exists for a flattened mesh.
-fn normal_transform(Mat3 { x_axis: x, y_axis: y, z_axis: z }: Mat3) -> Mat3 {
-    Mat3::from_cols(y.cross(z), z.cross(x), x.cross(y)) * x.dot(y.cross(z)).signum()
 }
 
 /// Bevy samples with implicit derivatives, which draw a line along a seam. So the base material goes
-/// without its textures, and our shader samples them from the same bindings.
-fn take_over_textures(subject: &mut Subject, draft: &mut Draft) -> Result<(), Setback> {
+/// without its textures, and our shader samples them from the same bindings. Those on the mesh's second
+/// UVs are taken only if the coordinates are generated.
+pub(crate) fn take_over_textures(
+    subject: &mut Subject,
+    draft: &mut Draft,
+    is_generated: bool,
+) -> Result<(), Setback> {
     let base = &mut draft.base;
-    let cutout = match base.alpha_mode {
-        AlphaMode::Mask(threshold) => Some(FloatOrd(threshold / base.base_color.alpha().max(1e-3))),
-        AlphaMode::AlphaToCoverage => Some(FloatOrd(0.5)),
-        _ => None,
+    let (color, glow) = (Recipe::Color { cutout: cutout(base) }, Recipe::Color { cutout: None });
+    let take = |texture: &mut Option<_>, channel: &UvChannel| {
+        texture.take_if(|_| is_generated || *channel == UvChannel::Uv0)
     };
-    // Parallax marches along the mesh's own UVs.
-    base.depth_map = None;
     let textures = [
-        (base.base_color_texture.take(), 1, "VENEER_BASE_COLOR_TEXTURE", Recipe::Color { cutout }),
-        (base.emissive_texture.take(), 3, "VENEER_EMISSIVE_TEXTURE", Recipe::Color { cutout: None }),
-        (base.metallic_roughness_texture.take(), 5, "VENEER_METALLIC_ROUGHNESS_TEXTURE", Recipe::Data),
-        (base.occlusion_texture.take(), 7, "VENEER_OCCLUSION_TEXTURE", Recipe::Data),
-        (base.normal_map_texture.take(), 9, "VENEER_NORMAL_TEXTURE", Recipe::Data),
+        (
+            take(&mut base.base_color_texture, &base.base_color_channel),
+            bindings::BASE_COLOR,
+            "BASE_COLOR",
+            color,
+        ),
+        (take(&mut base.emissive_texture, &base.emissive_channel), bindings::EMISSIVE, "EMISSIVE", glow),
+        (
+            take(&mut base.metallic_roughness_texture, &base.metallic_roughness_channel),
+            bindings::METALLIC_ROUGHNESS,
+            "METALLIC_ROUGHNESS",
+            Recipe::Data,
+        ),
+        (
+            take(&mut base.occlusion_texture, &base.occlusion_channel),
+            bindings::OCCLUSION,
+            "OCCLUSION",
+            Recipe::Data,
+        ),
+        (
+            take(&mut base.normal_map_texture, &base.normal_map_channel),
+            bindings::NORMAL_MAP,
+            "NORMAL",
+            Recipe::Data,
+        ),
+        // Bevy's parallax reads its depths as they are decoded.
+        (base.depth_map.take(), bindings::DEPTH_MAP, "DEPTH", glow),
     ];
     if base.flip_normal_map_y {
         draft.enable("VENEER_NORMAL_TEXTURE_GREEN_DOWN");
     }
     // All are asked for before any is waited for, so that they are made side by side.
     let mut outcome = Ok(());
-    for (source, binding, def, recipe) in textures {
+    for (source, binding, name, recipe) in textures {
         let Some(source) = source else { continue };
         match subject.image(&source, recipe) {
             Ok(image) => {
-                draft.bind(binding, image, SamplerChoice::of(subject.world, &source, draft.wrap));
-                draft.enable(def);
+                let own = || SamplerChoice::of(subject.world, &source, draft.wrap);
+                draft.bind(
+                    binding,
+                    image,
+                    draft.sampling.as_ref().map_or_else(own, |sampling| sampling.sampler()),
+                );
+                draft.enable(&format!("VENEER_{name}_TEXTURE"));
             }
             Err(Setback::Waiting) => outcome = Err(Setback::Waiting),
             Err(fault) => return Err(fault),
         }
     }
     outcome
+}
+
+/// The texel's alpha at which a material is cut out.
+pub(crate) fn cutout(material: &StandardMaterial) -> Option<FloatOrd> {
+    match material.alpha_mode {
+        AlphaMode::Mask(threshold) => Some(FloatOrd(threshold / material.base_color.alpha().max(1e-3))),
+        AlphaMode::AlphaToCoverage => Some(FloatOrd(0.5)),
+        _ => None,
+    }
 }

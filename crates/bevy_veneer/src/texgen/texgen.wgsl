@@ -1,106 +1,119 @@
 #define_import_path bevy_veneer::texgen
 
+// Coordinates together with their derivatives, which unlike the GPU's own do not jump at a seam.
+
 #import bevy_pbr::mesh_view_bindings::view
-#import bevy_render::maths::{PI, PI_2}
-#import bevy_veneer::{bindings::surface, point::{Point, normalize_or}}
+#import bevy_veneer::{bindings::{TexGenUniform, surface}, mapping, point::{Point, normalize_or}}
 
-const MESH_UV: u32 = 0u;
-const PLANAR: u32 = 1u;
-const CYLINDER: u32 = 2u;
-const SPHERE: u32 = 3u;
-const TRIPLANAR: u32 = 4u;
-
-const OBJECT: u32 = 0u;
-const WORLD: u32 = 1u;
-
-#ifdef VENEER_MAPPING
-const MAPPING: u32 = #{VENEER_MAPPING}u;
-const SPACE: u32 = #{VENEER_SPACE}u;
+// The entity's own recipe. Without a `TexGen` it is the mesh's UVs, or else triplanar at rest.
+#ifdef VENEER_TEXGEN
+const OWN: u32 = #{VENEER_TEXGEN}u;
 #else ifdef VERTEX_UVS_A
-const MAPPING: u32 = MESH_UV;
-const SPACE: u32 = OBJECT;
+const OWN: u32 = 0u;
 #else
-const MAPPING: u32 = TRIPLANAR;
-const SPACE: u32 = OBJECT;
+const OWN: u32 = 0x104u;
 #endif
 
-// A place in an image, with its change from one pixel to the next. Unlike the GPU's own
-// derivatives, these do not jump at a seam.
+// A sticker fades out as the cosine toward its source falls below this.
+const GRAZING: f32 = 0.05;
+
+// A place in an image, and its change from one pixel to the next.
 struct Lookup {
     st: vec2<f32>,
     dx: vec2<f32>,
     dy: vec2<f32>,
 }
 
-// Only a triplanar mapping has the second and the third.
 struct Lookups {
     first: Lookup,
+    // Only a triplanar mapping has the second and the third.
+    is_blended: bool,
     second: Lookup,
     third: Lookup,
     weights: vec3<f32>,
+    r: f32,
+    // How far the point is painted at all.
+    coverage: f32,
 }
 
-fn is_blended() -> bool {
-    return MAPPING == TRIPLANAR;
+// Whether s and t run as the mesh's tangents do.
+fn follows_tangents() -> bool {
+#ifdef VENEER_TEXGEN
+    return false;
+#else
+    return OWN == 0u;
+#endif
 }
 
-fn follows_mesh_uvs() -> bool {
-    return MAPPING == MESH_UV;
+// Weighing by the clip-space w undoes the interpolation's perspective.
+fn at_vertex(point: Point, recipe: u32, settings: TexGenUniform, depth: f32) -> vec4<f32> {
+    let choices = mapping::unpack(recipe);
+    let strq = mapping::coordinates(point, choices, settings);
+    return select(strq, strq * (depth / mapping::nonzero(strq.w)), choices.evaluation == mapping::AFFINE);
 }
 
-fn continuous(st: vec2<f32>) -> Lookup {
-    return Lookup(st, dpdx(st), dpdy(st));
-}
-
-// s goes once around the y axis.
-fn around(place: vec3<f32>, t: f32) -> Lookup {
-    var lookup = continuous(vec2(0.5 + atan2(place.x, select(place.z, 1e-12, place.z == 0.0)) / PI_2, t));
-    lookup.dx.x -= round(lookup.dx.x);
-    lookup.dy.x -= round(lookup.dy.x);
-    return lookup;
+fn own_at_vertex(point: Point, depth: f32) -> vec4<f32> {
+    return at_vertex(point, OWN, surface.texgen, depth);
 }
 
 fn along_axis(place: vec2<f32>, flip: vec2<f32>) -> Lookup {
     return Lookup(0.5 + place * flip, dpdx(place) * flip, dpdy(place) * flip);
 }
 
-fn triplanar(place: vec3<f32>, normal: vec3<f32>) -> Lookups {
+fn triplanar(place: vec3<f32>, normal: vec3<f32>, sharpness: f32) -> Lookups {
     let side = select(vec3(-1.0), vec3(1.0), normal >= vec3(0.0));
     let reach = abs(normal);
-    let weights = pow(reach / max(reach.x, max(reach.y, reach.z)) + 1e-6, vec3(surface.texgen.sharpness));
+    let weights = pow(reach / max(reach.x, max(reach.y, reach.z)) + 1e-6, vec3(sharpness));
     return Lookups(
         along_axis(place.zy, vec2(-side.x, -1.0)),
+        true,
         along_axis(place.xz, vec2(1.0, side.y)),
         along_axis(place.xy, vec2(side.z, -1.0)),
         weights / (weights.x + weights.y + weights.z),
+        0.0,
+        1.0,
     );
 }
 
-fn project(point: Point) -> Lookups {
-    var position = vec4(point.rest_position, 1.0);
-    var normal = point.rest_normal;
-    if SPACE == WORLD {
-        position = vec4(point.world_position, 1.0);
-        normal = point.world_normal;
-    } else if SPACE != OBJECT {
-        position = view.view_from_world * vec4(point.world_position, 1.0);
-        normal = (view.view_from_world * vec4(point.world_normal, 0.0)).xyz;
-    }
-    let place = surface.texgen.mapped_from_source * position;
+// The share of the pixel that lies within the image.
+fn within_image(lookup: Lookup) -> f32 {
+    let inside = saturate(min(lookup.st, 1.0 - lookup.st) / max(abs(lookup.dx) + abs(lookup.dy), vec2(1e-12)) + 0.5);
+    return inside.x * inside.y;
+}
 
-    var lookups: Lookups;
-    if MAPPING == MESH_UV {
-        lookups.first = continuous(point.uv);
-    } else if MAPPING == PLANAR {
-        lookups.first = continuous(place.xy / select(place.w, 1e-12, place.w == 0.0));
-    } else if MAPPING == CYLINDER {
-        lookups.first = around(place.xyz, 0.5 - 0.5 * place.y);
-    } else if MAPPING == SPHERE {
-        lookups.first = around(place.xyz, 0.5 - atan2(place.y, length(place.xz) + 1e-12) / PI);
-    } else {
-        lookups = triplanar(place.xyz, normalize_or(surface.texgen.normal_transform * normal, vec3(0.0, 1.0, 0.0)));
+fn project(point: Point, choices: mapping::Choices, settings: TexGenUniform, interpolated: vec4<f32>) -> Lookups {
+    let located = mapping::locate(point, choices, settings);
+    let formula = choices.formula;
+    var is_per_fragment = choices.evaluation == mapping::PER_FRAGMENT;
+#ifdef PANE
+    is_per_fragment = true;
+#endif
+    let strq = select(interpolated, mapping::coordinates(point, choices, settings), is_per_fragment);
+    if formula == mapping::TRIPLANAR {
+        return triplanar(strq.xyz, normalize_or(settings.normal_transform * located.normal, vec3(0.0, 1.0, 0.0)), settings.aim.x);
     }
-    return lookups;
+
+    let place = strq.xyz / mapping::nonzero(strq.w);
+    var lookup = Lookup(place.xy, dpdx(place.xy), dpdy(place.xy));
+    if is_per_fragment && (formula == mapping::CUBE || formula == mapping::DIE) {
+        let hit = mapping::on_shape(located, choices, settings);
+        let across = mapping::side_of_cube(hit, formula == mapping::DIE).across;
+        lookup = Lookup(place.xy, across * dpdx(hit), across * dpdy(hit));
+    } else if is_per_fragment && (formula == mapping::CYLINDER || formula == mapping::SPHERE || formula == mapping::LABEL) {
+        let turn = select(1.0, settings.aim.x, formula == mapping::LABEL);
+        lookup.dx.x -= turn * round(lookup.dx.x / turn);
+        lookup.dy.x -= turn * round(lookup.dy.x / turn);
+    }
+
+    var coverage = 1.0;
+    if formula == mapping::STICKER {
+        let toward_source = normalize_or(settings.aim.xyz - located.position * settings.aim.w, vec3(0.0));
+        let facing = saturate(dot(toward_source, located.normal) * point.side / GRAZING);
+        coverage = select(0.0, within_image(lookup) * facing, strq.w > 0.0 && place.z > 0.0 && place.z < 1.001);
+    } else if formula == mapping::LABEL {
+        coverage = within_image(lookup);
+    }
+    return Lookups(lookup, false, lookup, lookup, vec3(1.0, 0.0, 0.0), place.z, coverage);
 }
 
 fn moved(lookup: Lookup, transform: mat3x3<f32>) -> Lookup {
@@ -108,36 +121,27 @@ fn moved(lookup: Lookup, transform: mat3x3<f32>) -> Lookup {
     return Lookup(linear * lookup.st + transform[2].xy, linear * lookup.dx, linear * lookup.dy);
 }
 
-fn transformed(lookups: Lookups, transform: mat3x3<f32>) -> Lookups {
-    return Lookups(
-        moved(lookups.first, transform),
-        moved(lookups.second, transform),
-        moved(lookups.third, transform),
-        lookups.weights,
-    );
+fn transformed(before: Lookups, transform: mat3x3<f32>) -> Lookups {
+    var lookups = before;
+    lookups.first = moved(before.first, transform);
+    lookups.second = moved(before.second, transform);
+    lookups.third = moved(before.third, transform);
+    return lookups;
+}
+
+fn generate_by(point: Point, recipe: u32, settings: TexGenUniform, interpolated: vec4<f32>) -> Lookups {
+    let s = settings.transform_s;
+    let t = settings.transform_t;
+    let offset = vec2(s.z, t.z) + vec2(s.w, t.w) * point.time;
+    let transform = mat3x3(vec3(s.x, t.x, 0.0), vec3(s.y, t.y, 0.0), vec3(offset, 1.0));
+    return transformed(project(point, mapping::unpack(recipe), settings, interpolated), transform);
 }
 
 fn generate(point: Point) -> Lookups {
-    if MAPPING == MESH_UV {
-        return project(point);
-    }
-    let s = surface.texgen.transform_s;
-    let t = surface.texgen.transform_t;
-    let offset = vec2(s.z, t.z) + vec2(s.w, t.w) * point.time;
-    return transformed(project(point), mat3x3(vec3(s.x, t.x, 0.0), vec3(s.y, t.y, 0.0), vec3(offset, 1.0)));
+    return generate_by(point, OWN, surface.texgen, point.interpolated[0]);
 }
 
 fn sample_at(image: texture_2d<f32>, filtering: sampler, lookup: Lookup) -> vec4<f32> {
     let bias = exp2(view.mip_bias);
     return textureSampleGrad(image, filtering, lookup.st, lookup.dx * bias, lookup.dy * bias);
-}
-
-fn sample(image: texture_2d<f32>, filtering: sampler, lookups: Lookups) -> vec4<f32> {
-    let first = sample_at(image, filtering, lookups.first);
-    if !is_blended() {
-        return first;
-    }
-    return first * lookups.weights.x
-        + sample_at(image, filtering, lookups.second) * lookups.weights.y
-        + sample_at(image, filtering, lookups.third) * lookups.weights.z;
 }

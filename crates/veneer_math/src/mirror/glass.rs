@@ -1,6 +1,7 @@
 use glam::{Vec2, Vec3};
 
-use super::{Plane, window::convex_hull};
+use super::Plane;
+use crate::hull::smallest_rectangle;
 
 /// How far a vertex of the glass may leave its plane, as a share of the mesh's size.
 const FLATNESS: f32 = 2e-4;
@@ -168,19 +169,7 @@ fn bounding_rectangle(points: &[Vec3], plane: Plane) -> [Vec3; 4] {
     let (u, v) = plane.normal().any_orthonormal_pair();
     let origin = points[0] - plane.distance(points[0]) * plane.normal();
     let flattened = points.iter().map(|&point| Vec2::new(u.dot(point - origin), v.dot(point - origin)));
-    let hull = convex_hull(flattened.collect());
-    let around = |along: Vec2| {
-        let turned = hull.iter().map(|&point| Vec2::new(along.dot(point), along.perp_dot(point)));
-        (along, turned.clone().fold(Vec2::MAX, Vec2::min), turned.fold(Vec2::MIN, Vec2::max))
-    };
-    let area = |(_, min, max): &(Vec2, Vec2, Vec2)| (*max - *min).element_product();
-    let (along, min, max) = hull
-        .windows(2)
-        .step_by(hull.len().div_ceil(SEEDS))
-        .filter_map(|edge| (edge[1] - edge[0]).try_normalize())
-        .map(around)
-        .min_by(|a, b| area(a).total_cmp(&area(b)))
-        .unwrap_or_else(|| around(Vec2::X));
+    let (along, min, max) = smallest_rectangle(flattened.collect());
     [min, Vec2::new(max.x, min.y), max, Vec2::new(min.x, max.y)]
         .map(|corner| along.rotate(corner))
         .map(|corner| origin + u * corner.x + v * corner.y)

@@ -1,6 +1,7 @@
 use glam::{Mat4, Vec2, Vec3, Vec4, Vec4Swizzles};
 
 use super::Plane;
+use crate::hull::convex_hull;
 
 /// A convex part of a camera's picture, in normalised device coordinates.
 #[derive(Clone, Debug, PartialEq)]
@@ -105,27 +106,6 @@ pub fn oblique(clip_from_view: Mat4, plane: Plane, window: &Window) -> Mat4 {
     let mut rows = clip_from_view.transpose();
     rows.z_axis = rows.w_axis - plane.coefficients() / (farthest * 1.001);
     rows.transpose()
-}
-
-/// Andrew's monotone chain. The result is counter-clockwise.
-pub(super) fn convex_hull(mut points: Vec<Vec2>) -> Vec<Vec2> {
-    points.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
-    let mut hull: Vec<Vec2> = Vec::new();
-    for _ in 0..2 {
-        let start = hull.len();
-        for &point in &points {
-            // Nearly straight corners go too: their short edges would have no reliable direction.
-            while let [.., a, b] = hull[start..]
-                && (b - a).perp_dot(point - a) <= 1e-5 * a.distance_squared(point)
-            {
-                hull.pop();
-            }
-            hull.push(point);
-        }
-        hull.pop();
-        points.reverse();
-    }
-    hull
 }
 
 #[cfg(test)]

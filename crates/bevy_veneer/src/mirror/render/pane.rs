@@ -1,5 +1,7 @@
 //! Showing a canvas on its glass. The panes of a view are one transparent item of its parent.
 
+use std::any::TypeId;
+
 use bevy::{
     core_pipeline::core_3d::{Transparent3d, TransparentSortingInfo3d},
     ecs::system::{
@@ -35,7 +37,7 @@ use crate::{
     },
     surface::{
         SamplerChoice, Samplers,
-        material::{SurfaceKey, SurfaceMaterial},
+        material::{CoreSurface, FullSurface, SurfaceKey},
     },
 };
 
@@ -59,7 +61,7 @@ pub(super) struct Panes<'w> {
 }
 
 impl Panes<'_> {
-    fn material(&self, mirror: Entity) -> Option<(std::any::TypeId, &PreparedMaterial)> {
+    fn material(&self, mirror: Entity) -> Option<(TypeId, &PreparedMaterial)> {
         let asset = self.slots.instances.get(&MainEntity::from(mirror))?.asset_id;
         Some((asset.type_id(), self.materials.get(asset)?))
     }
@@ -70,8 +72,9 @@ impl Panes<'_> {
 
     /// The derived material, which holds the mirror's `TexGen` and `BumpMap`.
     fn dress(&self, mirror: Entity) -> Option<(SurfaceKey, BindGroupLayoutDescriptor, BindGroup)> {
-        let (kind, material) =
-            self.material(mirror).filter(|(kind, _)| *kind == std::any::TypeId::of::<SurfaceMaterial>())?;
+        let (kind, material) = self
+            .material(mirror)
+            .filter(|(kind, _)| [TypeId::of::<CoreSurface>(), TypeId::of::<FullSurface>()].contains(kind))?;
         let bind_group = self.bind_groups.get(&kind)?.get(material.binding.group)?.bind_group()?.clone();
         Some((
             material.properties.material_key.to_key(),
@@ -98,6 +101,7 @@ impl Panes<'_> {
             None => &self.fallback.d2,
         };
         let switches = [
+            ("PANE", true),
             ("PANE_DRESSED", material.is_some()),
             ("PANE_MASKED", finish.mask.is_some()),
             ("PANE_MASK_SRGB", mask.texture_descriptor.format.is_srgb()),

@@ -4,7 +4,7 @@
 #import bevy_veneer::{glass, point::{Point, as_stored, reflected_share, toward_eye}}
 #ifdef PANE_DRESSED
 #import bevy_pbr::pbr_bindings::material
-#import bevy_veneer::{bump, texgen}
+#import bevy_veneer::{bump, sampling, texgen}
 #endif
 
 @group(1) @binding(0) var canvas: texture_2d<f32>;
@@ -26,6 +26,9 @@ struct Fragment {
     @location(6) @interpolate(flat) placement: vec4<f32>,
     @location(7) @interpolate(flat) canvas: vec4<f32>,
     @location(8) @interpolate(flat) surface: vec4<f32>,
+    @location(9) @interpolate(flat) row_x: vec4<f32>,
+    @location(10) @interpolate(flat) row_y: vec4<f32>,
+    @location(11) @interpolate(flat) row_z: vec4<f32>,
 }
 
 @vertex
@@ -42,6 +45,9 @@ fn vertex(instance: glass::Instance, in: glass::Vertex) -> Fragment {
         instance.placement,
         instance.canvas,
         instance.surface,
+        instance.row_x,
+        instance.row_y,
+        instance.row_z,
     );
 }
 
@@ -54,9 +60,9 @@ fn ripple(point: Point, normal: vec3<f32>, eye: vec3<f32>, distortion: f32) -> v
 
 fn masked(point: Point, repeat: vec2<f32>) -> f32 {
     var texel = textureSample(mask, mask_sampler, point.uv * repeat).rgb;
-#ifdef VENEER_MAPPING
+#ifdef VENEER_TEXGEN
     let repeated = mat3x3(vec3(repeat.x, 0.0, 0.0), vec3(0.0, repeat.y, 0.0), vec3(0.0, 0.0, 1.0));
-    texel = texgen::sample(mask, mask_sampler, texgen::transformed(texgen::generate(point), repeated)).rgb;
+    texel = sampling::plain(mask, mask_sampler, texgen::transformed(texgen::generate(point), repeated)).rgb;
 #endif
 #ifdef PANE_MASK_SRGB
     texel = as_stored(texel);
@@ -71,7 +77,10 @@ fn fragment(in: Fragment) -> @location(0) vec4<f32> {
     point.world_normal = in.facing.xyz;
     point.rest_position = in.rest_position;
     point.rest_normal = in.rest_normal;
+    point.world_from_mesh = transpose(mat4x4(in.row_x, in.row_y, in.row_z, vec4(0.0, 0.0, 0.0, 1.0)));
+    point.side = 1.0;
     point.uv = in.uv;
+    point.second_uv = in.uv;
     point.time = globals.time;
     let eye = toward_eye(in.world_position);
 

@@ -1,0 +1,225 @@
+//! A `bevy_picking` backend that turns each billboard toward the ray's camera, as the shader does.
+
+use bevy::{
+    asset::uuid_handle,
+    camera::{primitives::Aabb, visibility::RenderLayers},
+    math::{
+        Affine3A,
+        bounding::{Aabb3d, RayCast3d},
+    },
+    mesh::{Indices, PrimitiveTopology, VertexAttributeValues},
+    picking::{
+        PickingSystems,
+        backend::{HitData, PointerHits, ray::RayMap},
+        mesh_picking::ray_cast::{Backfaces, SimplifiedMesh, ray_mesh_intersection},
+    },
+    prelude::*,
+};
+
+use super::{Billboard, Facing, Turned};
+use crate::{BillboardCrowd, BillboardSprite, CrowdMember};
+
+/// No such mesh exists, so Bevy's own backend does not hit the unturned one.
+const NOTHING: Handle<Mesh> = uuid_handle!("b1b0a4d5-7c1e-4e0f-9d63-2f8a5c40e7a9");
+/// The alpha below which a pointer passes through a blended billboard.
+const FAINT: f32 = 0.05;
+
+pub(super) fn plugin(app: &mut App) {
+    app.add_systems(
+        PreUpdate,
+        (hide_from_mesh_picking.before(PickingSystems::Backend), report_hits.in_set(PickingSystems::Backend))
+            .run_if(resource_exists::<MeshPickingSettings>),
+    );
+}
+
+fn hide_from_mesh_picking(
+    mut commands: Commands,
+    new: Query<Entity, (With<Turned>, Without<SimplifiedMesh>)>,
+    former: Query<(Entity, &SimplifiedMesh), Without<Turned>>,
+) {
+    for entity in &new {
+        commands.entity(entity).try_insert(SimplifiedMesh(NOTHING));
+    }
+    for (entity, _) in former.iter().filter(|(_, mesh)| mesh.0 == NOTHING) {
+        commands.entity(entity).try_remove::<SimplifiedMesh>();
+    }
+}
+
+#[derive(bevy::ecs::query::QueryData)]
+struct Target {
+    entity: Entity,
+    turned: &'static Turned,
+    place: &'static GlobalTransform,
+    visibility: &'static ViewVisibility,
+    bounds: Option<&'static Aabb>,
+    mesh: &'static Mesh3d,
+    material: &'static MeshMaterial3d<StandardMaterial>,
+    sprite: Option<&'static BillboardSprite>,
+    crowd: Option<&'static BillboardCrowd>,
+    layers: Option<&'static RenderLayers>,
+    pickable: Option<&'static Pickable>,
+}
+
+#[derive(bevy::ecs::system::SystemParam)]
+struct Scenery<'w> {
+    meshes: Res<'w, Assets<Mesh>>,
+    images: Res<'w, Assets<Image>>,
+    materials: Res<'w, Assets<StandardMaterial>>,
+    time: Res<'w, Time>,
+}
+
+struct Eye<'a> {
+    camera: &'a Camera,
+    place: &'a GlobalTransform,
+}
+
+fn report_hits(
+    settings: Res<MeshPickingSettings>,
+    rays: Res<RayMap>,
+    cameras: Query<(&Camera, &GlobalTransform, Option<&RenderLayers>, Has<MeshPickingCamera>)>,
+    targets: Query<Target>,
+    scenery: Scenery,
+    mut hits: MessageWriter<PointerHits>,
+) {
+    for (id, &ray) in rays.iter() {
+        let Ok((camera, place, layers, is_marked)) = cameras.get(id.camera) else { continue };
+        let is_eligible = |target: &TargetItem| {
+            target.visibility.get()
+                && layers.unwrap_or_default().intersects(target.layers.unwrap_or_default())
+                && target.pickable.map_or(!settings.require_markers, |pickable| pickable.is_hoverable)
+                && (is_marked || !settings.require_markers)
+        };
+        let picks = targets.iter().filter(is_eligible).filter_map(|target| {
+            let (point, normal) = target.hit(ray, &Eye { camera, place }, &scenery)?;
+            Some((
+                target.entity,
+                HitData::new(id.camera, point.distance(ray.origin), Some(point), Some(normal)),
+            ))
+        });
+        let picks: Vec<_> = picks.collect();
+        if !picks.is_empty() {
+            hits.write(PointerHits::new(id.pointer, picks, camera.order as f32));
+        }
+    }
+}
+
+impl TargetItem<'_, '_> {
+    /// The nearest point that is drawn, and the normal there.
+    fn hit(&self, ray: Ray3d, eye: &Eye, scenery: &Scenery) -> Option<(Vec3, Vec3)> {
+        let (billboard, world_from_mesh) = (&self.turned.billboard, self.place.affine());
+        if let (Some(bounds), None) = (self.bounds, billboard.pixels_per_unit) {
+            let around = Aabb3d::new(
+                world_from_mesh.transform_point3a(bounds.center),
+                world_from_mesh.matrix3.abs() * bounds.half_extents,
+            );
+            RayCast3d::from_ray(ray, f32::MAX).aabb_intersection_at(&around)?;
+        }
+        let material = scenery.materials.get(self.material)?;
+        let place = world_from_mesh * self.turned.mesh_from_origin;
+        let (Some(card), Some(sprite)) = (&self.turned.card, self.sprite) else {
+            let turn = billboard.turn(place, Vec2::ONE, 0.0, eye);
+            let (point, normal, uv) = hit_mesh(scenery.meshes.get(self.mesh)?, turn * world_from_mesh, ray)?;
+            let texel = material.base_color_texture.as_ref().zip(uv).and_then(|(image, uv)| {
+                let image = scenery.images.get(image)?;
+                alpha_at(image, material.uv_transform.transform_point2(uv).fract_gl() * image.size_f32())
+            });
+            return is_drawn(material, texel).then_some((point, normal));
+        };
+
+        let alone = [CrowdMember::default()];
+        let hits = self.crowd.map_or(&alone[..], |crowd| &crowd.members).iter().filter_map(|member| {
+            let place = place * Affine3A::from_translation(member.position);
+            let toward_eye = place.inverse().transform_vector3(eye.toward(place.translation.into()));
+            let frame =
+                *card.frames.get(sprite.frame_at(member, scenery.time.elapsed_secs_wrapped(), toward_eye))?;
+            let size = frame.size() / frame.height() * sprite.height * member.size;
+            let drawn = billboard.turn(place, size, member.roll, eye)
+                * place
+                * Affine3A::from_scale(size.extend(1.0));
+            let normal = Vec3::from(drawn.x_axis.cross(drawn.y_axis));
+            let point = ray.plane_intersection_point(
+                drawn.translation.into(),
+                InfinitePlane3d { normal: Dir3::new(normal).ok()? },
+            )?;
+            let uv = 0.5 + drawn.inverse().transform_point3(point).truncate() * Vec2::new(1.0, -1.0);
+            let texel = || alpha_at(scenery.images.get(&sprite.image)?, frame.min + uv * frame.size());
+            (Rect::new(0.0, 0.0, 1.0, 1.0).contains(uv) && is_drawn(material, texel()))
+                .then(|| (point, normal.normalize()))
+        });
+        hits.min_by(|a, b| a.0.distance(ray.origin).total_cmp(&b.0.distance(ray.origin)))
+    }
+}
+
+fn hit_mesh(mesh: &Mesh, world_from_mesh: Affine3A, ray: Ray3d) -> Option<(Vec3, Vec3, Option<Vec2>)> {
+    let positions = mesh.try_attribute(Mesh::ATTRIBUTE_POSITION).ok()?.as_float3()?;
+    let uvs = match mesh.attribute(Mesh::ATTRIBUTE_UV_0) {
+        Some(VertexAttributeValues::Float32x2(uvs)) => Some(uvs.as_slice()),
+        _ => None,
+    };
+    let indices: Option<Vec<usize>> = mesh.indices().map(Indices::iter).map(Iterator::collect);
+    let hit = ray_mesh_intersection(
+        ray,
+        &world_from_mesh,
+        positions,
+        None,
+        indices.as_deref(),
+        uvs,
+        Backfaces::Cull,
+    )?;
+    (mesh.primitive_topology() == PrimitiveTopology::TriangleList).then_some((hit.point, hit.normal, hit.uv))
+}
+
+fn alpha_at(image: &Image, texel: Vec2) -> Option<f32> {
+    image.get_color_at(texel.x as u32, texel.y as u32).ok().map(|color| color.alpha())
+}
+
+/// A texel that cannot be read counts as solid.
+fn is_drawn(material: &StandardMaterial, texel_alpha: Option<f32>) -> bool {
+    let cutoff = match material.alpha_mode {
+        AlphaMode::Opaque => 0.0,
+        AlphaMode::Mask(cutoff) => cutoff,
+        _ => FAINT,
+    };
+    material.base_color.alpha() * texel_alpha.unwrap_or(1.0) >= cutoff
+}
+
+impl Eye<'_> {
+    fn toward(&self, point: Vec3) -> Vec3 {
+        let is_parallel = self.camera.clip_from_view().w_axis.w == 1.0;
+        (self.place.translation() - point)
+            .try_normalize()
+            .filter(|_| !is_parallel)
+            .unwrap_or(*self.place.back())
+    }
+}
+
+impl Billboard {
+    /// What `turn` and `turned` in `billboard.wgsl` do to the world.
+    fn turn(&self, place: Affine3A, size: Vec2, roll: f32, eye: &Eye) -> Affine3A {
+        let (_, own, origin) = place.to_scale_rotation_translation();
+        let (up, toward_eye) = (*eye.place.up(), eye.toward(origin));
+        let about = |axis: Vec3| {
+            let x = axis.cross(toward_eye).normalize_or(axis.cross(-up * axis.dot(toward_eye).signum()));
+            Mat3::from_cols(x, axis, x.cross(axis))
+        };
+        let facing = match self.facing {
+            Facing::Screen => Mat3::from_cols(up.cross(*eye.place.back()), up, *eye.place.back()),
+            Facing::Cylindrical(axis) => about(*axis),
+            Facing::Axial(axis) => about(own * *axis),
+            Facing::Spherical => {
+                let x = Vec3::Y.cross(toward_eye).normalize_or(up.cross(toward_eye));
+                Mat3::from_cols(x, toward_eye.cross(x), toward_eye)
+            }
+        };
+        let scale = self.pixels_per_unit.map_or(1.0, |pixels| {
+            let lens = eye.camera.clip_from_view();
+            let distance = (lens * eye.place.affine().inverse().transform_point3(origin).extend(1.0)).w;
+            pixels * 2.0 * distance.max(0.0)
+                / (lens.y_axis.y * eye.camera.physical_viewport_size().unwrap_or(UVec2::ONE).y as f32)
+        });
+        let rotation =
+            facing * Mat3::from_rotation_z(self.roll + roll) * Mat3::from_quat(own.inverse()) * scale;
+        Affine3A::from_mat3_translation(rotation, origin)
+            * Affine3A::from_translation(-place.transform_point3(self.pivot * size.extend(1.0)))
+    }
+}

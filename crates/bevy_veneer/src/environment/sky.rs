@@ -1,0 +1,179 @@
+//! One downloaded picture as a camera's skybox and its light.
+
+use std::mem::take;
+
+use bevy::{ecs::entity::EntityHashMap, light::Skybox, prelude::*};
+
+use super::Surroundings;
+use crate::{
+    VeneerProblems, VeneerStatus, VeneerSystems,
+    images::{DerivedImages, recipe::Recipe},
+    problem::{Fault, Setback, Topic, require_finite, require_rotation},
+    surface::NoticeChanges,
+};
+
+pub(super) fn plugin(app: &mut App) {
+    let has_work =
+        |skies: Query<(), With<Sky>>, raised: Res<Raised>| !(skies.is_empty() && raised.0.is_empty());
+    app.init_resource::<Raised>().add_systems(
+        PostUpdate,
+        raise.run_if(has_work).in_set(VeneerSystems::Surfaces).before(NoticeChanges),
+    );
+}
+
+/// Gives a camera a `Skybox` and an `EnvironmentMapLight`, made from a picture in any layout.
+///
+/// They are inserted once the picture is converted, and the entity's own come back when this is removed.
+/// To have the cubemaps for other uses, put a `Sky` on any entity and read them from those two.
+///
+/// ```
+/// # use {bevy::prelude::*, bevy_veneer::prelude::*};
+/// fn go_outside(mut commands: Commands, assets: Res<AssetServer>) {
+///     commands.spawn((Camera3d::default(), Sky::new(assets.load("beach.hdr"))));
+/// }
+/// ```
+#[derive(Component, Reflect, Clone, Debug, PartialEq)]
+#[reflect(Component, Default, Clone, Debug)]
+#[non_exhaustive]
+#[doc(alias("skybox", "image-based lighting", "IBL"))]
+pub struct Sky {
+    /// The picture, which cannot be a probe's. Default: plain white.
+    pub source: Surroundings,
+    /// The skybox's brightness, in cd/m². At 0 there is none. Default: 1000, which at Bevy's default
+    /// exposure matches an `EnvironmentMap`.
+    #[reflect(@0.0..=4000.0_f32)]
+    pub brightness: f32,
+    /// The light's intensity, in cd/m². At 0 there is none. Default: 1000.
+    #[reflect(@0.0..=4000.0_f32)]
+    pub light: f32,
+    /// Turns both. Default: none.
+    pub rotation: Quat,
+}
+
+impl Sky {
+    /// The image's layout is recognised by its shape.
+    pub fn new(image: Handle<Image>) -> Self {
+        Self::of(image.into())
+    }
+
+    /// A sky of any picture.
+    pub fn of(source: Surroundings) -> Self {
+        Self { source, brightness: 1000.0, light: 1000.0, rotation: Quat::IDENTITY }
+    }
+
+    /// Sets [`brightness`](Self::brightness).
+    pub fn with_brightness(self, brightness: f32) -> Self {
+        Self { brightness, ..self }
+    }
+
+    /// Sets [`light`](Self::light).
+    pub fn with_light(self, light: f32) -> Self {
+        Self { light, ..self }
+    }
+
+    /// Sets [`rotation`](Self::rotation).
+    pub fn with_rotation(self, rotation: Quat) -> Self {
+        Self { rotation, ..self }
+    }
+
+    /// The cubemap itself, and what is made of it.
+    fn build(&self, world: &World, images: &mut DerivedImages) -> Result<(Handle<Image>, Backdrop), Setback> {
+        require_finite(self)?;
+        let rotation = require_rotation(self.rotation)?;
+        let (sources, recipe) =
+            self.source.ingredients().map_err(|_| Fault::new("its source is a probe", "Give it an image"))?;
+        let cubemap = images.get(world, sources, recipe)?;
+        let mut light = None;
+        if self.light > 0.0 {
+            let [diffuse, specular] = [Recipe::DiffuseLight, Recipe::SpecularLight]
+                .map(|recipe| images.get(world, std::slice::from_ref(&cubemap), recipe));
+            let (diffuse_map, specular_map) = (diffuse?, specular?);
+            light = Some(EnvironmentMapLight {
+                diffuse_map,
+                specular_map,
+                intensity: self.light,
+                rotation,
+                ..default()
+            });
+        }
+        let skybox = (self.brightness > 0.0).then(|| Skybox {
+            image: Some(cubemap.clone()),
+            brightness: self.brightness,
+            rotation,
+        });
+        Ok((cubemap, Backdrop { skybox, light }))
+    }
+}
+
+impl Default for Sky {
+    fn default() -> Self {
+        Self::new(default())
+    }
+}
+
+#[derive(Clone, Default)]
+struct Backdrop {
+    skybox: Option<Skybox>,
+    light: Option<EnvironmentMapLight>,
+}
+
+impl Backdrop {
+    /// Where this has no part, `fallback`'s is put.
+    fn put(self, fallback: Self, entity: &mut EntityWorldMut) {
+        fn put<C: Component>(part: Option<C>, entity: &mut EntityWorldMut) {
+            match part {
+                Some(part) => _ = entity.insert(part),
+                None => _ = entity.remove::<C>(),
+            }
+        }
+        put(self.skybox.or(fallback.skybox), entity);
+        put(self.light.or(fallback.light), entity);
+    }
+}
+
+struct Entry {
+    /// What the entity had before.
+    own: Backdrop,
+    shown: Option<(Sky, Handle<Image>)>,
+}
+
+#[derive(Resource, Default)]
+struct Raised(EntityHashMap<Entry>);
+
+/// Skies are few, so each is looked at in every frame.
+fn raise(world: &mut World, skies: &mut QueryState<(Entity, &Sky)>) {
+    let mut raised = take(&mut world.resource_mut::<Raised>().0);
+    for (entity, entry) in
+        raised.extract_if(|&entity, _| world.get::<Sky>(entity).is_none()).collect::<Vec<_>>()
+    {
+        world.resource_mut::<VeneerProblems>().report(entity, Topic::Sky, Vec::new());
+        if let (Ok(mut entity), Some(_)) = (world.get_entity_mut(entity), entry.shown) {
+            entry.own.put(default(), &mut entity);
+        }
+    }
+    let mut images = take(&mut *world.resource_mut::<DerivedImages>());
+    let mut waiting = 0;
+    for (entity, sky) in skies.iter(world).map(|(entity, sky)| (entity, sky.clone())).collect::<Vec<_>>() {
+        let entry = raised.entry(entity).or_insert_with(|| Entry { own: default(), shown: None });
+        let (shown, backdrop, fault) = match sky.build(world, &mut images) {
+            Ok((cubemap, backdrop)) => (Some((sky, cubemap)), backdrop, None),
+            Err(Setback::Fault(fault)) => (None, default(), Some(fault.on(entity, world.get(entity), "Sky"))),
+            Err(Setback::Waiting) => {
+                waiting += 1;
+                continue;
+            }
+        };
+        world.resource_mut::<VeneerProblems>().report(entity, Topic::Sky, fault.into_iter().collect());
+        if entry.shown != shown {
+            if entry.shown.is_none() {
+                entry.own =
+                    Backdrop { skybox: world.get(entity).cloned(), light: world.get(entity).cloned() };
+            }
+            backdrop.put(entry.own.clone(), &mut world.entity_mut(entity));
+            entry.shown = shown;
+        }
+    }
+    world.resource_mut::<VeneerStatus>().waiting_skies = waiting;
+    *world.resource_mut::<DerivedImages>() = images;
+    world.resource_mut::<Raised>().0 = raised;
+}

@@ -1,0 +1,50 @@
+//! Meshes that come with texture coordinates: parametric surfaces, and unwrapped ones.
+//!
+//! To bake a mapping into a mesh's UVs, see [`TexGen::bake`](crate::TexGen::bake).
+
+pub(crate) mod corners;
+mod parametric;
+
+use bevy::prelude::*;
+
+pub use self::parametric::{BezierPatches, Revolution};
+
+/// Why a mesh could not be given UVs.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum MeshError {
+    /// Its vertices have left the main world.
+    #[error("the mesh's vertices have left the main world: give it `RenderAssetUsages::MAIN_WORLD`")]
+    Extracted,
+    /// It is not a sound list of triangles.
+    #[error("the mesh is not a triangle list with finite positions and indices in range")]
+    NotTriangles,
+    /// The mapping differs from view to view.
+    #[error("the mapping depends on the view, so it cannot be baked")]
+    ViewDependent,
+    /// The mapping is unsound, for this reason.
+    #[error("the mapping cannot be baked: {0}")]
+    Mapping(String),
+}
+
+/// Cuts a mesh into nearly flat charts, and packs them into the unit square without overlap, all at one
+/// scale. The result goes in `attribute`: `Mesh::ATTRIBUTE_UV_0`, or `ATTRIBUTE_UV_1` for a light map.
+///
+/// `padding` is the least gap between charts, as a share of the atlas's width: 4.0 / 1024.0 is four texels
+/// of a 1024-texel image. If the charts are too many for such gaps, these are made narrower.
+///
+/// ```
+/// # use bevy::prelude::*;
+/// let rock = Mesh::from(Sphere::new(1.0));
+/// let unwrapped = bevy_veneer::meshes::unwrap(&rock, Mesh::ATTRIBUTE_UV_1, 4.0 / 1024.0)?;
+/// assert!(unwrapped.contains_attribute(Mesh::ATTRIBUTE_UV_1));
+/// # Ok::<(), bevy_veneer::meshes::MeshError>(())
+/// ```
+pub fn unwrap(
+    mesh: &Mesh,
+    attribute: bevy::mesh::MeshVertexAttribute,
+    padding: f32,
+) -> Result<Mesh, MeshError> {
+    let corners = corners::Corners::of(mesh)?;
+    corners.with_uvs(attribute, &veneer_math::atlas::unwrap(&corners.positions(), padding))
+}

@@ -1,0 +1,211 @@
+//! Which faces each probe draws in a frame, and the copying of them into its cubemap.
+
+use std::{
+    mem::take,
+    sync::{
+        Arc,
+        atomic::{AtomicUsize, Ordering::Relaxed},
+    },
+};
+
+use bevy::{
+    asset::AssetEventSystems,
+    ecs::entity::EntityHashMap,
+    image::ToExtents,
+    prelude::*,
+    render::{
+        MainWorld, Render, RenderApp, RenderSystems,
+        render_resource::{PipelineCache, TextureDimension, TextureFormat, TextureUsages},
+    },
+};
+
+use super::EnvironmentProbe;
+use crate::{
+    VeneerProblems, VeneerStatus,
+    environment::{
+        cubemap::{Job, LARGEST_FACE, Task, blank},
+        render::Painter,
+    },
+    images::DerivedImages,
+    problem::{Fault, Setback, Topic, require_finite},
+    surface::Dirty,
+};
+
+const FACES: usize = 6;
+const FORMAT: TextureFormat = TextureFormat::Rgba16Float;
+
+pub(super) fn plugin(app: &mut App) {
+    app.init_resource::<Probes>()
+        .init_resource::<Captures>()
+        .add_systems(PostUpdate, advance.before(AssetEventSystems));
+    if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
+        render_app
+            .init_resource::<Captures>()
+            .add_systems(ExtractSchedule, extract)
+            .add_systems(Render, copy_faces.after(RenderSystems::Render).before(RenderSystems::Cleanup));
+    }
+}
+
+#[derive(Resource, Default)]
+struct Probes(EntityHashMap<State>);
+
+struct State {
+    settings: EnvironmentProbe,
+    cubemap: Handle<Image>,
+    /// What its cameras draw into, while it captures.
+    targets: Vec<Handle<Image>>,
+    next_face: usize,
+    progress: Arc<Progress>,
+    /// The last cubemap to have had all its faces drawn.
+    published: Option<Handle<Image>>,
+}
+
+/// Counts of faces, kept by the render world.
+#[derive(Default)]
+pub(super) struct Progress {
+    drawn: AtomicUsize,
+    /// In a row, with nothing of the scene missing.
+    whole: AtomicUsize,
+}
+
+/// This frame's work, in both worlds.
+#[derive(Resource, Default)]
+pub(super) struct Captures(pub Vec<Capture>);
+
+pub(super) struct Capture {
+    pub probe: Entity,
+    pub first_face: usize,
+    pub side: u32,
+    pub job: Job,
+    progress: Arc<Progress>,
+    is_scene_ready: bool,
+}
+
+pub(crate) fn cubemap_of(world: &World, probe: Entity) -> Result<Handle<Image>, Setback> {
+    match world.resource::<Probes>().0.get(&probe) {
+        Some(state) => state.published.clone().ok_or(Setback::Waiting),
+        None => Err(Fault::new(
+            format_args!("its source, {probe}, has no working `EnvironmentProbe`"),
+            "Add one to that entity",
+        )
+        .into()),
+    }
+}
+
+impl EnvironmentProbe {
+    fn side(&self) -> u32 {
+        self.resolution.clamp(8, LARGEST_FACE).next_power_of_two()
+    }
+
+    fn check(&self) -> Result<(), Fault> {
+        require_finite(self)?;
+        if self.near > 0.0 {
+            Ok(())
+        } else {
+            Err(Fault::new("its `near` is not positive", "Set it above zero"))
+        }
+    }
+}
+
+fn advance(
+    probes: Query<(Entity, Ref<EnvironmentProbe>, Option<&Name>)>,
+    mut removed: RemovedComponents<EnvironmentProbe>,
+    (mut states, mut captures): (ResMut<Probes>, ResMut<Captures>),
+    (mut images, derived): (ResMut<Assets<Image>>, Res<DerivedImages>),
+    (mut problems, mut status, mut dirty): (ResMut<VeneerProblems>, ResMut<VeneerStatus>, ResMut<Dirty>),
+) {
+    for probe in removed.read().filter(|&probe| !probes.contains(probe)) {
+        states.0.remove(&probe);
+        dirty.watched.insert(probe);
+        problems.report(probe, Topic::Probe, Vec::new());
+    }
+    captures.0.clear();
+    let is_scene_ready = !derived.is_busy() && status.waiting_mirrors + status.waiting_skies == 0;
+    let mut waiting = 0;
+    for (probe, settings, name) in &probes {
+        if settings.is_changed() && states.0.get(&probe).is_none_or(|state| state.settings != *settings) {
+            let (earlier, fault) = (states.0.remove(&probe), settings.check().err());
+            if fault.is_none() {
+                states.0.insert(probe, State::new(&settings, earlier, &mut images));
+            }
+            problems.report(
+                probe,
+                Topic::Probe,
+                fault.map(|fault| fault.on(probe, name, "EnvironmentProbe")).into_iter().collect(),
+            );
+            dirty.watched.insert(probe);
+        }
+        let Some(state) = states.0.get_mut(&probe) else { continue };
+        if state.progress.drawn.load(Relaxed) >= FACES && state.published.as_ref() != Some(&state.cubemap) {
+            state.published = Some(state.cubemap.clone());
+            dirty.watched.insert(probe);
+        }
+        let is_due = state.progress.whole.load(Relaxed) < FACES;
+        let count =
+            if is_due || settings.is_continuous { FACES.min(settings.faces_per_frame as usize) } else { 0 };
+        waiting += usize::from(is_due && count > 0);
+        state.targets.resize_with(count, || images.add(target(settings.side())));
+        if count > 0 {
+            let first_face = state.next_face;
+            state.next_face = (first_face + count) % FACES;
+            let job = Job {
+                images: state.targets.clone(),
+                task: Task::Faces(first_face),
+                cubemap: state.cubemap.clone(),
+            };
+            let progress = state.progress.clone();
+            captures.0.push(Capture {
+                probe,
+                first_face,
+                side: settings.side(),
+                job,
+                progress,
+                is_scene_ready,
+            });
+        }
+    }
+    if status.waiting_probes != waiting {
+        status.waiting_probes = waiting;
+    }
+}
+
+impl State {
+    fn new(settings: &EnvironmentProbe, earlier: Option<Self>, images: &mut Assets<Image>) -> Self {
+        let settings = settings.clone();
+        match earlier {
+            Some(earlier) if earlier.settings.side() == settings.side() => {
+                Self { settings, progress: default(), ..earlier }
+            }
+            _ => Self {
+                cubemap: images.add(blank(settings.side(), 1, FORMAT)),
+                settings,
+                targets: Vec::new(),
+                next_face: 0,
+                progress: default(),
+                published: earlier.and_then(|earlier| earlier.published),
+            },
+        }
+    }
+}
+
+fn target(side: u32) -> Image {
+    let mut image =
+        Image::new_uninit(UVec2::splat(side).to_extents(), TextureDimension::D2, FORMAT, default());
+    image.texture_descriptor.usage |= TextureUsages::RENDER_ATTACHMENT;
+    image
+}
+
+fn extract(mut main_world: ResMut<MainWorld>, mut captures: ResMut<Captures>) {
+    captures.0 = take(&mut main_world.resource_mut::<Captures>().0);
+}
+
+/// The cameras draw into images of their own, since the scene may show the cubemap.
+fn copy_faces(mut captures: ResMut<Captures>, cache: Res<PipelineCache>, mut painter: Painter) {
+    for Capture { job, progress, is_scene_ready, .. } in captures.0.drain(..) {
+        let is_drawn = painter.paint(&job);
+        let is_whole = is_drawn && is_scene_ready && cache.waiting_pipelines().next().is_none();
+        for (count, goes_on) in [(&progress.drawn, is_drawn), (&progress.whole, is_whole)] {
+            count.store(if goes_on { FACES.min(count.load(Relaxed) + job.images.len()) } else { 0 }, Relaxed);
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! What a derived material binds, beside its base's own. The numbers match `bindings.wgsl`.
+
+use bevy::{
+    image::ToExtents,
+    prelude::*,
+    render::{
+        render_resource::{binding_types::*, *},
+        renderer::{RenderDevice, RenderQueue},
+    },
+};
+
+use super::frames::FRAME_SLOTS;
+use crate::{
+    billboard::BillboardUniform, bump::BumpUniform, environment::EnvironmentUniform, layers::LayersUniform,
+    sampling::SamplingUniform, sprite::SpriteUniform, texgen::TexGenUniform,
+};
+
+// `StandardMaterial`'s. Each of these textures, and the next two, has its sampler at the next number.
+pub(crate) const BASE_COLOR: u32 = 1;
+pub(crate) const EMISSIVE: u32 = 3;
+pub(crate) const METALLIC_ROUGHNESS: u32 = 5;
+pub(crate) const OCCLUSION: u32 = 7;
+pub(crate) const NORMAL_MAP: u32 = 9;
+pub(crate) const DEPTH_MAP: u32 = 11;
+pub(crate) const BUMP: u32 = 101;
+pub(crate) const ENVIRONMENT: u32 = 103;
+
+pub(crate) const SURFACE: u32 = 100;
+pub(crate) const FRAMES: u32 = 105;
+pub(crate) const SPRITE_RECORDS: u32 = 106;
+pub(crate) const SPRITE_SHEET: u32 = 107;
+
+// The full tier's. Layers share two samplers, since Metal allows a stage only sixteen.
+pub(crate) const LAYERS: u32 = 110;
+pub(crate) const LAYER_TEXTURES: [u32; 4] = [111, 112, 113, 114];
+pub(crate) const LAYER_SAMPLERS: [u32; 2] = [115, 116];
+
+#[derive(ShaderType, Default)]
+pub(crate) struct SurfaceUniform {
+    pub texgen: TexGenUniform,
+    pub sampling: SamplingUniform,
+    pub bump: BumpUniform,
+    pub environment: EnvironmentUniform,
+    pub billboard: BillboardUniform,
+    pub sprite: SpriteUniform,
+}
+
+pub(super) fn layout(is_full: bool) -> Vec<BindGroupLayoutEntry> {
+    let filterable = TextureSampleType::Float { filterable: true };
+    let filter = sampler(SamplerBindingType::Filtering);
+    let mut entries = vec![
+        uniform_buffer::<SurfaceUniform>(false).build(SURFACE, ShaderStages::VERTEX_FRAGMENT),
+        uniform_buffer::<[Mat4; FRAME_SLOTS]>(false).build(FRAMES, ShaderStages::VERTEX_FRAGMENT),
+        texture_2d(filterable).build(BUMP, ShaderStages::FRAGMENT),
+        filter.build(BUMP + 1, ShaderStages::FRAGMENT),
+        texture_cube(filterable).build(ENVIRONMENT, ShaderStages::FRAGMENT),
+        filter.build(ENVIRONMENT + 1, ShaderStages::FRAGMENT),
+        // These are textures because skins and morphs may take all of a vertex stage's storage buffers.
+        texture_2d(TextureSampleType::Uint).build(SPRITE_RECORDS, ShaderStages::VERTEX),
+        texture_2d(TextureSampleType::Uint).build(SPRITE_SHEET, ShaderStages::VERTEX),
+    ];
+    if is_full {
+        entries.push(uniform_buffer::<LayersUniform>(false).build(LAYERS, ShaderStages::VERTEX_FRAGMENT));
+        entries.extend(
+            LAYER_TEXTURES.map(|binding| texture_2d(filterable).build(binding, ShaderStages::FRAGMENT)),
+        );
+        entries.extend(LAYER_SAMPLERS.map(|binding| filter.build(binding, ShaderStages::FRAGMENT)));
+    }
+    entries
+}
+
+/// A small table that a material owns, and that is ready in the frame in which it is made.
+#[derive(Clone, PartialEq)]
+pub(crate) struct Table {
+    pub format: TextureFormat,
+    pub size: UVec2,
+    pub bytes: Vec<u8>,
+}
+
+impl Table {
+    pub(super) fn upload(&self, device: &RenderDevice, queue: &RenderQueue) -> TextureView {
+        let descriptor = TextureDescriptor {
+            label: Some("veneer_table"),
+            size: self.size.to_extents(),
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: TextureDimension::D2,
+            format: self.format,
+            usage: TextureUsages::TEXTURE_BINDING,
+            view_formats: &[],
+        };
+        device.create_texture_with_data(queue, &descriptor, default(), &self.bytes).create_view(&default())
+    }
+}
+
+/// What all derived materials bind.
+#[derive(Resource)]
+pub(crate) struct SharedBindings {
+    pub(super) frames: Buffer,
+    pub(super) no_table: TextureView,
+}
+
+impl FromWorld for SharedBindings {
+    fn from_world(world: &mut World) -> Self {
+        let device = world.resource::<RenderDevice>();
+        let frames = device.create_buffer(&BufferDescriptor {
+            label: Some("veneer_frames"),
+            size: size_of::<[Mat4; FRAME_SLOTS]>() as u64,
+            usage: BufferUsages::UNIFORM | BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        });
+        let blank = Table { format: TextureFormat::Rgba32Uint, size: UVec2::ONE, bytes: vec![0; 16] };
+        Self { frames, no_table: blank.upload(device, world.resource()) }
+    }
+}

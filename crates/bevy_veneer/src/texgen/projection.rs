@@ -1,0 +1,214 @@
+//! Reducing each mapping to a matrix and one of a few formulas, which the shader and baking share.
+
+use std::f32::consts::{PI, TAU};
+
+use bevy::{mesh::UvChannel, prelude::*};
+use veneer_math::homography;
+
+use super::{CylinderDecal, Decal, Fit, Lens, Mapping, Planes, Ray, Shape, Space, TexGen, TwoPart};
+use crate::problem::{Fault, Setback, require_rotation};
+
+/// A length below this is none.
+const TINY: f32 = 1e-12;
+/// How far a projector throws.
+const THROW: f32 = 1e6;
+
+/// The numbers match the constants of `mapping.wgsl`.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub(super) enum Formula {
+    MeshUv,
+    SecondUv,
+    Planar,
+    /// Planar, but painting only within the unit cube, and what faces the aim.
+    Sticker,
+    Triplanar,
+    Plane,
+    Cylinder,
+    Sphere,
+    Cube,
+    Die,
+    /// A cylinder's coordinates, stretched by the aim, and painting only within the unit square.
+    CylinderDecal,
+    SphereMap,
+    Reflection,
+    Normal,
+    Window,
+}
+
+pub(super) struct Projection {
+    pub formula: Formula,
+    pub ray: Ray,
+    /// To what the formula works on: (s, t, r, q), or a place in a shape that spans -1 to 1.
+    pub mapped_from_space: Mat4,
+    /// A sticker's source, as a homogeneous point; a label's stretch; a triplanar mapping's sharpness.
+    pub aim: Vec4,
+}
+
+/// What a mapping may need to know of its mesh and its image.
+pub(super) trait Measure {
+    fn bounds(&mut self) -> Result<Fit, Setback>;
+    fn aspect(&mut self) -> Result<f32, Setback>;
+}
+
+impl TexGen {
+    /// The space that the mapping is fixed in.
+    pub(super) fn anchor(&self) -> Space {
+        match self.mapping {
+            Mapping::Planar(Planes { space: Some(space), .. }) => space,
+            Mapping::Window | Mapping::MeshUvs(_) => Space::World,
+            _ => self.space,
+        }
+    }
+
+    pub(super) fn projection(&self, measure: &mut impl Measure) -> Result<Projection, Setback> {
+        let plain = |formula, mapped_from_space| Projection {
+            formula,
+            ray: default(),
+            mapped_from_space,
+            aim: Vec4::ZERO,
+        };
+        Ok(match self.mapping {
+            Mapping::Planar(Planes { s, t, r, q, .. }) => {
+                if [s, t, q].contains(&Vec4::ZERO) {
+                    let cure = "Give each of `s`, `t` and `q` a normal or a constant term";
+                    return Err(Fault::new("one of its planes is all zeros", cure).into());
+                }
+                plain(Formula::Planar, rows([s, t, r, q]))
+            }
+            Mapping::Homography(pairs) => {
+                let cure = "Give four corners of a convex shape, in order around it";
+                let matrix = homography::between(pairs.points, pairs.coordinates).ok_or_else(|| {
+                    Fault::new("three of its homography's points are in a line, or out of order", cure)
+                })?;
+                let [s, t, q] =
+                    [0, 1, 2].map(|row| matrix.row(row)).map(|row| Vec4::new(row.x, row.y, 0.0, row.z));
+                plain(Formula::Planar, rows([s, t, Vec4::ZERO, q]))
+            }
+            Mapping::Bounds => {
+                let bounds = self.bounds(measure)?;
+                let unit = Mat4::from_translation(Vec3::splat(0.5)) * Mat4::from_scale(Vec3::splat(0.5));
+                plain(Formula::Planar, unit * fit(bounds.center, bounds.half_size))
+            }
+            Mapping::TwoPart(TwoPart { shape, ray, bounds }) => {
+                let Fit { center, half_size: half, .. } = bounds.map_or_else(|| self.bounds(measure), Ok)?;
+                let radius = half.xz().abs().max_element();
+                let (formula, half) = match shape {
+                    Shape::Plane => (Formula::Plane, half),
+                    Shape::Cylinder => (Formula::Cylinder, Vec3::new(radius, half.y, radius)),
+                    Shape::Sphere => (Formula::Sphere, Vec3::splat(half.abs().max_element())),
+                    Shape::Cube => (Formula::Cube, half),
+                    Shape::Die => (Formula::Die, half),
+                };
+                Projection { ray, ..plain(formula, fit(center, half)) }
+            }
+            Mapping::Triplanar(triplanar) => Projection {
+                aim: Vec4::splat(triplanar.sharpness.clamp(1.0, 64.0)),
+                ..plain(
+                    Formula::Triplanar,
+                    Mat4::from_scale(Vec3::splat(1.0 / positive(triplanar.size, "size")?)),
+                )
+            },
+            Mapping::Projector(lens) => beam(lens, aspect(lens.aspect, measure)?)?,
+            Mapping::Decal(decal) => sticker(decal, aspect(decal.aspect, measure)?)?,
+            Mapping::CylinderDecal(label) => {
+                let radius = label
+                    .radius
+                    .map_or_else(|| self.bounds(measure).map(|fit| fit.half_size.xz().min_element()), Ok)?;
+                wrapper(label, radius, aspect(label.aspect, measure)?)?
+            }
+            Mapping::SphereMap => plain(Formula::SphereMap, Mat4::IDENTITY),
+            Mapping::Reflection => plain(Formula::Reflection, Mat4::IDENTITY),
+            Mapping::Normal => plain(Formula::Normal, Mat4::IDENTITY),
+            Mapping::Window => plain(Formula::Window, Mat4::IDENTITY),
+            Mapping::MeshUvs(UvChannel::Uv0) => plain(Formula::MeshUv, Mat4::IDENTITY),
+            Mapping::MeshUvs(UvChannel::Uv1) => plain(Formula::SecondUv, Mat4::IDENTITY),
+        })
+    }
+
+    fn bounds(&self, measure: &mut impl Measure) -> Result<Fit, Setback> {
+        if self.space == Space::Object { measure.bounds() } else { Ok(default()) }
+    }
+}
+
+impl Projection {
+    /// From a normal in a source space to the direction that the formula follows.
+    pub fn normal_transform(&self, space_from_source: Mat4) -> Mat3 {
+        // The inverse transpose, but for its length. Unlike that, it exists for a flattened mesh.
+        let Mat3 { x_axis: x, y_axis: y, z_axis: z } = Mat3::from_mat4(space_from_source);
+        let normal = Mat3::from_cols(y.cross(z), z.cross(x), x.cross(y)) * x.dot(y.cross(z)).signum();
+        if self.ray == Ray::SurfaceNormal { Mat3::from_mat4(self.mapped_from_space) * normal } else { normal }
+    }
+}
+
+fn rows([s, t, r, q]: [Vec4; 4]) -> Mat4 {
+    Mat4::from_cols(s, t, r, q).transpose()
+}
+
+/// Takes a box to the cube from -1 to 1. Along an axis where it is flat, it is as thick as it is long.
+fn fit(center: Vec3, half_size: Vec3) -> Mat4 {
+    let longest = half_size.abs().max_element();
+    let half = half_size.abs().map(|half| if half > 1e-6 * longest { half } else { longest }.max(TINY));
+    Mat4::from_scale(half.recip()) * Mat4::from_translation(-center)
+}
+
+fn positive(value: f32, name: &str) -> Result<f32, Fault> {
+    if value > TINY {
+        Ok(value)
+    } else {
+        Err(Fault::new(format_args!("its `{name}` is not positive"), "Set it above zero"))
+    }
+}
+
+fn aspect(given: Option<f32>, measure: &mut impl Measure) -> Result<f32, Setback> {
+    given.map_or_else(|| measure.aspect(), |aspect| Ok(positive(aspect, "aspect")?))
+}
+
+fn beam(Lens { fov, aperture, .. }: Lens, aspect: f32) -> Result<Projection, Fault> {
+    if !(0.0..PI).contains(&fov) || aperture < 0.0 || fov + aperture < TINY {
+        return Err(Fault::new(
+            "its lens has no beam",
+            "Give it a `fov` between 0 and π, or a positive `aperture`",
+        ));
+    }
+    // q is the beam's height.
+    let spread = 2.0 * (fov / 2.0).tan();
+    let q = Vec4::new(0.0, 0.0, -spread, aperture);
+    let r = Vec4::NEG_Z * if spread > 0.0 { spread } else { aperture / THROW };
+    let mapped_from_space = rows([Vec4::X / aspect + q / 2.0, q / 2.0 - Vec4::Y, r, q]);
+    Ok(Projection {
+        formula: Formula::Sticker,
+        ray: default(),
+        mapped_from_space,
+        aim: Vec4::new(0.0, 0.0, aperture, spread),
+    })
+}
+
+fn sticker(decal: Decal, aspect: f32) -> Result<Projection, Fault> {
+    let width = positive(decal.width, "width")?;
+    let size = Vec3::new(width, -width / aspect, 2.0 * positive(decal.depth.unwrap_or(width), "depth")?);
+    let rotation = require_rotation(decal.rotation)?;
+    let mapped_from_space = Mat4::from_translation(Vec3::splat(0.5))
+        * Mat4::from_scale(size.recip())
+        * Mat4::from_quat(rotation.inverse())
+        * Mat4::from_translation(-decal.center);
+    Ok(Projection {
+        formula: Formula::Sticker,
+        ray: default(),
+        mapped_from_space,
+        aim: (rotation * Vec3::Z).extend(0.0),
+    })
+}
+
+fn wrapper(label: CylinderDecal, radius: f32, aspect: f32) -> Result<Projection, Fault> {
+    let angle = positive(label.angle, "angle")?.min(TAU);
+    let height = angle * positive(radius, "radius")? / aspect;
+    let mapped_from_space = Mat4::from_scale(Vec3::new(1.0, 2.0 / height, 1.0))
+        * Mat4::from_rotation_y(-label.heading)
+        * Mat4::from_translation(Vec3::NEG_Y * label.level);
+    Ok(Projection {
+        formula: Formula::CylinderDecal,
+        ray: default(),
+        mapped_from_space,
+        aim: Vec4::splat(TAU / angle),
+    })
+}
