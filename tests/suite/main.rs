@@ -2,9 +2,13 @@
 
 mod billboard;
 mod bump;
+mod demo;
 mod environment;
+mod layers;
 mod mirror;
 mod opengl;
 mod promises;
 mod props;
+mod real_assets;
+mod sampling;
 mod texgen;

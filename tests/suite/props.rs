@@ -50,6 +50,8 @@ pub trait Props {
     fn image(&mut self, size: u32, texel: impl Fn(Vec2) -> Rgb) -> Handle<Image>;
     /// Red, green, blue and yellow quarters, in reading order.
     fn quarters(&mut self) -> Handle<Image>;
+    /// Each texel holds its own s and t, and a blue of 1.
+    fn coordinates(&mut self) -> Handle<Image>;
     /// A cubemap of [`FACE_COLORS`].
     fn colored_cube(&mut self) -> Handle<Image>;
     /// The one problem that stands, which must have been logged once and must hold each of `words`.
@@ -78,6 +80,11 @@ impl Props for Stage {
 
     fn quarters(&mut self) -> Handle<Image> {
         self.image(64, |st| [[RED, GREEN], [BLUE, YELLOW]][usize::from(st.y > 0.5)][usize::from(st.x > 0.5)])
+    }
+
+    fn coordinates(&mut self) -> Handle<Image> {
+        let texel = |st: Vec2| [(st.x * 256.0) as u8, (st.y * 256.0) as u8, 255, 255];
+        self.add_asset(image(UVec2::splat(256), TextureFormat::Rgba8Unorm, texel))
     }
 
     fn colored_cube(&mut self) -> Handle<Image> {

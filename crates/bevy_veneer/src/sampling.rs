@@ -188,7 +188,8 @@ impl Sampling {
 
     /// The flags of `sampling.wgsl`.
     pub(crate) fn method(&self, has_sampler: bool) -> u32 {
-        u32::from(!(has_sampler && self.is_native())) | u32::from(self.supersampling > 1) << 1
+        let flags = [!(has_sampler && self.is_native()), self.supersampling > 1, self.anisotropy <= 1];
+        flags.into_iter().rev().fold(0, |method, flag| method << 1 | u32::from(flag))
     }
 
     /// The nearest that a GPU's sampler comes.

@@ -8,13 +8,10 @@ mod technique;
 
 use bevy::{image::TextureAtlasPlugin, prelude::*, shader::load_shader_library};
 
+pub(crate) use self::technique::{Card, SpriteUniform};
 pub use self::{
     crowd::{BillboardCrowd, CrowdMember},
     sheet::{Directions, Flipbook},
-};
-pub(crate) use self::{
-    supply::CROWD_VERTEX,
-    technique::{Card, SpriteUniform},
 };
 use crate::{Billboard, surface::add_technique};
 

@@ -13,7 +13,7 @@ mod samplers;
 mod subject;
 
 use bevy::{
-    asset::{AssetEventSystems, embedded_asset},
+    asset::AssetEventSystems,
     camera::visibility::VisibilitySystems,
     pbr::{
         MaterialExtractionSystems, MeshExtractionSystems, RenderMaterialInstance, RenderMaterialInstances,
@@ -67,9 +67,10 @@ pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "surface/point.wgsl");
     load_shader_library!(app, "surface/shading.wgsl");
     load_shader_library!(app, "surface/varyings.wgsl");
-    embedded_asset!(app, "surface/vertex.wgsl");
-    embedded_asset!(app, "surface/forward.wgsl");
-    embedded_asset!(app, "surface/prepass.wgsl");
+    // Loaded now, so that the first mesh to need them does not vanish while they load.
+    load_shader_library!(app, "surface/vertex.wgsl");
+    load_shader_library!(app, "surface/forward.wgsl");
+    load_shader_library!(app, "surface/prepass.wgsl");
 
     app.add_plugins((MaterialPlugin::<CoreSurface>::default(), MaterialPlugin::<FullSurface>::default()))
         .add_plugins(frames::plugin)

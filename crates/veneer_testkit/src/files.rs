@@ -1,6 +1,6 @@
-//! Finding test data at run time, since one build may serve several checkouts.
+//! Finding test data and programs at run time, since one build may serve several checkouts.
 
-use std::{env, path::PathBuf};
+use std::{env, path::PathBuf, process::Command};
 
 /// The values and pictures that OpenGL gave: `VENEER_OPENGL_DIR`, or else `tests/opengl`.
 pub fn opengl_dir() -> PathBuf {
@@ -13,4 +13,24 @@ pub fn real_asset(path: &str) -> PathBuf {
         env::var_os("VENEER_REAL_ASSETS").expect("set VENEER_REAL_ASSETS to the folder of third-party files");
     let path = PathBuf::from(folder).join(path);
     path.canonicalize().unwrap_or_else(|error| panic!("{}: {error}", path.display()))
+}
+
+/// Builds a `--bin` or an `--example` of the workspace, which `cargo test` may not have done, and gives its path.
+pub fn built_program(kind: &str, name: &str) -> PathBuf {
+    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
+    // Build scripts would take these, which Cargo has set for the test, for a change.
+    for (name, _) in
+        env::vars().filter(|(name, _)| name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_"))
+    {
+        cargo.env_remove(name);
+    }
+    let built = cargo.args(["build", "--quiet", kind, name]).output().expect("cargo runs");
+    assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
+    let test = env::current_exe().expect("the test has a path");
+    let folder = test.ancestors().nth(2).expect("the test is in `deps`").join(if kind == "--example" {
+        "examples"
+    } else {
+        ""
+    });
+    folder.join(name).with_extension(env::consts::EXE_EXTENSION)
 }

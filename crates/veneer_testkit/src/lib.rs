@@ -9,7 +9,7 @@ mod readback;
 mod stage;
 
 pub use self::{
-    files::{opengl_dir, real_asset},
+    files::{built_program, opengl_dir, real_asset},
     picture::Picture,
     stage::{Options, Stage},
 };

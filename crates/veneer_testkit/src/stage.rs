@@ -11,7 +11,10 @@ use bevy::{
     app::{SubApps, TerminalCtrlCHandlerPlugin},
     asset::{RecursiveDependencyLoadState, UnapprovedPathMode},
     camera::{RenderTarget, ShadowLodOrigin},
-    core_pipeline::tonemapping::{DebandDither, Tonemapping},
+    core_pipeline::{
+        core_3d::{AlphaMask3d, Opaque3d},
+        tonemapping::{DebandDither, Tonemapping},
+    },
     diagnostic::{DiagnosticPath, DiagnosticsStore},
     log::LogPlugin,
     pbr::DefaultOpaqueRendererMethod,
@@ -20,8 +23,9 @@ use bevy::{
         RenderApp, RenderPlugin,
         error_handler::{RenderErrorHandler, RenderErrorPolicy},
         pipelined_rendering::PipelinedRenderingPlugin,
+        render_phase::{BinnedPhaseItem, ViewBinnedRenderPhases},
         render_resource::{PipelineCache, PollType, TextureFormat, TextureUsages},
-        renderer::RenderDevice,
+        renderer::{RenderDevice, RenderGraph, RenderGraphSystems},
         settings::WgpuSettings,
     },
     time::TimeUpdateStrategy,
@@ -38,6 +42,8 @@ const PATIENCE: Duration = Duration::from_secs(180);
 
 /// Holds the shared app between tests. Every stage holds the lock, so that the log is its own.
 static SHARED: Mutex<Option<SubApps>> = Mutex::new(None);
+
+type Lock = MutexGuard<'static, Option<SubApps>>;
 
 /// How a stage of its own differs from the shared one.
 pub struct Options {
@@ -59,7 +65,7 @@ impl Default for Options {
 /// It dereferences to the main world.
 pub struct Stage {
     apps: SubApps,
-    lock: MutexGuard<'static, Option<SubApps>>,
+    lock: Option<Lock>,
     is_shared: bool,
     target: Handle<Image>,
     loading: Vec<UntypedHandle>,
@@ -70,16 +76,21 @@ impl Stage {
     pub fn shared() -> Self {
         let mut lock = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
         let apps = lock.take().unwrap_or_else(|| build(default(), |_| {}));
-        Self::open(apps, lock, true)
+        Self::open(apps, Some(lock), true)
     }
 
     /// A stage of its own, to which `extend` can add plugins and systems.
     pub fn new(options: Options, extend: impl FnOnce(&mut App)) -> Self {
         let lock = SHARED.lock().unwrap_or_else(PoisonError::into_inner);
-        Self::open(build(options, extend), lock, false)
+        Self::open(build(options, extend), Some(lock), false)
     }
 
-    fn open(apps: SubApps, lock: MutexGuard<'static, Option<SubApps>>, is_shared: bool) -> Self {
+    /// A stage that can live beside others, with which it shares the log.
+    pub fn unlocked(options: Options, extend: impl FnOnce(&mut App)) -> Self {
+        Self::open(build(options, extend), None, false)
+    }
+
+    fn open(apps: SubApps, lock: Option<Lock>, is_shared: bool) -> Self {
         // Bevy warns of a software renderer as it starts.
         log::take();
         let mut stage = Self { apps, lock, is_shared, target: default(), loading: Vec::new() };
@@ -120,11 +131,12 @@ impl Stage {
         handle
     }
 
-    /// Runs one frame, and gives the time that the CPU took to prepare it.
+    /// Runs one frame, and gives the time that the CPU took to prepare it. That ends where the commands are
+    /// submitted, since a software driver draws on the same cores from then on.
     pub fn update(&mut self) -> Duration {
         let start = Instant::now();
         self.apps.update();
-        let prepared = start.elapsed();
+        let prepared = self.render_world().resource::<Submitted>().0.saturating_duration_since(start);
         self.resource::<RenderDevice>().poll(PollType::wait_indefinitely()).expect("the device answers");
         prepared
     }
@@ -167,6 +179,33 @@ impl Stage {
         self.read(&self.target)
     }
 
+    /// The first picture for which nothing had to be waited for. It is quicker than [`render`](Self::render)
+    /// where there are no lights.
+    pub fn first_drawn(&mut self) -> Picture {
+        let start = Instant::now();
+        self.update();
+        while !self.is_idle() {
+            assert!(start.elapsed() < PATIENCE, "the stage never settled: {:?}", log::take());
+            self.update();
+        }
+        self.read(&self.target)
+    }
+
+    /// How many batches of opaque and cut-out meshes the cameras drew.
+    pub fn opaque_batches(&self) -> usize {
+        fn batches<I: BinnedPhaseItem>(world: &World) -> usize {
+            let phases = world.resource::<ViewBinnedRenderPhases<I>>().values();
+            phases
+                .map(|phase| {
+                    phase.multidrawable_meshes.len()
+                        + phase.batchable_meshes.len()
+                        + phase.unbatchable_meshes.len()
+                })
+                .sum()
+        }
+        batches::<Opaque3d>(self.render_world()) + batches::<AlphaMask3d>(self.render_world())
+    }
+
     /// What a target holds now.
     pub fn read(&self, target: &Handle<Image>) -> Picture {
         readback::read(self.render_world(), target)
@@ -203,6 +242,12 @@ impl Stage {
         self.render_world().resource::<PipelineCache>().pipelines().count()
     }
 
+    /// The GPU memory in use, by the sizes of its allocations.
+    pub fn gpu_bytes(&self) -> u64 {
+        let report = self.resource::<RenderDevice>().wgpu_device().generate_allocator_report();
+        report.expect("the backend reports its memory").total_allocated_bytes
+    }
+
     /// The world that Bevy renders from.
     pub fn render_world(&self) -> &World {
         use bevy::app::AppLabel;
@@ -236,11 +281,14 @@ impl Drop for Stage {
         self.update();
         let log = log::take();
         assert!(log.is_empty(), "unexpected messages:\n{}", log.join("\n"));
-        if self.is_shared {
-            *self.lock = Some(std::mem::take(&mut self.apps));
+        if let Some(lock) = self.lock.as_mut().filter(|_| self.is_shared) {
+            **lock = Some(std::mem::take(&mut self.apps));
         }
     }
 }
+
+#[derive(Resource)]
+struct Submitted(Instant);
 
 fn build(options: Options, extend: impl FnOnce(&mut App)) -> SubApps {
     log::start();
@@ -271,6 +319,11 @@ fn build(options: Options, extend: impl FnOnce(&mut App)) -> SubApps {
         log::record(format!("wgpu {:?} error: {}", error.ty, error.description));
         RenderErrorPolicy::Ignore
     }));
+    let note_time = |mut submitted: ResMut<Submitted>| submitted.0 = Instant::now();
+    app.sub_app_mut(RenderApp).insert_resource(Submitted(Instant::now())).add_systems(
+        RenderGraph,
+        note_time.after(RenderGraphSystems::Render).before(RenderGraphSystems::Submit),
+    );
     extend(&mut app);
     app.finish();
     app.cleanup();

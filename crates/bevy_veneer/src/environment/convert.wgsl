@@ -7,7 +7,6 @@ const LAT_LONG: u32 = 1u;
 const LAT_LONG_OPENEXR: u32 = 2u;
 const MIRROR_BALL: u32 = 3u;
 const HEMISPHERE: u32 = 4u;
-const LIGHT_SAMPLES: u32 = 96u;
 // Just below the largest half float.
 const BRIGHTEST: f32 = 65000.0;
 
@@ -42,6 +41,12 @@ fn direction_at(texel: vec2<f32>) -> vec3<f32> {
     return normalize(face.basis * vec3(on_face(texel), 1.0));
 }
 
+// The texels at a disc's rim are partly its background.
+fn in_disc(offset: vec2<f32>) -> vec2<f32> {
+    let radius = max(0.5 - 1.5 / min(face.cell.z, face.cell.w), 0.0);
+    return 0.5 + offset * min(1.0, radius / max(length(offset), 1e-9));
+}
+
 // From 0 at the cell's top left to 1.
 fn place_in_cell(texel: vec2<f32>) -> vec2<f32> {
     let direction = direction_at(texel);
@@ -51,9 +56,9 @@ fn place_in_cell(texel: vec2<f32>) -> vec2<f32> {
     } else if face.projection == LAT_LONG_OPENEXR {
         return vec2(0.5 - atan2(direction.x, direction.z) / PI_2, from_zenith);
     } else if face.projection == HEMISPHERE {
-        return 0.5 + normalize(vec2(direction.x, -direction.z) + 1e-9) * min(from_zenith, 0.495);
+        return in_disc(normalize(vec2(direction.x, -direction.z) + 1e-9) * from_zenith);
     } else if face.projection == MIRROR_BALL {
-        return 0.5 + normalize(direction + vec3(0.0, 0.0, 1.0)).xy * vec2(0.495, -0.495);
+        return in_disc(normalize(direction + vec3(0.0, 0.0, 1.0)).xy * vec2(0.5, -0.5));
     }
     return 0.5 + 0.5 * (mat2x2(face.orientation.xy, face.orientation.zw) * on_face(texel));
 }
@@ -120,15 +125,16 @@ fn light(@builtin(position) position: vec4<f32>) -> @location(0) vec4<f32> {
     let tangent = normalize(cross(normal, select(vec3(0.0, 1.0, 0.0), vec3(1.0, 0.0, 0.0), abs(normal.y) > 0.9)));
     let frame = mat3x3(tangent, cross(normal, tangent), normal);
     let spread = pow(face.roughness, 4.0);
+    let samples = select(64u, 512u, face.side <= 16.0);
     var sum = vec4(0.0);
-    for (var index = 0u; index < LIGHT_SAMPLES; index++) {
-        let share = (f32(index) + 0.5) / f32(LIGHT_SAMPLES);
+    for (var index = 0u; index < samples; index++) {
+        let share = (f32(index) + 0.5) / f32(samples);
         let cosine_squared = (1.0 - share) / (1.0 + (spread - 1.0) * share);
         let around = f32(index) * 2.3999632;
         let halfway = frame * vec3(vec2(cos(around), sin(around)) * sqrt(1.0 - cosine_squared), sqrt(cosine_squared));
         let ray = reflect(-normal, halfway);
         let density = spread / (4.0 * PI * pow(1.0 + (spread - 1.0) * cosine_squared, 2.0));
-        let width = inverseSqrt(density * f32(LIGHT_SAMPLES));
+        let width = inverseSqrt(density * f32(samples));
         let color = textureSampleLevel(finer_level, smoothly, ray, log2(width * detail / 1.6)).rgb;
         sum += vec4(color, 1.0) * max(dot(ray, normal), 0.0);
     }

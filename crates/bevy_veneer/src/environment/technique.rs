@@ -59,7 +59,8 @@ impl Technique for EnvironmentMap {
             Ok((images, recipe)) => subject.image_from(images, recipe)?,
             Err(probe) => {
                 subject.watch(probe);
-                probe::cubemap_of(subject.world, probe)?
+                let Some(cubemap) = probe::cubemap_of(subject.world, probe)? else { return Ok(()) };
+                cubemap
             }
         };
         draft.bind(bindings::ENVIRONMENT, cubemap, SamplerChoice::Exactly(ImageSamplerDescriptor::linear()));

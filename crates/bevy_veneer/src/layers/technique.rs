@@ -188,6 +188,9 @@ impl Stack {
             let compiled = mapping.compile(subject, image)?;
             (self.mappings[index], uniform.texgen, wrap) = (compiled.recipe, compiled.uniform, compiled.wrap);
             choices.has_coordinates = true;
+            if compiled.needs_mesh_matrix {
+                draft.enable("VENEER_MESH_MATRIX");
+            }
             self.is_at_vertices |= compiled.is_at_vertices;
         }
         if layer.scalar() == Some(Scalar::Vertex) {

@@ -27,7 +27,7 @@ use crate::{
         render::Painter,
     },
     images::DerivedImages,
-    problem::{Fault, Setback, Topic, require_finite},
+    problem::{Fault, Topic, require_finite},
     surface::Dirty,
 };
 
@@ -81,15 +81,12 @@ pub(super) struct Capture {
     is_scene_ready: bool,
 }
 
-pub(crate) fn cubemap_of(world: &World, probe: Entity) -> Result<Handle<Image>, Setback> {
-    match world.resource::<Probes>().0.get(&probe) {
-        Some(state) => state.published.clone().ok_or(Setback::Waiting),
-        None => Err(Fault::new(
-            format_args!("its source, {probe}, has no working `EnvironmentProbe`"),
-            "Add one to that entity",
-        )
-        .into()),
-    }
+/// `None` until its first capture, which a paused probe may never make.
+pub(crate) fn cubemap_of(world: &World, probe: Entity) -> Result<Option<Handle<Image>>, Fault> {
+    let state = world.resource::<Probes>().0.get(&probe).ok_or_else(|| {
+        Fault::new(format_args!("its source, {probe}, has no working `EnvironmentProbe`"), "Add one to that entity")
+    })?;
+    Ok(state.published.clone())
 }
 
 impl EnvironmentProbe {

@@ -6,6 +6,7 @@
 // The flags of a method, which is a constant.
 const BY_HAND: u32 = 1u;
 const SUPERSAMPLED: u32 = 2u;
+const ISOTROPIC: u32 = 4u;
 
 const REPEAT: u32 = 0u;
 const MIRROR: u32 = 1u;
@@ -88,6 +89,12 @@ fn once(image: texture_2d<f32>, filtering: sampler, settings: SamplingUniform, m
     let spread = settings.spread * exp2(view.mip_bias);
     if (method & BY_HAND) != 0u {
         return by_hand(image, settings, Lookup(lookup.st, lookup.dx * spread, lookup.dy * spread));
+    }
+    // GPUs only approximate the level.
+    if (method & ISOTROPIC) != 0u {
+        let size = vec2<f32>(textureDimensions(image));
+        let span = max(length(lookup.dx * size), length(lookup.dy * size)) * spread;
+        return textureSampleLevel(image, filtering, lookup.st, log2(max(span, 1e-6)));
     }
     return textureSampleGrad(image, filtering, lookup.st, lookup.dx * spread, lookup.dy * spread);
 }

@@ -4,7 +4,7 @@ use bevy::{
     asset::{AssetEventSystems, RenderAssetUsages},
     camera::primitives::Aabb,
     ecs::entity::EntityHashMap,
-    mesh::{MeshTag, MeshVertexAttribute, PrimitiveTopology, VertexFormat},
+    mesh::{MeshTag, MeshVertexAttribute, PrimitiveTopology, VertexAttributeValues, VertexFormat},
     prelude::*,
 };
 
@@ -14,9 +14,9 @@ use super::{
 };
 use crate::{problem::Fault, surface::Dirty};
 
-/// A crowd's vertices are only counted, but a mesh must have an attribute.
-pub(crate) const CROWD_VERTEX: MeshVertexAttribute =
-    MeshVertexAttribute::new("Veneer_CrowdVertex", 0x7665_6e65_6572_0002, VertexFormat::Uint32);
+/// A crowd's vertices are only counted, so they have the smallest position that there is.
+const CROWD_VERTEX: MeshVertexAttribute =
+    MeshVertexAttribute { format: VertexFormat::Unorm8x4, ..Mesh::ATTRIBUTE_POSITION };
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Supplies>()
@@ -180,7 +180,8 @@ impl Shared {
         images: &mut Assets<Image>,
     ) -> Self {
         Self {
-            quad: meshes.add(Rectangle::new(1.0, 1.0)),
+            // The shader places the corners by their UVs. Until it can, nothing is drawn.
+            quad: meshes.add(Rectangle::new(0.0, 0.0)),
             material: materials.add(StandardMaterial {
                 unlit: true,
                 alpha_mode: AlphaMode::Mask(0.5),
@@ -203,7 +204,7 @@ impl Shared {
 
 fn crowd_mesh(members: usize) -> Mesh {
     Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::RENDER_WORLD)
-        .with_inserted_attribute(CROWD_VERTEX, vec![0_u32; 6 * members])
+        .with_inserted_attribute(CROWD_VERTEX, VertexAttributeValues::Unorm8x4(vec![[0; 4]; 6 * members]))
 }
 
 fn census(members: &[CrowdMember]) -> Result<Census, Fault> {

@@ -97,7 +97,7 @@ impl Technique for BillboardSprite {
             Table { format: TextureFormat::Rgba32Uint, size, bytes: bytemuck::cast_slice(&numbers).to_vec() };
         draft.put(bindings::SPRITE_SHEET, Bound::Table(table));
 
-        // A crowd's mesh has no attributes, and the shader makes these up.
+        // A crowd's mesh has neither normals nor UVs, and the shader makes them up.
         let crowd =
             ["VENEER_CROWD", "VERTEX_NORMALS", "VERTEX_UVS", "VERTEX_UVS_A"].map(|def| (def, is_crowd));
         let switches = [

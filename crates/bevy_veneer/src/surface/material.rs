@@ -22,7 +22,7 @@ use super::{
     SamplerChoice, Samplers,
     bindings::{self, SharedBindings, Table},
 };
-use crate::{Scalar, sprite::CROWD_VERTEX};
+use crate::Scalar;
 
 /// In the order of their locations in `vertex.wgsl`, which are the same in every pass.
 const ATTRIBUTES: [(MeshVertexAttribute, &str); 9] = [
@@ -235,9 +235,6 @@ impl<const IS_FULL: bool> Material for Surface<IS_FULL> {
         {
             attributes.push(attribute.at_shader_location(location));
             defs.push(def.into());
-        }
-        if layout.0.contains(CROWD_VERTEX.id) {
-            attributes.push(CROWD_VERTEX.at_shader_location(0));
         }
         descriptor.vertex.buffers = vec![layout.0.get_layout(&attributes)?];
 

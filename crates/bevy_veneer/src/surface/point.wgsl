@@ -15,6 +15,7 @@ struct Point {
     // Before morphs and skinning, so that a texture sticks.
     rest_position: vec3<f32>,
     rest_normal: vec3<f32>,
+    // Only where a mapping has asked for it.
     world_from_mesh: mat4x4<f32>,
     tangent: vec4<f32>,
     uv: vec2<f32>,

@@ -4,7 +4,7 @@
 
 #import bevy_pbr::{
     mesh_bindings::mesh,
-    mesh_functions::{get_world_from_local, sign_determinant_model_3x3m},
+    mesh_functions::sign_determinant_model_3x3m,
     mesh_view_bindings::view,
     pbr_bindings,
     pbr_types,
@@ -41,7 +41,9 @@ fn point_of(in: Varyings, is_front: bool) -> Point {
     var point: Point;
     point.world_position = in.world_position;
     point.rest_position = in.rest_position.xyz;
-    point.world_from_mesh = get_world_from_local(in.instance_index);
+#ifdef VENEER_MESH_MATRIX
+    point.world_from_mesh = transpose(mat4x4(in.row_x, in.row_y, in.row_z, vec4(0.0, 0.0, 0.0, 1.0)));
+#endif
     point.scalar = in.rest_position.w;
     // A negative scale reverses the winding.
     point.side = select(-1.0, 1.0, is_front) * sign_determinant_model_3x3m(mesh[in.instance_index].flags);

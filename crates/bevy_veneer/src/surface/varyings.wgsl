@@ -1,6 +1,6 @@
 #define_import_path bevy_veneer::varyings
 
-// What the vertex stage hands on, in every pass. WebGPU has sixteen locations.
+// What the vertex stage hands on, in every pass. The core tier keeps to WebGPU's sixteen locations.
 struct Varyings {
     @builtin(position) @invariant position: vec4<f32>,
     @location(0) world_position: vec3<f32>,
@@ -45,5 +45,17 @@ struct Varyings {
     @location(13) layer_b: vec4<f32>,
     @location(14) layer_c: vec4<f32>,
     @location(15) layer_d: vec4<f32>,
+#endif
+    // Some drivers read no storage buffer for the pixels beside a triangle, which derivatives need.
+#ifdef VENEER_MESH_MATRIX
+#ifdef VENEER_LAYERS_AT_VERTICES
+    @location(16) @interpolate(flat) row_x: vec4<f32>,
+    @location(17) @interpolate(flat) row_y: vec4<f32>,
+    @location(18) @interpolate(flat) row_z: vec4<f32>,
+#else
+    @location(12) @interpolate(flat) row_x: vec4<f32>,
+    @location(13) @interpolate(flat) row_y: vec4<f32>,
+    @location(14) @interpolate(flat) row_z: vec4<f32>,
+#endif
 #endif
 }

@@ -206,6 +206,12 @@ fn vertex(in: Attributes) -> Varyings {
 #ifdef VISIBILITY_RANGE_DITHER
     out.dither = mesh_functions::get_visibility_range_dither_level(in.instance, world_from_mesh[3]);
 #endif
+#ifdef VENEER_MESH_MATRIX
+    let rows = transpose(world_from_mesh);
+    out.row_x = rows[0];
+    out.row_y = rows[1];
+    out.row_z = rows[2];
+#endif
     map_coordinates(&out, rest, pose, world_from_mesh);
 
 #ifdef PREPASS_PIPELINE

@@ -51,10 +51,7 @@ impl TexGen {
             Setback::Waiting => MeshError::Extracted,
         })?;
         let formula = projection.formula;
-        if self.anchor() == Space::Eye
-            || projection.ray == Ray::Reflection
-            || matches!(formula, Formula::SphereMap | Formula::Reflection | Formula::Window)
-        {
+        if self.anchor() == Space::Eye || projection.reflects() || formula == Formula::Window {
             return Err(MeshError::ViewDependent);
         }
 

@@ -131,6 +131,11 @@ impl TexGen {
 }
 
 impl Projection {
+    /// Whether it follows the reflected line of sight.
+    pub fn reflects(&self) -> bool {
+        self.ray == Ray::Reflection || matches!(self.formula, Formula::SphereMap | Formula::Reflection)
+    }
+
     /// From a normal in a source space to the direction that the formula follows.
     pub fn normal_transform(&self, space_from_source: Mat4) -> Mat3 {
         // The inverse transpose, but for its length. Unlike that, it exists for a flattened mesh.

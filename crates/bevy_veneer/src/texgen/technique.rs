@@ -50,6 +50,7 @@ pub(crate) struct Compiled {
     pub uniform: TexGenUniform,
     pub wrap: [ImageAddressMode; 2],
     pub is_at_vertices: bool,
+    pub needs_mesh_matrix: bool,
 }
 
 struct Measures<'a, 'w> {
@@ -77,6 +78,9 @@ impl Technique for TexGen {
         draft.choose("VENEER_TEXGEN", compiled.recipe);
         if compiled.is_at_vertices {
             draft.enable("VENEER_TEXGEN_AT_VERTICES");
+        }
+        if compiled.needs_mesh_matrix {
+            draft.enable("VENEER_MESH_MATRIX");
         }
         if draft.base.uv_transform == Affine2::IDENTITY {
             draft.wrap = compiled.wrap;
@@ -112,7 +116,8 @@ impl TexGen {
         };
         let evaluation =
             if formula == Formula::Triplanar { Evaluation::PerFragment } else { self.evaluation };
-        let is_at_rest = self.space == Space::Object;
+        let is_at_rest = self.space == Space::Object
+            && !matches!(formula, Formula::MeshUv | Formula::SecondUv | Formula::Window);
         let recipe = [formula as u32, source, is_at_rest.into(), projection.ray as u32, evaluation as u32];
 
         let affine = Mat3::from(self.transform.affine());
@@ -135,6 +140,7 @@ impl TexGen {
                 frame,
             },
             wrap: self.transform.wrap(formula),
+            needs_mesh_matrix: if source == 0 { !is_at_rest || projection.reflects() } else { is_at_rest },
             is_at_vertices: evaluation != Evaluation::PerFragment,
         })
     }

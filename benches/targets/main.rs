@@ -1,0 +1,28 @@
+//! Measures the speed and memory targets, each as a ratio to a baseline in the same run.
+//!
+//! `scripts/bench [FILTER]` runs the groups whose names hold the filter.
+
+mod billboards;
+mod environment;
+mod mirrors;
+mod race;
+mod surfaces;
+mod usual_mirror;
+
+const GROUPS: [(&str, fn()); 7] = [
+    ("mirror-frames", mirrors::frames),
+    ("mirror-cpu", mirrors::cpu),
+    ("surface-fill", surfaces::fill),
+    ("surface-cpu", surfaces::cpu),
+    ("environment-loading", environment::loading),
+    ("billboard-entities", billboards::entities),
+    ("billboard-crowds", billboards::crowds),
+];
+
+fn main() {
+    let filter = std::env::args().skip(1).find(|argument| !argument.starts_with('-')).unwrap_or_default();
+    for (name, run) in GROUPS.into_iter().filter(|(name, _)| name.contains(&filter)) {
+        println!("\n## {name}\n");
+        run();
+    }
+}

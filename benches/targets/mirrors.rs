@@ -1,0 +1,152 @@
+//! Our mirrors, the usual technique and no mirrors, with one bounce.
+
+use bevy::{camera::visibility::RenderLayers, light::NotShadowCaster, prelude::*};
+use bevy_veneer::prelude::*;
+use veneer_testkit::Stage;
+
+use crate::{
+    race::{Clock, lane, race, spiral},
+    usual_mirror,
+};
+
+#[derive(Clone, Copy)]
+struct Scene {
+    size: UVec2,
+    mirrors: u32,
+    balls: u32,
+    msaa: Msaa,
+    sun_shadows: bool,
+    is_closed: bool,
+}
+
+const FIELD: Scene = Scene {
+    size: UVec2::new(960, 540),
+    mirrors: 4,
+    balls: 1000,
+    msaa: Msaa::Off,
+    sun_shadows: false,
+    is_closed: false,
+};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Technique {
+    None,
+    Usual,
+    Ours,
+}
+
+pub fn frames() {
+    println!(
+        "| Scene | No mirrors | Usual | Ours | Usual / ours | Ours / none | Pixels equal |\n|---|---|---|---|---|---|---|"
+    );
+    for (name, scene) in [
+        ("4 mirrors", FIELD),
+        ("8 mirrors", Scene { mirrors: 8, ..FIELD }),
+        ("4 mirrors, 4x MSAA", Scene { msaa: Msaa::Sample4, ..FIELD }),
+        ("4 mirrors, sun shadows", Scene { sun_shadows: true, ..FIELD }),
+        ("4 mirrors, closed room", Scene { is_closed: true, balls: 200, ..FIELD }),
+    ] {
+        compare(name, scene, Clock::Frame, 7);
+    }
+}
+
+pub fn cpu() {
+    println!(
+        "| Scene | No mirrors | Usual | Ours | Usual / ours | Ours / none | Pixels equal |\n|---|---|---|---|---|---|---|"
+    );
+    for (name, balls, rounds) in
+        [("4 mirrors, 1,000 objects", 1000, 15), ("4 mirrors, 10,000 objects", 10_000, 7)]
+    {
+        compare(name, Scene { balls, size: FIELD.size / 4, ..FIELD }, Clock::Cpu, rounds);
+    }
+}
+
+fn compare(name: &str, scene: Scene, clock: Clock, rounds: usize) {
+    let mut lanes =
+        [Technique::None, Technique::Usual, Technique::Ours].map(|technique| scene.build(technique));
+    let [none, usual, ours] = race(&mut lanes, clock, rounds);
+    let [bare, expected, actual] = lanes.each_ref().map(|lane| lane.read(&lane.target()));
+    actual.assert_matches(&expected, 2, 0.995);
+    actual.assert_differs(&bare, 0.03);
+    println!(
+        "| {name} | {:.1} ms | {:.1} ms | {:.1} ms | {:.2} | {:.2} | {:.2}% |",
+        none.median(),
+        usual.median(),
+        ours.median(),
+        usual.over(&ours),
+        ours.over(&none),
+        100.0 * actual.agreement(&expected, 2),
+    );
+}
+
+impl Scene {
+    fn build(self, technique: Technique) -> Stage {
+        let mut stage = lane(self.size, technique == Technique::Ours, usual_mirror::plugin);
+        stage.insert_resource(GlobalAmbientLight::default());
+        let eye = Transform::from_xyz(0.0, 2.5, 6.0).looking_at(Vec3::new(0.0, 1.5, -4.0), Vec3::Y);
+        let layers = RenderLayers::default().with(usual_mirror::LAYER);
+        stage.camera((eye, self.msaa, layers, MirrorLimits::default().with_bounces(1)));
+        self.furnish(&mut stage);
+
+        let glass = Mesh3d(stage.add_asset(Rectangle::new(1.6, 2.6)));
+        let silver = MeshMaterial3d::<StandardMaterial>(stage.add_asset(Color::WHITE));
+        for index in 0..self.mirrors {
+            let x = 1.8 * (index as f32 - (self.mirrors - 1) as f32 / 2.0);
+            let place =
+                Transform::from_xyz(x, 1.4, -4.0).with_rotation(Quat::from_rotation_y(0.15 - 0.06 * x));
+            match technique {
+                Technique::None => {}
+                Technique::Usual => {
+                    usual_mirror::spawn(&mut stage, glass.clone(), place, eye, self.msaa, self.size)
+                }
+                Technique::Ours => {
+                    // As with the usual technique, no mirror shows in another.
+                    let mirror = Mirror::default().with_layers(default());
+                    let apart = (RenderLayers::layer(usual_mirror::LAYER), NotShadowCaster);
+                    stage.spawn((glass.clone(), silver.clone(), place, mirror, apart));
+                }
+            }
+        }
+        stage
+    }
+
+    fn furnish(self, stage: &mut Stage) {
+        let (shell, height): (Mesh, _) = match self.is_closed {
+            true => (
+                Mesh::from(Cuboid::new(18.0, 5.0, 18.0))
+                    .with_inverted_winding()
+                    .unwrap()
+                    .with_computed_normals(),
+                2.5,
+            ),
+            false => (Plane3d::new(Vec3::Y, Vec2::splat(40.0)).into(), 0.0),
+        };
+        let shell = (
+            Mesh3d(stage.add_asset(shell)),
+            MeshMaterial3d::<StandardMaterial>(stage.add_asset(Color::srgb(0.5, 0.5, 0.45))),
+        );
+        stage.spawn((shell, Transform::from_xyz(0.0, height, 0.0)));
+
+        let ball = Mesh3d(stage.add_asset(Sphere::new(0.3).mesh().uv(16, 8)));
+        let paints: [Handle<StandardMaterial>; 12] =
+            std::array::from_fn(|hue| stage.add_asset(Color::hsl(30.0 * hue as f32, 0.8, 0.5)));
+        for index in 0..self.balls {
+            let place = spiral(index, self.balls, if self.is_closed { 8.5 } else { 25.0 })
+                .with_y(0.3 * (1 + index % 3) as f32);
+            stage.spawn((
+                ball.clone(),
+                MeshMaterial3d(paints[index as usize % 12].clone()),
+                Transform::from_translation(place),
+            ));
+        }
+        for x in [-6.0, -2.0, 2.0, 6.0] {
+            stage.spawn((
+                PointLight { intensity: 3e5, range: 8.0, ..default() },
+                Transform::from_xyz(x, 2.0, 0.0),
+            ));
+        }
+        let sun =
+            DirectionalLight { illuminance: 3000.0, shadow_maps_enabled: self.sun_shadows, ..default() };
+        stage.spawn((sun, Transform::from_xyz(3.0, 8.0, -2.0).looking_at(Vec3::ZERO, Vec3::Y)));
+    }
+}

@@ -1,0 +1,111 @@
+//! What a derived material costs, on the GPU and on the CPU.
+
+use bevy::{
+    image::{ImageSampler, ToExtents},
+    prelude::*,
+    render::render_resource::{TextureDimension, TextureFormat, TextureViewDescriptor, TextureViewDimension},
+};
+use bevy_veneer::prelude::*;
+use veneer_testkit::Stage;
+
+use crate::race::{Clock, lane, race, spiral};
+
+/// Noise, with mipmaps, so that Bevy's material filters as ours does.
+fn texture(stage: &mut Stage, layers: u32) -> Handle<Image> {
+    let size = bevy::render::render_resource::Extent3d {
+        depth_or_array_layers: layers,
+        ..UVec2::splat(512).to_extents()
+    };
+    let mut image = Image::new_uninit(size, TextureDimension::D2, TextureFormat::Rgba8UnormSrgb, default());
+    image.texture_descriptor.mip_level_count = 10;
+    let texels: u32 = (0..10).map(|level| layers << (2 * level)).sum();
+    image.data = Some(
+        (0..texels).flat_map(|index| (index.wrapping_mul(0x9e37_79b1) | 0xff00_0000).to_le_bytes()).collect(),
+    );
+    image.sampler = ImageSampler::linear();
+    image.texture_view_descriptor = (layers == 6)
+        .then(|| TextureViewDescriptor { dimension: Some(TextureViewDimension::Cube), ..default() });
+    stage.add_asset(image)
+}
+
+/// A lit, textured ball that fills the screen. `dress` gets the camera and the ball.
+fn full_screen(dress: impl FnOnce(&mut Stage, Entity, Entity)) -> Stage {
+    let mut stage = lane(UVec2::new(960, 540), true, |_| {});
+    let camera = stage.camera(Transform::from_xyz(0.0, 0.0, 1.4));
+    stage.spawn(DirectionalLight::default());
+    let material: StandardMaterial = texture(&mut stage, 1).into();
+    let ball = (
+        Mesh3d(stage.add_asset(Sphere::new(1.0).mesh().uv(32, 16))),
+        MeshMaterial3d::<StandardMaterial>(stage.add_asset(material)),
+    );
+    let ball = stage.spawn(ball).id();
+    dress(&mut stage, camera, ball);
+    stage
+}
+
+pub fn fill() {
+    let mapped = |mapping: TexGen| full_screen(|stage, _, ball| _ = stage.entity_mut(ball).insert(mapping));
+    let mut lanes = [
+        full_screen(|_, _, _| {}),
+        mapped(TexGen::planar(Vec4::X, Vec4::Y)),
+        mapped(TexGen::spherical()),
+        mapped(TexGen::cylindrical()),
+        mapped(TexGen::default()),
+        full_screen(|stage, camera, ball| {
+            let (cube, metal) =
+                (texture(stage, 6), stage.add_asset(StandardMaterial { metallic: 1.0, ..default() }));
+            stage.entity_mut(camera).insert(EnvironmentMapLight {
+                diffuse_map: cube.clone(),
+                specular_map: cube,
+                intensity: 1e3,
+                ..default()
+            });
+            stage.entity_mut(ball).insert(MeshMaterial3d::<StandardMaterial>(metal));
+        }),
+        full_screen(|stage, _, ball| {
+            let chrome = EnvironmentMap::new(texture(stage, 6));
+            stage.entity_mut(ball).insert(chrome);
+        }),
+    ];
+    let [uvs, planar, spherical, cylindrical, triplanar, lit, chrome] = race(&mut lanes, Clock::Frame, 15);
+    println!("| Surface | Frame | Baseline | Ratio |\n|---|---|---|---|");
+    for (name, own, baseline) in [
+        ("Planar", planar, &uvs),
+        ("Spherical", spherical, &uvs),
+        ("Cylindrical", cylindrical, &uvs),
+        ("Triplanar", triplanar, &uvs),
+        ("Chrome", chrome, &lit),
+    ] {
+        println!(
+            "| {name} | {:.1} ms | {:.1} ms | {:.2} |",
+            own.median(),
+            baseline.median(),
+            own.over(baseline)
+        );
+    }
+}
+
+pub fn cpu() {
+    let mut lanes = [false, true].map(|is_dressed| {
+        let mut stage = lane(UVec2::splat(16), is_dressed, |_| {});
+        stage.camera(Transform::from_xyz(0.0, 80.0, 0.0).looking_at(Vec3::ZERO, Vec3::Z));
+        let material: StandardMaterial = texture(&mut stage, 1).into();
+        let tile = (
+            Mesh3d(stage.add_asset(Plane3d::new(Vec3::Y, Vec2::splat(0.1)))),
+            MeshMaterial3d::<StandardMaterial>(stage.add_asset(material)),
+        );
+        for index in 0..10_000 {
+            let mut entity =
+                stage.spawn((tile.clone(), Transform::from_translation(spiral(index, 10_000, 25.0))));
+            if is_dressed {
+entity.insert(TexGen::spherical());
+}
+        }
+        stage
+    });
+    let [plain, dressed] = race(&mut lanes, Clock::Cpu, 301);
+    let [plain_batches, batches] = lanes.each_ref().map(Stage::opaque_batches);
+    println!("| 10,000 entities | CPU | Ratio | Draw calls |\n|---|---|---|---|");
+    println!("| Plain, without the plugin | {:.2} ms | 1 | {plain_batches} |", plain.median());
+    println!("| With a `TexGen` | {:.2} ms | {:.2} | {batches} |", dressed.median(), dressed.over(&plain));
+}

@@ -1,0 +1,59 @@
+//! The usual technique: a full-size camera and texture for each mirror, sampled by window position.
+
+use bevy::{
+    asset::uuid_handle,
+    camera::{RenderTarget, visibility::RenderLayers},
+    light::NotShadowCaster,
+    prelude::*,
+    render::render_resource::{AsBindGroup, TextureFormat},
+    shader::ShaderRef,
+};
+use veneer_math::mirror::Plane;
+use veneer_testkit::Stage;
+
+const SHADER: Handle<Shader> = uuid_handle!("e4c1d9a2-0b57-4a3e-8c6f-71d2b9035fe8");
+const SOURCE: &str = "
+    @group(#{MATERIAL_BIND_GROUP}) @binding(0) var reflection: texture_2d<f32>;
+    @fragment fn fragment(@builtin(position) pixel: vec4<f32>) -> @location(0) vec4<f32> {
+        return textureLoad(reflection, vec2<i32>(pixel.xy), 0);
+    }";
+/// The viewer must see this layer, on which the glass is.
+pub const LAYER: usize = 1;
+
+#[derive(Asset, TypePath, AsBindGroup, Clone)]
+struct Screen {
+    #[texture(0)]
+    reflection: Handle<Image>,
+}
+
+impl Material for Screen {
+    fn fragment_shader() -> ShaderRef {
+        SHADER.into()
+    }
+}
+
+pub fn plugin(app: &mut App) {
+    app.add_plugins(MaterialPlugin::<Screen>::default());
+    app.world_mut()
+        .resource_mut::<Assets<Shader>>()
+        .insert(&SHADER, Shader::from_wgsl(SOURCE, "screen.wgsl"))
+        .unwrap();
+}
+
+pub fn spawn(stage: &mut Stage, mesh: Mesh3d, place: Transform, eye: Transform, msaa: Msaa, size: UVec2) {
+    let plane = Plane::new(place.translation, *place.back()).unwrap();
+    let virtual_eye = Mat4::from(plane.reflection() * eye.compute_affine());
+    let reflection =
+        stage.add_asset(Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None));
+    stage.camera((
+        Camera { order: -1, invert_culling: true, ..default() },
+        RenderTarget::Image(reflection.clone().into()),
+        Projection::from(PerspectiveProjection {
+            near_clip_plane: virtual_eye.transpose() * plane.coefficients(),
+            ..default()
+        }),
+        (Transform::from_matrix(virtual_eye), msaa),
+    ));
+    let material = MeshMaterial3d::<Screen>(stage.add_asset(Screen { reflection }));
+    stage.spawn((mesh, material, place, RenderLayers::layer(LAYER), NotShadowCaster));
+}

@@ -1,0 +1,51 @@
+//! A late afternoon over a lake, as a panorama.
+
+use bevy::{prelude::*, render::render_resource::TextureFormat};
+use veneer_math::environment::Layout;
+
+use super::{noise::fractal, ramp};
+
+/// Toward the sun.
+pub const SUN: Vec3 = Vec3::new(-0.62, 0.47, 0.63);
+
+pub fn evening() -> Image {
+    super::image(UVec2::new(1536, 768), TextureFormat::Rgba32Float, |st| {
+        let color = radiance(Layout::LatLong.direction_at(st).unwrap_or(Vec3::Y), st.x).extend(1.0);
+        std::array::from_fn::<u8, 16, _>(|byte| color[byte / 4].to_le_bytes()[byte % 4])
+    })
+}
+
+fn radiance(direction: Vec3, around: f32) -> Vec3 {
+    // The lake mirrors all that is above it.
+    let above = direction.with_y(direction.y.abs());
+    let nearness = above.dot(SUN.normalize()).max(0.0);
+    let haze = Vec3::new(0.95, 0.72, 0.55).lerp(Vec3::new(1.5, 1.0, 0.55), nearness * nearness);
+    let mut color = haze
+        .lerp(Vec3::new(0.3, 0.48, 0.78), ramp(-0.06, 0.24, above.y))
+        .lerp(Vec3::new(0.09, 0.2, 0.52), ramp(0.1, 0.9, above.y));
+    color += Vec3::new(1.0, 0.7, 0.4) * (nearness.powi(24) * 0.9 + 30.0 * ramp(0.9988, 0.9995, nearness));
+
+    let overhead = above.xz() / (above.y + 0.16) * Vec2::new(0.035, 0.07);
+    let cloud = fractal(overhead, 10, 5, 3);
+    let lit = Vec3::new(1.35, 1.08, 0.88).lerp(Vec3::new(0.62, 0.55, 0.62), ramp(0.58, 0.8, cloud));
+    color = color.lerp(lit, ramp(0.52, 0.7, cloud) * ramp(0.02, 0.14, above.y) * 0.85);
+
+    if above.y < 0.12 {
+        for (seed, height, tone) in [
+            (10, 0.11, Vec3::new(0.42, 0.42, 0.54)),
+            (20, 0.06, Vec3::new(0.2, 0.25, 0.34)),
+            (30, 0.025, Vec3::new(0.09, 0.14, 0.16)),
+        ] {
+            let ridge = height * (2.0 * fractal(Vec2::new(around, 0.0), 14, 5, seed) - 0.45);
+            color = color.lerp(
+                tone.lerp(haze, 0.25 * ramp(ridge, -0.01, above.y)),
+                ramp(ridge + 0.002, ridge - 0.002, above.y),
+            );
+        }
+    }
+    if direction.y < 0.0 {
+        (color * 0.7).lerp(Vec3::new(0.2, 0.17, 0.14), ramp(0.0, 0.5, above.y))
+    } else {
+        color
+    }
+}

@@ -1,0 +1,24 @@
+//! The little that moves.
+
+use bevy::prelude::*;
+
+pub fn plugin(app: &mut App) {
+    app.add_systems(Update, circle);
+}
+
+/// Turns the entity about a vertical line.
+#[derive(Component)]
+pub struct Circles {
+    pub about: Option<Vec3>,
+    pub radians_per_second: f32,
+}
+
+/// Turns the entity on the spot.
+pub const SPIN: Circles = Circles { about: None, radians_per_second: 0.3 };
+
+fn circle(time: Res<Time>, mut movers: Query<(&Circles, &mut Transform)>) {
+    for (circles, mut transform) in movers.iter_mut().filter(|_| time.delta_secs() > 0.0) {
+        let about = circles.about.unwrap_or(transform.translation);
+        transform.rotate_around(about, Quat::from_rotation_y(circles.radians_per_second * time.delta_secs()));
+    }
+}

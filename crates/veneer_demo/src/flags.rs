@@ -1,0 +1,79 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use bevy::prelude::*;
+use bevy_veneer::EnvironmentLayout;
+use clap::{
+    Parser,
+    builder::{PossibleValuesParser, TypedValueParser},
+};
+
+use crate::exhibits::EXHIBITS;
+
+/// Every device draws a picture this large.
+const LARGEST: u32 = 8192;
+
+/// A gallery of everything that bevy_veneer draws.
+#[derive(Parser, Resource, Clone, Debug)]
+#[command(version)]
+pub struct Flags {
+    /// Show this glTF file, with the techniques applied, in the `model` exhibit
+    #[arg(long, value_name = "FILE")]
+    pub model: Option<PathBuf>,
+    /// Use this picture as the sky and the environment map. Of six faces, name any one
+    #[arg(long, value_name = "FILE")]
+    pub environment: Option<PathBuf>,
+    /// The environment's layout, where its shape does not tell
+    #[arg(long, value_name = "LAYOUT", requires = "environment", value_parser = layouts())]
+    pub environment_layout: Option<EnvironmentLayout>,
+    /// Start at this exhibit, or take only its picture
+    #[arg(long, value_name = "NAME", value_parser = exhibits())]
+    pub exhibit: Option<usize>,
+    /// Open no window, write a PNG of each exhibit into this folder, and exit
+    #[arg(long, value_name = "DIR")]
+    pub tour: Option<PathBuf>,
+    /// The size of the window or of the pictures
+    #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = size)]
+    pub size: UVec2,
+    /// Start with time standing still
+    #[arg(long)]
+    pub paused: bool,
+}
+
+fn layouts() -> impl TypedValueParser<Value = EnvironmentLayout> {
+    let all = || EnvironmentLayout::ALL.iter().copied();
+    PossibleValuesParser::new(all().map(EnvironmentLayout::name))
+        .map(move |name| all().find(|layout| layout.name() == name).unwrap_or_default())
+}
+
+fn exhibits() -> impl TypedValueParser<Value = usize> {
+    PossibleValuesParser::new(EXHIBITS.iter().map(|exhibit| exhibit.name))
+        .map(|name| EXHIBITS.iter().position(|exhibit| exhibit.name == name).unwrap_or_default())
+}
+
+fn size(text: &str) -> Result<UVec2, String> {
+    let side = |text: &str| text.parse().ok().filter(|side| (1..=LARGEST).contains(side));
+    let sides =
+        text.split_once(['x', 'X']).and_then(|(width, height)| Some(UVec2::new(side(width)?, side(height)?)));
+    sides.ok_or_else(|| format!("expected a width and a height from 1 to {LARGEST}, such as 1280x720"))
+}
+
+impl Flags {
+    /// Makes the files' paths absolute, since Bevy would look for them in `assets`.
+    pub fn checked(mut self) -> Result<Self, String> {
+        for path in [&mut self.model, &mut self.environment].into_iter().flatten() {
+            let found = path.metadata().and_then(|found| Ok((found.is_file(), std::path::absolute(&*path)?)));
+            match found.map_err(|error| format!("cannot open {}: {error}", path.display()))? {
+                (true, absolute) => *path = absolute,
+                (false, _) => return Err(format!("{} is a folder: name a file in it", path.display())),
+            }
+        }
+        if self.exhibit.is_none() && self.tour.is_none() {
+            let wanted = if self.model.is_some() { "model" } else { "environment" };
+            let has_file = self.model.is_some() || self.environment.is_some();
+            self.exhibit = EXHIBITS.iter().position(|exhibit| has_file && exhibit.name == wanted);
+        }
+        Ok(self)
+    }
+}

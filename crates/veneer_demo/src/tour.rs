@@ -1,0 +1,137 @@
+//! Taking a picture of each exhibit, without a window.
+
+use std::{
+    fs,
+    path::Path,
+    sync::mpsc,
+    time::{Duration, Instant},
+};
+
+use bevy::{
+    app::{PluginGroupBuilder, TerminalCtrlCHandlerPlugin},
+    camera::{RenderTarget, ShadowLodOrigin},
+    prelude::*,
+    render::{
+        RenderApp, RenderPlugin,
+        pipelined_rendering::PipelinedRenderingPlugin,
+        render_resource::{PipelineCache, PollType, TextureFormat},
+        renderer::RenderDevice,
+        view::screenshot::{Screenshot, ScreenshotCaptured},
+    },
+    time::TimeUpdateStrategy,
+    window::ExitCondition,
+    winit::WinitPlugin,
+};
+use bevy_veneer::VeneerStatus;
+
+use crate::{
+    exhibits::EXHIBITS,
+    flags::Flags,
+    gallery::Visit,
+    inputs::{Failure, Inputs},
+};
+
+/// Scenes spawn, and text is laid out, over a few frames.
+const CALM_FRAMES: u32 = 3;
+const PATIENCE: Duration = Duration::from_secs(900);
+/// While it waits for shaders and images, the camera draws no more than this.
+const THUMBNAIL: u32 = 64;
+
+pub fn without_window(plugins: PluginGroupBuilder) -> PluginGroupBuilder {
+    plugins
+        .set(WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() })
+        .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
+        .disable::<WinitPlugin>()
+        .disable::<PipelinedRenderingPlugin>()
+        .disable::<TerminalCtrlCHandlerPlugin>()
+}
+
+/// Time stands still, so the same flags give the same pictures.
+pub fn run(mut app: App, flags: &Flags, folder: &Path, failure: &Failure) -> Result<(), String> {
+    fs::create_dir_all(folder)
+        .map_err(|error| format!("cannot make the folder {}: {error}", folder.display()))?;
+    app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::ZERO));
+    app.finish();
+    app.cleanup();
+    let mut tour = Tour { app, failure };
+    tour.step()?;
+    let small = (flags.size * THUMBNAIL / flags.size.max_element()).max(UVec2::ONE);
+    let [small, full] = [small, flags.size].map(|size| {
+        tour.app.world_mut().add_asset(Image::new_target_texture(
+            size.x,
+            size.y,
+            TextureFormat::Rgba8UnormSrgb,
+            None,
+        ))
+    });
+
+    let stops: Vec<usize> = flags.exhibit.map_or_else(|| (0..EXHIBITS.len()).collect(), |only| vec![only]);
+    for (count, &stop) in (1..).zip(&stops) {
+        tour.app.world_mut().resource_mut::<Visit>().0 = stop;
+        tour.settle(&small)?;
+        tour.settle(&full)?;
+        let path = folder.join(EXHIBITS[stop].name).with_extension("png");
+        let picture = tour.photograph(&full)?.try_into_dynamic().map_err(|error| error.to_string())?;
+        picture.to_rgb8().save(&path).map_err(|error| format!("cannot write {}: {error}", path.display()))?;
+        println!("[{count}/{}] {}", stops.len(), path.display());
+    }
+    Ok(())
+}
+
+struct Tour<'a> {
+    app: App,
+    failure: &'a Failure,
+}
+
+impl Tour<'_> {
+    fn step(&mut self) -> Result<(), String> {
+        self.app.update();
+        self.app
+            .world()
+            .resource::<RenderDevice>()
+            .poll(PollType::wait_indefinitely())
+            .map_err(|error| error.to_string())?;
+        self.failure.check()?;
+        self.app.should_exit().map_or(Ok(()), |_| Err("the renderer failed, as logged above".into()))
+    }
+
+    fn settle(&mut self, target: &Handle<Image>) -> Result<(), String> {
+        let world = self.app.world_mut();
+        let camera = world
+            .query_filtered::<Entity, With<Camera>>()
+            .single(world)
+            .map_err(|error| error.to_string())?;
+        // Bevy fits a camera to a new target when its projection changes.
+        let lens = world.get::<Projection>(camera).cloned().unwrap_or_default();
+        world.entity_mut(camera).insert((
+            RenderTarget::Image(target.clone().into()),
+            lens,
+            IsDefaultUiCamera,
+            ShadowLodOrigin,
+        ));
+        let (start, mut calm) = (Instant::now(), 0);
+        while calm < CALM_FRAMES {
+            self.step()?;
+            let (world, pipelines) =
+                (self.app.world(), self.app.sub_app(RenderApp).world().resource::<PipelineCache>());
+            let is_ready = world.resource::<Inputs>().is_ready && world.resource::<VeneerStatus>().is_ready();
+            calm = if is_ready && pipelines.waiting_pipelines().next().is_none() { calm + 1 } else { 0 };
+            if start.elapsed() > PATIENCE {
+                return Err("the scene never finished loading".into());
+            }
+        }
+        Ok(())
+    }
+
+    fn photograph(&mut self, target: &Handle<Image>) -> Result<Image, String> {
+        let (sender, receiver) = mpsc::channel();
+        let deliver = move |captured: On<ScreenshotCaptured>| _ = sender.send(captured.image.clone());
+        self.app.world_mut().spawn(Screenshot::image(target.clone())).observe(deliver);
+        loop {
+            self.step()?;
+            if let Ok(picture) = receiver.try_recv() {
+                return Ok(picture);
+            }
+        }
+    }
+}

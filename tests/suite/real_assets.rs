@@ -1,0 +1,325 @@
+//! Files that other people made, in the folder that `VENEER_REAL_ASSETS` names.
+
+use std::{
+    f32::consts::{PI, TAU},
+    path::PathBuf,
+};
+
+use bevy::{prelude::*, render::render_resource::TextureFormat};
+use bevy_veneer::{Combine, Directions, EnvironmentLayout, Filter, Mipmaps, Surroundings, prelude::*};
+use veneer_math::environment::Face;
+use veneer_testkit::{Picture, Stage, real_asset};
+
+use crate::props::*;
+
+fn files_in(folder: &str) -> Vec<PathBuf> {
+    let mut files: Vec<_> =
+        std::fs::read_dir(real_asset(folder)).unwrap().map(|entry| entry.unwrap().path()).collect();
+    files.sort();
+    assert!(!files.is_empty(), "{folder} is empty");
+    files
+}
+
+#[test]
+#[ignore = "needs VENEER_REAL_ASSETS"]
+fn every_png_works_as_a_layer_and_shows_what_the_image_crate_decodes() {
+    let mut stage = Stage::shared();
+    for path in
+        files_in("pngsuite").into_iter().filter(|path| path.extension().is_some_and(|kind| kind == "png"))
+    {
+        let expected = image::open(&path).unwrap().to_rgba32f();
+        let size = UVec2::from(expected.dimensions());
+        stage.clear();
+        stage.retarget(size, TextureFormat::Rgba8UnormSrgb);
+        stage.camera(head_on());
+        let exact = Sampling::filtered(Filter::Nearest).with_mipmaps(Mipmaps::Off);
+        let layer = Layer::image(stage.load(&path, None)).with_combine(Combine::Decal).with_sampling(exact);
+        stage.put(
+            Rectangle::new(2.0 * size.x as f32 / size.y as f32, 2.0),
+            paint(MAGENTA),
+            TextureLayers::from(layer),
+        );
+        for (pixel, found) in stage.render().pixels() {
+            let texel = Srgba::from_f32_array(expected.get_pixel(pixel.x, pixel.y).0);
+            let expected = stored(linear(MAGENTA).lerp(LinearRgba::from(texel).to_vec3(), texel.alpha));
+            assert!(
+                Picture::gap(found, expected) <= 1,
+                "{}: {found:?} at {pixel}, not {expected:?}",
+                path.display()
+            );
+        }
+    }
+}
+
+/// The six faces as the plugin's skybox shows them, side by side.
+fn faces_of(stage: &mut Stage, source: Surroundings) -> Picture {
+    stage.clear();
+    stage.retarget(UVec2::splat(64), TextureFormat::Rgba8UnormSrgb);
+    let lens = Projection::from(PerspectiveProjection { fov: std::f32::consts::FRAC_PI_2, ..default() });
+    let camera = stage.camera((lens, Sky::of(source).with_light(0.0)));
+    let mut strip = image::RgbaImage::new(6 * 64, 64);
+    for face in Face::ALL {
+        stage.set(camera, Transform::IDENTITY.looking_to(face.basis().z_axis, -face.basis().y_axis));
+        image::imageops::replace(&mut strip, &stage.render().0, 64 * face as i64, 0);
+    }
+    Picture(strip)
+}
+
+fn environment(stage: &mut Stage, path: &str, layout: Option<EnvironmentLayout>) -> Picture {
+    let image = stage.load(real_asset(&format!("environment/{path}")), None);
+    faces_of(
+        stage,
+        layout.map_or(Surroundings::Image(image.clone()), |layout| Surroundings::LaidOut(image, layout)),
+    )
+}
+
+/// Squares of an image file, by their columns and rows, shrunk and side by side.
+fn cells_of(path: &str, columns: u32, cells: [(u32, u32); 6]) -> Picture {
+    let image = image::open(real_asset(&format!("environment/{path}"))).unwrap();
+    let side = image.width() / columns;
+    let mut strip = image::RgbaImage::new(6 * 64, 64);
+    for (face, (column, row)) in (0..).zip(cells) {
+        let cell = image.crop_imm(column * side, row * side, side, side).thumbnail_exact(64, 64).to_rgba8();
+        image::imageops::replace(&mut strip, &cell, 64 * face, 0);
+    }
+    Picture(strip)
+}
+
+/// Labels are resampled differently, so each face must be nearer to its own than to that turned or mirrored.
+#[track_caller]
+fn assert_same_labels(found: &Picture, expected: &Picture) {
+    use image::imageops::{flip_horizontal, flip_vertical, rotate90, rotate180, rotate270};
+    found.assert_matches(expected, 40, 0.85);
+    for face in 0..6 {
+        let [found, own] =
+            [found, expected].map(|picture| picture.crop(URect::new(64 * face, 0, 64 * face + 64, 64)));
+        let wrong = [flip_horizontal, flip_vertical, rotate90, rotate180, rotate270]
+            .map(|turn| Picture(turn(&own.0)));
+        assert!(
+            wrong.iter().all(|wrong| found.agreement(wrong, 40) < found.agreement(&own, 40)),
+            "face {face}: see {}",
+            found.keep("actual").display()
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs VENEER_REAL_ASSETS"]
+fn every_single_file_environment_loads() {
+    let mut stage = Stage::shared();
+    for folder in ["equirect", "cross", "strip", "ktx2", "sphere"] {
+        for path in files_in(&format!("environment/{folder}")) {
+            let image = stage.load(&path, None);
+            let faces = faces_of(&mut stage, Surroundings::Image(image));
+            assert!(faces.count(faces.center()) < 6 * 64 * 60, "{} shows nothing", path.display());
+            assert_eq!(stage.take_log(), Vec::<String>::new());
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs VENEER_REAL_ASSETS"]
+fn labelled_environments_show_the_right_label_unmirrored_in_six_directions() {
+    let mut stage = Stage::shared();
+    let chart =
+        cells_of("cross/labelled_horizontal_cross.png", 4, [(2, 1), (0, 1), (1, 0), (1, 2), (1, 1), (3, 1)]);
+    for (path, layout) in [
+        ("cross/labelled_horizontal_cross.png", None),
+        ("equirect/labelled_equirect.png", None),
+        ("strip/labelled_6x1_other_order.png", Some(EnvironmentLayout::HorizonStrip)),
+    ] {
+        assert_same_labels(&environment(&mut stage, path, layout), &chart);
+    }
+    let (strip, cross) = ("strip/labelled_6x1.png", "cross/labelled_vertical_cross.png");
+    assert_same_labels(
+        &environment(&mut stage, strip, None),
+        &cells_of(strip, 6, std::array::from_fn(|face| (face as u32, 0))),
+    );
+    let upright = environment(&mut stage, cross, Some(EnvironmentLayout::VerticalCrossUpright));
+    assert_same_labels(&upright, &cells_of(cross, 3, [(2, 1), (0, 1), (1, 0), (1, 2), (1, 1), (1, 3)]));
+
+    let files = files_in("environment/faces/labelled");
+    let faces = Surroundings::Faces(std::array::from_fn(|face| stage.load(&files[face], None)));
+    let mut expected = image::RgbaImage::new(6 * 64, 64);
+    for (face, file) in (0..).zip(&files) {
+        image::imageops::replace(
+            &mut expected,
+            &image::open(file).unwrap().thumbnail_exact(64, 64).to_rgba8(),
+            64 * face,
+            0,
+        );
+    }
+    assert_same_labels(&faces_of(&mut stage, faces), &Picture(expected));
+}
+
+#[test]
+#[ignore = "needs VENEER_REAL_ASSETS"]
+fn one_scene_in_two_forms_looks_the_same() {
+    let mut stage = Stage::shared();
+    let found_from = |stage: &mut Stage, face: &str| {
+        let faces =
+            Surroundings::load_faces(stage.resource(), real_asset(&format!("environment/faces/{face}")))
+                .unwrap();
+        faces_of(stage, faces)
+    };
+    let stormy = found_from(&mut stage, "stormy_days/skybox-negy.jpg");
+    environment(&mut stage, "cross/stormy_days_horizontal_cross.jpg", None).assert_matches(&stormy, 3, 0.99);
+    found_from(&mut stage, "park/posx.jpg").assert_differs(&stormy, 0.9);
+    let strip = environment(&mut stage, "strip/Ryfjallet_cubemap.png", None);
+    environment(&mut stage, "ktx2/Ryfjallet_cubemap_bc7.ktx2", None).assert_matches(&strip, 16, 0.9);
+}
+
+#[test]
+#[ignore = "needs VENEER_REAL_ASSETS"]
+fn openexrs_own_layouts_show_each_direction_where_its_specification_puts_it() {
+    let lat_long = |to: Vec3| Vec2::new(0.5 - to.x.atan2(to.z) / TAU, to.y.acos() / PI);
+    let cube = |to: Vec3| {
+        let axis = to.abs().max_position();
+        let (side, [x, y, z]) = (to[axis].signum(), (to / to[axis].abs()).to_array());
+        let place = [Vec2::new(z * side, -y), Vec2::new(x, -z * side), Vec2::new(-x * side, -y)][axis];
+        (0.5 + place / 2.0 + Vec2::Y * (2.0 * axis as f32 + 0.5 - side / 2.0)) / Vec2::new(1.0, 6.0)
+    };
+    let charts: [(_, _, fn(Vec3) -> Vec2); 2] = [
+        ("equirect/OrientationLatLong.exr", EnvironmentLayout::LatLongOpenExr, lat_long),
+        ("strip/WavyLinesCube.exr", EnvironmentLayout::CubeOpenExr, cube),
+    ];
+    let mut stage = Stage::shared();
+    for (path, layout, place_of) in charts {
+        let file = image::open(real_asset(&format!("environment/{path}"))).unwrap().to_rgb32f();
+        let mean = |x: u32, y: u32| {
+            let points =
+                (0..16).map(|index| Vec2::new((x % 64 * 4 + index % 4) as f32, (y * 4 + index / 4) as f32));
+            let places = points.map(|point| {
+                place_of(
+                    (Face::ALL[x as usize / 64].basis() * ((point + 0.5) / 128.0 - 1.0).extend(1.0))
+                        .normalize(),
+                )
+            });
+            let texels =
+                places.map(|st| Vec3::from(image::imageops::sample_bilinear(&file, st.x, st.y).unwrap().0));
+            let [red, green, blue] = stored(texels.sum::<Vec3>() / 16.0);
+            [red, green, blue, 255].into()
+        };
+        environment(&mut stage, path, Some(layout)).assert_matches(
+            &Picture(image::RgbaImage::from_fn(6 * 64, 64, mean)),
+            20,
+            0.97,
+        );
+    }
+}
+
+#[test]
+#[ignore = "needs VENEER_REAL_ASSETS"]
+fn the_components_reach_every_model_from_its_root() {
+    let mut stage = Stage::shared();
+    for (path, radius) in [
+        ("Fox.glb", 110.0),
+        ("AnimatedMorphCube.glb", 2.5),
+        ("MorphStressTest.gltf", 3.0),
+        ("OrientationTest.glb", 9.0),
+        ("TriangleWithoutIndices.gltf", 1.2),
+        ("Node_NegativeScale/Node_NegativeScale_01.gltf", 12.0),
+        ("NormalTangentMirrorTest/NormalTangentMirrorTest.gltf", 1.6),
+    ] {
+        stage.clear();
+        let eye = Vec3::new(1.2, 0.8, 1.6) * radius;
+        stage.camera(looking(eye, Vec3::ZERO));
+        stage.sun(Vec3::new(0.3, 1.0, 1.0), true);
+        let scene = WorldAssetRoot(stage.load(real_asset(&format!("models/{path}")), Some("Scene0")));
+        let (quarters, cube) = (stage.quarters(), stage.colored_cube());
+        let root = stage.spawn(scene).id();
+        let plain = stage.render();
+        stage.take_log();
+        let mut before = plain.clone();
+        let dressings: [&dyn Fn(&mut EntityWorldMut); 4] = [
+            &|root| {
+                _ = root.insert((
+                    TexGen::spherical(),
+                    TextureLayers::from(
+                        Layer::image(quarters.clone()).with_combine(Combine::Replace).with_strength(0.7),
+                    ),
+                ))
+            },
+            &|root| _ = root.insert(EnvironmentMap::new(cube.clone()).with_reflectivity(0.5)),
+            &|root| _ = root.insert(BumpMap::normal(quarters.clone())),
+            &|root| _ = root.insert(Billboard::spherical()),
+        ];
+        for dress in dressings {
+            dress(&mut stage.entity_mut(root));
+            let after = stage.render();
+            after.assert_differs(&before, 0.005);
+            before = after;
+        }
+        stage.entity_mut(root).remove::<(TexGen, TextureLayers, EnvironmentMap, BumpMap, Billboard)>();
+        stage.render().assert_matches(&plain, 0, 1.0);
+    }
+}
+
+#[test]
+#[ignore = "needs VENEER_REAL_ASSETS"]
+fn a_walls_height_map_and_both_its_normal_maps_agree() {
+    let mut stage = Stage::shared();
+    let mut wall = |bump: fn(Handle<Image>) -> BumpMap, path: &str| {
+        stage.clear();
+        stage.camera(head_on());
+        stage.sun(Vec3::new(0.6, 0.8, 0.6), false);
+        let bump = bump(stage.load(real_asset(path), None));
+        stage.put(Rectangle::new(6.0, 3.0), matte(), bump);
+        stage.render()
+    };
+    let opengl = wall(BumpMap::normal, "normal/Bricks102_1K-JPG_NormalGL.jpg");
+    wall(BumpMap::normal_directx, "normal/Bricks102_1K-JPG_NormalDX.jpg").assert_matches(&opengl, 6, 0.95);
+    let heights = wall(BumpMap::height, "height/Bricks102_1K-JPG_Displacement.jpg");
+    let centered = |picture: &Picture| {
+        let mean = picture.pixels().map(|(_, color)| f32::from(color[0])).sum::<f32>() / (160.0 * 120.0);
+        picture.pixels().map(|(_, color)| f32::from(color[0]) - mean).collect::<Vec<_>>()
+    };
+    let dot = |a: &[f32], b: &[f32]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f32>();
+    let (a, b) = (centered(&opengl), centered(&heights));
+    let correlation = dot(&a, &b) / (dot(&a, &a) * dot(&b, &b)).sqrt();
+    assert!(correlation > 0.7, "{correlation}");
+    for path in files_in("height") {
+        let relief = wall(
+            |image| BumpMap::height(image).with_strength(2.0),
+            &format!("height/{}", path.file_name().unwrap().display()),
+        );
+        assert!(relief.count(relief.center()) < 160 * 118, "{} is flat", path.display());
+    }
+}
+
+#[test]
+#[ignore = "needs VENEER_REAL_ASSETS"]
+fn every_billboard_sprite_shows_its_files_texels() {
+    let mut stage = Stage::shared();
+    for (file, grid, frame) in [
+        ("generic-rpg-tree01.png", UVec2::ONE, 0),
+        ("leafy_branch.png", UVec2::ONE, 0),
+        ("scarecrow.png", UVec2::ONE, 0),
+        ("smoke_05.png", UVec2::ONE, 0),
+        ("Smoke15Frames.png", UVec2::new(5, 3), 7),
+        ("explosion.png", UVec2::new(5, 5), 8),
+        ("gabe-idle-run.png", UVec2::new(7, 1), 3),
+        ("small_8_direction_characters.png", UVec2::new(8, 12), 12),
+    ] {
+        let path = real_asset(&format!("sprites/{file}"));
+        let texels = image::open(&path).unwrap().to_rgba8();
+        let size = UVec2::from(texels.dimensions()) / grid;
+        let sheet = TextureAtlasLayout::from_grid(size, grid.x, grid.y, None, None);
+        let corner = sheet.textures[frame as usize].min;
+        stage.clear();
+        stage.retarget(size, TextureFormat::Rgba8UnormSrgb);
+        stage.camera((head_on(), Camera { clear_color: color(GREY).into(), ..default() }));
+        let sprite =
+            BillboardSprite::new(stage.load(&path, None)).with_height(2.0).with_sheet(stage.add_asset(sheet));
+        let blended = stage
+            .add_asset::<StandardMaterial>(StandardMaterial { alpha_mode: AlphaMode::Blend, ..paint(WHITE) });
+        stage.spawn((sprite.with_frame(frame).with_directions(Directions::new(1)), MeshMaterial3d(blended)));
+        let expected = image::RgbaImage::from_fn(size.x, size.y, |x, y| {
+            let texel =
+                LinearRgba::from(Srgba::from_u8_array(texels.get_pixel(corner.x + x, corner.y + y).0));
+            let [red, green, blue] = stored(linear(GREY).lerp(texel.to_vec3(), texel.alpha));
+            [red, green, blue, 255].into()
+        });
+        stage.render().assert_matches(&Picture(expected), 3, 0.995);
+    }
+}
