@@ -98,8 +98,8 @@ pub fn cpu() {
             let mut entity =
                 stage.spawn((tile.clone(), Transform::from_translation(spiral(index, 10_000, 25.0))));
             if is_dressed {
-entity.insert(TexGen::spherical());
-}
+                entity.insert(TexGen::spherical());
+            }
         }
         stage
     });

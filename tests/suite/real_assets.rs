@@ -52,17 +52,21 @@ fn every_png_works_as_a_layer_and_shows_what_the_image_crate_decodes() {
 }
 
 /// The six faces as the plugin's skybox shows them, side by side.
-fn faces_of(stage: &mut Stage, source: Surroundings) -> Picture {
+fn faces_at(stage: &mut Stage, source: Surroundings, side: u32) -> Picture {
     stage.clear();
-    stage.retarget(UVec2::splat(64), TextureFormat::Rgba8UnormSrgb);
+    stage.retarget(UVec2::splat(side), TextureFormat::Rgba8UnormSrgb);
     let lens = Projection::from(PerspectiveProjection { fov: std::f32::consts::FRAC_PI_2, ..default() });
     let camera = stage.camera((lens, Sky::of(source).with_light(0.0)));
-    let mut strip = image::RgbaImage::new(6 * 64, 64);
+    let mut strip = image::RgbaImage::new(6 * side, side);
     for face in Face::ALL {
         stage.set(camera, Transform::IDENTITY.looking_to(face.basis().z_axis, -face.basis().y_axis));
-        image::imageops::replace(&mut strip, &stage.render().0, 64 * face as i64, 0);
+        image::imageops::replace(&mut strip, &stage.render().0, i64::from(side) * face as i64, 0);
     }
     Picture(strip)
+}
+
+fn faces_of(stage: &mut Stage, source: Surroundings) -> Picture {
+    faces_at(stage, source, 64)
 }
 
 fn environment(stage: &mut Stage, path: &str, layout: Option<EnvironmentLayout>) -> Picture {
@@ -186,22 +190,17 @@ fn openexrs_own_layouts_show_each_direction_where_its_specification_puts_it() {
     let mut stage = Stage::shared();
     for (path, layout, place_of) in charts {
         let file = image::open(real_asset(&format!("environment/{path}"))).unwrap().to_rgb32f();
-        let mean = |x: u32, y: u32| {
-            let points =
-                (0..16).map(|index| Vec2::new((x % 64 * 4 + index % 4) as f32, (y * 4 + index / 4) as f32));
-            let places = points.map(|point| {
-                place_of(
-                    (Face::ALL[x as usize / 64].basis() * ((point + 0.5) / 128.0 - 1.0).extend(1.0))
-                        .normalize(),
-                )
-            });
-            let texels =
-                places.map(|st| Vec3::from(image::imageops::sample_bilinear(&file, st.x, st.y).unwrap().0));
-            let [red, green, blue] = stored(texels.sum::<Vec3>() / 16.0);
+        let texel = |x: u32, y: u32| {
+            let on_face = (UVec2::new(x % 256, y).as_vec2() + 0.5) / 128.0 - 1.0;
+            let st = place_of((Face::ALL[x as usize / 256].basis() * on_face.extend(1.0)).normalize());
+            let [red, green, blue] =
+                stored(image::imageops::sample_bilinear(&file, st.x, st.y).unwrap().0.into());
             [red, green, blue, 255].into()
         };
-        environment(&mut stage, path, Some(layout)).assert_matches(
-            &Picture(image::RgbaImage::from_fn(6 * 64, 64, mean)),
+        let source =
+            Surroundings::LaidOut(stage.load(real_asset(&format!("environment/{path}")), None), layout);
+        faces_at(&mut stage, source, 256).assert_matches(
+            &Picture(image::RgbaImage::from_fn(6 * 256, 256, texel)),
             20,
             0.97,
         );

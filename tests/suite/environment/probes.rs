@@ -1,7 +1,9 @@
 //! Live captures.
 
 use bevy::{
-    camera::Hdr, core_pipeline::tonemapping::Tonemapping, ecs::entity_disabling::Disabled,
+    camera::{Hdr, visibility::RenderLayers},
+    core_pipeline::tonemapping::Tonemapping,
+    ecs::entity_disabling::Disabled,
     render::camera::ExtractedCamera,
 };
 use bevy_veneer::{MirrorDiagnostics, VeneerStatus};
@@ -92,9 +94,14 @@ fn a_probe_sees_a_mirror_and_a_mirror_sees_the_probe_at_a_bounded_cost() {
     // Seen from +X by way of another mirror, the ball shows the green wall beyond that one.
     stage.put(Cuboid::new(0.1, 60.0, 60.0), paint(GREEN), at(9.0, 0.0, 0.0));
     let camera = stage.query_filtered::<Entity, With<Camera>>().single(&stage).unwrap();
+    let unseen_by_probe = RenderLayers::layer(1);
     let normal = Vec3::new(-1.0, 0.0, 1.0).normalize();
-    stage.put(square(0.4), paint(GREY), (Mirror::default(), looking(Vec3::X * 4.0, Vec3::X * 4.0 - normal)));
-    stage.set(camera, (orthographic(0.3), at(4.0, 0.0, 2.0)));
+    stage.put(
+        square(0.4),
+        paint(GREY),
+        (Mirror::default(), unseen_by_probe.clone(), looking(Vec3::X * 4.0, Vec3::X * 4.0 - normal)),
+    );
+    stage.set(camera, (orthographic(0.3), unseen_by_probe.with(0), at(4.0, 0.0, 2.0)));
     (0..3).for_each(|_| stage.settle());
     assert_eq!(stage.render().center(), GREEN);
     for _ in 0..6 {

@@ -84,7 +84,10 @@ pub(super) struct Capture {
 /// `None` until its first capture, which a paused probe may never make.
 pub(crate) fn cubemap_of(world: &World, probe: Entity) -> Result<Option<Handle<Image>>, Fault> {
     let state = world.resource::<Probes>().0.get(&probe).ok_or_else(|| {
-        Fault::new(format_args!("its source, {probe}, has no working `EnvironmentProbe`"), "Add one to that entity")
+        Fault::new(
+            format_args!("its source, {probe}, has no working `EnvironmentProbe`"),
+            "Add one to that entity",
+        )
     })?;
     Ok(state.published.clone())
 }

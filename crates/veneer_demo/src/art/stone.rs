@@ -45,10 +45,10 @@ pub fn bricks() -> [Image; 2] {
     [colors, relief(512, |st| worn(st).0 * (0.6 + 0.2 * worn(st).1) + 0.25 * fractal(st, 32, 4, 7))]
 }
 
-pub fn marble() -> Image {
+pub fn marble(veins: u32, [dark, light]: [u32; 2]) -> Image {
     painted(512, 512, |st| {
         let vein = ((st.x + 2.0 * st.y + 2.2 * fractal(st, 3, 6, 11)) * TAU).sin().abs();
-        hex(0xcdbf9c).lerp(hex(0x14261f).lerp(hex(0x28493c), fractal(st, 6, 4, 17)), ramp(-0.05, 0.12, vein))
+        hex(veins).lerp(hex(dark).lerp(hex(light), fractal(st, 6, 4, 17)), ramp(-0.05, 0.12, vein))
     })
 }
 

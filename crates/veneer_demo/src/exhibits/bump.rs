@@ -38,7 +38,8 @@ fn build(bay: &mut Bay) {
         (TexGen::triplanar(0.6), dimples, SPIN, at(-1.9, 0.7, 1.0).with_scale(Vec3::splat(1.15))),
     );
 
-    bay.plinth("normal map, no tangents", at(1.9, 0.5, 1.2), 0.3);
+    bay.plinth("", at(1.9, 0.5, 1.2), 0.3);
+    bay.placard("normal map, no tangents", at(1.9, 1.72, 1.2));
     let rings = BumpMap::normal(bay.add(art::stone::turned_rings()));
     let upright = turned(at(1.9, 1.04, 1.2), -0.45) * Transform::IDENTITY.looking_to(Vec3::Y, Vec3::Z);
     bay.put("Gong", Cylinder::new(0.54, 0.04).mesh().resolution(64), brass(), (rings, upright));

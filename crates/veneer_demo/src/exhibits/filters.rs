@@ -8,8 +8,8 @@ pub const EXHIBIT: Exhibit = Exhibit {
     name: "filters",
     title: "Filters",
     code: "Sampling::default().with_anisotropy(16)",
-    eye: Vec3::new(0.0, 1.45, 7.6),
-    focus: Vec3::new(0.0, 0.5, 1.5),
+    eye: Vec3::new(0.0, 1.9, 8.3),
+    focus: Vec3::new(0.0, 0.1, 1.5),
     build,
 };
 
@@ -33,7 +33,7 @@ fn build(bay: &mut Bay) {
         let squares = TexGen::planar(Vec4::X / 0.15, Vec4::Z / 0.15);
         let lane =
             bay.put(words, Plane3d::new(Vec3::Y, Vec2::new(0.3, 5.0)), material, (sampling, squares, place));
-        bay.placard(words, place * at(0.0, 0.0, 3.9));
+        bay.placard(words, place * at(0.0, -0.07, 5.1));
         if index == 3 {
             bay.world.entity_mut(lane).insert(Featured);
         }

@@ -30,7 +30,8 @@ struct Vacant;
 struct Unfitted;
 
 fn build(bay: &mut Bay) {
-    let [marble, heights] = [art::stone::marble(), art::stone::dimples()].map(|image| bay.add(image));
+    let [marble, heights] = [art::stone::marble(0x4a5560, [0xd9d4cc, 0xf4f1ea]), art::stone::dimples()]
+        .map(|image| bay.add(image));
     let carved = TextureLayers::from(Layer::image(marble).with_combine(bevy_veneer::Combine::Replace));
     let gold = EnvironmentMap::of(bay.surroundings()).with_tint(art::color(0xffcf70)).with_roughness(0.12);
     let stands = [(-2.5, "as it is"), (0.0, "triplanar marble"), (2.5, "hammered gold")].map(|(x, words)| {

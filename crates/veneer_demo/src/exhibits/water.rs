@@ -7,7 +7,7 @@ use super::*;
 pub const EXHIBIT: Exhibit = Exhibit {
     name: "water",
     title: "Water and polish",
-    code: "Mirror::default().with_reflectivity(0.2).with_fresnel(1.0), BumpMap::height(ripples)",
+    code: "Mirror::default().with_reflectivity(0.4).with_fresnel(1.0), BumpMap::height(ripples)",
     eye: Vec3::new(0.0, 2.3, 8.6),
     focus: Vec3::new(0.0, 0.55, 0.0),
     build,
@@ -32,7 +32,7 @@ fn build(bay: &mut Bay) {
     }
 
     let marble = StandardMaterial {
-        base_color_texture: Some(bay.add(art::stone::marble())),
+        base_color_texture: Some(bay.add(art::stone::marble(0xcdbf9c, [0x14261f, 0x28493c]))),
         base_color: Color::WHITE,
         ..deep
     };
