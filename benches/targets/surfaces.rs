@@ -103,7 +103,7 @@ pub fn cpu() {
         }
         stage
     });
-    let [plain, dressed] = race(&mut lanes, Clock::Cpu, 301);
+    let [plain, dressed] = race(&mut lanes, Clock::Cpu, 151);
     let [plain_batches, batches] = lanes.each_ref().map(Stage::opaque_batches);
     println!("| 10,000 entities | CPU | Ratio | Draw calls |\n|---|---|---|---|");
     println!("| Plain, without the plugin | {:.2} ms | 1 | {plain_batches} |", plain.median());

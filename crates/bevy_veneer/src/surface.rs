@@ -123,10 +123,10 @@ fn take_material_slots(
     >,
 ) {
     let last_change_tick = slots.current_change_tick;
-    for (entity, _, dressed) in dressed.iter().filter(|(_, visibility, _)| visibility.get()) {
+    dressed.iter().filter(|(_, visibility, _)| visibility.get()).for_each(|(entity, _, dressed)| {
         slots.instances.insert(
             entity.into(),
             RenderMaterialInstance { asset_id: dressed.material.id(), last_change_tick },
         );
-    }
+    });
 }

@@ -5,6 +5,7 @@ use bevy::{
         primitives::Aabb,
         visibility::{NoFrustumCulling, VisibilitySystems},
     },
+    ecs::{entity::EntityHashSet, lifecycle::HookContext, world::DeferredWorld},
     light::{NotShadowCaster, SimulationLightSystems},
     math::Affine3A,
     pbr::check_entities_needing_specialization,
@@ -19,7 +20,7 @@ use crate::{
 };
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(
+    app.init_resource::<TurnedAnew>().add_systems(
         PostUpdate,
         (
             notice_moved_parts.in_set(NoticeChanges),
@@ -40,6 +41,7 @@ pub(super) fn plugin(app: &mut App) {
 /// On each mesh that is drawn as a billboard.
 #[derive(Component, PartialEq)]
 #[require(Borrowed)]
+#[component(on_insert = note_turned)]
 pub(crate) struct Turned {
     /// As it takes effect.
     pub(super) billboard: Billboard,
@@ -48,6 +50,14 @@ pub(crate) struct Turned {
     pub(super) part_of: Option<(Entity, Affine3A)>,
     pub(super) card: Option<Card>,
     pub(super) is_blended: bool,
+}
+
+/// Cheaper than looking at every billboard for a change.
+#[derive(Resource, Default)]
+struct TurnedAnew(EntityHashSet);
+
+fn note_turned(mut world: DeferredWorld, hook: HookContext) {
+    world.resource_mut::<TurnedAnew>().0.insert(hook.entity);
 }
 
 /// What we changed on the entity, to be put back.
@@ -99,12 +109,21 @@ fn lend<C: Component + Default>(
 
 fn lend_markers(
     mut commands: Commands,
-    mut billboards: Query<
-        (Entity, &Turned, &mut Borrowed, (Has<NotShadowCaster>, Has<NoFrustumCulling>, Has<Sorted>)),
-        Changed<Turned>,
-    >,
+    mut turned_anew: ResMut<TurnedAnew>,
+    mut billboards: Query<(
+        &Turned,
+        &mut Borrowed,
+        Option<&mut Aabb>,
+        (Has<NotShadowCaster>, Has<NoFrustumCulling>, Has<Sorted>),
+    )>,
 ) {
-    for (entity, turned, mut borrowed, (has_no_shadow, has_no_culling, mut is_sorted)) in &mut billboards {
+    for entity in turned_anew.0.drain() {
+        let Ok((turned, mut borrowed, aabb, (has_no_shadow, has_no_culling, mut is_sorted))) =
+            billboards.get_mut(entity)
+        else {
+            continue;
+        };
+        aabb.into_iter().for_each(|mut aabb| aabb.set_changed());
         let (entity, billboard) = (&mut commands.entity(entity), &turned.billboard);
         lend::<NotShadowCaster>(entity, !billboard.casts_shadows, has_no_shadow, &mut borrowed.no_shadow);
         lend::<NoFrustumCulling>(
@@ -121,10 +140,10 @@ fn lend_markers(
 fn widen_bounds(
     mut billboards: Query<
         (&Turned, &GlobalTransform, &mut Aabb, &mut Borrowed),
-        Or<(Changed<Turned>, Changed<Aabb>, Changed<GlobalTransform>)>,
+        Or<(Changed<Aabb>, Changed<GlobalTransform>)>,
     >,
 ) {
-    for (turned, transform, mut aabb, mut borrowed) in &mut billboards {
+    billboards.par_iter_mut().for_each(|(turned, transform, mut aabb, mut borrowed)| {
         let own = borrowed.bounds.filter(|(_, ours)| *ours == *aabb).map_or(*aabb, |(own, _)| own);
         let pivot = Vec3A::from(turned.billboard.pivot);
         let (reach, origins) = match &turned.card {
@@ -143,7 +162,7 @@ fn widen_bounds(
         let ours = Aabb { center: origins.center, half_extents: origins.half_extents + radius };
         borrowed.bounds = Some((own, ours));
         aabb.set_if_neq(ours);
-    }
+    });
 }
 
 fn restore(

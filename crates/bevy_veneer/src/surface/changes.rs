@@ -25,7 +25,7 @@ pub(super) fn notice_component<T: Technique>(
     mut dirty: ResMut<Dirty>,
     mut techniques: ResMut<Techniques>,
 ) {
-    dirty.trees.extend(changed.iter().chain(removed.read()));
+    changed.iter().chain(removed.read()).for_each(|entity| _ = dirty.trees.insert(entity));
     techniques.in_use |= !dirty.trees.is_empty();
 }
 
@@ -47,12 +47,12 @@ pub(super) fn notice_meshes(
     }
     dirty.trees.extend(adopted.iter().chain(orphaned.read()));
     dirty.entities.extend(without_mesh.read().chain(without_material.read()));
-    for (entity, mesh, material) in &changed {
+    changed.iter().for_each(|(entity, mesh, material)| {
         // Bevy and the resolver mark both as changed to refresh the render world.
         if !resolved.is_made_of(entity, mesh.id(), material.map(|material| material.id())) {
             dirty.entities.insert(entity);
         }
-    }
+    });
 }
 
 pub(super) fn notice_assets(

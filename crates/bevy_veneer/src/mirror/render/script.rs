@@ -202,7 +202,9 @@ impl Writer<'_, '_> {
             let before = before.collect();
 
             let tints = view.glasses.iter().any(|&glass| plans.finishes[glass].tint != Vec3::ONE);
-            let leave = (view.route == Route::Stencil).then(|| Stroke {
+            // The viewer has a depth buffer of its own, so only a sibling would notice if the glass were not left.
+            let is_noticed = tints || view.parent != 0 || overlaps_a_sibling(tree, places, index);
+            let leave = (view.route == Route::Stencil && is_noticed).then(|| Stroke {
                 stencil: place.stencil,
                 ..self.stroke(Step::Leave { tints }, place.canvas.attachments, tree, places, index)
             });
@@ -231,15 +233,17 @@ impl Writer<'_, '_> {
         scene
     }
 
-    /// Where several mirrors overlap, the nearest is entered. So the first seals them all.
+    /// Where mirrors overlap, the nearest is entered. So the first of them seals them all.
     fn enter(&mut self, tree: Tree, places: &[Place], index: usize) -> Vec<Stroke> {
         let attachments = places[index].canvas.attachments;
-        let siblings: Vec<usize> = stencilled(tree, tree.views[index].parent).collect();
-        let sealed = siblings.iter().filter(|_| siblings.len() > 1 && siblings[0] == index);
+        let crowded: Vec<usize> = stencilled(tree, tree.views[index].parent)
+            .filter(|&i| overlaps_a_sibling(tree, places, i))
+            .collect();
+        let sealed = crowded.iter().filter(|_| crowded[0] == index);
         let mut strokes: Vec<_> =
             sealed.map(|&i| self.stroke(Step::Seal, attachments, tree, places, i)).collect();
         strokes.push(self.stroke(Step::Enter, attachments, tree, places, index));
-        if siblings.len() > 1 {
+        if crowded.contains(&index) {
             let clear = self.stroke(Step::Clear, attachments, tree, places, index);
             strokes.push(Stroke { stencil: places[index].stencil, shapes: Vec::new(), ..clear });
         }
@@ -299,4 +303,10 @@ impl Writer<'_, '_> {
 
 fn stencilled(tree: Tree<'_>, parent: usize) -> impl Iterator<Item = usize> {
     children(tree.views, parent).filter(move |&child| tree.views[child].route == Route::Stencil)
+}
+
+fn overlaps_a_sibling(tree: Tree, places: &[Place], index: usize) -> bool {
+    let scissor = |view: usize| places[view].canvas.scissor(&tree.views[view]);
+    stencilled(tree, tree.views[index].parent)
+        .any(|sibling| sibling != index && !scissor(sibling).intersect(scissor(index)).is_empty())
 }
