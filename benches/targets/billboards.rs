@@ -49,7 +49,7 @@ fn quads(veneer: bool, extras: impl Bundle<Effect: NoBundleEffect> + Clone) -> S
 
 pub fn entities() {
     let mut lanes = [quads(false, ()), quads(false, TurnedByHand), quads(true, Billboard::spherical())];
-    let times = race(&mut lanes, Clock::Cpu, 31);
+    let times = race(&mut lanes, Clock::Cpu, 45);
     println!("| 100,000 entities | CPU | Ratio to static | Draw calls |\n|---|---|---|---|");
     for ((name, own), lane) in
         ["Static quads", "Turned by a system", "`Billboard`"].into_iter().zip(&times).zip(&lanes)

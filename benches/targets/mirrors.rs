@@ -46,7 +46,7 @@ pub fn frames() {
         ("4 mirrors, sun shadows", Scene { sun_shadows: true, ..FIELD }),
         ("4 mirrors, closed room", Scene { is_closed: true, balls: 200, ..FIELD }),
     ] {
-        compare(name, scene, Clock::Frame, 7);
+        compare(name, scene, Clock::Frame, 9);
     }
 }
 

@@ -20,10 +20,10 @@ use bevy::{
 
 use crate::VeneerSystems;
 
-/// Few clusters, since each view pays for all of them. Their far end is constant, because the
-/// automatic one lags a frame behind a camera that has been turned elsewhere.
+/// The far end is constant, because the automatic one lags a frame behind a camera that has been
+/// turned elsewhere.
 const CLUSTERS: ClusterConfig = ClusterConfig::XYZ {
-    dimensions: UVec3::new(12, 6, 12),
+    dimensions: UVec3::new(16, 8, 24),
     z_config: ClusterZConfig { first_slice_depth: 5.0, far_z_mode: ClusterFarZMode::Constant(1000.0) },
     dynamic_resizing: true,
 };

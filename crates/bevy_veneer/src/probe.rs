@@ -18,7 +18,8 @@ pub(crate) fn plugin(app: &mut App) {
 /// The meshes at and below the entity are left out. The sky, fog, ambient light and exposure are those of
 /// the game's first active 3D camera. The capture is not tone mapped, so a reflection of it is, once.
 ///
-/// A capture is taken again until it is made with no shader compiling and no image being converted. If the
+/// A capture is taken again, up to twenty times, until no shader is compiling and no image is being
+/// converted. If the
 /// scene itself loads later, call [`request`](Self::request).
 ///
 /// ```

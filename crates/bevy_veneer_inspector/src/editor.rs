@@ -8,6 +8,8 @@ use bevy_egui::egui::{self, Ui};
 
 use crate::{leaves, variants};
 
+/// A crowd may have a million members.
+const MOST_ITEMS: usize = 32;
 const LABEL_WIDTH: f32 = 96.0;
 
 /// Each method returns whether the user has changed the value.
@@ -90,7 +92,10 @@ impl Editor<'_> {
             }
             (Some(TypeInfo::List(info)), ReflectMut::List(items)) => {
                 let (mut raised, mut removed) = (None, None);
-                for index in 0..items.len() {
+                if items.len() > MOST_ITEMS {
+                    ui.weak(format!("The first {MOST_ITEMS} of {}", items.len()));
+                }
+                for index in 0..items.len().min(MOST_ITEMS) {
                     ui.horizontal(|ui| {
                         ui.strong((index + 1).to_string());
                         raised = raised.or(ui

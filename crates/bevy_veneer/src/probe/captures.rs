@@ -32,6 +32,8 @@ use crate::{
 };
 
 const FACES: usize = 6;
+/// After this many faces a capture is shown, even if something is always missing from it.
+const PATIENCE: usize = 20 * FACES;
 const FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 
 pub(super) fn plugin(app: &mut App) {
@@ -56,7 +58,7 @@ struct State {
     targets: Vec<Handle<Image>>,
     next_face: usize,
     progress: Arc<Progress>,
-    /// The last cubemap to have had all its faces drawn.
+    /// The last cubemap to have been finished.
     published: Option<Handle<Image>>,
 }
 
@@ -136,11 +138,12 @@ fn advance(
             dirty.watched.insert(probe);
         }
         let Some(state) = states.0.get_mut(&probe) else { continue };
-        if state.progress.drawn.load(Relaxed) >= FACES && state.published.as_ref() != Some(&state.cubemap) {
+        let is_due =
+            state.progress.whole.load(Relaxed) < FACES && state.progress.drawn.load(Relaxed) < PATIENCE;
+        if !is_due && state.published.as_ref() != Some(&state.cubemap) {
             state.published = Some(state.cubemap.clone());
             dirty.watched.insert(probe);
         }
-        let is_due = state.progress.whole.load(Relaxed) < FACES;
         let count =
             if is_due || settings.is_continuous { FACES.min(settings.faces_per_frame as usize) } else { 0 };
         waiting += usize::from(is_due && count > 0);
@@ -203,9 +206,14 @@ fn extract(mut main_world: ResMut<MainWorld>, mut captures: ResMut<Captures>) {
 fn copy_faces(mut captures: ResMut<Captures>, cache: Res<PipelineCache>, mut painter: Painter) {
     for Capture { job, progress, is_scene_ready, .. } in captures.0.drain(..) {
         let is_drawn = painter.paint(&job);
-        let is_whole = is_drawn && is_scene_ready && cache.waiting_pipelines().next().is_none();
+        // A capture that is finished stays so.
+        let is_whole = progress.whole.load(Relaxed) >= FACES
+            || is_drawn && is_scene_ready && cache.waiting_pipelines().next().is_none();
         for (count, goes_on) in [(&progress.drawn, is_drawn), (&progress.whole, is_whole)] {
-            count.store(if goes_on { FACES.min(count.load(Relaxed) + job.images.len()) } else { 0 }, Relaxed);
+            count.store(
+                if goes_on { PATIENCE.min(count.load(Relaxed) + job.images.len()) } else { 0 },
+                Relaxed,
+            );
         }
     }
 }
