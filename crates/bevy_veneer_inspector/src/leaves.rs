@@ -30,7 +30,22 @@ macro_rules! leaves {
     };
 }
 
-leaves!(bool, u32, f32, UVec2, Vec2, Vec3, Vec4, Dir3, Quat, Color, RenderLayers, Handle<Image>, Entity);
+leaves!(
+    bool,
+    u32,
+    f32,
+    UVec2,
+    Vec2,
+    Vec3,
+    Vec4,
+    Dir3,
+    Quat,
+    Color,
+    RenderLayers,
+    Handle<Image>,
+    Handle<TextureAtlasLayout>,
+    Entity
+);
 
 impl Field<'_> {
     fn range<T>(&self) -> Option<RangeInclusive<T>>
@@ -140,30 +155,46 @@ impl Leaf for RenderLayers {
     }
 }
 
+/// Offers the assets that have a file, and those that `describe` has words for.
+fn choose_asset<A: Asset>(
+    ui: &mut Ui,
+    world: &mut World,
+    handle: &mut Handle<A>,
+    describe: fn(&A) -> Option<String>,
+) -> bool {
+    let (server, Some(assets)) = (world.resource::<AssetServer>(), world.get_resource::<Assets<A>>()) else {
+        return false;
+    };
+    let name = |id: AssetId<A>| match (server.get_path(id), id) {
+        (Some(path), _) => Some(path.path().file_name().unwrap_or_default().to_string_lossy().into_owned()),
+        (None, AssetId::Index { index, .. }) => {
+            Some(format!("#{}, {}", index.to_bits() as u32, describe(assets.get(id)?)?))
+        }
+        (None, AssetId::Uuid { .. }) => None,
+    };
+    let mut chosen = handle.id();
+    let current = name(chosen).unwrap_or_else(|| "Choose".into());
+    egui::ComboBox::from_id_salt("asset").selected_text(current).truncate().show_ui(ui, |ui| {
+        for (id, name) in assets.ids().filter_map(|id| Some((id, name(id)?))) {
+            ui.selectable_value(&mut chosen, id, name);
+        }
+    });
+    let chosen = (chosen != handle.id()).then(|| world.resource_mut::<Assets<A>>().get_strong_handle(chosen));
+    chosen.flatten().map(|chosen| *handle = chosen).is_some()
+}
+
 impl Leaf for Handle<Image> {
     fn edit(&mut self, ui: &mut Ui, world: &mut World, _: Field) -> bool {
-        let (server, images) = (world.resource::<AssetServer>(), world.resource::<Assets<Image>>());
-        let name = |id: AssetId<Image>| match (server.get_path(id), images.get(id), id) {
-            (Some(path), ..) => path.path().file_name().unwrap_or_default().to_string_lossy().into_owned(),
-            (None, Some(image), AssetId::Index { index, .. }) => {
-                format!("Image {}, {}x{}", index.to_bits() as u32, image.width(), image.height())
-            }
-            (None, Some(_), AssetId::Uuid { .. }) => "Built in".into(),
-            (None, None, _) => "Missing".into(),
-        };
-        let mut chosen = self.id();
-        egui::ComboBox::from_id_salt("image").selected_text(name(chosen)).truncate().show_ui(ui, |ui| {
-            // What only the GPU has, and no file, is some plugin's own.
-            for (id, _) in images.iter().filter(|(id, image)| image.data.is_some() || server.is_managed(*id))
-            {
-                if matches!(id, AssetId::Index { .. }) {
-                    ui.selectable_value(&mut chosen, id, name(id));
-                }
-            }
-        });
-        let chosen =
-            (chosen != self.id()).then(|| world.resource_mut::<Assets<Image>>().get_strong_handle(chosen));
-        chosen.flatten().map(|handle| *self = handle).is_some()
+        // What only the GPU has, and no file, is some plugin's own.
+        choose_asset(ui, world, self, |image| {
+            image.data.as_ref().map(|_| format!("{}x{}", image.width(), image.height()))
+        })
+    }
+}
+
+impl Leaf for Handle<TextureAtlasLayout> {
+    fn edit(&mut self, ui: &mut Ui, world: &mut World, _: Field) -> bool {
+        choose_asset(ui, world, self, |sheet| Some(format!("{} frames", sheet.len())))
     }
 }
 

@@ -62,7 +62,8 @@ fn switched(current: &dyn Enum, variant: &VariantInfo, registry: &TypeRegistry) 
 }
 
 pub(crate) fn starting_value(kind: TypeId, registry: &TypeRegistry) -> Option<Box<dyn PartialReflect>> {
-    let own: [Box<dyn Reflect>; 5] = [
+    let own: [Box<dyn Reflect>; 6] = [
+        Box::new(Handle::<TextureAtlasLayout>::default()),
         Box::new(1.0_f32),
         Box::new(Dir3::Y),
         Box::new(Entity::PLACEHOLDER),
