@@ -52,8 +52,9 @@ fn each_filter_follows_its_curve() {
 #[test]
 fn mipmaps_are_averaged_in_linear_light_and_leave_the_games_image_alone() {
     let mut stage = Stage::shared();
-    let checker = stage
-        .image(64, |st| if ((st.x * 64.0) as u32 + (st.y * 64.0) as u32) % 2 == 0 { WHITE } else { BLACK });
+    let checker = stage.image(64, |st| {
+        if ((st.x * 64.0) as u32 + (st.y * 64.0) as u32).is_multiple_of(2) { WHITE } else { BLACK }
+    });
     let before = stage.resource::<Assets<Image>>().get(&checker).unwrap().clone();
     let tiled = TexGen::mesh_uvs().with_scale(Vec2::splat(17.0));
     assert_eq!(sheet(&mut stage, unlit(checker.clone()), tiled).count([128; 3]), 120 * 120);

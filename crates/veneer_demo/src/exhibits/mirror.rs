@@ -16,7 +16,7 @@ pub const EXHIBIT: Exhibit = Exhibit {
 fn build(bay: &mut Bay) {
     let (size, silver) = (Vec2::new(2.3, 2.7), art::color(0xaab2b8));
     for side in [-1.0, 1.0] {
-        let place = turned(at(0.0, 1.42, -1.9), side * -1.0) * at(side * size.x / 2.0, 0.0, 0.0);
+        let place = turned(at(0.0, 1.42, -1.9), -side) * at(side * size.x / 2.0, 0.0, 0.0);
         let glass = bay.put(
             "Folding mirror",
             Rectangle::from_size(size),
