@@ -9,10 +9,11 @@ mod race;
 mod surfaces;
 mod usual_mirror;
 
-const GROUPS: [(&str, fn()); 7] = [
+const GROUPS: [(&str, fn()); 8] = [
     ("mirror-frames", mirrors::frames),
     ("mirror-cpu", mirrors::cpu),
     ("surface-fill", surfaces::fill),
+    ("surface-relief", surfaces::relief),
     ("surface-cpu", surfaces::cpu),
     ("environment-loading", environment::loading),
     ("billboard-entities", billboards::entities),

@@ -5,10 +5,10 @@ use bevy::{
     prelude::*,
     render::render_resource::{TextureDimension, TextureFormat, TextureViewDescriptor, TextureViewDimension},
 };
-use bevy_veneer::prelude::*;
+use bevy_veneer::{Source, prelude::*};
 use veneer_testkit::Stage;
 
-use crate::race::{Clock, lane, race, spiral};
+use crate::race::{Clock, Times, lane, race, spiral};
 
 /// Noise, with mipmaps, so that Bevy's material filters as ours does.
 fn texture(stage: &mut Stage, layers: u32) -> Handle<Image> {
@@ -35,7 +35,9 @@ fn full_screen(dress: impl FnOnce(&mut Stage, Entity, Entity)) -> Stage {
     stage.spawn(DirectionalLight::default());
     let material: StandardMaterial = texture(&mut stage, 1).into();
     let ball = (
-        Mesh3d(stage.add_asset(Sphere::new(1.0).mesh().uv(32, 16))),
+        Mesh3d(stage.add_asset(
+            Sphere::new(1.0).mesh().uv(32, 16).with_generated_tangents().expect("a sphere has UVs"),
+        )),
         MeshMaterial3d::<StandardMaterial>(stage.add_asset(material)),
     );
     let ball = stage.spawn(ball).id();
@@ -68,14 +70,54 @@ pub fn fill() {
         }),
     ];
     let [uvs, planar, spherical, cylindrical, triplanar, lit, chrome] = race(&mut lanes, Clock::Frame, 15);
+    print_table(&[
+        ("Planar", &planar, &uvs),
+        ("Spherical", &spherical, &uvs),
+        ("Cylindrical", &cylindrical, &uvs),
+        ("Triplanar", &triplanar, &uvs),
+        ("Chrome", &chrome, &lit),
+    ]);
+}
+
+pub fn relief() {
+    let layered = |source: fn(&mut Stage) -> Source| {
+        full_screen(|stage, _, ball| {
+            let layers = TextureLayers::from(Layer::new(source(stage)));
+            stage.entity_mut(ball).insert(layers);
+        })
+    };
+    let mut lanes = [
+        full_screen(|stage, _, ball| {
+            let material =
+                StandardMaterial { normal_map_texture: Some(texture(stage, 1)), ..texture(stage, 1).into() };
+            let material = MeshMaterial3d::<StandardMaterial>(stage.add_asset(material));
+            stage.entity_mut(ball).insert(material);
+        }),
+        full_screen(|stage, _, ball| {
+            let bump = BumpMap::height(texture(stage, 1)).with_strength(0.002);
+            stage.entity_mut(ball).insert(bump);
+        }),
+        layered(|stage| {
+            Pattern::fbm().bake(64, &mut stage.resource_mut()).expect("64 is within the limit").into()
+        }),
+        layered(|_| Pattern::noise().into()),
+        layered(|_| Pattern::fbm().into()),
+        layered(|_| Pattern::wood().into()),
+        layered(|_| Pattern::marble().into()),
+    ];
+    let [mapped, bumped, baked, noise, fbm, wood, marble] = race(&mut lanes, Clock::Frame, 15);
+    print_table(&[
+        ("Height bump", &bumped, &mapped),
+        ("Noise", &noise, &baked),
+        ("fBm, 5 octaves", &fbm, &baked),
+        ("Wood", &wood, &baked),
+        ("Marble", &marble, &baked),
+    ]);
+}
+
+fn print_table(rows: &[(&str, &Times, &Times)]) {
     println!("| Surface | Frame | Baseline | Ratio |\n|---|---|---|---|");
-    for (name, own, baseline) in [
-        ("Planar", planar, &uvs),
-        ("Spherical", spherical, &uvs),
-        ("Cylindrical", cylindrical, &uvs),
-        ("Triplanar", triplanar, &uvs),
-        ("Chrome", chrome, &lit),
-    ] {
+    for (name, own, baseline) in rows {
         println!(
             "| {name} | {:.1} ms | {:.1} ms | {:.2} |",
             own.median(),

@@ -2,15 +2,27 @@
 
 use std::f32::consts::{PI, TAU};
 
-use bevy::{asset::RenderAssetUsages, prelude::*, render::render_resource::TextureFormat};
-use bevy_veneer::prelude::*;
+use bevy::{
+    asset::RenderAssetUsages,
+    core_pipeline::prepass::{DeferredPrepass, DepthPrepass},
+    mesh::morph::{MeshMorphWeights, MorphAttributes},
+    pbr::DefaultOpaqueRendererMethod,
+    prelude::*,
+    render::render_resource::TextureFormat,
+};
+use bevy_veneer::{meshes::subdivide, prelude::*};
 use veneer_testkit::{Picture, Stage};
 
 use crate::props::*;
 
 const LIGHT: Vec3 = Vec3::new(0.6, 0.3, 0.74);
 
-fn lit(stage: &mut Stage, mesh: impl Into<Mesh>, material: StandardMaterial, extras: impl Bundle) -> Picture {
+pub fn lit(
+    stage: &mut Stage,
+    mesh: impl Into<Mesh>,
+    material: StandardMaterial,
+    extras: impl Bundle,
+) -> Picture {
     stage.clear();
     stage.camera(head_on());
     stage.sun(LIGHT, false);
@@ -25,7 +37,7 @@ fn shade_of(stage: &mut Stage, normal: Vec3) -> Rgb {
     lit(stage, sheet, matte(), ()).center()
 }
 
-fn hills(stage: &mut Stage, size: u32) -> Handle<Image> {
+pub fn hills(stage: &mut Stage, size: u32) -> Handle<Image> {
     stage.image(size, |st| [(127.5 + 127.0 * (st.x * TAU * 2.0).sin() * (st.y * TAU).cos()).round() as u8; 3])
 }
 
@@ -150,4 +162,157 @@ fn a_file_that_fails_to_load_is_named() {
     let log = stage.take_log();
     let ours: Vec<_> = log.iter().filter(|message| message.starts_with("BumpMap")).collect();
     assert!(matches!(ours[..], [message] if message.contains("no/such/bricks.png")), "{log:?}");
+}
+
+/// The true surface of [`hills`] on a sheet 2 wide, made on the CPU.
+pub fn real_hills(strength: f32) -> Mesh {
+    let mut mesh = subdivide(&square(2.0).into(), 0.02).unwrap();
+    let flat = mesh.attribute(Mesh::ATTRIBUTE_POSITION).unwrap().as_float3().unwrap();
+    let height = |x: f32, y: f32| 0.5 + 0.5 * ((x + 1.0) * TAU).sin() * ((1.0 - y) * PI).cos();
+    let raised: Vec<_> = flat.iter().map(|&[x, y, _]| [x, y, strength * height(x, y)]).collect();
+    mesh.insert_attribute(Mesh::ATTRIBUTE_POSITION, raised);
+    mesh.with_computed_area_weighted_normals()
+}
+
+#[test]
+fn a_bumped_plane_is_lit_like_a_finely_displaced_one() {
+    let mut stage = Stage::shared();
+    let expected = lit(&mut stage, real_hills(0.2), matte(), ());
+    let heights = hills(&mut stage, 256);
+    for bump in
+        [BumpMap::height(heights.clone()).with_strength(0.2), BumpMap::depth(heights).with_strength(-0.2)]
+    {
+        lit(&mut stage, square(2.0), matte(), bump).assert_matches(&expected, 4, 0.97);
+    }
+}
+
+#[test]
+fn a_magnified_height_map_has_no_blocks() {
+    let mut stage = Stage::shared();
+    let bump = BumpMap::height(hills(&mut stage, 16)).with_strength(0.1);
+    let picture = lit(&mut stage, square(6.0), matte(), bump.with_strength(0.4));
+    let steps = (1..160).map(|x| Picture::gap(picture.at(x, 40), picture.at(x - 1, 40)));
+    assert!(steps.clone().all(|step| step <= 4) && steps.map(u32::from).sum::<u32>() > 60);
+}
+
+#[test]
+fn distant_bumps_are_calm() {
+    let mut stage = Stage::shared();
+    let plain = lit(&mut stage, square(2.0), matte(), ());
+    let image = BumpMap::height(hills(&mut stage, 64)).with_repeat(Vec2::splat(173.0));
+    for bump in [image, BumpMap::of(Pattern::fbm().with_size(0.004))] {
+        lit(&mut stage, square(2.0), matte(), bump.with_strength(0.002)).assert_matches(&plain, 2, 1.0);
+    }
+}
+
+#[test]
+fn a_pattern_bumps_by_its_formula_and_adds_to_the_materials_normal_map() {
+    let mut stage = Stage::shared();
+    // At x = 0, (1 + sin(πx)) / 2 rises by π / 2.
+    let wave = BumpMap::of(Pattern::smooth_stripes(1.0)).with_strength(0.3);
+    let expected = shade_of(&mut stage, Vec3::new(-0.15 * PI, 0.0, 1.0));
+    assert_color(lit(&mut stage, square(2.0), matte(), wave.clone()).center(), expected, 1);
+
+    let map = stage.add_asset(image(UVec2::ONE, TextureFormat::Rgba8Unorm, |_| [128, 190, 228, 255]));
+    let expected = shade_of(&mut stage, Vec3::new(-0.15 * PI, 0.62, 1.0));
+    let sheet = Mesh::from(square(2.0)).with_generated_tangents().unwrap();
+    let material = StandardMaterial { normal_map_texture: Some(map), ..matte() };
+    assert_color(lit(&mut stage, sheet, material, wave).center(), expected, 2);
+}
+
+#[test]
+fn bumps_follow_a_skin_a_morph_and_a_mirrored_mesh() {
+    let mut stage = Stage::shared();
+    let bump = BumpMap::height(hills(&mut stage, 256)).with_strength(0.2);
+    let pose = at(0.2, 0.1, 0.0).with_rotation(Quat::from_euler(EulerRot::XYZ, 0.3, 0.2, 0.5));
+    let expected = lit(&mut stage, square(2.0), matte(), (bump.clone(), pose));
+    lit(&mut stage, square(0.0), matte(), ());
+    let (mesh, skin) = stage.skinned(square(2.0).into(), pose);
+    stage.put(mesh, matte(), (skin, bump.clone()));
+    stage.render().assert_matches(&expected, 2, 0.995);
+
+    let expected = lit(&mut stage, square(2.0), matte(), (bump.clone(), at(0.3, 0.0, 0.0)));
+    let morphed =
+        Mesh::from(square(2.0))
+            .with_morph_targets(vec![MorphAttributes::new(Vec3::X, Vec3::ZERO, Vec3::ZERO); 4]);
+    lit(&mut stage, morphed, matte(), (bump.clone(), MeshMorphWeights::Value { weights: vec![0.3] }))
+        .assert_matches(&expected, 2, 0.995);
+
+    // The hills are odd in x, so their mirror image is their negative.
+    let expected = lit(&mut stage, square(2.0), matte(), bump.clone().with_strength(-0.2));
+    let sheet = StandardMaterial { cull_mode: None, ..matte() };
+    lit(&mut stage, square(2.0), sheet, (bump, Transform::from_scale(Vec3::new(-1.0, 1.0, 1.0))))
+        .assert_matches(&expected, 2, 0.995);
+}
+
+#[test]
+fn deferred_lighting_sees_bumps_and_displacement() {
+    let mut stage = Stage::shared();
+    let expected = lit(&mut stage, real_hills(0.2), matte(), ());
+    let heights = hills(&mut stage, 256);
+    stage.clear();
+    stage.insert_resource(DefaultOpaqueRendererMethod::deferred());
+    stage.camera((head_on(), DepthPrepass, DeferredPrepass));
+    stage.sun(LIGHT, false);
+    let sheet = stage.put(
+        subdivide(&square(2.0).into(), 0.05).unwrap(),
+        matte(),
+        BumpMap::height(heights.clone()).with_strength(0.2),
+    );
+    stage.render().assert_matches(&expected, 5, 0.96);
+    stage.entity_mut(sheet).remove::<BumpMap>().insert(Displacement::height(heights).with_strength(0.2));
+    stage.render().assert_matches(&expected, 5, 0.96);
+}
+
+#[test]
+fn the_normal_prepass_sees_bumps() {
+    #[derive(Asset, TypePath, bevy::render::render_resource::AsBindGroup, Clone)]
+    struct ShowNormals {}
+    const SHADER: Handle<Shader> = bevy::asset::uuid_handle!("0b6f1c0e-52c7-4d3e-8a51-6f3b9d27c4a8");
+    impl Material for ShowNormals {
+        fn fragment_shader() -> bevy::shader::ShaderRef {
+            SHADER.into()
+        }
+        fn alpha_mode(&self) -> AlphaMode {
+            AlphaMode::Blend
+        }
+    }
+    let mut stage =
+        Stage::new(default(), |app| _ = app.add_plugins(MaterialPlugin::<ShowNormals>::default()));
+    let source = "@fragment fn fragment(in: bevy_pbr::forward_io::VertexOutput) -> @location(0) vec4<f32> \
+                  { return vec4(abs(bevy_pbr::prepass_utils::prepass_normal(in.position, 0u)), 1.0); }";
+    stage
+        .resource_mut::<Assets<Shader>>()
+        .insert(&SHADER, Shader::from_wgsl(source, "normals.wgsl"))
+        .unwrap();
+    stage.camera((head_on(), bevy::core_pipeline::prepass::NormalPrepass));
+    let map = stage.image(8, |_| [80, 190, 228]);
+    stage.put(square(2.0), matte(), BumpMap::normal(map));
+    let lens = (
+        Mesh3d(stage.add_asset(square(1.0))),
+        MeshMaterial3d::<ShowNormals>(stage.add_asset(ShowNormals {})),
+    );
+    stage.spawn((lens, at(0.0, 0.0, 1.0)));
+    assert_color(stage.render().center(), stored(Vec3::new(48.0, 62.0, 100.0).normalize()), 2);
+}
+
+#[test]
+fn bump_parallax_shows_the_texture_at_the_bottom_of_the_relief() {
+    let mut stage = Stage::shared();
+    let (quarters, floor) = (stage.quarters(), stage.image(4, |_| BLACK));
+    let [sunk, parallax] = [false, true].map(|has_parallax| {
+        stage.clear();
+        stage.camera((orthographic(1.0), looking(Vec3::new(2.0, 1.0, 3.0), Vec3::ZERO)));
+        let sheet = stage.put(
+            square(4.0),
+            unlit(quarters.clone()),
+            at(0.0, 0.0, if has_parallax { 0.0 } else { -0.3 }),
+        );
+        if has_parallax {
+            stage.set(sheet, BumpMap::height(floor.clone()).with_strength(0.3).with_parallax(8));
+        }
+        stage.render()
+    });
+    assert!(parallax.centroid(RED).distance(sunk.centroid(RED)) < 1.0);
+    parallax.assert_matches(&sunk, 2, 0.9);
 }

@@ -3,12 +3,16 @@
 mod billboard;
 mod bump;
 mod demo;
+mod displacement;
 mod environment;
+mod lattice;
 mod layers;
 mod mirror;
 mod opengl;
+mod pattern;
 mod promises;
 mod props;
 mod real_assets;
 mod sampling;
 mod texgen;
+mod volume;

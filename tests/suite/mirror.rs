@@ -12,6 +12,7 @@ use bevy::{math::Affine3A, prelude::*};
 use bevy_veneer::{MirrorDiagnostics, prelude::*};
 use veneer_testkit::{Picture, Stage};
 
+pub use self::contents::assert_reflected;
 use crate::props::*;
 
 /// Takes the texture route, and cannot be told from perfect.

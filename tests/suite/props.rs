@@ -4,7 +4,10 @@ use bevy::{
     asset::RenderAssetUsages,
     camera::{CameraProjection, ScalingMode, SubCameraView},
     image::ToExtents,
-    mesh::PrimitiveTopology,
+    mesh::{
+        PrimitiveTopology, VertexAttributeValues,
+        skinning::{SkinnedMesh, SkinnedMeshInverseBindposes},
+    },
     prelude::*,
     render::render_resource::{TextureDimension, TextureFormat, TextureViewDescriptor, TextureViewDimension},
 };
@@ -54,6 +57,8 @@ pub trait Props {
     fn coordinates(&mut self) -> Handle<Image>;
     /// A cubemap of [`FACE_COLORS`].
     fn colored_cube(&mut self) -> Handle<Image>;
+    /// `mesh`, bound to one joint that is posed as `pose`.
+    fn skinned(&mut self, mesh: Mesh, pose: Transform) -> (Mesh, SkinnedMesh);
     /// The one problem that stands, which must have been logged once and must hold each of `words`.
     fn assert_one_problem(&mut self, words: &[&str]);
 }
@@ -92,6 +97,18 @@ impl Props for Stage {
             let [red, green, blue] = FACE_COLORS[face];
             [red, green, blue, 255]
         }))
+    }
+
+    fn skinned(&mut self, mesh: Mesh, pose: Transform) -> (Mesh, SkinnedMesh) {
+        let count = mesh.count_vertices();
+        let mesh = mesh
+            .with_inserted_attribute(
+                Mesh::ATTRIBUTE_JOINT_INDEX,
+                VertexAttributeValues::Uint16x4(vec![[0; 4]; count]),
+            )
+            .with_inserted_attribute(Mesh::ATTRIBUTE_JOINT_WEIGHT, vec![Vec4::X; count]);
+        let inverse_bindposes = self.add_asset(SkinnedMeshInverseBindposes::from(vec![Mat4::IDENTITY]));
+        (mesh, SkinnedMesh { inverse_bindposes, joints: vec![self.spawn(pose).id()] })
     }
 
     #[track_caller]

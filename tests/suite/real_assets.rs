@@ -256,7 +256,7 @@ fn the_components_reach_every_model_from_its_root() {
 
 #[test]
 #[ignore = "needs VENEER_REAL_ASSETS"]
-fn a_walls_height_map_and_both_its_normal_maps_agree() {
+fn bumps_from_a_walls_height_map_and_from_both_its_normal_maps_agree() {
     let mut stage = Stage::shared();
     let mut wall = |bump: fn(Handle<Image>) -> BumpMap, path: &str| {
         stage.clear();
@@ -320,5 +320,58 @@ fn every_billboard_sprite_shows_its_files_texels() {
             [red, green, blue, 255].into()
         });
         stage.render().assert_matches(&Picture(expected), 3, 0.995);
+    }
+}
+
+#[test]
+#[ignore = "needs VENEER_REAL_ASSETS"]
+fn bumped_quads_with_mirrored_uvs_match_the_real_domes_beside_them() {
+    let mut stage = Stage::shared();
+    let file =
+        |ending: &str| real_asset(&format!("models/NormalTangentMirrorTest/NormalTangentMirrorTest{ending}"));
+    let mesh = stage.load::<Mesh>(file(".gltf"), Some("Mesh0/Primitive0"));
+    let bump = BumpMap::normal(stage.load(file("_Normal.png"), None));
+    let camera = stage.camera(orthographic(0.2));
+    stage.sun(Vec3::new(0.5, 0.6, 0.7), false);
+    stage.settle();
+    let tangential = stage.resource::<Assets<Mesh>>().get(&mesh).unwrap().clone();
+    for mesh in [tangential.clone(), tangential.with_removed_attribute(Mesh::ATTRIBUTE_TANGENT)] {
+        let model = stage.put(mesh, matte(), bump.clone());
+        for y in [-0.8, -0.4, 0.0, 0.4, 0.8] {
+            let [dome, quads @ ..] = [0.2999, 0.6199, 0.9408, 1.2636].map(|x| {
+                stage.set(camera, at(x, y, 3.0));
+                stage.render().crop(URect::new(50, 30, 110, 90))
+            });
+            assert!(dome.at(55, 5)[0] > dome.at(5, 55)[0] + 80);
+            for quad in quads {
+                quad.assert_matches(&dome, 8, 0.95);
+            }
+        }
+        stage.despawn(model);
+    }
+}
+
+#[test]
+#[ignore = "needs VENEER_REAL_ASSETS"]
+fn the_head_volume_shows_its_files_slices() {
+    let mut stage = Stage::shared();
+    let voxels = std::fs::read(real_asset("volumes/HeadMRVolume.raw")).unwrap();
+    let head = Volume::scan(stage.load(real_asset("volumes/HeadMRVolume.mhd"), None));
+    stage.retarget(UVec2::new(48, 62), TextureFormat::Rgba8UnormSrgb);
+    stage.camera(orthographic(2.0));
+    // The head is 62 voxels high, and its voxels are cubes.
+    let place = stage.spawn(at(0.0, 0.0, -5.0)).id();
+    let within = TexGen::new(bevy_veneer::Mapping::Bounds).in_space(Space::Entity(place));
+    let slice =
+        stage.put(square(3.0), paint(WHITE), TextureLayers::from(Layer::new(head).with_coordinates(within)));
+    for z in [10, 21, 30] {
+        stage.set(slice, at(0.0, 0.0, -5.0 + (z as f32 + 0.5 - 21.0) / 31.0));
+        let picture = stage.render();
+        picture.keep(&format!("slice{z}"));
+        assert!(picture.count(BLACK) < 48 * 62 / 2);
+        for (at, found) in picture.pixels() {
+            let voxel = voxels[((z * 62 + 61 - at.y) * 48 + at.x) as usize];
+            assert!((linear(found).x * 255.0 - f32::from(voxel)).abs() < 2.0, "{at}: {found:?} for {voxel}");
+        }
     }
 }

@@ -3,73 +3,109 @@
 use bevy::{prelude::*, render::render_resource::ShaderType, shader::load_shader_library};
 
 use crate::{
+    Source, TexGen,
     images::recipe::Recipe,
     problem::Setback,
+    source::{Reader, ReaderUniform},
     surface::{Draft, SamplerChoice, Subject, Technique, add_technique, bindings},
+    texgen::take_over_textures,
 };
+
+const MOST_PARALLAX_STEPS: u32 = 64;
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "bump/bump.wgsl");
     add_technique::<BumpMap>(app);
 }
 
-/// Tilts a surface's normals by a height map or a normal map. The mesh needs no tangents.
+/// Tilts a surface's normals by heights or by a normal map. The mesh needs no tangents.
 ///
-/// The image is placed by the entity's [`TexGen`](crate::TexGen), else by the mesh's UVs, else by a
-/// triplanar mapping one unit wide. Its numbers are used as they are stored, so it may be loaded with
-/// Bevy's default (sRGB) settings. The relief adds to the material's own normal map, bends the entity's
-/// [`EnvironmentMap`](crate::EnvironmentMap), and ripples its [`Mirror`](crate::Mirror).
+/// An image is placed by the bump map's own coordinates, else by the entity's [`TexGen`], else by the
+/// mesh's UVs, else by a triplanar mapping one unit wide. Its numbers are used as they are stored, so it
+/// may be loaded with Bevy's default (sRGB) settings. The relief adds to the material's own normal map,
+/// bends the entity's [`EnvironmentMap`](crate::EnvironmentMap), and ripples its [`Mirror`](crate::Mirror).
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
 /// fn roughen(wall: Single<Entity, With<Mesh3d>>, mut commands: Commands, assets: Res<AssetServer>) {
-///     // The bricks stand two centimetres out of the mortar.
-///     commands.entity(*wall).insert(BumpMap::height(assets.load("bricks.png")).with_strength(0.02));
+///     // The bricks stand two centimetres out of the mortar, and hide it at a slant.
+///     let bricks = BumpMap::height(assets.load("bricks.png")).with_strength(0.02).with_parallax(12);
+///     commands.entity(*wall).insert(bricks);
 /// }
+///
+/// let orange_peel = BumpMap::of(Pattern::noise().with_size(0.02)).with_strength(0.002);
 /// ```
 #[derive(Component, Reflect, Clone, Debug, PartialEq)]
 #[reflect(Component, Default, Clone, Debug)]
 #[non_exhaustive]
-#[doc(alias("normal map", "height map"))]
+#[doc(alias("normal map", "height map", "parallax"))]
 pub struct BumpMap {
-    /// The image, and what it holds.
+    /// Heights or normals. Default: flat.
     pub source: BumpSource,
-    /// For a height map, how far white stands above black, in world units (default 0.05). For a normal
-    /// map, a factor on its slopes (default 1). A negative strength turns bumps into dents.
-    #[reflect(@-2.0..=2.0_f32)]
+    /// For heights, how far white stands above black, in world units (default 0.05). For a normal map,
+    /// a factor on its slopes (default 1). A negative strength turns bumps into dents.
+    #[reflect(@-1.0..=1.0_f32)]
     pub strength: f32,
-    /// How many times the image repeats for each repeat of the material's textures. Default: 1.
+    /// Multiplies s and t: how many times an image repeats for each repeat of the material's. Default: 1.
     #[reflect(@0.1..=16.0_f32)]
     pub repeat: Vec2,
+    /// Where it lies. Default: as the material's own textures do.
+    pub coordinates: Option<TexGen>,
+    /// Sinks all textures into the relief, by following the line of sight in this many steps, up to 64.
+    /// The outline stays flat. A normal map has no heights to follow. Default: 0, which is off.
+    #[reflect(@0..=32_u32)]
+    pub parallax: u32,
 }
 
 /// Where a [`BumpMap`]'s relief comes from.
 #[derive(Reflect, Clone, Debug, PartialEq)]
-#[reflect(Clone, Debug)]
+#[reflect(Default, Clone, Debug)]
 #[non_exhaustive]
 pub enum BumpSource {
-    /// Heights in the first channel. White is high.
-    Height(Handle<Image>),
+    /// Heights: white is high.
+    Height(Source),
+    /// Depths: white is low.
+    Depth(Source),
     /// Tangent-space normals with green up, as in OpenGL, glTF and Blender.
     Normal(Handle<Image>),
     /// Tangent-space normals with green down, as in DirectX and Unreal.
     NormalDirectX(Handle<Image>),
 }
 
+impl Default for BumpSource {
+    fn default() -> Self {
+        Self::Height(default())
+    }
+}
+
 impl BumpMap {
+    fn new(source: BumpSource, strength: f32) -> Self {
+        Self { source, strength, repeat: Vec2::ONE, coordinates: None, parallax: 0 }
+    }
+
     /// Relief from a height map, 0.05 world units deep.
     pub fn height(image: Handle<Image>) -> Self {
-        Self { source: BumpSource::Height(image), strength: 0.05, repeat: Vec2::ONE }
+        Self::of(image)
+    }
+
+    /// Relief from a depth map, 0.05 world units deep.
+    pub fn depth(image: Handle<Image>) -> Self {
+        Self::new(BumpSource::Depth(image.into()), 0.05)
+    }
+
+    /// Relief from any source, such as a [`Pattern`](crate::Pattern), 0.05 world units deep.
+    pub fn of(heights: impl Into<Source>) -> Self {
+        Self::new(BumpSource::Height(heights.into()), 0.05)
     }
 
     /// Relief from a normal map with green up.
     pub fn normal(image: Handle<Image>) -> Self {
-        Self { source: BumpSource::Normal(image), strength: 1.0, repeat: Vec2::ONE }
+        Self::new(BumpSource::Normal(image), 1.0)
     }
 
     /// Relief from a normal map with green down.
     pub fn normal_directx(image: Handle<Image>) -> Self {
-        Self { source: BumpSource::NormalDirectX(image), strength: 1.0, repeat: Vec2::ONE }
+        Self::new(BumpSource::NormalDirectX(image), 1.0)
     }
 
     /// Sets [`strength`](Self::strength).
@@ -81,41 +117,65 @@ impl BumpMap {
     pub fn with_repeat(self, repeat: Vec2) -> Self {
         Self { repeat, ..self }
     }
+
+    /// Sets [`coordinates`](Self::coordinates).
+    pub fn with_coordinates(self, coordinates: TexGen) -> Self {
+        Self { coordinates: Some(coordinates), ..self }
+    }
+
+    /// Sets [`parallax`](Self::parallax).
+    pub fn with_parallax(self, steps: u32) -> Self {
+        Self { parallax: steps, ..self }
+    }
 }
 
-/// Flat: Bevy's default image is plain white.
 impl Default for BumpMap {
     fn default() -> Self {
-        Self::height(default())
+        Self::of(Source::default())
     }
 }
 
 #[derive(ShaderType, Default)]
 pub(crate) struct BumpUniform {
+    source: ReaderUniform,
     /// The factors on the slopes along s and t.
     scale: Vec2,
-    repeat: Vec2,
+    steps: u32,
 }
 
 impl Technique for BumpMap {
     fn apply(&self, subject: &mut Subject, draft: &mut Draft) -> Result<(), Setback> {
-        let (source, recipe, green) = match &self.source {
-            BumpSource::Height(image) => (image, Recipe::Slopes, 1.0),
-            BumpSource::Normal(image) => (image, Recipe::Data, 1.0),
-            BumpSource::NormalDirectX(image) => (image, Recipe::Data, -1.0),
+        let (source, signs, is_normal) = match &self.source {
+            BumpSource::Height(source) => (source, Vec2::ONE, false),
+            BumpSource::Depth(source) => (source, Vec2::NEG_ONE, false),
+            BumpSource::Normal(image) => (&image.clone().into(), Vec2::ONE, true),
+            BumpSource::NormalDirectX(image) => (&image.clone().into(), Vec2::new(1.0, -1.0), true),
         };
-        let image = subject.image(source, recipe)?;
-        draft.enable("VENEER_BUMP");
-        if recipe == Recipe::Slopes {
-            draft.enable(if image == *source { "VENEER_BUMP_HEIGHTS" } else { "VENEER_BUMP_SLOPES" });
+        let mut reader = Reader::of_numbers(source, self.coordinates.as_ref(), subject, draft)?;
+        if let Source::Image(source) = source {
+            let image = if is_normal {
+                subject.image(source, Recipe::Data)?
+            } else {
+                reader.heights(source, subject)?
+            };
+            draft.enable_if("VENEER_BUMP_SRGB", is_normal && subject.is_srgb(&image));
+            let wrap = if self.repeat.y == 1.0 { reader.wrap } else { [reader.wrap[0]; 2] };
+            draft.bind(bindings::BUMP, image, SamplerChoice::of(subject.world, source, wrap).smooth());
         }
-        if subject.is_srgb(&image) {
-            draft.enable("VENEER_BUMP_SRGB");
+        let has_parallax = !is_normal && self.parallax > 0;
+        // Bevy would read its textures where the line of sight enters the relief.
+        if has_parallax && draft.coordinates.is_none() && draft.sampling.is_none() && draft.card.is_none() {
+            take_over_textures(subject, draft, false)?;
         }
-        draft.uniform.bump =
-            BumpUniform { scale: Vec2::new(1.0, green) * self.strength, repeat: self.repeat };
-        let wrap = if self.repeat.y == 1.0 { draft.wrap } else { [draft.wrap[0]; 2] };
-        draft.bind(bindings::BUMP, image, SamplerChoice::of(subject.world, source, wrap).smooth());
+        reader.define("VENEER_BUMP", draft);
+        draft.enable_if("VENEER_BUMP_NORMALS", is_normal);
+        draft.enable_if("VENEER_PARALLAX", has_parallax);
+        reader.uniform.repeat = self.repeat;
+        draft.uniform.bump = BumpUniform {
+            source: reader.uniform,
+            scale: signs * self.strength,
+            steps: self.parallax.min(MOST_PARALLAX_STEPS),
+        };
         Ok(())
     }
 }

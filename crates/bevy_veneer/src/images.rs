@@ -3,6 +3,7 @@
 
 pub(crate) mod recipe;
 mod texels;
+mod voxels;
 
 use std::sync::Arc;
 
@@ -13,7 +14,7 @@ use bevy::{
     tasks::{AsyncComputeTaskPool, Task, futures::check_ready},
 };
 
-use self::recipe::{Computed, Method, Recipe};
+use self::recipe::{Computed, Facts, Method, Recipe};
 use crate::{
     VeneerStatus, VeneerSystems,
     environment::cubemap::{Conversion, Conversions},
@@ -37,7 +38,7 @@ pub(crate) struct DerivedImages {
     fresh: HashSet<AssetId<Image>>,
 }
 
-/// The sources are one image, or the six faces of a cube.
+/// The sources are one image, the six faces of a cube, or the slices of a volume.
 type Key = (Vec<AssetId<Image>>, Recipe);
 
 fn key(sources: &[Handle<Image>], recipe: Recipe) -> Key {
@@ -46,7 +47,7 @@ fn key(sources: &[Handle<Image>], recipe: Recipe) -> Key {
 
 struct Entry {
     state: State,
-    has_alpha: bool,
+    facts: Facts,
     /// The source has changed since the work began.
     stale: bool,
     /// Asked for in the last frame.
@@ -105,7 +106,7 @@ impl DerivedImages {
                 Some(blank),
             ),
         };
-        self.entries.insert(key, Entry { state, has_alpha: true, stale: false, wanted: true });
+        self.entries.insert(key, Entry { state, facts: default(), stale: false, wanted: true });
         Err(Setback::Waiting)
     }
 
@@ -115,10 +116,10 @@ impl DerivedImages {
     }
 
     /// Of an image whose texels were not read, only the format can tell.
-    pub fn has_alpha(&self, world: &World, source: &Handle<Image>, recipe: Recipe) -> bool {
-        let image = world.resource::<Assets<Image>>().get(source);
-        let by_format = image.is_some_and(|image| image.texture_descriptor.format.components() == 4);
-        self.entries.get(&(vec![source.id()], recipe)).map_or(by_format, |entry| entry.has_alpha)
+    pub fn facts(&self, world: &World, sources: &[Handle<Image>], recipe: Recipe) -> Facts {
+        let image = world.resource::<Assets<Image>>().get(&sources[0]);
+        let has_alpha = image.is_some_and(|image| image.texture_descriptor.format.components() == 4);
+        self.entries.get(&key(sources, recipe)).map_or(Facts { has_alpha, ..default() }, |entry| entry.facts)
     }
 
     pub fn is_busy(&self) -> bool {
@@ -132,8 +133,8 @@ pub(crate) fn absence<A: Asset>(server: &AssetServer, handle: &Handle<A>, kind: 
     match server.get_load_state(handle) {
         Some(LoadState::Loading) => Setback::Waiting,
         Some(LoadState::Failed(error)) => Fault::new(
-            format_args!("{asset} failed to load ({error})"),
-            "Check the path, and that Bevy's cargo feature for the format is on",
+            format_args!("{asset} failed to load ({})", error.to_string().lines().next().unwrap_or_default()),
+            "Check the file and its path, and that Bevy's cargo feature for the format is on",
         )
         .into(),
         _ => Fault::new(
@@ -171,8 +172,8 @@ fn advance_work(
         let ready = |image: &Handle<Image>| State::Ready { image: image.clone(), delivered: false };
         match &mut entry.state {
             State::Computing(task) => {
-                if let Some(Computed { image, has_alpha }) = check_ready(task) {
-                    (entry.state, entry.has_alpha) = (State::Uploading(images.add(image)), has_alpha);
+                if let Some(Computed { image, facts }) = check_ready(task) {
+                    (entry.state, entry.facts) = (State::Uploading(images.add(image)), facts);
                 }
             }
             State::Uploading(image) => entry.state = ready(image),

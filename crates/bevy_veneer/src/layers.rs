@@ -1,19 +1,13 @@
 //! Textures stacked on a material.
 
-mod color_map;
 mod combine;
-mod ramp;
 mod technique;
 
 use bevy::{mesh::UvChannel, prelude::*, shader::load_shader_library};
 
+pub use self::combine::{Attribute, Combine};
 pub(crate) use self::technique::LayersUniform;
-pub use self::{
-    color_map::{ColorMap, Isolines, Scalar},
-    combine::{Attribute, Combine},
-    ramp::{Ramp, Stop},
-};
-use crate::{CylinderDecal, Decal, Mapping, Sampling, TexGen};
+use crate::{ColorMap, CylinderDecal, Decal, Isolines, Mapping, Sampling, Scalar, Source, TexGen};
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "layers/combine.wgsl");
@@ -21,9 +15,10 @@ pub(crate) fn plugin(app: &mut App) {
     crate::surface::add_technique::<TextureLayers>(app);
 }
 
-/// Up to four textures over the entity's material, the first lowest: decals, light maps, colour maps.
+/// Up to four textures over the entity's material, the first lowest: decals, light maps, colour maps,
+/// patterns and volumes.
 ///
-/// A device must allow 24 textures in a shader, as all desktop ones do. WebGPU's default is 16.
+/// A device must allow 28 textures in a shader, as all desktop ones do. WebGPU's default is 16.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::{ColorMap, Ramp, Scalar, prelude::*}};
@@ -77,19 +72,6 @@ pub struct Layer {
     pub strength: f32,
 }
 
-/// What a [`Layer`] shows.
-#[derive(Reflect, Clone, Debug, PartialEq)]
-#[reflect(Clone, Debug)]
-#[non_exhaustive]
-pub enum Source {
-    /// A 2D image.
-    Image(Handle<Image>),
-    /// A number, shown as colours.
-    ColorMap(ColorMap),
-    /// A number, shown as contour lines.
-    Isolines(Isolines),
-}
-
 impl Default for Layer {
     fn default() -> Self {
         Self::image(default())
@@ -98,9 +80,9 @@ impl Default for Layer {
 
 impl Layer {
     /// Any source, which modulates the diffuse colour.
-    pub fn new(source: Source) -> Self {
+    pub fn new(source: impl Into<Source>) -> Self {
         Self {
-            source,
+            source: source.into(),
             coordinates: None,
             sampling: None,
             combine: default(),

@@ -3,30 +3,39 @@
 mod backstage;
 mod billboard;
 mod bump;
+mod displacement;
 mod environment;
 mod images;
+mod lattice;
 mod layers;
 pub mod meshes;
 mod mirror;
 mod probe;
 mod problem;
 mod sampling;
+mod source;
 mod sprite;
 mod status;
 mod surface;
 mod texgen;
+mod text;
 
 use bevy::{pbr::PbrPlugin, prelude::*};
 
 pub use self::{
     billboard::{Billboard, Facing},
     bump::{BumpMap, BumpSource},
+    displacement::Displacement,
     environment::{Anchor, EnvironmentLayout, EnvironmentMap, Room, Sky, Surroundings},
-    layers::{Attribute, ColorMap, Combine, Isolines, Layer, Ramp, Scalar, Source, Stop, TextureLayers},
+    lattice::Lattice,
+    layers::{Attribute, Combine, Layer, TextureLayers},
     mirror::{Mirror, MirrorDiagnostics, MirrorLimits, MirrorPlane},
     probe::EnvironmentProbe,
     problem::{Problem, VeneerProblems},
     sampling::{Filter, Mipmaps, Sampling, Wrap},
+    source::{
+        BakeError, ColorMap, Isolines, Pattern, PatternKind, Ramp, Scalar, Scan, Source, Stop, Volume, Voxels,
+    },
     sprite::{BillboardCrowd, BillboardSprite, CrowdMember, Directions, Flipbook},
     status::VeneerStatus,
     texgen::{
@@ -38,8 +47,9 @@ pub use self::{
 /// The plugin and its components: `use bevy_veneer::prelude::*;`.
 pub mod prelude {
     pub use crate::{
-        Billboard, BillboardCrowd, BillboardSprite, BumpMap, EnvironmentMap, EnvironmentProbe, Layer, Mirror,
-        MirrorLimits, Sampling, Sky, Space, TexGen, TextureLayers, VeneerPlugin,
+        Billboard, BillboardCrowd, BillboardSprite, BumpMap, Displacement, EnvironmentMap, EnvironmentProbe,
+        Lattice, Layer, Mirror, MirrorLimits, Pattern, Sampling, Sky, Space, TexGen, TextureLayers,
+        VeneerPlugin, Volume,
     };
 }
 
@@ -61,6 +71,8 @@ impl Plugin for VeneerPlugin {
             .init_resource::<VeneerStatus>()
             .register_type::<TexGen>()
             .register_type::<BumpMap>()
+            .register_type::<Displacement>()
+            .register_type::<Lattice>()
             .register_type::<EnvironmentMap>()
             .register_type::<Billboard>()
             .register_type::<BillboardSprite>()
@@ -71,6 +83,9 @@ impl Plugin for VeneerPlugin {
             .register_type::<Sky>()
             .register_type::<Mirror>()
             .register_type::<MirrorLimits>();
+        if app.is_plugin_added::<AssetPlugin>() {
+            app.add_plugins(source::scan_plugin);
+        }
         if app.is_plugin_added::<PbrPlugin>() {
             // Each technique builds on what those before it have drafted.
             let techniques = (
@@ -78,13 +93,16 @@ impl Plugin for VeneerPlugin {
                 sampling::plugin,
                 texgen::plugin,
                 layers::plugin,
+                displacement::plugin,
                 bump::plugin,
+                lattice::plugin,
                 environment::plugin,
                 billboard::plugin,
             );
             app.add_plugins((
                 images::plugin,
                 surface::plugin,
+                source::plugin,
                 techniques,
                 backstage::plugin,
                 probe::plugin,

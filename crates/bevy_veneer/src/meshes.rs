@@ -1,15 +1,19 @@
-//! Meshes that come with texture coordinates: parametric surfaces, and unwrapped ones.
+//! Parametric surfaces, unwrapping and subdivision.
 //!
 //! To bake a mapping into a mesh's UVs, see [`TexGen::bake`](crate::TexGen::bake).
 
 pub(crate) mod corners;
 mod parametric;
+mod subdivision;
 
 use bevy::prelude::*;
 
-pub use self::parametric::{BezierPatches, Revolution};
+pub use self::{
+    parametric::{BezierPatches, Revolution},
+    subdivision::subdivide,
+};
 
-/// Why a mesh could not be given UVs.
+/// Why a mesh could not be given UVs, or subdivided.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum MeshError {
@@ -19,6 +23,9 @@ pub enum MeshError {
     /// It is not a sound list of triangles.
     #[error("the mesh is not a triangle list with finite positions and indices in range")]
     NotTriangles,
+    /// The edge length is not positive, or too short for the mesh.
+    #[error("the mesh would have more than {} triangles: allow longer edges", subdivision::MOST_TRIANGLES)]
+    TooFine,
     /// The mapping differs from view to view.
     #[error("the mapping depends on the view, so it cannot be baked")]
     ViewDependent,

@@ -111,6 +111,12 @@ impl Fault {
         Self { cause: cause.to_string(), cure: cure.to_string() }
     }
 
+    pub fn mesh_has_left() -> Self {
+        let cure =
+            "Give the mesh `RenderAssetUsages::MAIN_WORLD`, or add the component in the frame that it loads";
+        Self::new("its mesh's vertices have left the main world", cure)
+    }
+
     /// Says in which part of the component it lies.
     pub fn within(self, part: impl fmt::Display) -> Self {
         Self { cause: format!("{part}, {}", self.cause), ..self }

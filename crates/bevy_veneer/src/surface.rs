@@ -8,6 +8,7 @@ mod changes;
 mod draft;
 mod frames;
 pub(crate) mod material;
+mod reach;
 mod resolve;
 mod samplers;
 mod subject;
@@ -30,7 +31,8 @@ use self::{
 };
 pub(crate) use self::{
     changes::Dirty,
-    draft::Draft,
+    draft::{Draft, packed},
+    reach::{Reach, Sweep},
     samplers::{SamplerChoice, Samplers},
     subject::{Subject, relative_transform},
 };
@@ -60,6 +62,8 @@ pub(crate) struct NoticeChanges;
 pub(crate) struct Dressed {
     material: UntypedHandle,
     pub is_bumped: bool,
+    pub is_displaced: bool,
+    pub has_holes: bool,
 }
 
 pub(crate) fn plugin(app: &mut App) {
@@ -73,7 +77,7 @@ pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "surface/prepass.wgsl");
 
     app.add_plugins((MaterialPlugin::<CoreSurface>::default(), MaterialPlugin::<FullSurface>::default()))
-        .add_plugins(frames::plugin)
+        .add_plugins((frames::plugin, reach::plugin))
         .init_resource::<Techniques>()
         .init_resource::<Dirty>()
         .init_resource::<resolve::Resolved>()

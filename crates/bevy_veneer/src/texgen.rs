@@ -9,7 +9,7 @@ mod two_part;
 
 use bevy::{mesh::UvChannel, prelude::*, shader::load_shader_library};
 
-pub(crate) use self::technique::{TexGenUniform, cutout, take_over_textures};
+pub(crate) use self::technique::{TexGenUniform, take_over_textures};
 pub use self::{
     mapping::{Homography, Mapping, Planes, Triplanar},
     stickers::{CylinderDecal, Decal, Lens},

@@ -5,6 +5,8 @@ use std::{any::TypeId, ops::RangeInclusive};
 use bevy::{camera::visibility::RenderLayers, prelude::*};
 use bevy_egui::egui::{self, Ui, emath::Numeric};
 
+use bevy_veneer::Scan;
+
 use crate::{
     catalog::{entities_with, label},
     editor::Field,
@@ -44,6 +46,7 @@ leaves!(
     RenderLayers,
     Handle<Image>,
     Handle<TextureAtlasLayout>,
+    Handle<Scan>,
     Entity
 );
 
@@ -209,5 +212,11 @@ impl Leaf for Entity {
             }
         });
         *self != before
+    }
+}
+
+impl Leaf for Handle<Scan> {
+    fn edit(&mut self, ui: &mut Ui, world: &mut World, _: Field) -> bool {
+        choose_asset(ui, world, self, |_| None)
     }
 }

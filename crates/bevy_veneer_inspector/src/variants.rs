@@ -62,7 +62,9 @@ fn switched(current: &dyn Enum, variant: &VariantInfo, registry: &TypeRegistry) 
 }
 
 pub(crate) fn starting_value(kind: TypeId, registry: &TypeRegistry) -> Option<Box<dyn PartialReflect>> {
-    let own: [Box<dyn Reflect>; 6] = [
+    let own: [Box<dyn Reflect>; 8] = [
+        Box::new(Handle::<bevy_veneer::Scan>::default()),
+        Box::new(Vec::<Handle<Image>>::new()),
         Box::new(Handle::<TextureAtlasLayout>::default()),
         Box::new(1.0_f32),
         Box::new(Dir3::Y),

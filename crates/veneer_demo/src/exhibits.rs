@@ -8,7 +8,10 @@ mod layers;
 mod mirror;
 pub mod model;
 pub mod motion;
+mod pattern;
+mod relief;
 mod texgen;
+mod volume;
 mod water;
 
 use bevy::prelude::*;
@@ -16,7 +19,7 @@ use bevy_veneer::{Surroundings, meshes::Revolution};
 
 use crate::{art, inputs::Inputs};
 
-pub const EXHIBITS: [Exhibit; 9] = [
+pub const EXHIBITS: [Exhibit; 12] = [
     mirror::EXHIBIT,
     water::EXHIBIT,
     texgen::EXHIBIT,
@@ -24,6 +27,9 @@ pub const EXHIBITS: [Exhibit; 9] = [
     filters::EXHIBIT,
     environment::EXHIBIT,
     bump::EXHIBIT,
+    relief::EXHIBIT,
+    pattern::EXHIBIT,
+    volume::EXHIBIT,
     billboard::EXHIBIT,
     model::EXHIBIT,
 ];

@@ -31,7 +31,11 @@ fn main() -> ExitCode {
 
 fn run(flags: Flags) -> Result<(), String> {
     let plugins = DefaultPlugins
-        .set(AssetPlugin { unapproved_path_mode: UnapprovedPathMode::Allow, ..default() })
+        .set(AssetPlugin {
+            unapproved_path_mode: UnapprovedPathMode::Allow,
+            watch_for_changes_override: Some(false),
+            ..default()
+        })
         .set(LogPlugin { level: bevy::log::Level::WARN, ..default() });
     let failure = inputs::Failure::default();
     let mut app = App::new();

@@ -10,7 +10,9 @@ pub mod homography;
 mod hull;
 pub mod mipmap;
 pub mod mirror;
+pub mod pattern;
 pub mod relief;
+pub mod volume;
 
 /// An image of linear floating-point texels, however it stores them.
 pub trait Texels: image::GenericImageView<Pixel = image::Rgba<f32>> {

@@ -53,11 +53,18 @@ pub struct Options {
     pub synchronous: bool,
     /// The device's features and limits.
     pub device: WgpuSettings,
+    /// Where files are found. By default, anywhere.
+    pub assets: AssetPlugin,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { veneer: true, synchronous: true, device: default() }
+        let assets = AssetPlugin {
+            unapproved_path_mode: UnapprovedPathMode::Allow,
+            watch_for_changes_override: Some(false),
+            ..default()
+        };
+        Self { veneer: true, synchronous: true, device: default(), assets }
     }
 }
 
@@ -294,7 +301,7 @@ fn build(options: Options, extend: impl FnOnce(&mut App)) -> SubApps {
     log::start();
     let plugins = DefaultPlugins
         .set(WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() })
-        .set(AssetPlugin { unapproved_path_mode: UnapprovedPathMode::Allow, ..default() })
+        .set(options.assets)
         .set(RenderPlugin {
             render_creation: options.device.into(),
             synchronous_pipeline_compilation: options.synchronous,

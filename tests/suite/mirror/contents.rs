@@ -4,10 +4,7 @@ use bevy::{
     asset::uuid_handle,
     core_pipeline::prepass::DepthPrepass,
     light::{NotShadowCaster, Skybox},
-    mesh::{
-        morph::{MeshMorphWeights, MorphAttributes},
-        skinning::{SkinnedMesh, SkinnedMeshInverseBindposes},
-    },
+    mesh::morph::{MeshMorphWeights, MorphAttributes},
     pbr::decal::{ForwardDecal, ForwardDecalMaterial, ForwardDecalMaterialExt},
     render::render_resource::{AsBindGroup, TextureFormat},
     shader::ShaderRef,
@@ -19,7 +16,7 @@ use super::*;
 /// Compares both routes with the view from behind the glass, and gives that view. The scene must lie
 /// beyond z = 3, where the camera does not see it directly.
 #[track_caller]
-fn assert_reflected(stage: &mut Stage, camera: impl Bundle, share: f32) -> Picture {
+pub fn assert_reflected(stage: &mut Stage, camera: impl Bundle, share: f32) -> Picture {
     let camera = stage.camera((eye(), camera));
     let glass = stage.put(square(60.0), paint(GREY), NotShadowCaster);
     let expected = seen_from_behind_the_glass(stage, camera, glass);
@@ -142,17 +139,9 @@ fn a_double_sided_normal_mapped_sheet_is_lit_on_the_right_side() {
 fn skinned_and_morphed_meshes_are_reflected_as_posed() {
     let mut stage = Stage::shared();
     let block = Mesh::from(Cuboid::from_length(1.0));
-    let joints = bevy::mesh::VertexAttributeValues::Uint16x4(vec![[0; 4]; 24]);
-    let skinned = block.clone().with_inserted_attribute(Mesh::ATTRIBUTE_JOINT_INDEX, joints);
-    let skinned = skinned.with_inserted_attribute(Mesh::ATTRIBUTE_JOINT_WEIGHT, vec![Vec4::X; 24]);
-    let joint = stage.spawn(at(-0.5, 0.2, 0.0).with_rotation(Quat::from_rotation_z(0.5))).id();
-    let inverse_bindposes =
-        stage.add_asset(SkinnedMeshInverseBindposes::from(vec![Mat4::from_translation(Vec3::Z * 4.0)]));
-    stage.put(
-        skinned,
-        paint(RED),
-        (SkinnedMesh { inverse_bindposes, joints: vec![joint] }, at(0.0, 0.0, 4.0)),
-    );
+    let (skinned, skin) =
+        stage.skinned(block.clone(), at(-0.5, 0.2, 4.0).with_rotation(Quat::from_rotation_z(0.5)));
+    stage.put(skinned, paint(RED), (skin, at(0.0, 0.0, 4.0)));
     let morphed =
         block.with_morph_targets(vec![MorphAttributes::new(Vec3::NEG_Y, Vec3::ZERO, Vec3::ZERO); 24]);
     stage.put(morphed, paint(GREEN), (MeshMorphWeights::Value { weights: vec![1.0] }, at(1.5, 0.0, 4.0)));

@@ -5,7 +5,7 @@ use bevy::{math::bounding::BoundingVolume, prelude::*, render::render_resource::
 use super::{Billboard, Facing, Turned};
 use crate::{
     problem::{Fault, Setback},
-    surface::{Draft, Subject, Technique},
+    surface::{Draft, Subject, Sweep, Technique},
 };
 
 /// The slope of a fully rounded normal at the edge of its billboard.
@@ -68,7 +68,7 @@ impl Technique for Billboard {
             ("VENEER_PREMULTIPLIED", draft.base.alpha_mode == AlphaMode::Premultiplied),
             ("VENEER_BILLBOARD_ROUNDED", self.roundness > 0.0),
         ];
-        switches.into_iter().filter(|(_, is_on)| *is_on).for_each(|(def, _)| draft.enable(def));
+        switches.into_iter().for_each(|(def, is_on)| draft.enable_if(def, is_on));
         draft.uniform.billboard = BillboardUniform {
             mesh_from_origin: mesh_from_origin.into(),
             axis,
@@ -79,6 +79,17 @@ impl Technique for Billboard {
             curvature: bends * ROUNDEST * self.roundness.clamp(0.0, 1.0) / half_size.max(Vec2::splat(1e-6)),
             softness: self.softness,
         };
+        let pivot = Vec3A::from(self.pivot);
+        draft.reach.sweep = Some(match &draft.card {
+            Some(card) => Sweep::Parts {
+                corner: (pivot.abs() + Vec3A::new(0.5, 0.5, 0.0)) * Vec3A::from(card.largest.extend(1.0)),
+                origins: card.origins,
+            },
+            None => Sweep::Whole {
+                pivot: mesh_from_origin.transform_point3a(pivot),
+                origin: mesh_from_origin.translation,
+            },
+        });
         draft.turned = Some(Turned {
             billboard: Self { casts_shadows, ..self.clone() },
             mesh_from_origin,

@@ -1,10 +1,7 @@
-//! What Bevy must know of a mesh that the GPU turns: its true bounds, its shadow, and where to sort it.
+//! What Bevy must know of a mesh that the GPU turns: its shadow, its culling, and where to sort it.
 
 use bevy::{
-    camera::{
-        primitives::Aabb,
-        visibility::{NoFrustumCulling, VisibilitySystems},
-    },
+    camera::visibility::{NoFrustumCulling, VisibilitySystems},
     ecs::{entity::EntityHashSet, lifecycle::HookContext, world::DeferredWorld},
     light::{NotShadowCaster, SimulationLightSystems},
     math::Affine3A,
@@ -29,7 +26,7 @@ pub(super) fn plugin(app: &mut App) {
                 .after(TransformSystems::Propagate)
                 .before(VisibilitySystems::CalculateBounds)
                 .before(check_entities_needing_specialization::<StandardMaterial>),
-            (restore, lend_markers, widen_bounds)
+            (restore, lend_markers)
                 .chain_ignore_deferred()
                 .after(VisibilitySystems::CalculateBounds)
                 .before(VisibilitySystems::CheckVisibility)
@@ -63,8 +60,6 @@ fn note_turned(mut world: DeferredWorld, hook: HookContext) {
 /// What we changed on the entity, to be put back.
 #[derive(Component, Default)]
 struct Borrowed {
-    /// The entity's own bounds, and ours.
-    bounds: Option<(Aabb, Aabb)>,
     no_shadow: bool,
     no_culling: bool,
 }
@@ -113,17 +108,15 @@ fn lend_markers(
     mut billboards: Query<(
         &Turned,
         &mut Borrowed,
-        Option<&mut Aabb>,
         (Has<NotShadowCaster>, Has<NoFrustumCulling>, Has<Sorted>),
     )>,
 ) {
     for entity in turned_anew.0.drain() {
-        let Ok((turned, mut borrowed, aabb, (has_no_shadow, has_no_culling, mut is_sorted))) =
+        let Ok((turned, mut borrowed, (has_no_shadow, has_no_culling, mut is_sorted))) =
             billboards.get_mut(entity)
         else {
             continue;
         };
-        aabb.into_iter().for_each(|mut aabb| aabb.set_changed());
         let (entity, billboard) = (&mut commands.entity(entity), &turned.billboard);
         lend::<NotShadowCaster>(entity, !billboard.casts_shadows, has_no_shadow, &mut borrowed.no_shadow);
         lend::<NoFrustumCulling>(
@@ -136,45 +129,8 @@ fn lend_markers(
     }
 }
 
-/// Makes the bounds hold the sphere that the mesh sweeps, or that each of a crowd does.
-fn widen_bounds(
-    mut billboards: Query<
-        (&Turned, &GlobalTransform, &mut Aabb, &mut Borrowed),
-        Or<(Changed<Aabb>, Changed<GlobalTransform>)>,
-    >,
-) {
-    billboards.par_iter_mut().for_each(|(turned, transform, mut aabb, mut borrowed)| {
-        let own = borrowed.bounds.filter(|(_, ours)| *ours == *aabb).map_or(*aabb, |(own, _)| own);
-        let pivot = Vec3A::from(turned.billboard.pivot);
-        let (reach, origins) = match &turned.card {
-            Some(card) => (
-                (pivot.abs() + Vec3A::new(0.5, 0.5, 0.0)) * Vec3A::from(card.largest.extend(1.0)),
-                card.origins,
-            ),
-            None => (
-                (own.center - turned.mesh_from_origin.transform_point3a(pivot)).abs() + own.half_extents,
-                Aabb { center: turned.mesh_from_origin.translation, half_extents: Vec3A::ZERO },
-            ),
-        };
-        let axes = transform.affine().matrix3;
-        let scale = Vec3A::new(axes.x_axis.length(), axes.y_axis.length(), axes.z_axis.length());
-        let radius = (reach * scale).length() / scale.max(Vec3A::splat(1e-12));
-        let ours = Aabb { center: origins.center, half_extents: origins.half_extents + radius };
-        borrowed.bounds = Some((own, ours));
-        aabb.set_if_neq(ours);
-    });
-}
-
-fn restore(
-    mut commands: Commands,
-    mut former: Query<(Entity, &mut Borrowed, Option<&mut Aabb>), Without<Turned>>,
-) {
-    for (entity, mut borrowed, aabb) in &mut former {
-        if let (Some(mut aabb), Some((own, ours))) = (aabb, borrowed.bounds)
-            && *aabb == ours
-        {
-            *aabb = own;
-        }
+fn restore(mut commands: Commands, mut former: Query<(Entity, &mut Borrowed), Without<Turned>>) {
+    for (entity, mut borrowed) in &mut former {
         let entity = &mut commands.entity(entity);
         entity.try_remove::<(Borrowed, Sorted)>();
         lend::<NotShadowCaster>(entity, false, true, &mut borrowed.no_shadow);

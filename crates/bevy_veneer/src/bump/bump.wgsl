@@ -6,12 +6,22 @@
 #import bevy_veneer::{
     bindings::{bump_sampler, bump_texture, surface},
     point::{Point, as_stored, normalize_or},
+    source,
     texgen,
     texgen::{Lookup, Lookups},
 }
 #ifdef VENEER_DEPTH_TEXTURE
 #import bevy_pbr::{parallax_mapping::parallaxed_uv, pbr_bindings::material}
 #endif
+
+#ifdef VENEER_BUMP
+const CHOICES: vec2<u32> = vec2(#{VENEER_BUMP}u, #{VENEER_BUMP_TEXGEN}u);
+#else
+const CHOICES: vec2<u32> = vec2(0u);
+#endif
+
+// Parallax follows no line of sight whose cosine to the normal is less than this.
+const FLATTEST_SIGHT: f32 = 0.15;
 
 // Takes a value's change along the screen's x and y to its gradient along the surface.
 fn surface_from_screen(point: Point) -> mat2x3<f32> {
@@ -27,10 +37,10 @@ fn frame(screen: mat2x3<f32>, lookup: Lookup) -> mat2x3<f32> {
     return screen * transpose(mat2x2(lookup.dx, lookup.dy));
 }
 
-// The unit directions of s and t.
-fn unit_frame(point: Point, screen: mat2x3<f32>, lookup: Lookup) -> mat2x3<f32> {
+// The unit directions of s and t. `is_inherited` says that they are those of the material's textures.
+fn unit_frame(point: Point, screen: mat2x3<f32>, lookup: Lookup, is_inherited: bool) -> mat2x3<f32> {
 #ifdef VERTEX_TANGENTS
-    if texgen::follows_tangents() {
+    if is_inherited && texgen::follows_tangents() {
         let tangent = normalize_or(point.tangent.xyz, vec3(0.0));
         return mat2x3(tangent, point.tangent.w * cross(tangent, point.world_normal));
     }
@@ -46,45 +56,58 @@ fn slope_of_normal(texel: vec3<f32>) -> vec2<f32> {
     return vec2(-tilt.x, tilt.y) / max(z, 0.02);
 }
 
-fn bump_texel(lookup: Lookup, offset: vec2<f32>) -> vec3<f32> {
-    let texel = texgen::sample_at(bump_texture, bump_sampler, Lookup(lookup.st + offset, lookup.dx, lookup.dy)).rgb;
-#ifdef VENEER_BUMP_SRGB
-    return as_stored(texel);
-#else
-    return texel;
-#endif
+fn tilted(normal: vec3<f32>, point: Point, gradient: vec3<f32>) -> vec3<f32> {
+    return normalize_or(normal - gradient * dot(normal, point.world_normal), normal);
 }
 
-fn bump_gradient(point: Point, screen: mat2x3<f32>, unrepeated: Lookup) -> vec3<f32> {
-    let repeat = surface.bump.repeat;
-    let lookup = Lookup(unrepeated.st * repeat, unrepeated.dx * repeat, unrepeated.dy * repeat);
-#ifdef VENEER_BUMP_SLOPES
-    return frame(screen, lookup) * (bump_texel(lookup, vec2(0.0)).xy * surface.bump.scale);
-#else ifdef VENEER_BUMP_HEIGHTS
-    // Only the GPU has this image, so its slopes could not be prepared.
-    let reach = max(1.0 / vec2<f32>(textureDimensions(bump_texture)), max(abs(lookup.dx), abs(lookup.dy)));
-    let rise = vec2(
-        bump_texel(lookup, vec2(reach.x, 0.0)).r - bump_texel(lookup, vec2(-reach.x, 0.0)).r,
-        bump_texel(lookup, vec2(0.0, reach.y)).r - bump_texel(lookup, vec2(0.0, -reach.y)).r,
-    );
-    return frame(screen, lookup) * (rise / (2.0 * reach) * surface.bump.scale);
-#else
-    return unit_frame(point, screen, lookup) * (slope_of_normal(bump_texel(lookup, vec2(0.0))) * surface.bump.scale);
+fn own_reader() -> source::Reader {
+    return source::reader_of(CHOICES.x, CHOICES.y, surface.bump.source);
+}
+
+fn normal_gradient(point: Point, screen: mat2x3<f32>, lookup: Lookup) -> vec3<f32> {
+    var texel = texgen::sample_at(bump_texture, bump_sampler, lookup).rgb;
+#ifdef VENEER_BUMP_SRGB
+    texel = as_stored(texel);
 #endif
+    return unit_frame(point, screen, lookup, !own_reader().has_coordinates) * (slope_of_normal(texel) * surface.bump.scale);
 }
 
 // `normal` with the `BumpMap`'s relief added.
-fn bumped(normal: vec3<f32>, point: Point, lookups: Lookups) -> vec3<f32> {
+fn bumped(normal: vec3<f32>, point: Point, inherited: Lookups) -> vec3<f32> {
     let screen = surface_from_screen(point);
-    var gradient = bump_gradient(point, screen, lookups.first);
+    let lookups = source::lookups_of(own_reader(), point, inherited, vec4(0.0));
+#ifdef VENEER_BUMP_NORMALS
+    var gradient = normal_gradient(point, screen, lookups.first);
     if lookups.is_blended {
-        gradient = mat3x3(
-            gradient,
-            bump_gradient(point, screen, lookups.second),
-            bump_gradient(point, screen, lookups.third),
-        ) * lookups.weights;
+        let others = mat2x3(normal_gradient(point, screen, lookups.second), normal_gradient(point, screen, lookups.third));
+        gradient = gradient * lookups.weights.x + others * lookups.weights.yz;
     }
-    return normalize_or(normal - gradient * lookups.coverage * dot(normal, point.world_normal), normal);
+#else
+    let gradient = screen * source::relief(own_reader(), bump_texture, bump_sampler, lookups, point.time).xy * surface.bump.scale.x;
+#endif
+    return tilted(normal, point, gradient * lookups.coverage);
+}
+
+// From 0 at the top of the relief to 1 at its bottom.
+fn depth_at(lookups: Lookups, pixels: vec2<f32>, time: f32) -> f32 {
+    let height = saturate(source::relief(own_reader(), bump_texture, bump_sampler, texgen::shifted(lookups, pixels), time).z);
+    return select(1.0 - height, height, surface.bump.scale.x < 0.0);
+}
+
+// How many pixels aside the line of sight meets the relief, whose top is the surface.
+fn parallax(point: Point, inherited: Lookups, eye: vec3<f32>) -> vec2<f32> {
+    let lookups = source::lookups_of(own_reader(), point, inherited, vec4(0.0));
+    let cosine = max(abs(dot(eye, point.world_normal)), FLATTEST_SIGHT);
+    let at_bottom = -eye * surface_from_screen(point) * abs(surface.bump.scale.x) * lookups.coverage / cosine;
+    let step = 1.0 / f32(surface.bump.steps);
+    var depth = 0.0;
+    var clearance = depth_at(lookups, vec2(0.0), point.time);
+    for (var taken = 0u; taken < surface.bump.steps && clearance > 0.0; taken++) {
+        let next = depth_at(lookups, at_bottom * (depth + step), point.time) - depth - step;
+        depth += step * select(1.0, clearance / (clearance - next), next < 0.0);
+        clearance = next;
+    }
+    return at_bottom * depth;
 }
 
 fn map_gradient(image: texture_2d<f32>, filtering: sampler, point: Point, screen: mat2x3<f32>, lookup: Lookup) -> vec3<f32> {
@@ -92,7 +115,7 @@ fn map_gradient(image: texture_2d<f32>, filtering: sampler, point: Point, screen
 #ifdef VENEER_NORMAL_TEXTURE_GREEN_DOWN
     slope.y = -slope.y;
 #endif
-    return unit_frame(point, screen, lookup) * slope;
+    return unit_frame(point, screen, lookup, true) * slope;
 }
 
 // The normal from the material's own normal map, under generated coordinates.
@@ -111,7 +134,7 @@ fn normal_mapped(image: texture_2d<f32>, filtering: sampler, point: Point, looku
 
 #ifdef VENEER_DEPTH_TEXTURE
 fn deepened(point: Point, screen: mat2x3<f32>, lookup: Lookup, eye: vec3<f32>) -> Lookup {
-    let along = eye * unit_frame(point, screen, lookup);
+    let along = eye * unit_frame(point, screen, lookup, true);
     let st = parallaxed_uv(
         material.parallax_depth_scale,
         material.max_parallax_layer_count,

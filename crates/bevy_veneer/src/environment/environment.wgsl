@@ -2,7 +2,7 @@
 
 #import bevy_pbr::mesh_view_bindings::view
 #import bevy_veneer::{
-    bindings::{environment_sampler, environment_texture, surface},
+    bindings::{environment_texture, shared_sampler, surface},
     combine::combined,
     point::{linear_part, normalize_or, reflected_share},
 }
@@ -47,7 +47,7 @@ fn seen_along(ray: vec3<f32>, position: vec3<f32>, toward_eye: vec3<f32>) -> vec
     let direction = normalize_or(settings.cube_from_world * (anchor_from_world(toward_eye) * target_direction), vec3(0.0, 1.0, 0.0));
     let cone = max(settings.blur, max(length(dpdx(direction)), length(dpdy(direction))) * 0.7);
     let level = log2(max(cone * f32(textureDimensions(environment_texture).x) / FACE_ANGLE, 1.0));
-    return min(textureSampleLevel(environment_texture, environment_sampler, direction, level).rgb * settings.tint, vec3(BRIGHTEST));
+    return min(textureSampleLevel(environment_texture, shared_sampler, direction, level).rgb * settings.tint, vec3(BRIGHTEST));
 }
 
 fn look(position: vec3<f32>, normal: vec3<f32>, toward_eye: vec3<f32>) -> Look {

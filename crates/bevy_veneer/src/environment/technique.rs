@@ -1,9 +1,6 @@
 //! An `EnvironmentMap`'s part of the derived material.
 
-use bevy::{
-    image::ImageSamplerDescriptor, material::OpaqueRendererMethod, prelude::*,
-    render::render_resource::ShaderType,
-};
+use bevy::{material::OpaqueRendererMethod, prelude::*, render::render_resource::ShaderType};
 
 use super::{Anchor, EnvironmentMap, Room, Surroundings};
 use crate::{
@@ -11,7 +8,7 @@ use crate::{
     images::recipe::Recipe,
     probe,
     problem::{Fault, Setback, require_rotation},
-    surface::{Draft, SamplerChoice, Subject, Technique, bindings},
+    surface::{Draft, Subject, Technique, bindings, material::Bound},
 };
 
 #[derive(ShaderType, Default)]
@@ -63,7 +60,7 @@ impl Technique for EnvironmentMap {
                 cubemap
             }
         };
-        draft.bind(bindings::ENVIRONMENT, cubemap, SamplerChoice::Exactly(ImageSamplerDescriptor::linear()));
+        draft.put(bindings::ENVIRONMENT, Bound::Image(cubemap));
 
         let (combine, constant) = self.combine.encoded();
         draft.choose("VENEER_ENVIRONMENT", combine);
@@ -77,7 +74,7 @@ impl Technique for EnvironmentMap {
             ("VENEER_ENVIRONMENT_ON_EYE", self.anchor == Anchor::Eye),
             ("VENEER_ENVIRONMENT_ON_SIGHT", self.anchor == Anchor::LineOfSight),
         ];
-        switches.into_iter().filter(|(_, is_on)| *is_on).for_each(|(def, _)| draft.enable(def));
+        switches.into_iter().for_each(|(def, is_on)| draft.enable_if(def, is_on));
         // The reflection is mixed in after lighting, which a G-buffer cannot hold.
         draft.base.opaque_render_method = OpaqueRendererMethod::Forward;
         draft.uniform.environment = EnvironmentUniform {

@@ -1,5 +1,7 @@
 //! What can be derived from an image, and how.
 
+use std::convert::identity;
+
 use bevy::{
     asset::RenderAssetUsages,
     math::FloatOrd,
@@ -9,14 +11,17 @@ use bevy::{
         renderer::RenderDevice,
     },
 };
-use image::GenericImageView;
+use half::f16;
 use veneer_math::{
     Texels,
     mipmap::{Alpha, smaller_levels},
     relief::HeightMap,
 };
 
-use super::texels::{Channel, Stored, encode};
+use super::{
+    texels::{Channel, Stored, encode},
+    voxels,
+};
 use crate::{
     EnvironmentLayout,
     environment::cubemap::{self, Task},
@@ -31,8 +36,13 @@ pub(crate) enum Recipe {
     },
     /// Mipmaps of the numbers as they are stored, even if the file was loaded as sRGB.
     Data,
-    /// A height map's slopes, with mipmaps.
+    /// A height map's slopes, then its heights in two parts whose sum keeps 22 bits, with mipmaps.
     Slopes,
+    /// A 3D image with mipmaps: of colours, or else of the first channel as it is stored.
+    Volume {
+        is_colored: bool,
+        is_stack: bool,
+    },
     /// A cubemap with ever blurrier levels.
     Cubemap(Option<EnvironmentLayout>),
     /// From such a cubemap, the two that Bevy's `EnvironmentMapLight` takes.
@@ -49,7 +59,22 @@ pub(super) enum Method {
 
 pub(super) struct Computed {
     pub image: Image,
+    pub facts: Facts,
+}
+
+/// What was learned of an image by reading it.
+#[derive(Clone, Copy)]
+pub(crate) struct Facts {
+    /// Whether any texel may be less than opaque.
     pub has_alpha: bool,
+    /// The least and the greatest of the first channel.
+    pub range: [f32; 2],
+}
+
+impl Default for Facts {
+    fn default() -> Self {
+        Self { has_alpha: true, range: [0.0, 1.0] }
+    }
 }
 
 /// The rest of a sentence that begins with an image's name, and its cure.
@@ -63,6 +88,9 @@ impl Unfit {
 
 impl Recipe {
     pub(super) fn check(self, image: &Image, world: &World) -> Result<(), Unfit> {
+        if matches!(self, Self::Volume { .. }) {
+            return Ok(());
+        }
         let descriptor = &image.texture_descriptor;
         let device = world.get_resource::<RenderDevice>();
         let limit = device.map_or(u32::MAX, |device| device.limits().max_texture_dimension_2d);
@@ -100,6 +128,9 @@ impl Recipe {
             Self::Cubemap(layout) => return on_gpu(cubemap::plan(images, layout.map(Into::into))?),
             Self::DiffuseLight => return on_gpu(cubemap::plan_light(true)),
             Self::SpecularLight => return on_gpu(cubemap::plan_light(false)),
+            Self::Volume { is_colored, is_stack } => {
+                return voxels::plan(images, is_colored, is_stack, world);
+            }
             _ => {}
         }
         let (image, descriptor) = (images[0], &images[0].texture_descriptor);
@@ -118,7 +149,9 @@ impl Recipe {
     }
 
     fn compute(self, mut stored: Stored) -> Computed {
-        let has_alpha = stored.pixels().any(|(_, _, texel)| texel[3] < 1.0);
+        let (least, greatest) = in_order(&stored)
+            .fold((Vec4::MAX, Vec4::MIN), |(min, max), texel| (min.min(texel), max.max(texel)));
+        let facts = Facts { has_alpha: least.w < 1.0, range: [least.x, greatest.x] };
         let eight_bit = stored.channel == Channel::Byte;
         let format = |narrow| if eight_bit { narrow } else { TextureFormat::Rgba16Float };
         let image = match self {
@@ -126,17 +159,23 @@ impl Recipe {
                 stored.srgb = stored.holds_srgb();
                 let narrow =
                     if stored.srgb { TextureFormat::Rgba8UnormSrgb } else { TextureFormat::Rgba8Unorm };
-                with_mipmaps(&stored, cutout.map_or(Alpha::Opacity, |at| Alpha::Cutout(at.0)), format(narrow))
+                with_mipmaps(
+                    &stored,
+                    cutout.map_or(Alpha::Opacity, |at| Alpha::Cutout(at.0)),
+                    format(narrow),
+                    identity,
+                )
             }
             Self::Slopes => {
                 let heights = HeightMap::new(&stored);
                 drop(stored);
                 let heights = if eight_bit { heights.without_terraces(1.0 / 255.0) } else { heights };
-                with_mipmaps(&heights, Alpha::Data, TextureFormat::Rgba16Float)
+                let with_remainder = |texel: Vec4| texel.with_w(texel.z - f16::from_f32(texel.z).to_f32());
+                with_mipmaps(&heights, Alpha::Data, TextureFormat::Rgba16Float, with_remainder)
             }
-            _ => with_mipmaps(&stored, Alpha::Data, format(TextureFormat::Rgba8Unorm)),
+            _ => with_mipmaps(&stored, Alpha::Data, format(TextureFormat::Rgba8Unorm), identity),
         };
-        Computed { image, has_alpha }
+        Computed { image, facts }
     }
 }
 
@@ -148,14 +187,19 @@ fn unreadable(image: &Image, cure: &'static str) -> Unfit {
     Unfit(format!("has the format {:?}, which cannot be used here", image.texture_descriptor.format), cure)
 }
 
-fn with_mipmaps(texels: &impl Texels, alpha: Alpha, format: TextureFormat) -> Image {
+fn in_order(texels: &impl Texels) -> impl Iterator<Item = Vec4> {
+    texels.pixels().map(|(_, _, texel)| texel.0.into())
+}
+
+fn with_mipmaps(
+    texels: &impl Texels,
+    alpha: Alpha,
+    format: TextureFormat,
+    finish: fn(Vec4) -> Vec4,
+) -> Image {
     let (width, height) = texels.dimensions();
     let levels = smaller_levels(texels, alpha);
-    let mut bytes = Vec::new();
-    encode(texels, format, &mut bytes);
-    for level in &levels {
-        encode(level, format, &mut bytes);
-    }
+    let bytes = encode(in_order(texels).chain(levels.iter().flat_map(in_order)).map(finish), format);
     let size = Extent3d { width, height, depth_or_array_layers: 1 };
     let mut image = Image::new_uninit(size, TextureDimension::D2, format, RenderAssetUsages::RENDER_WORLD);
     image.texture_descriptor.mip_level_count = 1 + levels.len() as u32;

@@ -27,7 +27,7 @@ impl Channel {
     }
 }
 
-/// A copy of an image's first level, which reads as floats.
+/// A copy of an image's first level, which reads as floats. Its layers or slices lie one below another.
 pub(super) struct Stored {
     bytes: Vec<u8>,
     size: UVec2,
@@ -54,7 +54,8 @@ impl Stored {
             Format::R32Float | Format::Rg32Float | Format::Rgba32Float => Channel::Float,
             _ => return None,
         };
-        let (size, channels) = (image.size(), usize::from(format.components()));
+        let layers = UVec2::new(1, image.texture_descriptor.size.depth_or_array_layers);
+        let (size, channels) = (image.size() * layers, usize::from(format.components()));
         let length = size.x as usize * size.y as usize * channels * channel.bytes();
         let bytes = image.data.as_ref()?.get(..length)?.to_vec();
         Some(Self { bytes, size, format, channel, channels, srgb: false })
@@ -105,15 +106,16 @@ impl GenericImageView for Stored {
     }
 }
 
-/// Appends linear `texels` to `bytes`. The format is 8-bit RGBA, or else half-float RGBA.
-pub(super) fn encode(texels: &impl veneer_math::Texels, format: TextureFormat, bytes: &mut Vec<u8>) {
+/// The bytes of linear `texels`. The format is 8-bit RGBA, or else has half floats.
+pub(super) fn encode(texels: impl Iterator<Item = Vec4>, format: TextureFormat) -> Vec<u8> {
+    let (mut bytes, channels) = (Vec::new(), usize::from(format.components()));
     let round = |value: f32| (value * 255.0).round() as u8;
     let nearest_srgb = |linear: f32| {
         let above = LINEAR_FROM_SRGB.partition_point(|&step| step < linear).clamp(1, 255);
         let below_is_nearer = linear - LINEAR_FROM_SRGB[above - 1] < LINEAR_FROM_SRGB[above] - linear;
         (above - usize::from(below_is_nearer)) as u8
     };
-    for (_, _, Rgba(texel @ [red, green, blue, alpha])) in texels.pixels() {
+    for texel @ [red, green, blue, alpha] in texels.map(<[f32; 4]>::from) {
         match format {
             TextureFormat::Rgba8Unorm => bytes.extend(texel.map(round)),
             TextureFormat::Rgba8UnormSrgb => {
@@ -121,8 +123,9 @@ pub(super) fn encode(texels: &impl veneer_math::Texels, format: TextureFormat, b
             }
             _ => {
                 let half = |value: f32| f16::from_f32(value.clamp(-65504.0, 65504.0)).to_le_bytes();
-                bytes.extend(texel.map(half).as_flattened());
+                bytes.extend(texel.map(half)[..channels].as_flattened());
             }
         }
     }
+    bytes
 }

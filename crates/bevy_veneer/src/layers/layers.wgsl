@@ -1,25 +1,23 @@
 #define_import_path bevy_veneer::layers
 
 #import bevy_pbr::pbr_types::StandardMaterial
-#import bevy_veneer::{bindings, combine::combined, point::Point, sampling, texgen}
+#import bevy_veneer::{bindings, combine::combined, point::Point, sampling, source, texgen}
 
-// Each layer's choices and its mapping's, as constants. A layer that is absent has no source.
+// Each layer's choices, its source's and its mapping's, as constants.
 #ifdef VENEER_LAYERS
 const CHOICES: vec4<u32> = vec4(#{VENEER_LAYER_A}u, #{VENEER_LAYER_B}u, #{VENEER_LAYER_C}u, #{VENEER_LAYER_D}u);
+const SOURCES: vec4<u32> = vec4(#{VENEER_SOURCE_A}u, #{VENEER_SOURCE_B}u, #{VENEER_SOURCE_C}u, #{VENEER_SOURCE_D}u);
 const MAPPINGS: vec4<u32> = vec4(
-    #{VENEER_LAYER_A_TEXGEN}u,
-    #{VENEER_LAYER_B_TEXGEN}u,
-    #{VENEER_LAYER_C_TEXGEN}u,
-    #{VENEER_LAYER_D_TEXGEN}u,
+    #{VENEER_SOURCE_A_TEXGEN}u,
+    #{VENEER_SOURCE_B_TEXGEN}u,
+    #{VENEER_SOURCE_C_TEXGEN}u,
+    #{VENEER_SOURCE_D_TEXGEN}u,
 );
 #else
 const CHOICES: vec4<u32> = vec4(0u);
+const SOURCES: vec4<u32> = vec4(0u);
 const MAPPINGS: vec4<u32> = vec4(0u);
 #endif
-
-const ABSENT: u32 = 0u;
-const IMAGE: u32 = 1u;
-const COLOR_MAP: u32 = 2u;
 
 const DIFFUSE: u32 = 0u;
 const SPECULAR: u32 = 1u;
@@ -29,12 +27,11 @@ const OPACITY: u32 = 4u;
 const LIT: u32 = 5u;
 
 struct Choices {
-    source: u32,
+    is_absent: bool,
     mode: u32,
     changes: u32,
     has_alpha: bool,
-    has_coordinates: bool,
-    reads_vertices: bool,
+    has_ramp: bool,
     method: u32,
     takes_second_sampler: bool,
 }
@@ -46,17 +43,17 @@ struct Coats {
 }
 
 fn choices_of(layer: u32) -> Choices {
-    let low = (vec4(CHOICES[layer]) >> vec4(0u, 3u, 6u, 9u)) & vec4(7u);
-    let high = (vec4(CHOICES[layer]) >> vec4(12u, 15u, 18u, 21u)) & vec4(7u);
-    return Choices(low.x, low.y, low.z, low.w != 0u, high.x != 0u, high.y != 0u, high.z, high.w != 0u);
+    let low = (vec4(CHOICES[layer]) >> vec4(0u, 4u, 8u, 12u)) & vec4(15u);
+    let high = (vec2(CHOICES[layer]) >> vec2(16u, 20u)) & vec2(15u);
+    return Choices(SOURCES[layer] == source::ABSENT, low.x, low.y, low.z != 0u, low.w != 0u, high.x, high.y != 0u);
 }
 
 fn at_vertex(point: Point, depth: f32) -> mat4x4<f32> {
     return mat4x4(
-        texgen::at_vertex(point, MAPPINGS.x, bindings::layer_settings[0].texgen, depth),
-        texgen::at_vertex(point, MAPPINGS.y, bindings::layer_settings[1].texgen, depth),
-        texgen::at_vertex(point, MAPPINGS.z, bindings::layer_settings[2].texgen, depth),
-        texgen::at_vertex(point, MAPPINGS.w, bindings::layer_settings[3].texgen, depth),
+        texgen::at_vertex(point, MAPPINGS.x, bindings::layer_settings[0].source.texgen, depth),
+        texgen::at_vertex(point, MAPPINGS.y, bindings::layer_settings[1].source.texgen, depth),
+        texgen::at_vertex(point, MAPPINGS.z, bindings::layer_settings[2].source.texgen, depth),
+        texgen::at_vertex(point, MAPPINGS.w, bindings::layer_settings[3].source.texgen, depth),
     );
 }
 
@@ -77,24 +74,26 @@ fn on_isoline(value: f32, width: f32) -> f32 {
 
 fn add_coat(coats: ptr<function, Coats>, layer: u32, image: texture_2d<f32>, point: Point, inherited: texgen::Lookups, interpolated: vec4<f32>) {
     let choices = choices_of(layer);
-    if choices.source == ABSENT {
+    if choices.is_absent {
         return;
     }
     let settings = bindings::layer_settings[layer];
-    var lookups = inherited;
-    if choices.has_coordinates {
-        lookups = texgen::generate_by(point, MAPPINGS[layer], settings.texgen, interpolated);
-    }
-    let value = dot(vec2(select(lookups.r, point.scalar, choices.reads_vertices), 1.0), settings.scalar_transform);
+    let reader = source::reader_of(SOURCES[layer], MAPPINGS[layer], settings.source);
+    let lookups = source::lookups_of(reader, point, inherited, interpolated);
+    let solid = source::solid_of(reader, lookups, point.time);
     var texel = settings.line_color;
-    if choices.source == IMAGE && choices.takes_second_sampler {
+    if reader.kind == source::IMAGE && choices.takes_second_sampler {
         texel = sampling::sample(image, bindings::layer_sampler_b, settings.sampling, choices.method, lookups);
-    } else if choices.source == IMAGE {
+    } else if reader.kind == source::IMAGE {
         texel = sampling::sample(image, bindings::layer_sampler_a, settings.sampling, choices.method, lookups);
-    } else if choices.source == COLOR_MAP {
-        texel = along_ramp(image, value);
+    } else if reader.kind == source::ISOLINES {
+        texel.a *= on_isoline(source::number(reader, solid, 0.0), settings.source.line_width);
+    } else if reader.is_colored {
+        texel = source::voxel(reader, solid);
+    } else if choices.has_ramp {
+        texel = along_ramp(image, source::number(reader, solid, 0.0));
     } else {
-        texel.a *= on_isoline(value, settings.line_width);
+        texel = vec4(vec3(saturate(source::number(reader, solid, 0.0))), 1.0);
     }
     (*coats).texels[layer] = texel;
     (*coats).strengths[layer] = settings.strength * lookups.coverage;
@@ -111,7 +110,7 @@ fn coats_at(point: Point, inherited: texgen::Lookups) -> Coats {
 
 fn coated(coats: Coats, layer: u32, changes: u32, below: vec4<f32>) -> vec4<f32> {
     let choices = choices_of(layer);
-    if choices.source == ABSENT || choices.changes != changes {
+    if choices.is_absent || choices.changes != changes {
         return below;
     }
     var above = combined(below, coats.texels[layer], choices.mode, bindings::layer_settings[layer].constant.rgb);

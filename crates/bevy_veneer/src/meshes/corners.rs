@@ -10,9 +10,9 @@ use super::MeshError;
 
 pub(crate) struct Corners<'a> {
     mesh: &'a Mesh,
-    vertex_count: usize,
+    pub vertex_count: usize,
     /// The vertex at each corner.
-    triangles: Vec<[usize; 3]>,
+    pub triangles: Vec<[usize; 3]>,
 }
 
 impl<'a> Corners<'a> {

@@ -33,10 +33,7 @@ pub(super) struct Triangles {
 
 impl Triangles {
     pub fn read(mesh: &Mesh) -> Result<Self, Fault> {
-        let gone = |_| {
-            let cure = "Give the mesh `RenderAssetUsages::MAIN_WORLD`, or add the `Mirror` in the frame that it loads";
-            Fault::new("its mesh's vertices have left the main world", cure)
-        };
+        let gone = |_| Fault::mesh_has_left();
         if mesh.try_has_morph_targets().map_err(gone)? {
             return Err(Fault::new("its mesh has morph targets", "Use a rigid mesh"));
         }

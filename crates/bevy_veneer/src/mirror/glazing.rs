@@ -20,7 +20,7 @@ use crate::{
     billboard::Turned,
     images::{DerivedImages, absence, changed_asset, recipe::Recipe},
     problem::{Fault, Setback, Topic, require_finite},
-    surface::SamplerChoice,
+    surface::{Dressed, SamplerChoice},
 };
 
 /// What a sound mirror is drawn with.
@@ -47,6 +47,7 @@ struct Inputs {
     mesh: Option<AssetId<Mesh>>,
     is_skinned: bool,
     is_billboard: bool,
+    is_displaced: bool,
 }
 
 struct KnownMesh {
@@ -56,7 +57,18 @@ struct KnownMesh {
 }
 
 type Watch<'w, 's> = (
-    Query<'w, 's, (Entity, Ref<'static, Mirror>, Option<&'static Mesh3d>, Has<SkinnedMesh>, Has<Turned>)>,
+    Query<
+        'w,
+        's,
+        (
+            Entity,
+            Ref<'static, Mirror>,
+            Option<&'static Mesh3d>,
+            Has<SkinnedMesh>,
+            Has<Turned>,
+            Option<&'static Dressed>,
+        ),
+    >,
     MessageReader<'w, 's, AssetEvent<Mesh>>,
     MessageReader<'w, 's, AssetEvent<Image>>,
 );
@@ -75,8 +87,9 @@ pub(super) fn glaze(world: &mut World, watch: &mut SystemState<Watch>) -> Result
 
     let gone: Vec<_> = glazings.mirrors.extract_if(|&entity, _| !mirrors.contains(entity)).collect();
     let mut due = Vec::new();
-    for (entity, mirror, mesh, is_skinned, is_billboard) in &mirrors {
-        let inputs = Inputs { mesh: mesh.map(|mesh| mesh.id()), is_skinned, is_billboard };
+    for (entity, mirror, mesh, is_skinned, is_billboard, dressed) in &mirrors {
+        let is_displaced = dressed.is_some_and(|dressed| dressed.is_displaced);
+        let inputs = Inputs { mesh: mesh.map(|mesh| mesh.id()), is_skinned, is_billboard, is_displaced };
         let assets =
             [inputs.mesh.map(AssetId::untyped), mirror.mask.as_ref().map(|mask| mask.id().untyped())];
         if mirror.is_changed()
@@ -150,6 +163,11 @@ impl Glazings {
         }
         if inputs.is_billboard {
             return Err(Fault::new("its mesh is a `Billboard`", "Remove one of the two").into());
+        }
+        if inputs.is_displaced {
+            return Err(
+                Fault::new("its mesh has a `Displacement`", "Ripple it with a `BumpMap` instead").into()
+            );
         }
         // The mesh is read first: by the time that a bad number is mended, it may be too late.
         let known = match self.meshes.get_mut(&handle.id()) {

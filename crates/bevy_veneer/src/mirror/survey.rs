@@ -74,10 +74,12 @@ pub(super) struct Finish {
     pub distortion: f32,
     pub mask: Option<(Handle<Image>, SamplerChoice)>,
     pub mask_repeat: Vec2,
+    has_holes: bool,
 }
 
 impl Finish {
-    fn new(mirror: &Mirror, glazing: &Glazing, is_bumped: bool) -> Self {
+    fn new(mirror: &Mirror, glazing: &Glazing, dressed: Option<&Dressed>) -> Self {
+        let is_bumped = dressed.is_some_and(|dressed| dressed.is_bumped);
         Self {
             tint: mirror.tint.to_linear().to_vec3().max(Vec3::ZERO),
             reflectivity: mirror.reflectivity.clamp(0.0, 1.0),
@@ -85,12 +87,13 @@ impl Finish {
             distortion: if is_bumped { mirror.distortion.clamp(0.0, 100.0) } else { 0.0 },
             mask: glazing.mask.clone(),
             mask_repeat: mirror.mask_repeat,
+            has_holes: dressed.is_some_and(|dressed| dressed.has_holes),
         }
     }
 
     /// Whether nothing of the surface shows through.
     pub fn is_opaque(&self) -> bool {
-        self.reflectivity == 1.0 && self.mask.is_none()
+        self.reflectivity == 1.0 && self.mask.is_none() && !self.has_holes
     }
 }
 
@@ -121,7 +124,7 @@ pub(super) fn survey(
     let mut plans = Plans::default();
     for (entity, mirror, transform, visibility, layers, dressed) in &mirrors {
         let Some(glazing) = glazings.get(entity).filter(|_| visibility.get()) else { continue };
-        let finish = Finish::new(mirror, glazing, dressed.is_some_and(|dressed| dressed.is_bumped));
+        let finish = Finish::new(mirror, glazing, dressed);
         let filter = Filter {
             roughness: mirror.roughness.clamp(0.0, 1.0),
             resolution: mirror.resolution.clamp(COARSEST, 1.0),

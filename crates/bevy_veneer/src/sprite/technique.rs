@@ -19,7 +19,6 @@ use crate::{
         bindings::{self, Table},
         material::Bound,
     },
-    texgen::cutout,
 };
 
 /// The sheet's table is one row, which every device takes at this length.
@@ -86,7 +85,7 @@ impl Technique for BillboardSprite {
             .into());
         }
 
-        let image = subject.image(&self.image, Recipe::Color { cutout: cutout(&draft.base) })?;
+        let image = subject.image(&self.image, Recipe::Color { cutout: draft.cutout() })?;
         draft.base.base_color_texture = None;
         let sampler = SamplerChoice::of(subject.world, &self.image, [ImageAddressMode::ClampToEdge; 2]);
         draft.bind(bindings::BASE_COLOR, image, if self.pixelated { sampler.smooth() } else { sampler });
@@ -94,7 +93,7 @@ impl Technique for BillboardSprite {
         let numbers: Vec<[Vec2; 2]> = frames.iter().map(|frame| [frame.min, frame.size()]).collect();
         let size = UVec2::new(frames.len() as u32, 1);
         let table =
-            Table { format: TextureFormat::Rgba32Uint, size, bytes: bytemuck::cast_slice(&numbers).to_vec() };
+            Table { format: TextureFormat::Rgba32Uint, size, bytes: bytemuck::cast_slice(&numbers).into() };
         draft.put(bindings::SPRITE_SHEET, Bound::Table(table));
 
         // A crowd's mesh has neither normals nor UVs, and the shader makes them up.
@@ -105,7 +104,7 @@ impl Technique for BillboardSprite {
             ("VENEER_SPRITE_SHEET", self.sheet.is_some()),
             ("VENEER_SPRITE_PIXELATED", self.pixelated),
         ];
-        switches.into_iter().chain(crowd).filter(|(_, is_on)| *is_on).for_each(|(def, _)| draft.enable(def));
+        switches.into_iter().chain(crowd).for_each(|(def, is_on)| draft.enable_if(def, is_on));
         draft.uniform.sprite = SpriteUniform {
             flipbook: UVec4::new(flipbook.frames, flipbook.stride, flipbook.looping.into(), 0),
             directions: UVec4::new(

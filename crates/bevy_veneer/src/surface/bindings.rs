@@ -1,5 +1,7 @@
 //! What a derived material binds, beside its base's own. The numbers match `bindings.wgsl`.
 
+use std::sync::Arc;
+
 use bevy::{
     image::ToExtents,
     prelude::*,
@@ -11,11 +13,12 @@ use bevy::{
 
 use super::frames::FRAME_SLOTS;
 use crate::{
-    billboard::BillboardUniform, bump::BumpUniform, environment::EnvironmentUniform, layers::LayersUniform,
+    billboard::BillboardUniform, bump::BumpUniform, displacement::DisplacementUniform,
+    environment::EnvironmentUniform, lattice::LatticeUniform, layers::LayersUniform,
     sampling::SamplingUniform, sprite::SpriteUniform, texgen::TexGenUniform,
 };
 
-// `StandardMaterial`'s. Each of these textures, and the next two, has its sampler at the next number.
+// `StandardMaterial`'s. Each of these textures, and the next, has its sampler at the next number.
 pub(crate) const BASE_COLOR: u32 = 1;
 pub(crate) const EMISSIVE: u32 = 3;
 pub(crate) const METALLIC_ROUGHNESS: u32 = 5;
@@ -23,8 +26,9 @@ pub(crate) const OCCLUSION: u32 = 7;
 pub(crate) const NORMAL_MAP: u32 = 9;
 pub(crate) const DEPTH_MAP: u32 = 11;
 pub(crate) const BUMP: u32 = 101;
-pub(crate) const ENVIRONMENT: u32 = 103;
 
+pub(crate) const ENVIRONMENT: u32 = 103;
+// 104 is linear and repeats. It serves the environment, volumes and displacement.
 pub(crate) const SURFACE: u32 = 100;
 pub(crate) const FRAMES: u32 = 105;
 pub(crate) const SPRITE_RECORDS: u32 = 106;
@@ -34,12 +38,17 @@ pub(crate) const SPRITE_SHEET: u32 = 107;
 pub(crate) const LAYERS: u32 = 110;
 pub(crate) const LAYER_TEXTURES: [u32; 4] = [111, 112, 113, 114];
 pub(crate) const LAYER_SAMPLERS: [u32; 2] = [115, 116];
+pub(crate) const VOLUMES: [u32; 2] = [117, 118];
+pub(crate) const DISPLACEMENT: u32 = 119;
+pub(crate) const SEAMS: u32 = 120;
 
 #[derive(ShaderType, Default)]
 pub(crate) struct SurfaceUniform {
     pub texgen: TexGenUniform,
     pub sampling: SamplingUniform,
     pub bump: BumpUniform,
+    pub displacement: DisplacementUniform,
+    pub lattice: LatticeUniform,
     pub environment: EnvironmentUniform,
     pub billboard: BillboardUniform,
     pub sprite: SpriteUniform,
@@ -54,7 +63,7 @@ pub(super) fn layout(is_full: bool) -> Vec<BindGroupLayoutEntry> {
         texture_2d(filterable).build(BUMP, ShaderStages::FRAGMENT),
         filter.build(BUMP + 1, ShaderStages::FRAGMENT),
         texture_cube(filterable).build(ENVIRONMENT, ShaderStages::FRAGMENT),
-        filter.build(ENVIRONMENT + 1, ShaderStages::FRAGMENT),
+        filter.build(ENVIRONMENT + 1, ShaderStages::VERTEX_FRAGMENT),
         // These are textures because skins and morphs may take all of a vertex stage's storage buffers.
         texture_2d(TextureSampleType::Uint).build(SPRITE_RECORDS, ShaderStages::VERTEX),
         texture_2d(TextureSampleType::Uint).build(SPRITE_SHEET, ShaderStages::VERTEX),
@@ -65,16 +74,21 @@ pub(super) fn layout(is_full: bool) -> Vec<BindGroupLayoutEntry> {
             LAYER_TEXTURES.map(|binding| texture_2d(filterable).build(binding, ShaderStages::FRAGMENT)),
         );
         entries.extend(LAYER_SAMPLERS.map(|binding| filter.build(binding, ShaderStages::FRAGMENT)));
+        entries.extend(
+            VOLUMES.map(|binding| texture_3d(filterable).build(binding, ShaderStages::VERTEX_FRAGMENT)),
+        );
+        entries.push(texture_2d(filterable).build(DISPLACEMENT, ShaderStages::VERTEX_FRAGMENT));
+        entries.push(texture_2d(TextureSampleType::Uint).build(SEAMS, ShaderStages::VERTEX));
     }
     entries
 }
 
-/// A small table that a material owns, and that is ready in the frame in which it is made.
+/// A table that a material owns, and that is ready in the frame in which it is made.
 #[derive(Clone, PartialEq)]
 pub(crate) struct Table {
     pub format: TextureFormat,
     pub size: UVec2,
-    pub bytes: Vec<u8>,
+    pub bytes: Arc<[u8]>,
 }
 
 impl Table {
@@ -109,7 +123,7 @@ impl FromWorld for SharedBindings {
             usage: BufferUsages::UNIFORM | BufferUsages::COPY_DST,
             mapped_at_creation: false,
         });
-        let blank = Table { format: TextureFormat::Rgba32Uint, size: UVec2::ONE, bytes: vec![0; 16] };
+        let blank = Table { format: TextureFormat::Rgba32Uint, size: UVec2::ONE, bytes: [0; 16].into() };
         Self { frames, no_table: blank.upload(device, world.resource()) }
     }
 }

@@ -22,9 +22,36 @@ struct SamplingUniform {
     supersampling: u32,
 }
 
-struct BumpUniform {
-    scale: vec2<f32>,
+struct ReaderUniform {
+    texgen: TexGenUniform,
+    solid_from_mapped: mat4x4<f32>,
+    drift: vec3<f32>,
+    period: f32,
+    window: vec2<f32>,
     repeat: vec2<f32>,
+    clamps: vec2<f32>,
+    seed: u32,
+    octaves: u32,
+    distortion: f32,
+    line_width: f32,
+}
+
+struct BumpUniform {
+    source: ReaderUniform,
+    scale: vec2<f32>,
+    steps: u32,
+}
+
+struct DisplacementUniform {
+    source: ReaderUniform,
+    falloff: vec4<f32>,
+    strength: f32,
+    level: f32,
+}
+
+struct LatticeUniform {
+    source: ReaderUniform,
+    bar: vec2<f32>,
 }
 
 struct EnvironmentUniform {
@@ -61,18 +88,18 @@ struct SurfaceUniform {
     texgen: TexGenUniform,
     sampling: SamplingUniform,
     bump: BumpUniform,
+    displacement: DisplacementUniform,
+    lattice: LatticeUniform,
     environment: EnvironmentUniform,
     billboard: BillboardUniform,
     sprite: SpriteUniform,
 }
 
 struct LayerUniform {
-    texgen: TexGenUniform,
+    source: ReaderUniform,
     sampling: SamplingUniform,
     constant: vec4<f32>,
     line_color: vec4<f32>,
-    scalar_transform: vec2<f32>,
-    line_width: f32,
     strength: f32,
 }
 
@@ -80,7 +107,7 @@ struct LayerUniform {
 @group(#{MATERIAL_BIND_GROUP}) @binding(101) var bump_texture: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(102) var bump_sampler: sampler;
 @group(#{MATERIAL_BIND_GROUP}) @binding(103) var environment_texture: texture_cube<f32>;
-@group(#{MATERIAL_BIND_GROUP}) @binding(104) var environment_sampler: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(104) var shared_sampler: sampler;
 // From the world to the spaces of other entities.
 @group(#{MATERIAL_BIND_GROUP}) @binding(105) var<uniform> frames: array<mat4x4<f32>, 256>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(106) var sprite_records: texture_2d<u32>;
@@ -93,3 +120,7 @@ struct LayerUniform {
 @group(#{MATERIAL_BIND_GROUP}) @binding(114) var layer_texture_d: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(115) var layer_sampler_a: sampler;
 @group(#{MATERIAL_BIND_GROUP}) @binding(116) var layer_sampler_b: sampler;
+@group(#{MATERIAL_BIND_GROUP}) @binding(117) var volume_a: texture_3d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(118) var volume_b: texture_3d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(119) var displacement_texture: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(120) var seams: texture_2d<u32>;

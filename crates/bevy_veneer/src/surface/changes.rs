@@ -7,7 +7,7 @@ use super::{
     assess::Techniques,
     resolve::{Input, Resolved},
 };
-use crate::images::changed_asset;
+use crate::{Scan, images::changed_asset};
 
 /// What to resolve in this frame.
 #[derive(Resource, Default)]
@@ -60,6 +60,7 @@ pub(super) fn notice_assets(
     mut images: MessageReader<AssetEvent<Image>>,
     mut meshes: MessageReader<AssetEvent<Mesh>>,
     mut sheets: MessageReader<AssetEvent<TextureAtlasLayout>>,
+    mut scans: MessageReader<AssetEvent<Scan>>,
     mut resolved: ResMut<Resolved>,
     mut dirty: ResMut<Dirty>,
 ) {
@@ -67,9 +68,12 @@ pub(super) fn notice_assets(
     for &material in &materials {
         resolved.forget_materials_from(material);
     }
+    let meshes: Vec<_> = meshes.read().filter_map(changed_asset).collect();
+    meshes.iter().for_each(|mesh| _ = resolved.studies.remove(mesh));
     let changed = (materials.into_iter().map(AssetId::untyped))
         .chain(images.read().filter_map(changed_asset).map(AssetId::untyped))
-        .chain(meshes.read().filter_map(changed_asset).map(AssetId::untyped))
+        .chain(meshes.into_iter().map(AssetId::untyped))
+        .chain(scans.read().filter_map(changed_asset).map(AssetId::untyped))
         .chain(sheets.read().filter_map(changed_asset).map(AssetId::untyped));
     for asset in changed {
         dirty.entities.extend(resolved.users_of(Input::Asset(asset)));

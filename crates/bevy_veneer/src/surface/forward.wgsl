@@ -32,6 +32,11 @@ fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0)
 #ifdef VENEER_ENVIRONMENT
     let surroundings = environment::look(in.world_position, pbr.N, pbr.V);
 #endif
+#ifdef VENEER_LATTICE
+    if shaded.is_hole {
+        discard;
+    }
+#endif
     pbr.material.base_color = pbr_functions::alpha_discard(pbr.material, pbr.material.base_color);
     apply_decals(&pbr);
 

@@ -54,7 +54,9 @@ pub(crate) enum Bound {
 
 impl Look {
     pub(super) fn has(&self, def: &str) -> bool {
-        self.defs.iter().any(|known| matches!(known, ShaderDefVal::Bool(name, _) if name == def))
+        self.defs.iter().any(
+            |known| matches!(known, ShaderDefVal::Bool(name, _) | ShaderDefVal::UInt(name, _) if name == def),
+        )
     }
 }
 
@@ -74,7 +76,7 @@ impl Hash for Look {
 
 /// It fits WebGPU's default limits.
 pub(crate) type CoreSurface = Surface<false>;
-/// It has room for layers too. A material type has one layout, which no shader def can shrink.
+/// It has room for layers, volumes and displacement too. A material type has one layout, which no shader def can shrink.
 pub(crate) type FullSurface = Surface<true>;
 
 #[derive(Asset, TypePath, Clone)]
@@ -128,11 +130,12 @@ impl<const IS_FULL: bool> AsBindGroup for Surface<IS_FULL> {
             )
         };
         let texture = |binding: u32, view: &TextureView| {
-            let is_cube = binding == bindings::ENVIRONMENT;
-            OwnedBindingResource::TextureView(
-                if is_cube { TextureViewDimension::Cube } else { default() },
-                view.clone(),
-            )
+            let dimension = match binding {
+                bindings::ENVIRONMENT => TextureViewDimension::Cube,
+                _ if bindings::VOLUMES.contains(&binding) => TextureViewDimension::D3,
+                _ => TextureViewDimension::D2,
+            };
+            OwnedBindingResource::TextureView(dimension, view.clone())
         };
         for &(binding, ref bound) in &self.look.bound {
             let resource = match bound {
@@ -157,7 +160,7 @@ impl<const IS_FULL: bool> AsBindGroup for Surface<IS_FULL> {
             let unused = match ty {
                 _ if group.bindings.iter().any(|(taken, _)| *taken == binding) => continue,
                 BindingType::Sampler(_) => {
-                    sampler(&SamplerChoice::Default([ImageAddressMode::ClampToEdge; 2]))
+                    sampler(&SamplerChoice::Default([ImageAddressMode::Repeat; 2]).smooth())
                 }
                 BindingType::Texture { sample_type: TextureSampleType::Uint, .. } => {
                     texture(binding, &shared.no_table)

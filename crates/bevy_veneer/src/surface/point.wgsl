@@ -24,12 +24,18 @@ struct Point {
     // 1 where the camera sees the front, else -1.
     side: f32,
     time: f32,
+    // How many pixels aside the textures are read.
+    parallax: vec2<f32>,
     // Coordinates that the vertex stage made: the entity's, then each layer's.
     interpolated: array<vec4<f32>, 5>,
 }
 
 fn now() -> f32 {
     return globals.time;
+}
+
+fn a_frame_ago() -> f32 {
+    return globals.time - globals.delta_time;
 }
 
 fn linear_part(matrix: mat4x4<f32>) -> mat3x3<f32> {

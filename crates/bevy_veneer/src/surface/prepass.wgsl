@@ -19,8 +19,9 @@ fn discard_holes(in: Varyings, is_front: bool) {
 #ifdef MAY_DISCARD
     let mode = material.flags & pbr_types::STANDARD_MATERIAL_FLAGS_ALPHA_MODE_RESERVED_BITS;
     let cutoff = select(FAINT, material.alpha_cutoff, mode == pbr_types::STANDARD_MATERIAL_FLAGS_ALPHA_MODE_MASK);
-    let alpha = shading::opacity(in, shading::point_of(in, is_front));
-    if mode != pbr_types::STANDARD_MATERIAL_FLAGS_ALPHA_MODE_OPAQUE && alpha < cutoff {
+    let point = shading::point_of(in, is_front);
+    let alpha = shading::opacity(in, point);
+    if shading::is_hole(point) || (mode != pbr_types::STANDARD_MATERIAL_FLAGS_ALPHA_MODE_OPAQUE && alpha < cutoff) {
         discard;
     }
 #endif

@@ -4,6 +4,7 @@ use std::{mem::take, sync::Arc};
 
 use bevy::{
     asset::UntypedAssetId,
+    camera::primitives::Aabb,
     ecs::entity::{EntityHashMap, EntityHashSet},
     math::bounding::Aabb3d,
     platform::collections::HashMap,
@@ -11,11 +12,11 @@ use bevy::{
 };
 
 use super::{
-    Dirty, Draft, Dressed, Subject,
+    Dirty, Draft, Dressed, Reach, Subject,
     assess::{Outcome, Techniques, assess},
     frames::Frames,
     material::{CoreSurface, FullSurface, Look},
-    subject::Bounds,
+    subject::{Bounds, Studies},
 };
 use crate::{VeneerProblems, VeneerStatus, billboard::Turned, images::DerivedImages, problem::Topic};
 
@@ -28,6 +29,7 @@ pub(super) struct Resolved {
     /// The bounds that each model's meshes were fitted to.
     fitted: EntityHashMap<Aabb3d>,
     waiting: EntityHashSet,
+    pub studies: Studies,
 }
 
 pub(super) struct Inputs {
@@ -78,30 +80,35 @@ impl Resolved {
     fn dress(&mut self, world: &mut World, base: AssetId<StandardMaterial>, draft: Draft) -> Dressed {
         let is_full = draft.is_full;
         let (standard, look) = draft.finish();
-        let is_bumped = look.has("VENEER_BUMP");
+        let [is_bumped, is_displaced, has_holes] =
+            ["VENEER_BUMP", "VENEER_DISPLACEMENT", "VENEER_LATTICE"].map(|def| look.has(def));
         let material =
             self.materials.entry(base).or_default().entry(look).or_insert_with_key(|look| match is_full {
                 true => add(world, FullSurface::new(standard, look.clone())),
                 false => add(world, CoreSurface::new(standard, look.clone())),
             });
-        Dressed { material: material.clone(), is_bumped }
+        Dressed { material: material.clone(), is_bumped, is_displaced, has_holes }
     }
 
     fn settle(&mut self, world: &mut World, entity: Entity, outcome: Outcome) {
-        let (material, turned, problems) = match outcome {
+        let (material, turned, reach, problems) = match outcome {
             Outcome::Waiting => {
                 self.waiting.insert(entity);
                 return;
             }
-            Outcome::Plain(problems) => (None, None, problems),
+            Outcome::Plain(problems) => (None, None, None, problems),
             Outcome::Dressed(base, mut draft) => {
                 let turned = draft.turned.take();
-                (Some(self.dress(world, base, *draft)), turned, Vec::new())
+                let reach = Some(take(&mut draft.reach)).filter(|reach| *reach != default());
+                (Some(self.dress(world, base, *draft)), turned, reach, Vec::new())
             }
         };
         world.resource_mut::<VeneerProblems>().report(entity, Topic::Surface, problems);
         let Ok(mut entity) = world.get_entity_mut(entity) else { return };
         replace::<Turned>(&mut entity, turned);
+        if replace::<Reach>(&mut entity, reach) {
+            touch::<Aabb>(&mut entity);
+        }
         if replace(&mut entity, material) {
             // Whichever material now applies is extracted again, and the mesh with it.
             touch::<MeshMaterial3d<StandardMaterial>>(&mut entity);
@@ -159,6 +166,7 @@ pub(super) fn resolve(world: &mut World) {
                 owner: entity,
                 images: &mut images,
                 bounds: &mut bounds,
+                studies: &mut resolved.studies,
                 frames: &mut frames,
                 inputs_read: Vec::new(),
                 provisional: false,
@@ -180,6 +188,7 @@ pub(super) fn resolve(world: &mut World) {
         }
     }
 
+    resolved.studies.retain(|&mesh, _| resolved.users.contains_key(&Input::Asset(mesh.untyped())));
     resolved.fitted.retain(|&model, _| world.get_entity(model).is_ok());
     resolved.materials.retain(|_, siblings| {
         siblings.retain(

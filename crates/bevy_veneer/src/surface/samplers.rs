@@ -24,15 +24,21 @@ impl SamplerChoice {
         }
     }
 
+    pub fn wrap(&self) -> [ImageAddressMode; 2] {
+        match self {
+            Self::Default(wrap) => *wrap,
+            Self::Exactly(own) => [own.address_mode_u, own.address_mode_v],
+        }
+    }
+
     /// The same wrap modes, with linear filters.
     pub fn smooth(self) -> Self {
-        let ([address_mode_u, address_mode_v], anisotropy_clamp) = match self {
-            Self::Default(wrap) => (wrap, 1),
-            Self::Exactly(own) => ([own.address_mode_u, own.address_mode_v], own.anisotropy_clamp),
-        };
+        let [address_mode_u, address_mode_v] = self.wrap();
+        let anisotropy_clamp = if let Self::Exactly(own) = self { own.anisotropy_clamp } else { 1 };
         Self::Exactly(ImageSamplerDescriptor {
             address_mode_u,
             address_mode_v,
+            address_mode_w: ImageAddressMode::Repeat,
             anisotropy_clamp,
             ..ImageSamplerDescriptor::linear()
         })

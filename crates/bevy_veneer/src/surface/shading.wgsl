@@ -11,6 +11,8 @@
 }
 #import bevy_veneer::{
     bump,
+    displacement,
+    lattice,
     layers,
     point::{Point, facet_normal, linear_part, normalize_or, now, toward_eye},
     sampling,
@@ -35,6 +37,7 @@ const WHITE: vec4<f32> = vec4(1.0);
 struct Shaded {
     pbr: pbr_types::PbrInput,
     coats: layers::Coats,
+    is_hole: bool,
 }
 
 fn point_of(in: Varyings, is_front: bool) -> Point {
@@ -93,6 +96,10 @@ fn base_texel(in: Varyings, lookups: texgen::Lookups) -> vec4<f32> {
 #else
     return WHITE;
 #endif
+}
+
+fn is_hole(point: Point) -> bool {
+    return lattice::is_hole(point, lookups_of(point));
 }
 
 // The material's alpha, for the passes that need nothing else.
@@ -161,11 +168,26 @@ fn apply_textures(pbr: ptr<function, pbr_types::PbrInput>, lookups: texgen::Look
 #endif
 }
 
+#ifdef VENEER_DISPLACEMENT
+// The lift's gradient across the displaced surface, which on a curved mesh is wider or narrower.
+fn displaced_slope(in: Varyings, point: Point) -> vec3<f32> {
+    var undisplaced = point;
+    undisplaced.world_position = in.undisplaced;
+    undisplaced.parallax = vec2(0.0);
+    return bump::surface_from_screen(point) * displacement::change(undisplaced);
+}
+#endif
+
 fn shade(in: Varyings, is_front: bool) -> Shaded {
-    let point = point_of(in, is_front);
+    var point = point_of(in, is_front);
     var lookups = lookups_of(point);
+    let is_cut_away = is_hole(point);
     var pbr = standard_input(in, point);
     pbr.V = toward_eye(point.world_position);
+#ifdef VENEER_PARALLAX
+    point.parallax = bump::parallax(point, lookups, pbr.V);
+    lookups = texgen::shifted(lookups, point.parallax);
+#endif
 #ifdef VENEER_DEPTH_TEXTURE
     lookups = bump::with_parallax(point, lookups, pbr.V);
 #endif
@@ -187,6 +209,11 @@ fn shade(in: Varyings, is_front: bool) -> Shaded {
 #ifdef VENEER_NORMAL_TEXTURE
     pbr.N = bump::normal_mapped(pbr_bindings::normal_map_texture, pbr_bindings::normal_map_sampler, point, lookups);
 #endif
+#ifdef VENEER_DISPLACEMENT
+    let slope = displaced_slope(in, point);
+    pbr.N = bump::tilted(pbr.N, point, slope);
+    pbr.world_normal = bump::tilted(point.world_normal, point, slope);
+#endif
 #ifdef VENEER_BUMP
     pbr.N = bump::bumped(pbr.N, point, lookups);
 #endif
@@ -196,5 +223,5 @@ fn shade(in: Varyings, is_front: bool) -> Shaded {
         pbr.world_normal *= point.side;
         pbr.clearcoat_N *= point.side;
     }
-    return Shaded(pbr, coats);
+    return Shaded(pbr, coats, is_cut_away);
 }

@@ -1,5 +1,7 @@
 //! What a technique reads from.
 
+use std::{any::Any, sync::Arc};
+
 use bevy::{
     asset::UntypedAssetId,
     camera::primitives::MeshAabb,
@@ -15,7 +17,10 @@ use bevy::{
 
 use super::{frames::Frames, resolve::Input};
 use crate::{
-    images::{DerivedImages, absence, recipe::Recipe},
+    images::{
+        DerivedImages, absence,
+        recipe::{Facts, Recipe},
+    },
     problem::{Fault, Setback},
 };
 
@@ -26,6 +31,9 @@ pub(super) struct Bounds {
     pub models: EntityHashMap<Aabb3d>,
 }
 
+/// What has been worked out from each mesh's vertices, which may have left the main world since.
+pub(super) type Studies = HashMap<AssetId<Mesh>, Vec<Arc<dyn Any + Send + Sync>>>;
+
 /// The mesh entity that is being resolved.
 pub(crate) struct Subject<'a> {
     pub world: &'a World,
@@ -34,6 +42,7 @@ pub(crate) struct Subject<'a> {
     pub owner: Entity,
     pub(super) images: &'a mut DerivedImages,
     pub(super) bounds: &'a mut Bounds,
+    pub(super) studies: &'a mut Studies,
     pub(super) frames: &'a mut Frames,
     pub(super) inputs_read: Vec<Input>,
     /// A newer version of an image is on its way.
@@ -73,9 +82,34 @@ impl<'a> Subject<'a> {
         Ok(image)
     }
 
-    /// Whether any texel of what [`image`](Self::image) gave may be less than opaque.
-    pub fn has_alpha(&self, source: &Handle<Image>, recipe: Recipe) -> bool {
-        self.images.has_alpha(self.world, source, recipe)
+    /// What is known of the images that [`image_from`](Self::image_from) has just been given.
+    pub fn facts(&self, sources: &[Handle<Image>], recipe: Recipe) -> Facts {
+        self.images.facts(self.world, sources, recipe)
+    }
+
+    /// `study` runs once for each version of the mesh.
+    pub fn studied_mesh<T: Any + Send + Sync>(
+        &mut self,
+        study: fn(&Mesh) -> Result<T, Fault>,
+    ) -> Result<Arc<T>, Setback> {
+        let handle = self.world.get::<Mesh3d>(self.entity).ok_or(Setback::Waiting)?;
+        let mesh = self.asset(handle, "mesh")?;
+        let studies = self.studies.entry(handle.id()).or_default();
+        if let Some(known) = studies.iter().find_map(|known| known.clone().downcast().ok()) {
+            return Ok(known);
+        }
+        mesh.try_attributes().map(drop).map_err(|_| Fault::mesh_has_left())?;
+        let fresh = Arc::new(study(mesh)?);
+        studies.push(fresh.clone());
+        Ok(fresh)
+    }
+
+    /// Works as if the current component were on `owner`.
+    pub fn as_owner<T>(&mut self, owner: Entity, work: impl FnOnce(&mut Self) -> T) -> T {
+        let actual = std::mem::replace(&mut self.owner, owner);
+        let outcome = work(self);
+        self.owner = actual;
+        outcome
     }
 
     /// The index of another entity's space in the shader's `frames`.

@@ -58,4 +58,12 @@ struct Varyings {
     @location(14) @interpolate(flat) row_z: vec4<f32>,
 #endif
 #endif
+    // Where the point would be without its displacement.
+#ifdef VENEER_DISPLACEMENT
+#ifdef VENEER_LAYERS_AT_VERTICES
+    @location(19) undisplaced: vec3<f32>,
+#else
+    @location(15) undisplaced: vec3<f32>,
+#endif
+#endif
 }

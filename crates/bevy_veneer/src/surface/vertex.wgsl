@@ -1,7 +1,7 @@
-// The vertex stage of every pass: morph, skin, billboard, project.
+// The vertex stage of every pass: morph, skin, displace, billboard, project.
 
 #import bevy_pbr::{mesh_bindings::mesh, mesh_functions, mesh_view_bindings::view, morph, skinning}
-#import bevy_veneer::{billboard, layers, point::{Point, normalize_or}, sprite, texgen, varyings::Varyings}
+#import bevy_veneer::{billboard, displacement, layers, point::{Point, a_frame_ago, normalize_or, now}, sprite, texgen, varyings::Varyings}
 #ifdef PREPASS_PIPELINE
 #import bevy_pbr::prepass_bindings::previous_view_uniforms
 #endif
@@ -108,6 +108,41 @@ fn in_world(in: Attributes, pose: Pose) -> Pose {
     );
 }
 
+fn point_at(in: Attributes, rest: Rest, pose: Pose, world_from_mesh: mat4x4<f32>) -> Point {
+    var point: Point;
+    point.world_position = pose.position;
+    point.world_normal = normalize_or(pose.normal, vec3(0.0, 0.0, 1.0));
+    point.rest_position = rest.pose.position;
+    point.rest_normal = normalize_or(rest.pose.normal, vec3(0.0, 0.0, 1.0));
+    point.world_from_mesh = world_from_mesh;
+    point.uv = rest.uv;
+    point.side = 1.0;
+#ifdef VERTEX_UVS_B
+    point.second_uv = in.uv_b;
+#endif
+#ifdef VENEER_SCALARS
+    point.scalar = in.scalar;
+#endif
+    return point;
+}
+
+#ifdef VENEER_DISPLACEMENT
+// How the vertex is displaced at `time`.
+fn lift(in: Attributes, rest: Rest, time: f32) -> vec3<f32> {
+    let seam = displacement::seam_at(in.index - mesh[in.instance].first_vertex_index);
+    var pose = morphed(in, rest.pose);
+    pose.normal = select(pose.normal, seam.normal, seam.miter > 0.0);
+    var point = point_at(in, rest, in_world(in, pose), mesh_functions::get_world_from_local(in.instance));
+    point.time = time;
+    if seam.miter > 0.0 {
+        point.rest_normal = seam.normal;
+        point.uv = seam.uvs.xy;
+        point.second_uv = seam.uvs.zw;
+    }
+    return point.world_normal * displacement::lift(point) * max(seam.miter, 1.0);
+}
+#endif
+
 #ifdef PREPASS_PIPELINE
 #ifdef MOTION_VECTOR_PREPASS
 fn previous_world_position(in: Attributes, rest: Rest) -> vec3<f32> {
@@ -128,6 +163,9 @@ fn previous_world_position(in: Attributes, rest: Rest) -> vec3<f32> {
 #endif
 #endif
     position = (world_from_local * vec4(position, 1.0)).xyz;
+#ifdef VENEER_DISPLACEMENT
+    position += lift(in, rest, a_frame_ago());
+#endif
 #ifdef VENEER_BILLBOARD
     let turn = billboard::turn(world_from_mesh, rest.part, previous_view_uniforms.view_from_world);
     position = billboard::turned(turn, position);
@@ -138,17 +176,7 @@ fn previous_world_position(in: Attributes, rest: Rest) -> vec3<f32> {
 #endif
 
 // For the mappings that are not evaluated per fragment.
-fn map_coordinates(out: ptr<function, Varyings>, rest: Rest, pose: Pose, world_from_mesh: mat4x4<f32>) {
-    var point: Point;
-    point.world_position = pose.position;
-    point.world_normal = normalize_or(pose.normal, vec3(0.0, 0.0, 1.0));
-    point.rest_position = rest.pose.position;
-    point.rest_normal = normalize_or(rest.pose.normal, vec3(0.0, 0.0, 1.0));
-    point.world_from_mesh = world_from_mesh;
-    point.uv = rest.uv;
-#ifdef VERTEX_UVS_B
-    point.second_uv = (*out).uv_b;
-#endif
+fn map_coordinates(out: ptr<function, Varyings>, point: Point) {
     let depth = (*out).position.w;
 #ifdef VENEER_TEXGEN_AT_VERTICES
     (*out).coordinates = texgen::own_at_vertex(point, depth);
@@ -169,6 +197,10 @@ fn vertex(in: Attributes) -> Varyings {
     let rest = at_rest(in, world_from_mesh);
     var pose = in_world(in, morphed(in, rest.pose));
 
+#ifdef VENEER_DISPLACEMENT
+    out.undisplaced = pose.position;
+    pose.position += lift(in, rest, now());
+#endif
 #ifdef VENEER_BILLBOARD
     let turn = billboard::turn(world_from_mesh, rest.part, view.view_from_world);
     pose.normal = turn.rotation * billboard::rounded(turn, pose.normal, pose.position);
@@ -212,7 +244,7 @@ fn vertex(in: Attributes) -> Varyings {
     out.row_y = rows[1];
     out.row_z = rows[2];
 #endif
-    map_coordinates(&out, rest, pose, world_from_mesh);
+    map_coordinates(&out, point_at(in, rest, pose, world_from_mesh));
 
 #ifdef PREPASS_PIPELINE
 #ifdef MOTION_VECTOR_PREPASS

@@ -2,7 +2,7 @@
 
 use bevy::{
     image::ImageAddressMode,
-    math::{Affine2, FloatOrd, bounding::BoundingVolume},
+    math::{Affine2, bounding::BoundingVolume},
     mesh::UvChannel,
     prelude::*,
     render::render_resource::ShaderType,
@@ -15,7 +15,7 @@ use super::{
 use crate::{
     images::recipe::Recipe,
     problem::Setback,
-    surface::{Draft, SamplerChoice, Subject, Technique, bindings},
+    surface::{Draft, SamplerChoice, Subject, Technique, bindings, packed},
 };
 
 #[derive(ShaderType, Clone)]
@@ -76,12 +76,9 @@ impl Technique for TexGen {
         let image = draft.base.base_color_texture.as_ref().or(draft.base.emissive_texture.as_ref());
         let compiled = self.compile(subject, image)?;
         draft.choose("VENEER_TEXGEN", compiled.recipe);
-        if compiled.is_at_vertices {
-            draft.enable("VENEER_TEXGEN_AT_VERTICES");
-        }
-        if compiled.needs_mesh_matrix {
-            draft.enable("VENEER_MESH_MATRIX");
-        }
+        draft.enable_if("VENEER_TEXGEN_AT_VERTICES", compiled.is_at_vertices);
+        draft.enable_if("VENEER_MESH_MATRIX", compiled.needs_mesh_matrix);
+        draft.coordinates = Some((self.clone(), subject.owner));
         if draft.base.uv_transform == Affine2::IDENTITY {
             draft.wrap = compiled.wrap;
         }
@@ -130,7 +127,7 @@ impl TexGen {
             _ => None,
         };
         Ok(Compiled {
-            recipe: recipe.into_iter().rev().fold(0, |packed, choice| packed << 4 | choice),
+            recipe: packed(recipe),
             uniform: TexGenUniform {
                 mapped_from_source: projection.mapped_from_space * space_from_source,
                 normal_transform: projection.normal_transform(space_from_source),
@@ -184,8 +181,8 @@ pub(crate) fn take_over_textures(
     draft: &mut Draft,
     is_generated: bool,
 ) -> Result<(), Setback> {
+    let (color, glow) = (Recipe::Color { cutout: draft.cutout() }, Recipe::Color { cutout: None });
     let base = &mut draft.base;
-    let (color, glow) = (Recipe::Color { cutout: cutout(base) }, Recipe::Color { cutout: None });
     let take = |texture: &mut Option<_>, channel: &UvChannel| {
         texture.take_if(|_| is_generated || *channel == UvChannel::Uv0)
     };
@@ -240,13 +237,4 @@ pub(crate) fn take_over_textures(
         }
     }
     outcome
-}
-
-/// The texel's alpha at which a material is cut out.
-pub(crate) fn cutout(material: &StandardMaterial) -> Option<FloatOrd> {
-    match material.alpha_mode {
-        AlphaMode::Mask(threshold) => Some(FloatOrd(threshold / material.base_color.alpha().max(1e-3))),
-        AlphaMode::AlphaToCoverage => Some(FloatOrd(0.5)),
-        _ => None,
-    }
 }

@@ -32,6 +32,7 @@ struct Lookups {
     third: Lookup,
     weights: vec3<f32>,
     r: f32,
+    r_change: vec2<f32>,
     // How far the point is painted at all.
     coverage: f32,
 }
@@ -56,21 +57,25 @@ fn own_at_vertex(point: Point, depth: f32) -> vec4<f32> {
     return at_vertex(point, OWN, surface.texgen, depth);
 }
 
-fn along_axis(place: vec2<f32>, flip: vec2<f32>) -> Lookup {
-    return Lookup(0.5 + place * flip, dpdx(place) * flip, dpdy(place) * flip);
+// `spread` holds a place, then its change along the screen's x and y.
+fn along_axis(spread: mat3x3<f32>, s: vec3<f32>, t: vec3<f32>) -> Lookup {
+    let flat = transpose(mat2x3(s, t)) * spread;
+    return Lookup(0.5 + flat[0], flat[1], flat[2]);
 }
 
-fn triplanar(place: vec3<f32>, normal: vec3<f32>, sharpness: f32) -> Lookups {
+fn triplanar(spread: mat3x3<f32>, normal: vec3<f32>, sharpness: f32) -> Lookups {
     let side = select(vec3(-1.0), vec3(1.0), normal >= vec3(0.0));
     let reach = abs(normal);
     let weights = pow(reach / max(reach.x, max(reach.y, reach.z)) + 1e-6, vec3(sharpness));
+    let down = vec3(0.0, -1.0, 0.0);
     return Lookups(
-        along_axis(place.zy, vec2(-side.x, -1.0)),
+        along_axis(spread, vec3(0.0, 0.0, -side.x), down),
         true,
-        along_axis(place.xz, vec2(1.0, side.y)),
-        along_axis(place.xy, vec2(side.z, -1.0)),
+        along_axis(spread, vec3(1.0, 0.0, 0.0), vec3(0.0, 0.0, side.y)),
+        along_axis(spread, vec3(side.z, 0.0, 0.0), down),
         weights / (weights.x + weights.y + weights.z),
         0.0,
+        vec2(0.0),
         1.0,
     );
 }
@@ -81,39 +86,63 @@ fn within_image(lookup: Lookup) -> f32 {
     return inside.x * inside.y;
 }
 
-fn project(point: Point, choices: mapping::Choices, settings: TexGenUniform, interpolated: vec4<f32>) -> Lookups {
+fn painted(point: Point, choices: mapping::Choices, settings: TexGenUniform, spread: mat3x3<f32>, q: f32) -> Lookups {
     let located = mapping::locate(point, choices, settings);
+    if choices.formula == mapping::TRIPLANAR {
+        return triplanar(spread, normalize_or(settings.normal_transform * located.normal, vec3(0.0, 1.0, 0.0)), settings.aim.x);
+    }
+    let lookup = Lookup(spread[0].xy, spread[1].xy, spread[2].xy);
+    let r = spread[0].z;
+    var coverage = 1.0;
+    if choices.formula == mapping::STICKER {
+        let toward_source = normalize_or(settings.aim.xyz - located.position * settings.aim.w, vec3(0.0));
+        let facing = saturate(dot(toward_source, located.normal) * point.side / GRAZING);
+        coverage = select(0.0, within_image(lookup) * facing, q > 0.0 && r > 0.0 && r < 1.001);
+    } else if choices.formula == mapping::LABEL {
+        coverage = within_image(lookup);
+    }
+    return Lookups(lookup, false, lookup, lookup, vec3(1.0, 0.0, 0.0), r, vec2(spread[1].z, spread[2].z), coverage);
+}
+
+fn project(point: Point, choices: mapping::Choices, settings: TexGenUniform, interpolated: vec4<f32>) -> Lookups {
     let formula = choices.formula;
     var is_per_fragment = choices.evaluation == mapping::PER_FRAGMENT;
 #ifdef PANE
     is_per_fragment = true;
 #endif
     let strq = select(interpolated, mapping::coordinates(point, choices, settings), is_per_fragment);
-    if formula == mapping::TRIPLANAR {
-        return triplanar(strq.xyz, normalize_or(settings.normal_transform * located.normal, vec3(0.0, 1.0, 0.0)), settings.aim.x);
-    }
-
     let place = strq.xyz / mapping::nonzero(strq.w);
-    var lookup = Lookup(place.xy, dpdx(place.xy), dpdy(place.xy));
+    var dx = dpdx(place);
+    var dy = dpdy(place);
     if is_per_fragment && (formula == mapping::CUBE || formula == mapping::DIE) {
-        let hit = mapping::on_shape(located, choices, settings);
+        let hit = mapping::on_shape(mapping::locate(point, choices, settings), choices, settings);
         let across = mapping::side_of_cube(hit, formula == mapping::DIE).across;
-        lookup = Lookup(place.xy, across * dpdx(hit), across * dpdy(hit));
+        dx = vec3(across * dpdx(hit), 0.0);
+        dy = vec3(across * dpdy(hit), 0.0);
     } else if is_per_fragment && (formula == mapping::CYLINDER || formula == mapping::SPHERE || formula == mapping::LABEL) {
         let turn = select(1.0, settings.aim.x, formula == mapping::LABEL);
-        lookup.dx.x -= turn * round(lookup.dx.x / turn);
-        lookup.dy.x -= turn * round(lookup.dy.x / turn);
+        dx.x -= turn * round(dx.x / turn);
+        dy.x -= turn * round(dy.x / turn);
     }
+    var spread = mat3x3(place, dx, dy);
+#ifdef VENEER_PARALLAX
+    spread[0] += mat2x3(dx, dy) * point.parallax;
+#endif
+    return painted(point, choices, settings, spread, strq.w);
+}
 
-    var coverage = 1.0;
-    if formula == mapping::STICKER {
-        let toward_source = normalize_or(settings.aim.xyz - located.position * settings.aim.w, vec3(0.0));
-        let facing = saturate(dot(toward_source, located.normal) * point.side / GRAZING);
-        coverage = select(0.0, within_image(lookup) * facing, strq.w > 0.0 && place.z > 0.0 && place.z < 1.001);
-    } else if formula == mapping::LABEL {
-        coverage = within_image(lookup);
-    }
-    return Lookups(lookup, false, lookup, lookup, vec3(1.0, 0.0, 0.0), place.z, coverage);
+fn aside(lookup: Lookup, pixels: vec2<f32>) -> Lookup {
+    return Lookup(lookup.st + mat2x2(lookup.dx, lookup.dy) * pixels, lookup.dx, lookup.dy);
+}
+
+// What they would be that many pixels aside, were the mapping linear.
+fn shifted(before: Lookups, pixels: vec2<f32>) -> Lookups {
+    var lookups = before;
+    lookups.first = aside(before.first, pixels);
+    lookups.second = aside(before.second, pixels);
+    lookups.third = aside(before.third, pixels);
+    lookups.r += dot(before.r_change, pixels);
+    return lookups;
 }
 
 fn moved(lookup: Lookup, transform: mat3x3<f32>) -> Lookup {
@@ -129,12 +158,26 @@ fn transformed(before: Lookups, transform: mat3x3<f32>) -> Lookups {
     return lookups;
 }
 
-fn generate_by(point: Point, recipe: u32, settings: TexGenUniform, interpolated: vec4<f32>) -> Lookups {
+fn transform_of(settings: TexGenUniform, time: f32) -> mat3x3<f32> {
     let s = settings.transform_s;
     let t = settings.transform_t;
-    let offset = vec2(s.z, t.z) + vec2(s.w, t.w) * point.time;
-    let transform = mat3x3(vec3(s.x, t.x, 0.0), vec3(s.y, t.y, 0.0), vec3(offset, 1.0));
-    return transformed(project(point, mapping::unpack(recipe), settings, interpolated), transform);
+    return mat3x3(vec3(s.x, t.x, 0.0), vec3(s.y, t.y, 0.0), vec3(vec2(s.z, t.z) + vec2(s.w, t.w) * time, 1.0));
+}
+
+// Without derivatives, for the vertex stage.
+fn pinpoint(point: Point, recipe: u32, settings: TexGenUniform) -> Lookups {
+    let choices = mapping::unpack(recipe);
+    let strq = mapping::coordinates(point, choices, settings);
+    let spread = mat3x3(strq.xyz / mapping::nonzero(strq.w), vec3(0.0), vec3(0.0));
+    return transformed(painted(point, choices, settings, spread, strq.w), transform_of(settings, point.time));
+}
+
+fn own_pinpoint(point: Point) -> Lookups {
+    return pinpoint(point, OWN, surface.texgen);
+}
+
+fn generate_by(point: Point, recipe: u32, settings: TexGenUniform, interpolated: vec4<f32>) -> Lookups {
+    return transformed(project(point, mapping::unpack(recipe), settings, interpolated), transform_of(settings, point.time));
 }
 
 fn generate(point: Point) -> Lookups {

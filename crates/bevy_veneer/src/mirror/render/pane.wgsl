@@ -4,7 +4,7 @@
 #import bevy_veneer::{glass, point::{Point, as_stored, reflected_share, toward_eye}}
 #ifdef PANE_DRESSED
 #import bevy_pbr::pbr_bindings::material
-#import bevy_veneer::{bump, sampling, texgen}
+#import bevy_veneer::{bump, lattice, sampling, texgen}
 #endif
 
 @group(1) @binding(0) var canvas: texture_2d<f32>;
@@ -86,13 +86,19 @@ fn fragment(in: Fragment) -> @location(0) vec4<f32> {
 
     var normal = point.world_normal;
     var place = in.position.xy;
+#ifdef PANE_DRESSED
+    let lookups = texgen::transformed(texgen::generate(point), material.uv_transform);
+#endif
 #ifdef VENEER_BUMP
-    normal = bump::bumped(normal, point, texgen::transformed(texgen::generate(point), material.uv_transform));
+    normal = bump::bumped(normal, point, lookups);
     place += in.canvas.w * ripple(point, normal, eye, in.surface.z);
 #endif
     var share = reflected_share(in.finish.w, in.facing.w, dot(normal, eye));
 #ifdef PANE_MASKED
     share *= masked(point, in.surface.xy);
+#endif
+#ifdef VENEER_LATTICE
+    share *= f32(!lattice::is_hole(point, lookups));
 #endif
 
     let texel = clamp((place - in.placement.xy) * in.placement.zw, vec2(0.5), in.canvas.xy - 0.5);

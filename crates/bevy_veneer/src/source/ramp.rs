@@ -44,6 +44,21 @@ impl Ramp {
         Self::new(colors.into_iter().enumerate().map(|(index, color)| (index as f32 / last, color)))
     }
 
+    /// Black to white.
+    pub fn grey() -> Self {
+        Self::even([Color::BLACK, Color::WHITE])
+    }
+
+    /// Pale early wood to dark late wood.
+    pub fn wood() -> Self {
+        Self::hex([0xd6a86e, 0xbf8a50, 0x9f6736, 0x754420, 0x4e2a13])
+    }
+
+    /// White stone to grey veins.
+    pub fn marble() -> Self {
+        Self::hex([0xf6f3ee, 0xe4e1dc, 0xb4b3b3, 0x7b7c82, 0x45464e])
+    }
+
     /// Indigo through teal to yellow, ever lighter, so that it reads in grey too.
     pub fn dusk() -> Self {
         Self::even(
@@ -93,7 +108,7 @@ impl Ramp {
         Self::new(before.chain(within.map(|(at, color)| (at, color.with_alpha(0.0)))).chain(after))
     }
 
-    pub(super) fn has_alpha(&self) -> bool {
+    pub(crate) fn has_alpha(&self) -> bool {
         self.stops.iter().any(|stop| stop.color.alpha() < 1.0)
     }
 
@@ -112,7 +127,7 @@ impl Ramp {
     }
 
     /// `None` if it has no stops.
-    pub(super) fn table(&self) -> Option<Table> {
+    pub(crate) fn table(&self) -> Option<Table> {
         let sorted = Some(self.clone().sorted()).filter(|ramp| !ramp.stops.is_empty())?;
         let channels =
             (0..TEXELS).flat_map(|texel| sorted.color_at(texel as f32 / (TEXELS - 1) as f32).to_f32_array());
