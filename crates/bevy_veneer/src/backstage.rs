@@ -110,5 +110,7 @@ pub(crate) fn copy_surroundings(world: &mut World, from: Entity, to: Entity) {
 
 /// All else that changes how a material is drawn. Post-processing is left to the game's camera.
 pub(crate) fn copy_lens(world: &mut World, from: Entity, to: Entity) {
+    let is_unclustered = matches!(world.get(from), Some(ClusterConfig::Single));
+    world.entity_mut(to).insert(if is_unclustered { ClusterConfig::Single } else { CLUSTERS });
     copy_each!(world, from, to: Projection, Msaa, Hdr, CompositingSpace, Tonemapping, DebandDither, ColorGrading, MipBias);
 }

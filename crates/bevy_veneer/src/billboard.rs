@@ -7,8 +7,10 @@ mod upkeep;
 
 use bevy::{prelude::*, shader::load_shader_library};
 
+#[cfg(feature = "picking")]
+pub use self::picking::BillboardRayCast;
 pub(crate) use self::{technique::BillboardUniform, upkeep::Turned};
-use crate::surface::add_technique;
+use crate::{editing::Unit, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "billboard/billboard.wgsl");
@@ -49,21 +51,22 @@ pub struct Billboard {
     #[reflect(@-2.0..=2.0_f32)]
     pub pivot: Vec3,
     /// Turns it counter-clockwise in its own plane, in radians. Default: 0.
-    #[reflect(@-3.2..=3.2_f32)]
+    #[reflect(@-3.2..=3.2_f32, @Unit::Radians)]
     pub roll: f32,
     /// Keeps it one size on the screen: this many physical pixels to a unit. It then casts no shadow and
     /// is never culled. Default: it shrinks with distance.
+    #[reflect(@1.0..=256.0_f32, @Unit::Pixels)]
     pub pixels_per_unit: Option<f32>,
     /// Bends its normals, from flat at 0 to those of a ball or a column at 1. Default: 0.
     #[reflect(@0.0..=1.0_f32)]
     pub roundness: f32,
     /// A blended billboard fades over this distance as it nears what is behind it, if the camera has a
     /// `DepthPrepass`. Default: 0.
-    #[reflect(@0.0..=2.0_f32)]
+    #[reflect(@0.0..=2.0_f32, @Unit::Length)]
     pub softness: f32,
     /// Whether it casts the shadow that it would if it faced the light. It is then lit as its pivot is,
     /// or its axis if it is cylindrical, and so never shades itself. Default: no.
-    pub casts_shadows: bool,
+    pub shadows: bool,
 }
 
 /// How a [`Billboard`] turns.
@@ -128,8 +131,8 @@ impl Billboard {
         Self { softness, ..self }
     }
 
-    /// Sets [`casts_shadows`](Self::casts_shadows).
-    pub fn with_shadows(self, casts_shadows: bool) -> Self {
-        Self { casts_shadows, ..self }
+    /// Sets [`shadows`](Self::shadows).
+    pub fn with_shadows(self, shadows: bool) -> Self {
+        Self { shadows, ..self }
     }
 }

@@ -7,8 +7,7 @@ use crate::{
     images::recipe::Recipe,
     problem::Setback,
     source::{Reader, ReaderUniform},
-    surface::{Draft, SamplerChoice, Subject, Technique, add_technique, bindings},
-    texgen::take_over_textures,
+    surface::{Draft, SamplerChoice, Subject, Technique, add_technique, bindings, take_over_textures},
 };
 
 const MOST_PARALLAX_STEPS: u32 = 64;

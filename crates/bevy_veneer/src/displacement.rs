@@ -12,6 +12,7 @@ use bevy::{
 use self::seams::Seams;
 use crate::{
     Pattern, Source, TexGen,
+    editing::Unit,
     images::recipe::Recipe,
     problem::{Fault, Setback},
     source::{Reader, ReaderUniform},
@@ -50,7 +51,7 @@ pub struct Displacement {
     /// The heights. Give a pattern a drift, or the coordinates a scroll, to animate them. Default: fBm.
     pub source: Source,
     /// How far white stands above black, in world units. Default: 0.1.
-    #[reflect(@-1.0..=1.0_f32)]
+    #[reflect(@-1.0..=1.0_f32, @Unit::Length)]
     pub strength: f32,
     /// The height that stays where it is. Default: 0, so that all moves outward.
     #[reflect(@0.0..=1.0_f32)]

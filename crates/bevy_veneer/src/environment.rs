@@ -13,7 +13,7 @@ pub use self::{
     sky::Sky,
     surroundings::{EnvironmentLayout, Surroundings},
 };
-use crate::{Combine, surface::add_technique};
+use crate::{Combine, editing::Unit, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "environment/environment.wgsl");
@@ -69,6 +69,7 @@ pub struct EnvironmentMap {
     pub combine: Combine,
     /// The index of refraction: 1.33 for water, 1.5 for glass. In place of the lit material, the surface
     /// then shows the surroundings, bent once and times its base colour. Default: none.
+    #[reflect(@1.0..=2.5_f32)]
     pub refraction: Option<f32>,
     /// The walls that the picture shows. Default: they are infinitely far away.
     pub room: Option<Room>,
@@ -95,12 +96,13 @@ pub enum Anchor {
 #[doc(alias("box projection", "parallax correction"))]
 pub struct Room {
     /// Its least corner. Default: -5.
-    #[reflect(@-16.0..=16.0_f32)]
+    #[reflect(@-16.0..=16.0_f32, @Unit::Length)]
     pub min: Vec3,
     /// Its greatest corner. Default: 5.
-    #[reflect(@-16.0..=16.0_f32)]
+    #[reflect(@-16.0..=16.0_f32, @Unit::Length)]
     pub max: Vec3,
     /// Where the picture was taken. Default: at the centre.
+    #[reflect(@-16.0..=16.0_f32, @Unit::Length)]
     pub viewpoint: Option<Vec3>,
 }
 

@@ -80,7 +80,7 @@ impl Default for Layer {
 
 impl Layer {
     /// Any source, which modulates the diffuse colour.
-    pub fn new(source: impl Into<Source>) -> Self {
+    pub fn of(source: impl Into<Source>) -> Self {
         Self {
             source: source.into(),
             coordinates: None,
@@ -93,7 +93,7 @@ impl Layer {
 
     /// An image that modulates the diffuse colour.
     pub fn image(image: Handle<Image>) -> Self {
-        Self::new(Source::Image(image))
+        Self::of(Source::Image(image))
     }
 
     /// One undistorted copy of an image that faces +Z, in object space. For other directions, see
@@ -123,12 +123,12 @@ impl Layer {
 
     /// Replaces the diffuse colour by that of a number. Transparent parts of the ramp cut the surface away.
     pub fn color_map(map: ColorMap) -> Self {
-        Self::new(Source::ColorMap(map)).with_combine(Combine::Replace)
+        Self::of(Source::ColorMap(map)).with_combine(Combine::Replace)
     }
 
     /// A thin black line wherever `scalar` is a multiple of `interval`.
     pub fn isolines(scalar: Scalar, interval: f32) -> Self {
-        Self::new(Source::Isolines(Isolines::new(scalar, interval))).with_combine(Combine::Decal)
+        Self::of(Source::Isolines(Isolines::new(scalar, interval))).with_combine(Combine::Decal)
     }
 
     /// Sets [`coordinates`](Self::coordinates).

@@ -3,13 +3,18 @@
 mod backstage;
 mod billboard;
 mod bump;
+mod camera;
+mod debug;
 mod displacement;
+pub mod editing;
 mod environment;
 mod images;
 mod lattice;
 mod layers;
 pub mod meshes;
 mod mirror;
+mod phong;
+mod preset;
 mod probe;
 mod problem;
 mod sampling;
@@ -22,14 +27,20 @@ mod text;
 
 use bevy::{pbr::PbrPlugin, prelude::*};
 
+#[cfg(feature = "picking")]
+pub use self::billboard::BillboardRayCast;
 pub use self::{
     billboard::{Billboard, Facing},
     bump::{BumpMap, BumpSource},
+    camera::{ObliqueProjection, OffCenterProjection, ViewReference},
+    debug::DebugView,
     displacement::Displacement,
     environment::{Anchor, EnvironmentLayout, EnvironmentMap, Room, Sky, Surroundings},
     lattice::Lattice,
     layers::{Attribute, Combine, Layer, TextureLayers},
     mirror::{Mirror, MirrorDiagnostics, MirrorLimits, MirrorPlane},
+    phong::{MaterialColor, Phong, PhongLight, PhongLightKind, PhongMaterial, Shading},
+    preset::{Preset, PresetError, VeneerPreset},
     probe::EnvironmentProbe,
     problem::{Problem, VeneerProblems},
     sampling::{Filter, Mipmaps, Sampling, Wrap},
@@ -48,8 +59,8 @@ pub use self::{
 pub mod prelude {
     pub use crate::{
         Billboard, BillboardCrowd, BillboardSprite, BumpMap, Displacement, EnvironmentMap, EnvironmentProbe,
-        Lattice, Layer, Mirror, MirrorLimits, Pattern, Sampling, Sky, Space, TexGen, TextureLayers,
-        VeneerPlugin, Volume,
+        Lattice, Layer, Mirror, MirrorLimits, Pattern, Phong, PhongLight, Sampling, Sky, Space, Surroundings,
+        TexGen, TextureLayers, VeneerPlugin, VeneerPreset, Volume,
     };
 }
 
@@ -69,6 +80,7 @@ impl Plugin for VeneerPlugin {
     fn build(&self, app: &mut App) {
         app.init_resource::<VeneerProblems>()
             .init_resource::<VeneerStatus>()
+            .init_resource::<DebugView>()
             .register_type::<TexGen>()
             .register_type::<BumpMap>()
             .register_type::<Displacement>()
@@ -81,10 +93,15 @@ impl Plugin for VeneerPlugin {
             .register_type::<TextureLayers>()
             .register_type::<EnvironmentProbe>()
             .register_type::<Sky>()
+            .register_type::<Phong>()
+            .register_type::<PhongLight>()
+            .register_type::<OffCenterProjection>()
+            .register_type::<ObliqueProjection>()
+            .register_type::<ViewReference>()
             .register_type::<Mirror>()
             .register_type::<MirrorLimits>();
         if app.is_plugin_added::<AssetPlugin>() {
-            app.add_plugins(source::scan_plugin);
+            app.add_plugins((source::scan_plugin, preset::plugin));
         }
         if app.is_plugin_added::<PbrPlugin>() {
             // Each technique builds on what those before it have drafted.
@@ -98,6 +115,7 @@ impl Plugin for VeneerPlugin {
                 lattice::plugin,
                 environment::plugin,
                 billboard::plugin,
+                phong::plugin,
             );
             app.add_plugins((
                 images::plugin,
@@ -105,6 +123,7 @@ impl Plugin for VeneerPlugin {
                 source::plugin,
                 techniques,
                 backstage::plugin,
+                camera::plugin,
                 probe::plugin,
                 mirror::plugin,
             ));
@@ -122,6 +141,8 @@ impl Plugin for VeneerPlugin {
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum VeneerSystems {
+    /// Writes the `Projection` and the `Transform` of cameras that have the plugin's, before Bevy reads them.
+    Cameras,
     /// Turns components into materials. It runs after `AssetEventSystems`, before which a sprite, a crowd
     /// or a probe must have changed.
     Surfaces,

@@ -15,8 +15,8 @@ mod survey;
 
 use bevy::{camera::visibility::RenderLayers, prelude::*};
 
-pub use self::{limits::MirrorLimits, survey::MirrorDiagnostics};
-use crate::VeneerSystems;
+pub use self::{glazing::mirror_planes, limits::MirrorLimits, survey::MirrorDiagnostics};
+use crate::{VeneerSystems, editing::Unit};
 
 pub(crate) fn plugin(app: &mut App) {
     app.init_resource::<glazing::Glazings>()
@@ -187,7 +187,7 @@ impl Mirror {
 #[non_exhaustive]
 pub struct MirrorPlane {
     /// Any point of the plane. Default: the origin.
-    #[reflect(@-4.0..=4.0_f32)]
+    #[reflect(@-4.0..=4.0_f32, @Unit::Length)]
     pub point: Vec3,
     /// Points out of the side that reflects. Default: +Z.
     #[reflect(@-1.0..=1.0_f32)]

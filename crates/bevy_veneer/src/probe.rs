@@ -6,7 +6,7 @@ mod captures;
 use bevy::{camera::visibility::RenderLayers, prelude::*};
 
 pub(crate) use self::captures::cubemap_of;
-use crate::MirrorLimits;
+use crate::{MirrorLimits, editing::Unit};
 
 pub(crate) fn plugin(app: &mut App) {
     app.add_plugins((captures::plugin, cameras::plugin));
@@ -37,16 +37,16 @@ pub(crate) fn plugin(app: &mut App) {
 pub struct EnvironmentProbe {
     /// Whether it captures without end. If not, it captures once, and again whenever this component
     /// changes. Default: no.
-    pub is_continuous: bool,
+    pub continuous: bool,
     /// How many of its six faces it draws in one frame. Each costs as much as a small camera. At 0 it
     /// pauses. Default: 1.
     #[reflect(@0..=6_u32)]
     pub faces_per_frame: u32,
     /// The side of a face, in texels. It is rounded up to a power of two, from 8 to 2048. Default: 128.
-    #[reflect(@8..=1024_u32)]
+    #[reflect(@8..=1024_u32, @Unit::Pixels)]
     pub resolution: u32,
     /// Nothing nearer than this is captured. Default: 0.05.
-    #[reflect(@0.01..=2.0_f32)]
+    #[reflect(@0.01..=2.0_f32, @Unit::Length)]
     pub near: f32,
     /// The render layers that it captures. Default: the first.
     pub layers: RenderLayers,
@@ -61,7 +61,7 @@ impl EnvironmentProbe {
     /// Captures once, and again on request.
     pub fn once() -> Self {
         Self {
-            is_continuous: false,
+            continuous: false,
             faces_per_frame: 1,
             resolution: 128,
             near: 0.05,
@@ -73,7 +73,7 @@ impl EnvironmentProbe {
 
     /// Captures one face in every frame.
     pub fn continuous() -> Self {
-        Self { is_continuous: true, ..Self::once() }
+        Self { continuous: true, ..Self::once() }
     }
 
     /// Captures anew. The old picture shows until then.

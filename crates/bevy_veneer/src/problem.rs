@@ -5,8 +5,9 @@ use std::{collections::BTreeMap, fmt};
 use bevy::{
     platform::collections::{HashMap, HashSet},
     prelude::*,
-    reflect::ReflectRef,
 };
+
+use crate::editing::parts;
 
 /// How many logged problems are remembered, so that one that comes and goes is not logged again.
 const REMEMBERED: usize = 4096;
@@ -52,7 +53,6 @@ pub struct VeneerProblems {
     standing: BTreeMap<Problem, usize>,
     reports: HashMap<(Entity, Topic), Vec<Problem>>,
     logged: HashSet<Problem>,
-    messages: usize,
 }
 
 /// The part of the plugin that reports on an entity.
@@ -62,6 +62,10 @@ pub(crate) enum Topic {
     Mirror,
     Sky,
     Probe,
+    Preset,
+    Light,
+    Lens,
+    Pose,
 }
 
 impl VeneerProblems {
@@ -70,9 +74,15 @@ impl VeneerProblems {
         self.standing.keys()
     }
 
-    /// How many warnings have been logged since the app started.
-    pub fn messages_logged(&self) -> usize {
-        self.messages
+    /// Replaces what has been said on `topic` of the entity's `C`.
+    pub(crate) fn report_fault<C: TypePath>(
+        world: &mut World,
+        entity: Entity,
+        topic: Topic,
+        fault: Option<Fault>,
+    ) {
+        let problem = fault.map(|fault| fault.on(entity, world.get(entity), C::short_type_path()));
+        world.resource_mut::<Self>().report(entity, topic, problem.into_iter().collect());
     }
 
     /// Replaces all that `reporter` has said on `topic`.
@@ -89,7 +99,6 @@ impl VeneerProblems {
         for problem in &problems {
             *self.standing.entry(problem.clone()).or_default() += 1;
             if self.logged.insert(problem.clone()) {
-                self.messages += 1;
                 warn!("{problem}");
             }
         }
@@ -165,26 +174,15 @@ pub(crate) fn require_rotation(rotation: Quat) -> Result<Quat, Fault> {
 }
 
 fn path_to_non_finite(value: &dyn PartialReflect) -> Option<String> {
-    let through = |name: Option<&str>, field: &dyn PartialReflect| {
-        path_to_non_finite(field).map(|rest| name.map_or(rest.clone(), |name| format!(".{name}{rest}")))
-    };
-    match value.reflect_ref() {
-        ReflectRef::Struct(fields) => {
-            (0..fields.field_len()).find_map(|i| through(fields.name_at(i), fields.field_at(i)?))
-        }
-        ReflectRef::Enum(fields) => {
-            fields.iter_fields().find_map(|field| through(field.name(), field.value()))
-        }
-        ReflectRef::TupleStruct(fields) => fields.iter_fields().find_map(path_to_non_finite),
-        ReflectRef::Tuple(fields) => fields.iter_fields().find_map(path_to_non_finite),
-        ReflectRef::List(items) => items.iter().find_map(path_to_non_finite),
-        ReflectRef::Array(items) => items.iter().find_map(path_to_non_finite),
-        _ => match value.try_downcast_ref::<Dir3>() {
-            Some(direction) => (!direction.is_finite()).then(String::new),
-            None => {
-                value.try_downcast_ref::<f32>().filter(|number| !number.is_finite()).map(|_| String::new())
-            }
-        },
+    let is_finite = (value.try_downcast_ref::<f32>().map(|number| number.is_finite()))
+        .or_else(|| value.try_downcast_ref::<Dir3>().map(|direction| direction.is_finite()))
+        .or_else(|| value.try_downcast_ref::<Quat>().map(|rotation| rotation.is_finite()));
+    match is_finite {
+        Some(is_finite) => (!is_finite).then(String::new),
+        None => parts(value).find_map(|part| {
+            let rest = path_to_non_finite(part.value)?;
+            Some(part.name().map(|name| format!(".{name}")).unwrap_or_default() + &rest)
+        }),
     }
 }
 
@@ -210,7 +208,7 @@ mod tests {
             problems.report(reporter, Topic::Surface, vec![problem.clone()]);
         }
         problems.report(left, Topic::Surface, Vec::new());
-        assert_eq!((problems.iter().count(), problems.messages_logged()), (1, 1));
+        assert_eq!(problems.iter().count(), 1);
         problems.report(right, Topic::Surface, Vec::new());
         assert_eq!(problems.iter().count(), 0);
     }

@@ -10,8 +10,7 @@ use bevy::{
 use crate::{
     TexGen,
     problem::Setback,
-    surface::{Draft, SamplerChoice, Subject, Technique, add_technique},
-    texgen::take_over_textures,
+    surface::{Draft, SamplerChoice, Subject, Technique, add_technique, take_over_textures},
 };
 
 pub(crate) fn plugin(app: &mut App) {

@@ -13,7 +13,7 @@ pub use self::{
     crowd::{BillboardCrowd, CrowdMember},
     sheet::{Directions, Flipbook},
 };
-use crate::{Billboard, surface::add_technique};
+use crate::{Billboard, editing::Unit, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "sprite/sprite.wgsl");
@@ -57,7 +57,7 @@ pub struct BillboardSprite {
     /// Default: plain white.
     pub image: Handle<Image>,
     /// In the entity's own units. Default: 1.
-    #[reflect(@0.05..=8.0_f32)]
+    #[reflect(@0.05..=8.0_f32, @Unit::Length)]
     pub height: f32,
     /// Multiplies the image. Default: white.
     pub tint: Color,
@@ -69,7 +69,7 @@ pub struct BillboardSprite {
     /// Plays frames on the GPU. Default: none.
     pub flipbook: Option<Flipbook>,
     /// Added to the flipbook's time, in seconds. Default: 0.
-    #[reflect(@-4.0..=4.0_f32)]
+    #[reflect(@-4.0..=4.0_f32, @Unit::Seconds)]
     pub phase: f32,
     /// Picks a frame by the side from which each view sees the entity. Default: none.
     pub directions: Option<Directions>,

@@ -5,6 +5,7 @@
 mod assess;
 pub(crate) mod bindings;
 mod changes;
+mod compilation;
 mod draft;
 mod frames;
 pub(crate) mod material;
@@ -12,6 +13,7 @@ mod reach;
 mod resolve;
 mod samplers;
 mod subject;
+mod textures;
 
 use bevy::{
     asset::AssetEventSystems,
@@ -35,8 +37,9 @@ pub(crate) use self::{
     reach::{Reach, Sweep},
     samplers::{SamplerChoice, Samplers},
     subject::{Subject, relative_transform},
+    textures::take_over_textures,
 };
-use crate::{VeneerSystems, problem::Setback};
+use crate::{DebugView, VeneerSystems, problem::Setback};
 
 /// A component that changes the derived material of the meshes at and below its entity.
 pub(crate) trait Technique: Component + Reflect + TypePath {
@@ -68,6 +71,7 @@ pub(crate) struct Dressed {
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "surface/bindings.wgsl");
+    load_shader_library!(app, "surface/debug.wgsl");
     load_shader_library!(app, "surface/point.wgsl");
     load_shader_library!(app, "surface/shading.wgsl");
     load_shader_library!(app, "surface/varyings.wgsl");
@@ -94,7 +98,12 @@ pub(crate) fn plugin(app: &mut App) {
         .add_systems(
             PostUpdate,
             (
-                (changes::notice_meshes, changes::notice_assets).in_set(NoticeChanges),
+                (
+                    changes::notice_meshes,
+                    changes::notice_assets,
+                    changes::notice_debug_view.run_if(resource_changed::<DebugView>),
+                )
+                    .in_set(NoticeChanges),
                 resolve::resolve
                     .run_if(resolve::has_work)
                     .after(NoticeChanges)
@@ -103,6 +112,7 @@ pub(crate) fn plugin(app: &mut App) {
         );
 
     if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
+        compilation::add_to(render_app);
         render_app
             .init_gpu_resource::<Samplers>()
             .init_gpu_resource::<bindings::SharedBindings>()

@@ -9,12 +9,14 @@ mod two_part;
 
 use bevy::{mesh::UvChannel, prelude::*, shader::load_shader_library};
 
-pub(crate) use self::technique::{TexGenUniform, take_over_textures};
+pub(crate) use self::technique::TexGenUniform;
 pub use self::{
     mapping::{Homography, Mapping, Planes, Triplanar},
     stickers::{CylinderDecal, Decal, Lens},
     two_part::{Fit, Ray, Shape, TwoPart},
 };
+
+use crate::editing::Unit;
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "texgen/mapping.wgsl");
@@ -157,7 +159,7 @@ pub enum Space {
     World,
     /// That of each camera, looking down -Z. The texture moves with the camera.
     Eye,
-    /// That of another entity. Moving it rebuilds no material. Up to 256 entities can be followed.
+    /// That of another entity. Moving it rebuilds no material. Up to 232 entities can be followed.
     Entity(Entity),
 }
 
@@ -185,13 +187,13 @@ pub struct TextureTransform {
     #[reflect(@-16.0..=16.0_f32)]
     pub scale: Vec2,
     /// Turns the picture counter-clockwise about (0, 0), in radians. Default: 0.
-    #[reflect(@-3.2..=3.2_f32)]
+    #[reflect(@-3.2..=3.2_f32, @Unit::Radians)]
     pub rotation: f32,
     /// Added to s and t. Default: 0.
     #[reflect(@-1.0..=1.0_f32)]
     pub offset: Vec2,
     /// Added to the offset each second, by the GPU. Default: 0.
-    #[reflect(@-2.0..=2.0_f32)]
+    #[reflect(@-2.0..=2.0_f32, @Unit::PerSecond)]
     pub scroll: Vec2,
 }
 

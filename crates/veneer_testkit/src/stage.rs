@@ -17,7 +17,7 @@ use bevy::{
     },
     diagnostic::{DiagnosticPath, DiagnosticsStore},
     log::LogPlugin,
-    pbr::DefaultOpaqueRendererMethod,
+    pbr::{DefaultOpaqueRendererMethod, PbrPlugin},
     prelude::*,
     render::{
         RenderApp, RenderPlugin,
@@ -53,6 +53,8 @@ pub struct Options {
     pub synchronous: bool,
     /// The device's features and limits.
     pub device: WgpuSettings,
+    /// Whether Bevy builds its batches on the GPU, where the device can.
+    pub gpu_preprocessing: bool,
     /// Where files are found. By default, anywhere.
     pub assets: AssetPlugin,
 }
@@ -64,7 +66,7 @@ impl Default for Options {
             watch_for_changes_override: Some(false),
             ..default()
         };
-        Self { veneer: true, synchronous: true, device: default(), assets }
+        Self { veneer: true, synchronous: true, device: default(), gpu_preprocessing: true, assets }
     }
 }
 
@@ -302,6 +304,7 @@ fn build(options: Options, extend: impl FnOnce(&mut App)) -> SubApps {
     let plugins = DefaultPlugins
         .set(WindowPlugin { primary_window: None, exit_condition: ExitCondition::DontExit, ..default() })
         .set(options.assets)
+        .set(PbrPlugin { use_gpu_instance_buffer_builder: options.gpu_preprocessing, ..default() })
         .set(RenderPlugin {
             render_creation: options.device.into(),
             synchronous_pipeline_compilation: options.synchronous,

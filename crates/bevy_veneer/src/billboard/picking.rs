@@ -57,7 +57,6 @@ struct Target {
     sprite: Option<&'static BillboardSprite>,
     crowd: Option<&'static BillboardCrowd>,
     layers: Option<&'static RenderLayers>,
-    pickable: Option<&'static Pickable>,
 }
 
 #[derive(bevy::ecs::system::SystemParam)]
@@ -73,30 +72,64 @@ struct Eye<'a> {
     place: &'a GlobalTransform,
 }
 
+/// Casts rays at billboards as a camera sees them, which Bevy's `MeshRayCast` cannot.
+///
+/// ```
+/// # use {bevy::prelude::*, bevy_veneer::BillboardRayCast};
+/// fn shoot(billboards: BillboardRayCast, camera: Single<(Entity, &GlobalTransform), With<Camera>>) {
+///     let ray = Ray3d::new(camera.1.translation(), camera.1.forward());
+///     if let Some((entity, hit)) = billboards.cast_ray(ray, camera.0).first() {
+///         info!("hit {entity} at a distance of {}", hit.depth);
+///     }
+/// }
+/// ```
+#[derive(bevy::ecs::system::SystemParam)]
+pub struct BillboardRayCast<'w, 's> {
+    cameras: Query<'w, 's, (&'static Camera, &'static GlobalTransform, Option<&'static RenderLayers>)>,
+    targets: Query<'w, 's, Target>,
+    scenery: Scenery<'w>,
+}
+
+impl BillboardRayCast<'_, '_> {
+    /// The billboards that `camera` draws along `ray`, nearest first.
+    pub fn cast_ray(&self, ray: Ray3d, camera: Entity) -> Vec<(Entity, HitData)> {
+        let Ok((lens, place, layers)) = self.cameras.get(camera) else { return Vec::new() };
+        let is_seen = |target: &TargetItem| {
+            target.visibility.get()
+                && layers.unwrap_or_default().intersects(target.layers.unwrap_or_default())
+        };
+        let hits = self.targets.iter().filter(is_seen).filter_map(|target| {
+            let (point, normal) = target.hit(ray, &Eye { camera: lens, place }, &self.scenery)?;
+            Some((target.entity, HitData::new(camera, point.distance(ray.origin), Some(point), Some(normal))))
+        });
+        let mut hits: Vec<_> = hits.collect();
+        hits.sort_by(|a, b| a.1.depth.total_cmp(&b.1.depth));
+        hits
+    }
+
+    /// Whether the entity is drawn as a billboard, so that a `MeshRayCast` should pass it by.
+    pub fn contains(&self, entity: Entity) -> bool {
+        self.targets.contains(entity)
+    }
+}
+
 fn report_hits(
     settings: Res<MeshPickingSettings>,
     rays: Res<RayMap>,
-    cameras: Query<(&Camera, &GlobalTransform, Option<&RenderLayers>, Has<MeshPickingCamera>)>,
-    targets: Query<Target>,
-    scenery: Scenery,
+    cameras: Query<(&Camera, Has<MeshPickingCamera>)>,
+    pickables: Query<&Pickable>,
+    billboards: BillboardRayCast,
     mut hits: MessageWriter<PointerHits>,
 ) {
     for (id, &ray) in rays.iter() {
-        let Ok((camera, place, layers, is_marked)) = cameras.get(id.camera) else { continue };
-        let is_eligible = |target: &TargetItem| {
-            target.visibility.get()
-                && layers.unwrap_or_default().intersects(target.layers.unwrap_or_default())
-                && target.pickable.map_or(!settings.require_markers, |pickable| pickable.is_hoverable)
-                && (is_marked || !settings.require_markers)
-        };
-        let picks = targets.iter().filter(is_eligible).filter_map(|target| {
-            let (point, normal) = target.hit(ray, &Eye { camera, place }, &scenery)?;
-            Some((
-                target.entity,
-                HitData::new(id.camera, point.distance(ray.origin), Some(point), Some(normal)),
-            ))
+        let Ok((camera, is_marked)) = cameras.get(id.camera) else { continue };
+        if settings.require_markers && !is_marked {
+            continue;
+        }
+        let mut picks = billboards.cast_ray(ray, id.camera);
+        picks.retain(|&(entity, _)| {
+            pickables.get(entity).map_or(!settings.require_markers, |pickable| pickable.is_hoverable)
         });
-        let picks: Vec<_> = picks.collect();
         if !picks.is_empty() {
             hits.write(PointerHits::new(id.pointer, picks, camera.order as f32));
         }

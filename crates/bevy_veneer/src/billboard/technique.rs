@@ -56,7 +56,7 @@ impl Technique for Billboard {
         };
         let bends = if facing < 2 { Vec2::ONE } else { Vec2::X };
 
-        let casts_shadows = self.casts_shadows && self.pixels_per_unit.is_none();
+        let casts_shadows = self.shadows && self.pixels_per_unit.is_none();
         let is_blended = !matches!(
             draft.base.alpha_mode,
             AlphaMode::Opaque | AlphaMode::Mask(_) | AlphaMode::AlphaToCoverage
@@ -91,7 +91,7 @@ impl Technique for Billboard {
             },
         });
         draft.turned = Some(Turned {
-            billboard: Self { casts_shadows, ..self.clone() },
+            billboard: Self { shadows: casts_shadows, ..self.clone() },
             mesh_from_origin,
             part_of: (subject.owner != subject.entity).then_some((subject.owner, origin_from_mesh)),
             card: draft.card.take(),

@@ -118,7 +118,7 @@ fn lend_markers(
             continue;
         };
         let (entity, billboard) = (&mut commands.entity(entity), &turned.billboard);
-        lend::<NotShadowCaster>(entity, !billboard.casts_shadows, has_no_shadow, &mut borrowed.no_shadow);
+        lend::<NotShadowCaster>(entity, !billboard.shadows, has_no_shadow, &mut borrowed.no_shadow);
         lend::<NoFrustumCulling>(
             entity,
             billboard.pixels_per_unit.is_some(),

@@ -7,6 +7,7 @@ use bevy::{ecs::entity::EntityHashMap, light::Skybox, prelude::*};
 use super::Surroundings;
 use crate::{
     VeneerProblems, VeneerStatus, VeneerSystems,
+    editing::Unit,
     images::{DerivedImages, recipe::Recipe},
     problem::{Fault, Setback, Topic, require_finite, require_rotation},
     surface::NoticeChanges,
@@ -41,10 +42,10 @@ pub struct Sky {
     pub source: Surroundings,
     /// The skybox's brightness, in cd/m². At 0 there is none. Default: 1000, which at Bevy's default
     /// exposure matches an `EnvironmentMap`.
-    #[reflect(@0.0..=4000.0_f32)]
+    #[reflect(@0.0..=4000.0_f32, @Unit::Nits)]
     pub brightness: f32,
     /// The light's intensity, in cd/m². At 0 there is none. Default: 1000.
-    #[reflect(@0.0..=4000.0_f32)]
+    #[reflect(@0.0..=4000.0_f32, @Unit::Nits)]
     pub light: f32,
     /// Turns both. Default: none.
     pub rotation: Quat,

@@ -186,3 +186,17 @@ impl Glazings {
         Ok(known.last.get_or_insert_with(answer).1.clone()?)
     }
 }
+
+/// The planes in which the entity's [`Mirror`] reflects, in its own space: none while it has a problem, and two
+/// if it is two-sided. Each point is the middle of the glass.
+pub fn mirror_planes(world: &World, entity: Entity) -> Vec<MirrorPlane> {
+    let glazing = world.get_resource::<Glazings>().and_then(|glazings| glazings.get(entity));
+    let plane = |face: &Arc<Face>| {
+        let corners = face.outline.as_flattened();
+        MirrorPlane {
+            point: corners.iter().sum::<Vec3>() / corners.len().max(1) as f32,
+            normal: face.plane.normal(),
+        }
+    };
+    glazing.into_iter().flat_map(|glazing| &glazing.faces).map(plane).collect()
+}

@@ -2,6 +2,8 @@
 
 use bevy::prelude::*;
 
+use crate::editing::Unit;
+
 /// Bounds the work that a camera does for [`Mirror`](crate::Mirror)s. A camera without one has the defaults.
 ///
 /// ```
@@ -25,7 +27,7 @@ pub struct MirrorLimits {
     #[reflect(@0..=31_u32)]
     pub views: u32,
     /// A mirror that covers fewer pixels than this gets no view. Default: 16.
-    #[reflect(@0..=4096_u32)]
+    #[reflect(@0..=4096_u32, @Unit::Pixels)]
     pub min_pixels: u32,
 }
 

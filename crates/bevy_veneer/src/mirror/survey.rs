@@ -17,7 +17,10 @@ use super::{
     glazing::{Glazing, Glazings},
     plan::{Filter, Glass, View, Viewer, plan},
 };
-use crate::surface::{Dressed, SamplerChoice};
+use crate::{
+    DebugView,
+    surface::{Dressed, SamplerChoice},
+};
 
 /// The least `Mirror::resolution` that is honoured.
 const COARSEST: f32 = 0.02;
@@ -63,6 +66,8 @@ pub(super) struct Plans {
     pub finishes: Vec<Finish>,
     /// Only the cameras that see a mirror.
     pub trees: Vec<(Viewer, Vec<View>)>,
+    /// Whether each view is one colour, by its depth of recursion.
+    pub shows_bounces: bool,
 }
 
 /// How a glass shows its reflection.
@@ -118,12 +123,16 @@ pub(super) fn survey(
         Without<Reflected>,
     >,
     glazings: Res<Glazings>,
+    debug: Res<DebugView>,
     mut survey: ResMut<Survey>,
     mut diagnostics: Diagnostics,
 ) {
-    let mut plans = Plans::default();
+    let mut plans = Plans { shows_bounces: *debug == DebugView::Stencil, ..default() };
+    let plain = Mirror::default();
     for (entity, mirror, transform, visibility, layers, dressed) in &mirrors {
         let Some(glazing) = glazings.get(entity).filter(|_| visibility.get()) else { continue };
+        let shows = mirror.layers.clone();
+        let (mirror, dressed) = if plans.shows_bounces { (&plain, None) } else { (mirror, dressed) };
         let finish = Finish::new(mirror, glazing, dressed);
         let filter = Filter {
             roughness: mirror.roughness.clamp(0.0, 1.0),
@@ -138,7 +147,7 @@ pub(super) fn survey(
                 world_from_local: transform.affine(),
                 plane,
                 seen_by: layers.cloned().unwrap_or_default(),
-                shows: mirror.layers.clone(),
+                shows: shows.clone(),
                 filter: (filter != Filter::SHARP || !finish.is_opaque()).then_some(filter),
             });
             plans.finishes.push(finish.clone());

@@ -145,7 +145,7 @@ fn advance(
             dirty.watched.insert(probe);
         }
         let count =
-            if is_due || settings.is_continuous { FACES.min(settings.faces_per_frame as usize) } else { 0 };
+            if is_due || settings.continuous { FACES.min(settings.faces_per_frame as usize) } else { 0 };
         waiting += usize::from(is_due && count > 0);
         state.targets.resize_with(count, || images.add(target(settings.side())));
         if count > 0 {

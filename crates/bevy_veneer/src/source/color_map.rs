@@ -8,6 +8,7 @@ use bevy::{
 };
 
 use super::Ramp;
+use crate::editing::Unit;
 
 /// A number that each point of a surface has.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -83,7 +84,7 @@ pub struct Isolines {
     #[reflect(@0.01..=2.0_f32)]
     pub interval: f32,
     /// In physical pixels. Default: 1.5.
-    #[reflect(@0.5..=8.0_f32)]
+    #[reflect(@0.5..=8.0_f32, @Unit::Pixels)]
     pub width: f32,
     /// Default: black.
     pub color: Color,

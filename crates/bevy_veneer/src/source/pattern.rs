@@ -11,7 +11,10 @@ use veneer_math::{
 };
 
 use super::{Ramp, Volume, Voxels};
-use crate::problem::{Fault, require_finite, require_rotation};
+use crate::{
+    editing::Unit,
+    problem::{Fault, require_finite, require_rotation},
+};
 
 const MOST_OCTAVES: u32 = 10;
 const LONGEST_PERIOD: u32 = 1024;
@@ -27,7 +30,7 @@ const LONGEST_PERIOD: u32 = 1024;
 /// fn carve(bowl: Single<Entity, With<Mesh3d>>, mut commands: Commands) {
 ///     let oak = Pattern::wood().with_size(0.2).with_seed(7);
 ///     let grain = BumpMap::of(oak.clone()).with_strength(0.0005);
-///     commands.entity(*bowl).insert((TextureLayers::from(Layer::new(oak)), grain));
+///     commands.entity(*bowl).insert((TextureLayers::from(Layer::of(oak)), grain));
 /// }
 /// ```
 #[derive(Reflect, Clone, Debug, PartialEq)]
@@ -39,7 +42,7 @@ pub struct Pattern {
     pub kind: PatternKind,
     /// The width of one stripe, check or feature of the noise, in units. Wood has six rings in it.
     /// Default: 0.5.
-    #[reflect(@0.01..=4.0_f32)]
+    #[reflect(@0.01..=4.0_f32, @Unit::Length)]
     pub size: f32,
     /// The colours. Default: black to white.
     pub ramp: Ramp,
@@ -53,12 +56,12 @@ pub struct Pattern {
     #[reflect(@0.0..=4.0_f32)]
     pub distortion: f32,
     /// Where the pattern's own origin lies, such as the heart of a trunk. Default: at the origin.
-    #[reflect(@-4.0..=4.0_f32)]
+    #[reflect(@-4.0..=4.0_f32, @Unit::Length)]
     pub origin: Vec3,
     /// Turns it about its origin. Default: none.
     pub rotation: Quat,
     /// Moves the origin, in units a second, on the GPU. Default: 0.
-    #[reflect(@-2.0..=2.0_f32)]
+    #[reflect(@-2.0..=2.0_f32, @Unit::PerSecond)]
     pub drift: Vec3,
     /// It repeats after this many sizes, rounded up to an even number. Default: never.
     #[reflect(@2..=32_u32)]
@@ -214,7 +217,7 @@ impl Pattern {
     /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
     /// # let mut images = Assets::<Image>::default();
     /// let clouds = Pattern::fbm().with_period(2).bake(32, &mut images)?;
-    /// let layers = TextureLayers::from(Layer::new(clouds));
+    /// let layers = TextureLayers::from(Layer::of(clouds));
     /// # Ok::<(), bevy_veneer::BakeError>(())
     /// ```
     pub fn bake(&self, side: u32, images: &mut Assets<Image>) -> Result<Volume, BakeError> {

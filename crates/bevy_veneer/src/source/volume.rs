@@ -17,7 +17,7 @@ use super::{Ramp, Scan};
 ///     // The head stays in this entity's cube from -1 to 1 while the slice moves through it.
 ///     let place = commands.spawn(Transform::from_xyz(0.0, 1.0, 0.0)).id();
 ///     let in_place = TexGen::new(Mapping::Bounds).in_space(Space::Entity(place));
-///     commands.entity(*slice).insert(TextureLayers::from(Layer::new(head).with_coordinates(in_place)));
+///     commands.entity(*slice).insert(TextureLayers::from(Layer::of(head).with_coordinates(in_place)));
 /// }
 /// ```
 #[derive(Reflect, Clone, Debug, PartialEq)]
@@ -37,6 +37,7 @@ pub struct Volume {
     pub max: f32,
     /// The size of one voxel, in any unit. The volume then keeps its proportions, in the middle of the
     /// bounds. Default: a scan's own, while other voxels stretch to fill the bounds.
+    #[reflect(@0.1..=8.0_f32)]
     pub spacing: Option<Vec3>,
     /// Repeats it throughout space instead. One copy is the cube from 0 to 1, placed by this. Default: none.
     pub tile: Option<Transform>,

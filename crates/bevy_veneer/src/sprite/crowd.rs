@@ -3,6 +3,7 @@
 use bevy::prelude::*;
 
 use super::BillboardSprite;
+use crate::editing::Unit;
 
 /// Draws the entity's [`BillboardSprite`] at many places, in one draw call: grass, forests, particles.
 ///
@@ -47,28 +48,28 @@ impl BillboardCrowd {
 #[non_exhaustive]
 pub struct CrowdMember {
     /// In the entity's own space. Default: its origin.
-    #[reflect(@-16.0..=16.0_f32)]
+    #[reflect(@-16.0..=16.0_f32, @Unit::Length)]
     pub position: Vec3,
     /// Multiplies the sprite's height. At 0 the member is not drawn. Default: 1.
     #[reflect(@0.0..=8.0_f32)]
     pub size: f32,
     /// Added to the billboard's roll, in radians. Default: 0.
-    #[reflect(@-3.2..=3.2_f32)]
+    #[reflect(@-3.2..=3.2_f32, @Unit::Radians)]
     pub roll: f32,
     /// Multiplies the sprite's tint. Default: white.
-    pub color: Color,
+    pub tint: Color,
     /// Added to the sprite's frame. Default: 0.
     #[reflect(@0..=63_u32)]
     pub frame: u32,
     /// Added to the sprite's phase, in seconds. Default: 0.
-    #[reflect(@-4.0..=4.0_f32)]
+    #[reflect(@-4.0..=4.0_f32, @Unit::Seconds)]
     pub phase: f32,
 }
 
 impl CrowdMember {
     /// The sprite as it is, at `position`.
     pub fn at(position: Vec3) -> Self {
-        Self { position, size: 1.0, roll: 0.0, color: Color::WHITE, frame: 0, phase: 0.0 }
+        Self { position, size: 1.0, roll: 0.0, tint: Color::WHITE, frame: 0, phase: 0.0 }
     }
 
     /// Sets [`size`](Self::size).
@@ -81,9 +82,9 @@ impl CrowdMember {
         Self { roll, ..self }
     }
 
-    /// Sets [`color`](Self::color).
-    pub fn with_color(self, color: impl Into<Color>) -> Self {
-        Self { color: color.into(), ..self }
+    /// Sets [`tint`](Self::tint).
+    pub fn with_tint(self, tint: impl Into<Color>) -> Self {
+        Self { tint: tint.into(), ..self }
     }
 
     /// Sets [`frame`](Self::frame).

@@ -20,7 +20,7 @@ const ROW: usize = 1024;
 pub(super) const MOST_RECORDS: usize = ROW * 2048;
 
 pub(super) fn record(sprite: &BillboardSprite, tint: Vec4, member: &CrowdMember) -> Record {
-    let color = (tint * member.color.to_linear().to_vec4()).clamp(Vec4::ZERO, Vec4::splat(f16::MAX.into()));
+    let color = (tint * member.tint.to_linear().to_vec4()).clamp(Vec4::ZERO, Vec4::splat(f16::MAX.into()));
     let halves = |pair: Vec2| {
         u32::from(f16::from_f32(pair.x).to_bits()) | u32::from(f16::from_f32(pair.y).to_bits()) << 16
     };

@@ -2,6 +2,8 @@
 
 use bevy::prelude::*;
 
+use crate::editing::Unit;
+
 /// Frames that play one after another. The time is `Time::elapsed_secs_wrapped` plus the sprite's phase,
 /// so a phase of minus that starts it now.
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
@@ -12,7 +14,7 @@ pub struct Flipbook {
     #[reflect(@1..=64_u32)]
     pub frames: u32,
     /// Frames a second. Default: 10.
-    #[reflect(@0.0..=60.0_f32)]
+    #[reflect(@0.0..=60.0_f32, @Unit::PerSecond)]
     pub rate: f32,
     /// The step from one's index in the sheet to the next one's. Default: 1.
     #[reflect(@1..=16_u32)]

@@ -2,11 +2,11 @@
 
 use std::mem::take;
 
-use bevy::prelude::*;
+use bevy::{material::OpaqueRendererMethod, prelude::*};
 
 use super::{Draft, Subject, Technique, resolve::Inputs, subject::lineage};
 use crate::{
-    Problem,
+    DebugView, Problem,
     problem::{Fault, Setback, require_finite},
 };
 
@@ -100,6 +100,16 @@ fn dress(
             Err(Setback::Waiting) => waiting = true,
             Err(Setback::Fault(fault)) => problems.push(fault.on(owner.id(), owner.get(), technique.name)),
         }
+    }
+    let debug = match subject.world.resource::<DebugView>() {
+        DebugView::Off | DebugView::Stencil => None,
+        DebugView::Coordinates => Some("VENEER_SHOW_COORDINATES"),
+        DebugView::MipLevel => Some("VENEER_SHOW_MIP_LEVEL"),
+        DebugView::Normals => Some("VENEER_SHOW_NORMALS"),
+    };
+    if let Some(def) = debug {
+        draft.enable(def);
+        draft.base.opaque_render_method = OpaqueRendererMethod::Forward;
     }
     match (problems.is_empty(), waiting) {
         (false, _) => Outcome::Plain(problems),

@@ -11,10 +11,9 @@ use bevy::{
     },
 };
 
-use super::frames::FRAME_SLOTS;
 use crate::{
     billboard::BillboardUniform, bump::BumpUniform, displacement::DisplacementUniform,
-    environment::EnvironmentUniform, lattice::LatticeUniform, layers::LayersUniform,
+    environment::EnvironmentUniform, lattice::LatticeUniform, layers::LayersUniform, phong::PhongUniform,
     sampling::SamplingUniform, sprite::SpriteUniform, texgen::TexGenUniform,
 };
 
@@ -30,7 +29,7 @@ pub(crate) const BUMP: u32 = 101;
 pub(crate) const ENVIRONMENT: u32 = 103;
 // 104 is linear and repeats. It serves the environment, volumes and displacement.
 pub(crate) const SURFACE: u32 = 100;
-pub(crate) const FRAMES: u32 = 105;
+pub(crate) const SCENE: u32 = 105;
 pub(crate) const SPRITE_RECORDS: u32 = 106;
 pub(crate) const SPRITE_SHEET: u32 = 107;
 
@@ -42,6 +41,14 @@ pub(crate) const VOLUMES: [u32; 2] = [117, 118];
 pub(crate) const DISPLACEMENT: u32 = 119;
 pub(crate) const SEAMS: u32 = 120;
 
+// The layout of `Scene`, which fits the smallest uniform buffer that any device has.
+pub(super) const FRAME_SLOTS: usize = 232;
+pub(crate) const MOST_LIGHTS: usize = 8;
+pub(crate) const LIGHT_ROWS: usize = 9;
+const LIGHT_COUNT_AT: u64 = size_of::<[Mat4; FRAME_SLOTS]>() as u64;
+const LIGHTS_AT: u64 = LIGHT_COUNT_AT + size_of::<UVec4>() as u64;
+const SCENE_BYTES: u64 = LIGHTS_AT + size_of::<[[Vec4; LIGHT_ROWS]; MOST_LIGHTS]>() as u64;
+
 #[derive(ShaderType, Default)]
 pub(crate) struct SurfaceUniform {
     pub texgen: TexGenUniform,
@@ -52,6 +59,7 @@ pub(crate) struct SurfaceUniform {
     pub environment: EnvironmentUniform,
     pub billboard: BillboardUniform,
     pub sprite: SpriteUniform,
+    pub phong: PhongUniform,
 }
 
 pub(super) fn layout(is_full: bool) -> Vec<BindGroupLayoutEntry> {
@@ -59,7 +67,7 @@ pub(super) fn layout(is_full: bool) -> Vec<BindGroupLayoutEntry> {
     let filter = sampler(SamplerBindingType::Filtering);
     let mut entries = vec![
         uniform_buffer::<SurfaceUniform>(false).build(SURFACE, ShaderStages::VERTEX_FRAGMENT),
-        uniform_buffer::<[Mat4; FRAME_SLOTS]>(false).build(FRAMES, ShaderStages::VERTEX_FRAGMENT),
+        uniform_buffer_sized(false, BufferSize::new(SCENE_BYTES)).build(SCENE, ShaderStages::VERTEX_FRAGMENT),
         texture_2d(filterable).build(BUMP, ShaderStages::FRAGMENT),
         filter.build(BUMP + 1, ShaderStages::FRAGMENT),
         texture_cube(filterable).build(ENVIRONMENT, ShaderStages::FRAGMENT),
@@ -110,20 +118,27 @@ impl Table {
 /// What all derived materials bind.
 #[derive(Resource)]
 pub(crate) struct SharedBindings {
-    pub(super) frames: Buffer,
+    pub(super) scene: Buffer,
     pub(super) no_table: TextureView,
+}
+
+impl SharedBindings {
+    pub fn write_lights(&self, lights: &[[Vec4; LIGHT_ROWS]], queue: &RenderQueue) {
+        queue.write_buffer(&self.scene, LIGHT_COUNT_AT, bytemuck::bytes_of(&(lights.len() as u32)));
+        queue.write_buffer(&self.scene, LIGHTS_AT, bytemuck::cast_slice(lights));
+    }
 }
 
 impl FromWorld for SharedBindings {
     fn from_world(world: &mut World) -> Self {
         let device = world.resource::<RenderDevice>();
-        let frames = device.create_buffer(&BufferDescriptor {
-            label: Some("veneer_frames"),
-            size: size_of::<[Mat4; FRAME_SLOTS]>() as u64,
+        let scene = device.create_buffer(&BufferDescriptor {
+            label: Some("veneer_scene"),
+            size: SCENE_BYTES,
             usage: BufferUsages::UNIFORM | BufferUsages::COPY_DST,
             mapped_at_creation: false,
         });
         let blank = Table { format: TextureFormat::Rgba32Uint, size: UVec2::ONE, bytes: [0; 16].into() };
-        Self { frames, no_table: blank.upload(device, world.resource()) }
+        Self { scene, no_table: blank.upload(device, world.resource()) }
     }
 }

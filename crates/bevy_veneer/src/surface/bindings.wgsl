@@ -84,6 +84,20 @@ struct SpriteUniform {
     rate: f32,
 }
 
+struct Side {
+    diffuse: vec4<f32>,
+    emission: vec3<f32>,
+    ambient: vec3<f32>,
+    specular: vec3<f32>,
+    shininess: f32,
+}
+
+struct PhongUniform {
+    front: Side,
+    back: Side,
+    global_ambient: vec3<f32>,
+}
+
 struct SurfaceUniform {
     texgen: TexGenUniform,
     sampling: SamplingUniform,
@@ -93,6 +107,7 @@ struct SurfaceUniform {
     environment: EnvironmentUniform,
     billboard: BillboardUniform,
     sprite: SpriteUniform,
+    phong: PhongUniform,
 }
 
 struct LayerUniform {
@@ -103,13 +118,32 @@ struct LayerUniform {
     strength: f32,
 }
 
+struct Light {
+    // With a w of 0, the direction toward it.
+    position: vec4<f32>,
+    // A spot's axis, then the cosine at its edge, which for other lights is below -1.
+    axis: vec4<f32>,
+    // The attenuation, then a spot's exponent.
+    falloff: vec4<f32>,
+    // Ambient, diffuse and specular, for each arithmetic.
+    linear_colors: mat3x3<f32>,
+    srgb: mat3x3<f32>,
+}
+
+// What moves, and so stays out of the materials.
+struct Scene {
+    // From the world to the spaces of other entities.
+    frames: array<mat4x4<f32>, 232>,
+    light_count: vec4<u32>,
+    lights: array<Light, 8>,
+}
+
 @group(#{MATERIAL_BIND_GROUP}) @binding(100) var<uniform> surface: SurfaceUniform;
 @group(#{MATERIAL_BIND_GROUP}) @binding(101) var bump_texture: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(102) var bump_sampler: sampler;
 @group(#{MATERIAL_BIND_GROUP}) @binding(103) var environment_texture: texture_cube<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(104) var shared_sampler: sampler;
-// From the world to the spaces of other entities.
-@group(#{MATERIAL_BIND_GROUP}) @binding(105) var<uniform> frames: array<mat4x4<f32>, 256>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(105) var<uniform> scene: Scene;
 @group(#{MATERIAL_BIND_GROUP}) @binding(106) var sprite_records: texture_2d<u32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(107) var sprite_sheet: texture_2d<u32>;
 

@@ -3,7 +3,7 @@
 use bevy::{ecs::entity::EntityHashSet, prelude::*};
 
 use super::{
-    Technique,
+    Dressed, Technique,
     assess::Techniques,
     resolve::{Input, Resolved},
 };
@@ -78,4 +78,8 @@ pub(super) fn notice_assets(
     for asset in changed {
         dirty.entities.extend(resolved.users_of(Input::Asset(asset)));
     }
+}
+
+pub(super) fn notice_debug_view(dressed: Query<Entity, With<Dressed>>, mut dirty: ResMut<Dirty>) {
+    dirty.entities.extend(dressed);
 }

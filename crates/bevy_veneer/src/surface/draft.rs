@@ -92,6 +92,11 @@ impl Draft {
         }
     }
 
+    /// Whether an earlier technique has set this shader def.
+    pub fn has(&self, def: &str) -> bool {
+        self.look.has(def)
+    }
+
     /// Switches on a shader def.
     pub fn enable(&mut self, def: &str) {
         self.enable_if(def, true);

@@ -7,13 +7,10 @@ use bevy::{
 
 use super::{
     Dirty, NoticeChanges,
-    bindings::SharedBindings,
+    bindings::{FRAME_SLOTS, SharedBindings},
     resolve::{Input, Resolved},
 };
 use crate::problem::Fault;
-
-/// The length of `frames` in `bindings.wgsl`. It fills the smallest uniform buffer that any device has.
-pub(super) const FRAME_SLOTS: usize = 256;
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Frames>().add_systems(PostUpdate, notice_comings_and_goings.in_set(NoticeChanges));
@@ -78,6 +75,6 @@ fn upload(
     if frames.0.iter().any(Option::is_some) {
         let matrices =
             frames.0.iter().map(|slot| inverse(slot).filter(Mat4::is_finite).unwrap_or(Mat4::ZERO));
-        queue.write_buffer(&shared.frames, 0, bytemuck::cast_slice(&matrices.collect::<Vec<_>>()));
+        queue.write_buffer(&shared.scene, 0, bytemuck::cast_slice(&matrices.collect::<Vec<_>>()));
     }
 }

@@ -168,7 +168,7 @@ impl<const IS_FULL: bool> AsBindGroup for Surface<IS_FULL> {
                 BindingType::Texture { view_dimension, .. } => {
                     texture(binding, &fallback.get(view_dimension).texture_view)
                 }
-                _ => OwnedBindingResource::Buffer(shared.frames.clone()),
+                _ => OwnedBindingResource::Buffer(shared.scene.clone()),
             };
             group.bindings.push((binding, unused));
         }

@@ -65,7 +65,9 @@ fn is_parallel(clip_from_view: mat4x4<f32>) -> bool {
 
 // Bevy takes this from a matrix that the clipping at a mirror bends.
 fn toward_eye(world_position: vec3<f32>) -> vec3<f32> {
-    let back = view.world_from_view[2].xyz;
+    // Along a parallel projection's rays, which may be oblique, neither x nor y changes.
+    let rows = transpose(linear_part(view.clip_from_view));
+    let back = linear_part(view.world_from_view) * normalize(cross(rows[0], rows[1]));
     return normalize_or(select(view.world_position - world_position, back, is_parallel(view.clip_from_view)), back);
 }
 

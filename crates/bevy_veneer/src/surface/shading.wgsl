@@ -14,11 +14,12 @@
     displacement,
     lattice,
     layers,
+    phong,
     point::{Point, facet_normal, linear_part, normalize_or, now, toward_eye},
     sampling,
     sprite,
     texgen,
-    varyings::Varyings,
+    varyings::{Varyings, vertex_color},
 }
 
 #ifdef PREPASS_PIPELINE
@@ -37,7 +38,12 @@ const WHITE: vec4<f32> = vec4(1.0);
 struct Shaded {
     pbr: pbr_types::PbrInput,
     coats: layers::Coats,
+    // The base colour, before any layer.
+    texel: vec3<f32>,
+    side: f32,
     is_hole: bool,
+    // Of a triplanar mapping's three, the one that weighs most.
+    lookup: texgen::Lookup,
 }
 
 fn point_of(in: Varyings, is_front: bool) -> Point {
@@ -102,13 +108,19 @@ fn is_hole(point: Point) -> bool {
     return lattice::is_hole(point, lookups_of(point));
 }
 
+// What multiplies the base colour. Under `Phong`, the vertex colour goes into the lighting.
+fn tint(in: Varyings, point: Point) -> vec4<f32> {
+#ifdef VENEER_PHONG
+    return vec4(1.0, 1.0, 1.0, saturate(phong::material_of(point.side, vertex_color(in)).diffuse.a));
+#else
+    return vertex_color(in);
+#endif
+}
+
 // The material's alpha, for the passes that need nothing else.
 fn opacity(in: Varyings, point: Point) -> f32 {
     let lookups = lookups_of(point);
-    var alpha = pbr_bindings::material.base_color.a * base_texel(in, lookups).a;
-#ifdef VERTEX_COLORS
-    alpha *= in.color.a;
-#endif
+    var alpha = pbr_bindings::material.base_color.a * base_texel(in, lookups).a * tint(in, point).a;
 #ifdef VERTEX_UVS_A
     if (pbr_bindings::material.flags & pbr_types::STANDARD_MATERIAL_FLAGS_BASE_COLOR_TEXTURE_BIT) != 0u {
         var uv = point.uv;
@@ -139,7 +151,7 @@ fn standard_input(in: Varyings, point: Point) -> pbr_types::PbrInput {
     vertex.uv_b = in.uv_b;
 #endif
 #ifdef VERTEX_COLORS
-    vertex.color = in.color;
+    vertex.color = WHITE;
 #endif
 #ifdef VENEER_SHADES
     vertex.world_normal = point.world_normal;
@@ -191,9 +203,10 @@ fn shade(in: Varyings, is_front: bool) -> Shaded {
 #ifdef VENEER_DEPTH_TEXTURE
     lookups = bump::with_parallax(point, lookups, pbr.V);
 #endif
-    pbr.material.base_color *= base_texel(in, lookups);
+    pbr.material.base_color *= tint(in, point) * base_texel(in, lookups);
     apply_textures(&pbr, lookups);
 
+    let texel = pbr.material.base_color.rgb;
     var coats: layers::Coats;
 #ifdef VENEER_LAYERS
     coats = layers::coats_at(point, lookups);
@@ -223,5 +236,11 @@ fn shade(in: Varyings, is_front: bool) -> Shaded {
         pbr.world_normal *= point.side;
         pbr.clearcoat_N *= point.side;
     }
-    return Shaded(pbr, coats, is_cut_away);
+    var chief = lookups.first;
+    if lookups.weights.z > max(lookups.weights.x, lookups.weights.y) {
+        chief = lookups.third;
+    } else if lookups.weights.y > lookups.weights.x {
+        chief = lookups.second;
+    }
+    return Shaded(pbr, coats, texel, point.side, is_cut_away, chief);
 }

@@ -119,13 +119,17 @@ impl<'a> Subject<'a> {
     }
 
     /// A mesh that has left the main world is given the benefit of the doubt.
+    pub fn has_attribute(&mut self, attribute: MeshVertexAttribute) -> Result<bool, Setback> {
+        let Some(mesh) = self.world.get::<Mesh3d>(self.entity) else { return Ok(true) };
+        Ok(self.asset(mesh, "mesh")?.try_contains_attribute(attribute).unwrap_or(true))
+    }
+
     pub fn require_attribute(&mut self, attribute: MeshVertexAttribute, cure: &str) -> Result<(), Setback> {
-        let Some(mesh) = self.world.get::<Mesh3d>(self.entity) else { return Ok(()) };
-        match self.asset(mesh, "mesh")?.try_contains_attribute(attribute) {
-            Ok(false) => {
+        match self.has_attribute(attribute)? {
+            true => Ok(()),
+            false => {
                 Err(Fault::new(format_args!("its mesh has no `{}` attribute", attribute.name), cure).into())
             }
-            _ => Ok(()),
         }
     }
 

@@ -58,6 +58,16 @@ struct Varyings {
     @location(14) @interpolate(flat) row_z: vec4<f32>,
 #endif
 #endif
+    // The lighting of both sides.
+#ifdef VENEER_PHONG_FLAT
+    @location(#{VENEER_PHONG_AT_VERTICES}) @interpolate(flat) lit_red: vec4<f32>,
+    @location(#{VENEER_PHONG_AT_VERTICES} + 1) @interpolate(flat) lit_green: vec4<f32>,
+    @location(#{VENEER_PHONG_AT_VERTICES} + 2) @interpolate(flat) lit_blue: vec4<f32>,
+#else ifdef VENEER_PHONG_AT_VERTICES
+    @location(#{VENEER_PHONG_AT_VERTICES}) lit_red: vec4<f32>,
+    @location(#{VENEER_PHONG_AT_VERTICES} + 1) lit_green: vec4<f32>,
+    @location(#{VENEER_PHONG_AT_VERTICES} + 2) lit_blue: vec4<f32>,
+#endif
     // Where the point would be without its displacement.
 #ifdef VENEER_DISPLACEMENT
 #ifdef VENEER_LAYERS_AT_VERTICES
@@ -65,5 +75,13 @@ struct Varyings {
 #else
     @location(15) undisplaced: vec3<f32>,
 #endif
+#endif
+}
+
+fn vertex_color(in: Varyings) -> vec4<f32> {
+#ifdef VERTEX_COLORS
+    return in.color;
+#else
+    return vec4(1.0);
 #endif
 }

@@ -1,7 +1,7 @@
 // The vertex stage of every pass: morph, skin, displace, billboard, project.
 
 #import bevy_pbr::{mesh_bindings::mesh, mesh_functions, mesh_view_bindings::view, morph, skinning}
-#import bevy_veneer::{billboard, displacement, layers, point::{Point, a_frame_ago, normalize_or, now}, sprite, texgen, varyings::Varyings}
+#import bevy_veneer::{billboard, displacement, layers, phong, point::{Point, a_frame_ago, normalize_or, now}, sprite, texgen, varyings::{Varyings, vertex_color}}
 #ifdef PREPASS_PIPELINE
 #import bevy_pbr::prepass_bindings::previous_view_uniforms
 #endif
@@ -244,7 +244,16 @@ fn vertex(in: Attributes) -> Varyings {
     out.row_y = rows[1];
     out.row_z = rows[2];
 #endif
-    map_coordinates(&out, point_at(in, rest, pose, world_from_mesh));
+    let point = point_at(in, rest, pose, world_from_mesh);
+    map_coordinates(&out, point);
+#ifdef VENEER_PHONG_AT_VERTICES
+#ifndef PREPASS_PIPELINE
+    let lit = phong::at_vertex(point.world_position, point.world_normal, vertex_color(out));
+    out.lit_red = lit[0];
+    out.lit_green = lit[1];
+    out.lit_blue = lit[2];
+#endif
+#endif
 
 #ifdef PREPASS_PIPELINE
 #ifdef MOTION_VECTOR_PREPASS

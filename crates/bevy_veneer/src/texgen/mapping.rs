@@ -3,6 +3,7 @@
 use bevy::{mesh::UvChannel, prelude::*};
 
 use super::{CylinderDecal, Decal, Lens, Space, TwoPart};
+use crate::editing::Unit;
 
 /// How a [`TexGen`](crate::TexGen) makes (s, t, r). An image is looked up at (s, t), and a colour map
 /// can show r.
@@ -106,8 +107,10 @@ impl Default for Planes {
 #[non_exhaustive]
 pub struct Homography {
     /// Default: the corners of `Rectangle::new(1.0, 1.0)`, clockwise from the top left.
+    #[reflect(@-4.0..=4.0_f32)]
     pub points: [Vec2; 4],
     /// Default: the corners of the image, clockwise from the top left.
+    #[reflect(@-4.0..=4.0_f32)]
     pub coordinates: [Vec2; 4],
 }
 
@@ -131,7 +134,7 @@ impl Default for Homography {
 #[non_exhaustive]
 pub struct Triplanar {
     /// The width of one repeat of the image, in the units of the space. Default: 1.
-    #[reflect(@0.05..=8.0_f32)]
+    #[reflect(@0.05..=8.0_f32, @Unit::Length)]
     pub size: f32,
     /// The power of the normal that weighs each axis. The higher, the narrower the blend. Default: 8.
     #[reflect(@1.0..=64.0_f32)]

@@ -6,7 +6,7 @@
 #import bevy_pbr::mesh_view_bindings::view
 #import bevy_render::maths::{PI, PI_2}
 #import bevy_veneer::{
-    bindings::{TexGenUniform, frames},
+    bindings::{TexGenUniform, scene},
     point::{Point, cofactors, linear_part, normalize_or, toward_eye},
 }
 
@@ -69,7 +69,7 @@ fn source_from_world(point: Point, source: u32, frame: u32) -> mat4x4<f32> {
     } else if source == FROM_EYE {
         return view.view_from_world;
     }
-    return frames[frame];
+    return scene.frames[frame];
 }
 
 fn locate(point: Point, choices: Choices, settings: TexGenUniform) -> Located {

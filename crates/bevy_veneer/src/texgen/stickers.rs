@@ -4,18 +4,21 @@ use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, TAU};
 
 use bevy::prelude::*;
 
+use crate::editing::Unit;
+
 /// The beam of a [`Mapping::Projector`](crate::Mapping::Projector).
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[non_exhaustive]
 pub struct Lens {
     /// The beam's vertical angle, in radians. Default: π/4.
-    #[reflect(@0.0..=3.0_f32)]
+    #[reflect(@0.0..=3.0_f32, @Unit::Radians)]
     pub fov: f32,
     /// The beam's height as it leaves the lens. With no angle, the beam is parallel. Default: 0.
-    #[reflect(@0.0..=8.0_f32)]
+    #[reflect(@0.0..=8.0_f32, @Unit::Length)]
     pub aperture: f32,
     /// The picture's width over its height. Default: the image's.
+    #[reflect(@0.2..=5.0_f32)]
     pub aspect: Option<f32>,
 }
 
@@ -48,16 +51,18 @@ impl Default for Lens {
 #[non_exhaustive]
 pub struct Decal {
     /// The middle of the image. Default: the origin.
-    #[reflect(@-4.0..=4.0_f32)]
+    #[reflect(@-4.0..=4.0_f32, @Unit::Length)]
     pub center: Vec3,
     /// Unturned, it faces +Z and is upright. Default: none.
     pub rotation: Quat,
     /// Default: 1.
-    #[reflect(@0.01..=8.0_f32)]
+    #[reflect(@0.01..=8.0_f32, @Unit::Length)]
     pub width: f32,
     /// How far it reaches before and behind its centre. Default: as far as it is wide.
+    #[reflect(@0.01..=8.0_f32, @Unit::Length)]
     pub depth: Option<f32>,
     /// Its width over its height. Default: the image's.
+    #[reflect(@0.2..=5.0_f32)]
     pub aspect: Option<f32>,
 }
 
@@ -96,17 +101,19 @@ impl Default for Decal {
 #[non_exhaustive]
 pub struct CylinderDecal {
     /// How far around it goes, in radians. Default: π/2.
-    #[reflect(@0.05..=TAU)]
+    #[reflect(@0.05..=TAU, @Unit::Radians)]
     pub angle: f32,
     /// The direction of its middle, in radians from +Z toward +X. Default: 0.
-    #[reflect(@-3.2..=3.2_f32)]
+    #[reflect(@-3.2..=3.2_f32, @Unit::Radians)]
     pub heading: f32,
     /// The y of its middle. Default: 0.
-    #[reflect(@-4.0..=4.0_f32)]
+    #[reflect(@-4.0..=4.0_f32, @Unit::Length)]
     pub level: f32,
     /// The radius at which it is undistorted. Default: half the lesser width of the bounds.
+    #[reflect(@0.01..=8.0_f32, @Unit::Length)]
     pub radius: Option<f32>,
     /// Its width over its height. Default: the image's.
+    #[reflect(@0.2..=5.0_f32)]
     pub aspect: Option<f32>,
 }
 

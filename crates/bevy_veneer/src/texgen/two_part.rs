@@ -2,6 +2,8 @@
 
 use bevy::prelude::*;
 
+use crate::editing::Unit;
+
 /// Carries each point along a ray to an intermediate shape, whose own parameters are the coordinates.
 ///
 /// In object space the shape fits the bounds of the mesh, or of the whole model if the component is on
@@ -41,10 +43,10 @@ impl TwoPart {
 #[non_exhaustive]
 pub struct Fit {
     /// Default: the origin.
-    #[reflect(@-4.0..=4.0_f32)]
+    #[reflect(@-4.0..=4.0_f32, @Unit::Length)]
     pub center: Vec3,
     /// Default: 1.
-    #[reflect(@0.1..=8.0_f32)]
+    #[reflect(@0.1..=8.0_f32, @Unit::Length)]
     pub half_size: Vec3,
 }
 

@@ -54,18 +54,22 @@ pub(super) fn draw_reflection(
 
     pass.set_stencil_reference(script.stencil);
     set_scissor(&mut pass, script.scissor);
-    let phase = &view.retained_view_entity;
-    draw_binned::<Opaque3d>(world, &mut pass, phase, entity);
-    draw_binned::<AlphaMask3d>(world, &mut pass, phase, entity);
-    if let Some(SkyboxBindGroup((bind_group, offset))) = skybox
-        && let Some(pipeline) = script.skybox.and_then(|id| cache.get_render_pipeline(id))
-    {
-        pass.set_render_pipeline(pipeline);
-        pass.set_bind_group(0, bind_group, &[uniform.offset, *offset]);
-        pass.draw(0..3, 0..1);
+    if let Some(flood) = &script.flood {
+        draw_strokes(world, &mut pass, std::slice::from_ref(flood));
+    } else {
+        let phase = &view.retained_view_entity;
+        draw_binned::<Opaque3d>(world, &mut pass, phase, entity);
+        draw_binned::<AlphaMask3d>(world, &mut pass, phase, entity);
+        if let Some(SkyboxBindGroup((bind_group, offset))) = skybox
+            && let Some(pipeline) = script.skybox.and_then(|id| cache.get_render_pipeline(id))
+        {
+            pass.set_render_pipeline(pipeline);
+            pass.set_bind_group(0, bind_group, &[uniform.offset, *offset]);
+            pass.draw(0..3, 0..1);
+        }
+        draw_sorted::<Transmissive3d>(world, &mut pass, phase, entity);
+        draw_sorted::<Transparent3d>(world, &mut pass, phase, entity);
     }
-    draw_sorted::<Transmissive3d>(world, &mut pass, phase, entity);
-    draw_sorted::<Transparent3d>(world, &mut pass, phase, entity);
 
     draw_strokes(world, &mut pass, &script.after);
     span.end(&mut pass);

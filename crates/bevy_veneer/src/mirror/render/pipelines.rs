@@ -29,6 +29,10 @@ pub(super) enum Step {
     Enter,
     /// Empties the depth buffer within the scissor rectangle.
     Clear,
+    /// Paints what nothing has been drawn over, by the depth of recursion.
+    Flood {
+        bounces: u32,
+    },
     /// Lowers the stencil, writes the glass's depth, and tints what lies within.
     Leave {
         tints: bool,
@@ -124,6 +128,10 @@ impl SpecializedRenderPipeline for GlassPipelines {
             Step::Clear => {
                 (buffers, layout, shader_defs) = (Vec::new(), Vec::new(), vec!["EVERYWHERE".into()])
             }
+            Step::Flood { bounces } => {
+                (buffers, layout, blend) = (Vec::new(), Vec::new(), Some(BlendState::REPLACE));
+                shader_defs = vec!["EVERYWHERE".into(), ShaderDefVal::UInt("BOUNCES".into(), *bounces)];
+            }
             Step::Leave { tints: true } => {
                 let color = BlendComponent { src_factor: BlendFactor::Dst, ..BlendComponent::REPLACE };
                 blend = Some(BlendState { color, alpha: color });
@@ -163,6 +171,7 @@ impl GlassPipelines {
     fn depth_stencil(&self, step: &Step, depth: Depth, material_bias: i32) -> Option<DepthStencilState> {
         let (compare, writes, stencil) = match *step {
             Step::Seal => (CompareFunction::GreaterEqual, true, StencilOperation::Keep),
+            Step::Flood { .. } => (CompareFunction::GreaterEqual, false, StencilOperation::Keep),
             Step::Enter => (CompareFunction::GreaterEqual, false, StencilOperation::IncrementClamp),
             Step::Clear | Step::Blur { .. } => (CompareFunction::Always, true, StencilOperation::Keep),
             Step::Leave { .. } => (CompareFunction::Always, true, StencilOperation::DecrementClamp),
@@ -185,7 +194,7 @@ impl GlassPipelines {
             depth_write_enabled: Some(writes),
             depth_compare: Some(compare),
             stencil,
-            bias: if *step == Step::Clear { default() } else { lift },
+            bias: if matches!(step, Step::Clear | Step::Flood { .. }) { default() } else { lift },
         })
     }
 }

@@ -2,7 +2,10 @@
 
 use bevy::{
     core_pipeline::skybox::SkyboxPipelineId,
-    ecs::{entity::EntityHashMap, system::SystemParam},
+    ecs::{
+        entity::{EntityHashMap, EntityHashSet},
+        system::SystemParam,
+    },
     prelude::*,
     render::{
         globals::GlobalsBuffer,
@@ -53,6 +56,8 @@ pub(super) struct Pass {
     pub stencil: u32,
     pub scissor: URect,
     pub skybox: Option<CachedRenderPipelineId>,
+    /// Drawn in place of the scene, for `DebugView::Stencil`.
+    pub flood: Option<Stroke>,
     pub after: Vec<Stroke>,
     pub blurs: Vec<Blur>,
     /// What shows its canvas in its parent.
@@ -135,10 +140,28 @@ pub(super) fn write_script(
         });
 }
 
-/// Until all of a viewer's glass can be drawn, its mirrors show their plain materials.
-pub(super) fn cut_unready(mut cache: ResMut<PipelineCache>, mut script: ResMut<Script>) {
+/// Until all of a viewer's glass can be drawn, its mirrors show their plain materials. At first they also wait
+/// for all that they reflect. Later, a thing whose shader is being compiled is just left out, as Bevy leaves it out.
+pub(super) fn cut_unready(
+    mut cache: ResMut<PipelineCache>,
+    mut script: ResMut<Script>,
+    twins: Res<Twins>,
+    mut showing: Local<EntityHashSet>,
+) {
     cache.process_queue();
-    script.scenes.retain(|_, scene| {
+    script.scenes.retain(|viewer, scene| {
+        let contents = twins.awaited.iter().filter(|awaited| awaited.0 == *viewer).map(|awaited| awaited.1);
+        let contents = contents.chain(scene.passes.values().filter_map(|pass| pass.skybox));
+        // A shader that has failed will never be ready.
+        let is_compiling = |id| {
+            !matches!(
+                cache.get_render_pipeline_state(id),
+                CachedPipelineState::Ok(_) | CachedPipelineState::Err(_)
+            )
+        };
+        if !showing.contains(viewer) && contents.into_iter().any(is_compiling) {
+            return false;
+        }
         let passes = scene.passes.values();
         let strokes =
             passes.clone().flat_map(|pass| pass.before.iter().chain(&pass.after)).chain(&scene.seal);
@@ -146,6 +169,7 @@ pub(super) fn cut_unready(mut cache: ResMut<PipelineCache>, mut script: ResMut<S
             passes.flat_map(|pass| pass.blurs.iter().map(|blur| blur.pipeline).chain([pass.clear_cascade]));
         strokes.map(|stroke| stroke.pipeline).chain(others).all(|id| cache.get_render_pipeline(id).is_some())
     });
+    *showing = script.scenes.keys().copied().collect();
 }
 
 pub(super) fn clear_script(mut script: ResMut<Script>) {
@@ -220,6 +244,17 @@ impl Writer<'_, '_> {
                 scissor: place.canvas.scissor(view),
                 skybox: skybox
                     .map(|id| self.twins.of(id.0, false, &self.pipelines.glass, &self.pipelines.cache)),
+                flood: plans.shows_bounces.then(|| Stroke {
+                    stencil: place.stencil,
+                    shapes: Vec::new(),
+                    ..self.stroke(
+                        Step::Flood { bounces: view.bounces },
+                        place.canvas.attachments,
+                        tree,
+                        places,
+                        index,
+                    )
+                }),
                 after: leave.into_iter().collect(),
                 blurs: self.blurs(place),
                 panes: self.panes_of(plans, tree, places, index),

@@ -1,7 +1,7 @@
 // The glass, for the depth and stencil buffers and as a tint.
 
 #import bevy_render::view::View
-#import bevy_veneer::glass
+#import bevy_veneer::{debug, glass}
 
 @group(0) @binding(0) var<uniform> view: View;
 
@@ -13,7 +13,11 @@ struct Tinted {
 #ifdef EVERYWHERE
 @vertex
 fn vertex(@builtin(vertex_index) index: u32) -> Tinted {
+#ifdef BOUNCES
+    return Tinted(glass::everywhere(index), debug::hue(f32(#{BOUNCES}) - 1.0));
+#else
     return Tinted(glass::everywhere(index), vec3(1.0));
+#endif
 }
 #else
 @vertex

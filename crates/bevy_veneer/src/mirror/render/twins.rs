@@ -28,6 +28,8 @@ pub(super) struct Twins {
     /// By the original, and whether the winding is reversed.
     twins: HashMap<(Id, bool), Id>,
     originals: HashMap<Id, Id>,
+    /// Those of this frame that have yet to be compiled, each with its viewer.
+    pub awaited: Vec<(Entity, Id)>,
 }
 
 impl Twins {
@@ -115,11 +117,17 @@ pub(super) fn swap_in(
     mut twins: ResMut<Twins>,
     mut phases: Phases,
 ) {
-    for (planned, entity) in frame.trees().flat_map(|tree| tree.reflected()) {
-        if let Ok(view) = views.get(entity) {
-            let reversed = planned.bounces % 2 == 1;
+    twins.awaited.clear();
+    for tree in frame.trees() {
+        for (planned, view) in
+            tree.reflected().filter_map(|(planned, entity)| Some((planned, views.get(entity).ok()?)))
+        {
             phases.swap(&view.retained_view_entity, |original| {
-                twins.of(original, reversed, &pipelines, &cache)
+                let twin = twins.of(original, planned.bounces % 2 == 1, &pipelines, &cache);
+                if twin != Id::INVALID && cache.get_render_pipeline(twin).is_none() {
+                    twins.awaited.push((tree.entities[0], twin));
+                }
+                twin
             });
         }
     }

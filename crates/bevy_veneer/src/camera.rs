@@ -1,0 +1,105 @@
+//! The cameras of classic computer graphics. Each component drives one of Bevy's own on the same entity.
+
+mod oblique;
+mod off_center;
+mod view_reference;
+
+use bevy::{
+    camera::{CameraUpdateSystems, SubCameraView},
+    ecs::entity::EntityHashMap,
+    light::cluster::ClusterConfig,
+    prelude::*,
+};
+
+pub use self::{oblique::ObliqueProjection, off_center::OffCenterProjection, view_reference::ViewReference};
+use crate::{
+    VeneerProblems, VeneerSystems,
+    problem::{Fault, Topic, require_finite},
+};
+
+pub(crate) fn plugin(app: &mut App) {
+    app.add_systems(
+        PostUpdate,
+        (fit_lenses, view_reference::place)
+            .chain_ignore_deferred()
+            .in_set(VeneerSystems::Cameras)
+            .before(TransformSystems::Propagate)
+            .before(CameraUpdateSystems)
+            .before(VeneerSystems::Surfaces),
+    );
+}
+
+/// What a camera had before one of our projections took over.
+struct Own {
+    projection: Projection,
+    clusters: Option<ClusterConfig>,
+}
+
+fn fit_lenses(
+    mut commands: Commands,
+    changed: Query<Entity, Or<(Changed<OffCenterProjection>, Changed<ObliqueProjection>)>>,
+    mut removed: (RemovedComponents<OffCenterProjection>, RemovedComponents<ObliqueProjection>),
+    lenses: Query<(Option<&OffCenterProjection>, Option<&ObliqueProjection>, Option<&Name>)>,
+    mut cameras: Query<(&mut Projection, Option<&ClusterConfig>)>,
+    mut problems: ResMut<VeneerProblems>,
+    mut displaced: Local<EntityHashMap<Own>>,
+) {
+    for entity in changed.iter().chain(removed.0.read()).chain(removed.1.read()) {
+        let (off_center, oblique, name) = lenses.get(entity).unwrap_or_default();
+        let (component, lens) = match (off_center, oblique) {
+            (None, None) => ("", None),
+            (Some(lens), None) => ("OffCenterProjection", Some(lens.checked())),
+            (None, Some(lens)) => ("ObliqueProjection", Some(lens.checked())),
+            _ => (
+                "ObliqueProjection",
+                Some(Err(Fault::new("the entity has an `OffCenterProjection` too", "Remove one of the two"))),
+            ),
+        };
+        let misplaced = || Err(Fault::new("the entity has no `Projection`", "Put it on a camera"));
+        let lens = lens.map(|lens| if cameras.contains(entity) { lens } else { misplaced() }).transpose();
+        let fault = lens.as_ref().err().map(|fault| fault.clone().on(entity, name, component));
+        problems.report(entity, Topic::Lens, fault.into_iter().collect());
+
+        let own = displaced.remove(&entity);
+        let Ok((mut projection, clusters)) = cameras.get_mut(entity) else { continue };
+        let own = own.unwrap_or_else(|| Own { projection: projection.clone(), clusters: clusters.copied() });
+        let lens = lens.ok().flatten();
+        // Bevy's clusters assume that a parallel projection looks straight ahead.
+        let clusters =
+            if lens.is_some() && oblique.is_some() { Some(ClusterConfig::Single) } else { own.clusters };
+        match clusters {
+            Some(clusters) => commands.entity(entity).try_insert(clusters),
+            None => commands.entity(entity).try_remove::<ClusterConfig>(),
+        };
+        *projection = lens.clone().unwrap_or_else(|| own.projection.clone());
+        displaced.extend(lens.map(|_| (entity, own)));
+    }
+}
+
+fn require_sound(
+    lens: &(impl bevy::camera::CameraProjection + PartialReflect),
+    is_ordered: bool,
+    cure: &str,
+) -> Result<(), Fault> {
+    require_finite(lens)?;
+    let matrix = lens.get_clip_from_view();
+    match is_ordered && matrix.is_finite() && matrix.inverse().is_finite() {
+        true => Ok(()),
+        false => Err(Fault::new("its view volume is empty", cure)),
+    }
+}
+
+/// The part of a picture that a tile shows.
+fn tile(clip_from_view: Mat4, view: &SubCameraView) -> Mat4 {
+    let to_clip = |pixel: Vec2| (pixel / view.full_size.as_vec2() * 2.0 - 1.0) * Vec2::new(1.0, -1.0);
+    let area = Rect::from_corners(to_clip(view.offset), to_clip(view.offset + view.size.as_vec2()));
+    veneer_math::mirror::crop(clip_from_view, area.min, area.max)
+}
+
+/// In the order that Bevy's shadow cascades expect. `section` gives the volume's extent at a z.
+fn corners(depths: [f32; 2], section: impl Fn(f32) -> Rect) -> [Vec3A; 8] {
+    std::array::from_fn(|index| {
+        let (z, Rect { min, max }) = (depths[index / 4], section(depths[index / 4]));
+        [max.with_y(min.y), max, min.with_y(max.y), min][index % 4].extend(z).into()
+    })
+}

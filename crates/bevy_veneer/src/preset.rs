@@ -1,0 +1,139 @@
+//! Looks that are kept in files.
+
+mod links;
+mod read;
+mod wear;
+mod write;
+
+use bevy::{
+    asset::{AssetLoader, LoadContext, io::Reader},
+    prelude::*,
+    reflect::TypeRegistryArc,
+};
+
+use self::links::Links;
+pub use self::wear::VeneerPreset;
+use crate::{
+    editing::{Kind, kinds},
+    text,
+};
+
+const VERSION: u32 = 1;
+
+pub(crate) fn plugin(app: &mut App) {
+    let registry = app.world().resource::<AppTypeRegistry>().0.clone();
+    app.init_asset::<Preset>().register_asset_loader(PresetLoader(registry)).add_plugins(wear::plugin);
+}
+
+/// Some of the plugin's components, apart from any entity: the contents of a `*.veneer.ron` file.
+///
+/// A game puts one on an entity with [`VeneerPreset`]. These methods are for tools.
+///
+/// ```
+/// # use {bevy::prelude::*, bevy_veneer::Preset};
+/// fn save(world: &World, entity: Entity) -> Result {
+///     let preset = Preset::of(world, entity);
+///     std::fs::write("assets/rock.veneer.ron", preset.to_ron()?)?;
+///     preset.unsaved().for_each(|what| warn!("not saved: {what}"));
+///     Ok(())
+/// }
+/// ```
+#[derive(Asset, TypePath, Debug, Default)]
+pub struct Preset {
+    components: Vec<(Kind, Box<dyn Reflect>)>,
+    links: Links,
+}
+
+/// Why a preset cannot be read or written.
+#[derive(thiserror::Error, Clone, Debug, PartialEq, Eq)]
+#[error("{}{cause}", line.map(|line| format!("line {line}: ")).unwrap_or_default())]
+#[non_exhaustive]
+pub struct PresetError {
+    /// Where in the file it is, from 1.
+    pub line: Option<usize>,
+    /// What is wrong.
+    pub cause: String,
+}
+
+impl Preset {
+    /// The most bytes that a file may have.
+    pub const LARGEST: usize = 1 << 20;
+
+    /// A copy of the entity's own components.
+    pub fn of(world: &World, entity: Entity) -> Self {
+        let mut preset = Self::default();
+        for kind in world
+            .get_resource::<AppTypeRegistry>()
+            .map(|registry| kinds(&registry.read()))
+            .unwrap_or_default()
+        {
+            if let Some(mut value) = kind.cloned(world, entity) {
+                preset.links.detach(value.as_partial_reflect_mut(), kind.name(), world, entity);
+                preset.components.push((kind, value));
+            }
+        }
+        preset
+    }
+
+    /// Reads a file's bytes, and starts to load the files that it names.
+    pub fn from_ron(
+        bytes: &[u8],
+        registry: &AppTypeRegistry,
+        server: &AssetServer,
+    ) -> Result<Self, PresetError> {
+        read::read(bytes, &registry.read(), &mut |kind, path| server.load_builder().load_erased(kind, path))
+    }
+
+    /// The text of its file. It fails if that would be too large to read again.
+    pub fn to_ron(&self) -> Result<String, PresetError> {
+        let text = write::write(self);
+        require_size(text.len()).map(|()| text)
+    }
+
+    /// Whether it has a component of this kind.
+    pub fn contains(&self, kind: &Kind) -> bool {
+        self.components.iter().any(|(listed, _)| listed == kind)
+    }
+
+    /// Describes each thing that a file cannot hold, such as an image that has no path.
+    pub fn unsaved(&self) -> impl Iterator<Item = &str> {
+        self.links.unsaved.iter().map(String::as_str)
+    }
+
+    /// Inserts its components, in place of any of their types. Where the file says `Unsaved`, the entity keeps
+    /// what it has. It returns a description of each image or entity that was not found, and was left blank.
+    pub fn apply(&self, world: &mut World, entity: Entity) -> Vec<String> {
+        let mut missing = Vec::new();
+        for (kind, value) in &self.components {
+            let Ok(mut value) = value.reflect_clone() else { continue };
+            missing.extend(self.links.attach(value.as_partial_reflect_mut(), kind, world, entity));
+            kind.set(world, entity, Some(&*value));
+        }
+        missing
+    }
+}
+
+fn require_size(bytes: usize) -> Result<(), PresetError> {
+    let cause = format!("a preset may have at most {} bytes", Preset::LARGEST);
+    if bytes > Preset::LARGEST { Err(PresetError { line: None, cause }) } else { Ok(()) }
+}
+
+#[derive(TypePath)]
+struct PresetLoader(TypeRegistryArc);
+
+impl AssetLoader for PresetLoader {
+    type Asset = Preset;
+    type Settings = ();
+    type Error = BevyError;
+
+    async fn load(&self, reader: &mut dyn Reader, (): &(), context: &mut LoadContext<'_>) -> Result<Preset> {
+        let bytes = text::read_up_to(reader, Preset::LARGEST).await?;
+        Ok(read::read(&bytes, &self.0.read(), &mut |kind, path| {
+            context.load_builder().load_erased(kind, path)
+        })?)
+    }
+
+    fn extensions(&self) -> &[&str] {
+        &["veneer.ron"]
+    }
+}
