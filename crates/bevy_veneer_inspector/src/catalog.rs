@@ -1,50 +1,63 @@
-//! Finding the plugin's components, and the entities that have them.
+//! Finding components and entities.
 
 use std::any::TypeId;
 
-use bevy::{
-    prelude::*,
-    reflect::{TypeInfo, TypeRegistry},
-};
+use bevy::prelude::*;
+use bevy_veneer::editing::{Kind, kinds};
 
-/// A type of component that the inspector edits.
-pub(crate) struct Kind {
-    pub name: &'static str,
-    pub info: &'static TypeInfo,
-    pub access: ReflectComponent,
-    pub default: ReflectDefault,
+pub(crate) fn our_kinds(world: &World) -> Vec<Kind> {
+    kinds(&world.resource::<AppTypeRegistry>().read())
 }
 
-/// Every registered component of `bevy_veneer`, by name.
-pub(crate) fn kinds(registry: &TypeRegistry) -> Vec<Kind> {
-    let ours = registry
-        .iter()
-        .filter(|known| known.type_info().type_path_table().crate_name() == Some("bevy_veneer"));
-    let mut kinds: Vec<Kind> = ours
-        .filter_map(|known| {
-            Some(Kind {
-                name: known.type_info().type_path_table().short_path(),
-                info: known.type_info(),
-                access: known.data::<ReflectComponent>()?.clone(),
-                default: known.data::<ReflectDefault>()?.clone(),
-            })
-        })
-        .collect();
-    kinds.sort_by_key(|kind| kind.name);
-    kinds
+/// The plugin's components, then `Transform`.
+pub(crate) fn editable_kinds(world: &World) -> Vec<Kind> {
+    let transform =
+        world.resource::<AppTypeRegistry>().read().get(TypeId::of::<Transform>()).and_then(Kind::new);
+    our_kinds(world).into_iter().chain(transform).collect()
 }
 
-/// The entities that have a component of one of these types, in the order of their indices.
-pub(crate) fn entities_with(world: &World, types: impl Iterator<Item = TypeId>) -> Vec<Entity> {
-    let components: Vec<_> = types.filter_map(|kind| world.components().get_id(kind)).collect();
-    let matching =
-        world.archetypes().iter().filter(|archetype| components.iter().any(|&id| archetype.contains(id)));
-    let mut entities: Vec<Entity> =
-        matching.flat_map(|archetype| archetype.entities()).map(|row| row.id()).collect();
-    entities.sort_by_key(|entity| entity.index_u32());
-    entities
+/// The entities that have a component of one of `types` and none of `except`.
+pub(crate) fn entities_with<'w>(
+    world: &'w World,
+    types: &[TypeId],
+    except: &[TypeId],
+) -> impl Iterator<Item = Entity> + use<'w> {
+    let ids = |types: &[TypeId]| {
+        types.iter().filter_map(|&kind| world.components().get_id(kind)).collect::<Vec<_>>()
+    };
+    // The plugin's own cameras are disabled.
+    let (wanted, unwanted) =
+        (ids(types), ids(&[except, &[TypeId::of::<bevy::ecs::entity_disabling::Disabled>()]].concat()));
+    let matching = world.archetypes().iter().filter(move |archetype| {
+        wanted.iter().any(|&id| archetype.contains(id)) && !unwanted.iter().any(|&id| archetype.contains(id))
+    });
+    matching.flat_map(|archetype| archetype.entities()).map(|row| row.id())
 }
 
 pub(crate) fn label(world: &World, entity: Entity) -> String {
-    world.get::<Name>(entity).map_or_else(|| format!("Entity {entity}"), Name::to_string)
+    world
+        .get::<Name>(entity)
+        .map_or_else(|| format!("Entity {entity}"), |name| name.replace(char::is_control, " "))
+}
+
+/// The first paragraph of a doc comment, as plain text.
+pub(crate) fn summary(docs: Option<&str>) -> String {
+    let lines = docs.unwrap_or_default().lines().map(str::trim).take_while(|line| !line.is_empty());
+    let text = lines.collect::<Vec<_>>().join(" ");
+    let unlinked = text
+        .split("](")
+        .enumerate()
+        .map(|(i, part)| if i == 0 { part } else { part.split_once(')').map_or(part, |split| split.1) });
+    unlinked.collect::<String>().replace(['`', '[', ']'], "")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_summary_is_the_first_paragraph_without_markup() {
+        let docs = " Sets [`tint`](Self::tint) (a colour),\n as [`Mirror`] does.\n\n More.";
+        assert_eq!(summary(Some(docs)), "Sets tint (a colour), as Mirror does.");
+    }
 }

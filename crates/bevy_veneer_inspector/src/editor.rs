@@ -1,182 +1,274 @@
-//! Walking a reflected value, with a row for each field.
+//! A row for each field of a reflected value. It only reads the world, and notes what the user asks for.
+
+mod assets;
+mod leaves;
+
+use std::ops::RangeInclusive;
 
 use bevy::{
     prelude::*,
-    reflect::{ReflectMut, TypeInfo, TypeRegistry, attributes::CustomAttributes, enums::VariantInfo},
+    reflect::{NamedField, ReflectRef, TypeInfo, TypeRegistry},
 };
-use bevy_egui::egui::{self, Ui};
+use bevy_egui::egui::{self, Response, Ui};
+use bevy_veneer::editing::{Unit, blank, is_atom, part_mut, parts, switch_variant};
 
-use crate::{leaves, variants};
+use crate::catalog::summary;
 
 /// A crowd may have a million members.
-const MOST_ITEMS: usize = 32;
-const LABEL_WIDTH: f32 = 96.0;
+const ITEMS_A_PAGE: usize = 16;
+/// From the panel's edge to the widgets, unless a row is nested too deep for that.
+const LABEL_WIDTH: f32 = 112.0;
+const NARROWEST_LABEL: f32 = 64.0;
 
-/// Each method returns whether the user has changed the value.
+type Change = Box<dyn FnOnce(&mut dyn PartialReflect, &mut World)>;
+
+/// What the user has asked of one part of a component.
+pub(crate) struct Edit {
+    /// The indices of the parts that lead to it.
+    path: Vec<usize>,
+    /// The name of the nearest field.
+    pub field: &'static str,
+    change: Change,
+}
+
+impl Edit {
+    pub fn apply(self, component: &mut dyn PartialReflect, world: &mut World) {
+        if let Some(part) = self.path.iter().try_fold(component, |value, &index| part_mut(value, index)) {
+            (self.change)(part, world);
+        }
+    }
+}
+
 pub(crate) struct Editor<'a> {
-    pub world: &'a mut World,
-    pub registry: &'a TypeRegistry,
+    world: &'a World,
+    registry: &'a TypeRegistry,
+    left: f32,
+    path: Vec<usize>,
+    /// The nearest named field. Its range and unit go for all that is within it, such as an option's value.
+    field: Option<&'static NamedField>,
+    edit: Option<Edit>,
 }
 
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Field<'a> {
-    pub name: &'a str,
-    pub docs: Option<&'a str>,
-    pub attributes: Option<&'a CustomAttributes>,
+/// A small button that shows `icon`, and is called `name` in its tooltip and for screen readers.
+pub(crate) fn icon_button(ui: &mut Ui, icon: &str, name: &str, is_enabled: bool) -> bool {
+    let button = ui.add_enabled(is_enabled, egui::Button::new(icon).small().frame(false)).on_hover_text(name);
+    button.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Button, is_enabled, name));
+    button.clicked()
 }
 
-/// The first paragraph of a doc comment, as plain text.
-pub(crate) fn summary(docs: Option<&str>) -> String {
-    let lines = docs.unwrap_or_default().lines().map(str::trim).take_while(|line| !line.is_empty());
-    let text = lines.collect::<Vec<_>>().join(" ");
-    let unlinked = text
-        .split("](")
-        .enumerate()
-        .map(|(i, part)| if i == 0 { part } else { part.split_once(')').map_or(part, |split| split.1) });
-    unlinked.collect::<String>().replace(['`', '[', ']'], "")
-}
-
-impl Editor<'_> {
-    /// The fields of a struct, those of an enum's variant, or the items of a list.
-    pub fn contents(&mut self, ui: &mut Ui, value: &mut dyn PartialReflect) -> bool {
-        let mut is_changed = false;
-        match (value.get_represented_type_info(), value.reflect_mut()) {
-            (Some(TypeInfo::Struct(info)), ReflectMut::Struct(fields)) => {
-                for field in info.iter() {
-                    let described = Field {
-                        name: field.name(),
-                        docs: field.docs(),
-                        attributes: Some(field.custom_attributes()),
-                    };
-                    is_changed |=
-                        fields.field_mut(field.name()).is_some_and(|value| self.row(ui, described, value));
-                }
-            }
-            (Some(TypeInfo::Enum(info)), ReflectMut::Enum(fields)) => match info
-                .variant(fields.variant_name())
-            {
-                Some(VariantInfo::Struct(variant)) => {
-                    for field in variant.iter() {
-                        let described = Field {
-                            name: field.name(),
-                            docs: field.docs(),
-                            attributes: Some(field.custom_attributes()),
-                        };
-                        is_changed |= fields
-                            .field_mut(field.name())
-                            .is_some_and(|value| self.row(ui, described, value));
-                    }
-                }
-                Some(VariantInfo::Tuple(variant)) => {
-                    for field in variant.iter() {
-                        let described = Field { attributes: Some(field.custom_attributes()), ..default() };
-                        is_changed |= fields
-                            .field_at_mut(field.index())
-                            .is_some_and(|value| self.row(ui, described, value));
-                    }
-                }
-                _ => {}
-            },
-            (_, ReflectMut::TupleStruct(fields)) => {
-                for index in 0..fields.field_len() {
-                    is_changed |= fields.field_mut(index).is_some_and(|value| self.row(ui, default(), value));
-                }
-            }
-            (_, ReflectMut::Array(items)) => {
-                for index in 0..items.len() {
-                    let name = &(index + 1).to_string();
-                    is_changed |= items
-                        .get_mut(index)
-                        .is_some_and(|value| self.row(ui, Field { name, ..default() }, value));
-                }
-            }
-            (Some(TypeInfo::List(info)), ReflectMut::List(items)) => {
-                let (mut raised, mut removed) = (None, None);
-                if items.len() > MOST_ITEMS {
-                    ui.weak(format!("The first {MOST_ITEMS} of {}", items.len()));
-                }
-                for index in 0..items.len().min(MOST_ITEMS) {
-                    ui.horizontal(|ui| {
-                        ui.strong((index + 1).to_string());
-                        raised = raised.or(ui
-                            .add_enabled(index > 0, egui::Button::new("Up").small())
-                            .clicked()
-                            .then_some(index));
-                        removed = removed.or(ui.small_button("Remove").clicked().then_some(index));
-                    });
-                    ui.push_id(index, |ui| {
-                        is_changed |= items.get_mut(index).is_some_and(|item| self.row(ui, default(), item))
-                    });
-                }
-                if let Some(index) = raised.or(removed) {
-                    let item = items.remove(index);
-                    if raised.is_some() {
-                        items.insert(index - 1, item);
-                    }
-                    is_changed = true;
-                }
-                if let Some(item) = ui
-                    .small_button("Add")
-                    .clicked()
-                    .then(|| variants::starting_value(info.item_ty().id(), self.registry))
-                    .flatten()
-                {
-                    items.push(item);
-                    is_changed = true;
-                }
-            }
-            _ => {}
-        }
-        is_changed
+impl<'a> Editor<'a> {
+    pub fn show(
+        ui: &mut Ui,
+        world: &'a World,
+        registry: &'a TypeRegistry,
+        component: &dyn PartialReflect,
+    ) -> Option<Edit> {
+        let mut editor =
+            Self { world, registry, left: ui.cursor().left(), path: Vec::new(), field: None, edit: None };
+        editor.contents(ui, component);
+        editor.edit
     }
 
-    /// A field with no name, such as the only one of a variant, takes its parent's place.
-    fn row(&mut self, ui: &mut Ui, field: Field, value: &mut dyn PartialReflect) -> bool {
-        let is_leaf = leaves::is_leaf(value);
-        let is_enum = matches!(value.reflect_mut(), ReflectMut::Enum(_));
-        let mut is_changed = false;
-        ui.push_id(field.name, |ui| {
-            if is_leaf || is_enum || !field.name.is_empty() {
-                ui.horizontal(|ui| {
-                    caption(ui, field);
-                    if is_leaf {
-                        is_changed = leaves::edit(ui, self.world, field, value);
-                    } else if is_enum {
-                        is_changed = variants::choose(ui, value, self.registry);
-                    }
+    fn ask(&mut self, change: impl FnOnce(&mut dyn PartialReflect, &mut World) + 'static) {
+        self.edit = Some(Edit { path: self.path.clone(), field: self.name(), change: Box::new(change) });
+    }
+
+    fn set(&mut self, to: Box<dyn Reflect>) {
+        self.ask(|value, _| _ = value.try_as_reflect_mut().map(|value| value.set(to)));
+    }
+
+    fn name(&self) -> &'static str {
+        self.field.map_or("", NamedField::name)
+    }
+
+    fn range<T>(&self) -> Option<RangeInclusive<T>>
+    where
+        RangeInclusive<T>: Reflect + Clone,
+    {
+        self.field?.get_attribute().cloned()
+    }
+
+    fn unit(&self) -> String {
+        self.field
+            .and_then(NamedField::get_attribute::<Unit>)
+            .map(|unit| format!(" {}", unit.symbol()))
+            .unwrap_or_default()
+    }
+
+    fn within(
+        &mut self,
+        ui: &mut Ui,
+        index: usize,
+        field: Option<&'static NamedField>,
+        show: impl FnOnce(&mut Self, &mut Ui),
+    ) {
+        let outer = self.field;
+        self.path.push(index);
+        self.field = field.or(outer);
+        ui.push_id(index, |ui| show(self, ui));
+        self.path.pop();
+        self.field = outer;
+    }
+
+    fn contents(&mut self, ui: &mut Ui, value: &dyn PartialReflect) {
+        if let (Some(TypeInfo::List(info)), ReflectRef::List(items)) =
+            (value.get_represented_type_info(), value.reflect_ref())
+        {
+            return self.list(ui, items, info.item_ty().id());
+        }
+        let info = value.get_represented_type_info();
+        let default = info
+            .and_then(|info| self.registry.get_type_data::<ReflectDefault>(info.type_id()))
+            .map(ReflectDefault::default);
+        let mut defaults = default.iter().flat_map(|default| parts(default.as_partial_reflect()));
+        for (index, part) in parts(value).enumerate() {
+            let default = defaults.next().map(|default| default.value).filter(|_| part.field.is_some());
+            self.within(ui, index, part.field, |editor, ui| {
+                editor.row(ui, part.name().unwrap_or_default(), part.value, default)
+            });
+        }
+    }
+
+    /// A part with no name, such as a variant's, has no row of its own unless it has a widget.
+    fn row(
+        &mut self,
+        ui: &mut Ui,
+        name: &str,
+        value: &dyn PartialReflect,
+        default: Option<&dyn PartialReflect>,
+    ) {
+        let is_leaf = is_atom(value) || leaves::is_leaf(value);
+        let is_enum = value.reflect_ref().as_enum().is_ok();
+        if is_leaf || is_enum || !name.is_empty() {
+            ui.horizontal(|ui| {
+                let changed = default.filter(|default| {
+                    (is_leaf || is_enum) && default.reflect_partial_eq(value) != Some(true)
                 });
-            }
-            let is_bare =
-                matches!(value.reflect_mut(), ReflectMut::Enum(variant) if variant.field_len() == 0);
-            if !is_leaf && !is_bare {
-                is_changed |= match field.name {
-                    "" => self.contents(ui, value),
-                    _ => ui.indent("fields", |ui| self.contents(ui, value)).inner,
+                let caption = self.caption(ui, name, changed);
+                let widgets = match (is_leaf, is_enum) {
+                    (true, _) => self.leaf(ui, value),
+                    (_, true) => self.variants(ui, value).into_iter().collect(),
+                    _ => Vec::new(),
                 };
-            }
-        });
-        is_changed
-    }
-}
-
-fn caption(ui: &mut Ui, field: Field) {
-    let layout = egui::Layout::left_to_right(egui::Align::Center);
-    ui.allocate_ui_with_layout(egui::vec2(LABEL_WIDTH, ui.spacing().interact_size.y), layout, |ui| {
-        ui.set_min_width(LABEL_WIDTH);
-        let label = ui.label(field.name.replace('_', " "));
-        if field.docs.is_some() {
-            label.on_hover_text(summary(field.docs));
+                widgets.into_iter().for_each(|widget| _ = widget.labelled_by(caption));
+            });
         }
-    });
-}
+        if is_leaf || (is_enum && parts(value).next().is_none()) {
+            return;
+        }
+        match name {
+            "" => self.contents(ui, value),
+            _ => _ = ui.indent("parts", |ui| self.contents(ui, value)),
+        }
+    }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
+    /// With a button that goes back to `default`, if that is given.
+    fn caption(&mut self, ui: &mut Ui, name: &str, default: Option<&dyn PartialReflect>) -> egui::Id {
+        let width = (self.left + LABEL_WIDTH - ui.cursor().left()).max(NARROWEST_LABEL);
+        let size = egui::vec2(width, ui.spacing().interact_size.y);
+        let show = |ui: &mut Ui| {
+            ui.set_min_size(size);
+            ui.spacing_mut().item_spacing.x = 2.0;
+            // The button is there even while unseen, so that the widgets after it keep their ids during a drag.
+            let reset =
+                if default.is_some() { egui::UiBuilder::new() } else { egui::UiBuilder::new().invisible() };
+            if ui
+                .scope_builder(reset, |ui| icon_button(ui, "⟲", &format!("Reset {name}"), default.is_some()))
+                .inner
+                && let Some(default) = default.and_then(|default| default.reflect_clone().ok())
+            {
+                self.set(default);
+            }
+            let layout = egui::Layout::left_to_right(egui::Align::Center);
+            let label = ui
+                .with_layout(layout, |ui| ui.add(egui::Label::new(name.replace('_', " ")).truncate()))
+                .inner;
+            match self.field.and_then(NamedField::docs) {
+                Some(docs) => label.on_hover_ui(|ui| _ = ui.label(summary(Some(docs)))).id,
+                None => label.id,
+            }
+        };
+        ui.allocate_ui_with_layout(size, egui::Layout::right_to_left(egui::Align::Center), show).inner
+    }
 
-    #[test]
-    fn a_summary_is_the_first_paragraph_without_markup() {
-        let docs = " Sets [`tint`](Self::tint) (a colour),\n as [`Mirror`] does.\n\n More.";
-        assert_eq!(summary(Some(docs)), "Sets tint (a colour), as Mirror does.");
+    fn variants(&mut self, ui: &mut Ui, value: &dyn PartialReflect) -> Option<Response> {
+        let info = value.get_represented_type_info()?.as_enum().ok()?;
+        let current = value.reflect_ref().as_enum().ok()?.variant_name();
+        let mut chosen = None;
+        let widget = if info.variant_names() == ["None", "Some"] {
+            let checkbox = ui.checkbox(&mut (current == "Some"), "");
+            chosen = checkbox.changed().then_some(if current == "Some" { "None" } else { "Some" });
+            checkbox
+        } else {
+            let menu = egui::ComboBox::from_id_salt("variant").selected_text(current).height(400.0).show_ui(
+                ui,
+                |ui| {
+                    for variant in info.iter() {
+                        let item = ui.selectable_label(variant.name() == current, variant.name());
+                        let item = if variant.docs().is_some() {
+                            item.on_hover_text(summary(variant.docs()))
+                        } else {
+                            item
+                        };
+                        chosen = chosen.or(item.clicked().then_some(variant.name()));
+                    }
+                },
+            );
+            menu.response
+        };
+        if let Some(name) = chosen {
+            self.ask(move |value, world| {
+                _ = switch_variant(value, name, &world.resource::<AppTypeRegistry>().read())
+            });
+        }
+        Some(widget)
+    }
+
+    fn list(&mut self, ui: &mut Ui, items: &dyn bevy::reflect::list::List, item_type: std::any::TypeId) {
+        let (count, page_id) = (items.len(), ui.id().with("page"));
+        let mut first = ui.data(|data| data.get_temp(page_id)).unwrap_or(1_usize).clamp(1, count.max(1));
+        if count > ITEMS_A_PAGE {
+            ui.add(
+                egui::DragValue::new(&mut first)
+                    .range(1..=count)
+                    .prefix("from ")
+                    .suffix(format!(" of {count}")),
+            );
+            ui.data_mut(|data| data.insert_temp(page_id, first));
+        } else {
+            first = 1;
+        }
+        for index in (first - 1..count).take(ITEMS_A_PAGE) {
+            let name = format!("{} {}", self.name().trim_end_matches('s'), index + 1);
+            ui.horizontal(|ui| {
+                ui.strong(&name);
+                // Where it goes, if anywhere.
+                for (icon, verb, place, is_possible) in [
+                    ("⏶", "Raise", Some(index.wrapping_sub(1)), index > 0),
+                    ("⏷", "Lower", Some(index + 1), index + 1 < count),
+                    ("🗑", "Remove", None, true),
+                ] {
+                    if icon_button(ui, icon, &format!("{verb} {name}"), is_possible) {
+                        self.ask(move |value, _| {
+                            if let Ok(items) = value.reflect_mut().as_list() {
+                                let item = items.remove(index);
+                                place
+                                    .into_iter()
+                                    .zip([item])
+                                    .for_each(|(place, item)| items.insert(place, item));
+                            }
+                        });
+                    }
+                }
+            });
+            if let Some(item) = items.get(index) {
+                self.within(ui, index, None, |editor, ui| editor.row(ui, "", item, None));
+            }
+        }
+        if ui.small_button(format!("Add to {}", self.name())).clicked()
+            && let Some(item) = blank(item_type, self.registry)
+        {
+            self.ask(|value, _| _ = value.reflect_mut().as_list().map(|items| items.push(item)));
+        }
     }
 }

@@ -1,25 +1,28 @@
-//! An egui window that edits `bevy_veneer`'s components while the game runs.
-//!
-//! ```no_run
-//! use bevy::prelude::*;
-//! use bevy_veneer::prelude::*;
-//! use bevy_veneer_inspector::VeneerInspectorPlugin;
-//!
-//! App::new().add_plugins((DefaultPlugins, VeneerPlugin, VeneerInspectorPlugin)).run();
-//! ```
-//!
-//! It knows the components only through reflection: their fields, ranges and documentation.
+#![doc = include_str!("../README.md")]
 
 mod catalog;
+mod dropping;
 mod editor;
-mod leaves;
-mod panel;
-mod variants;
+mod gizmos;
+mod history;
+mod panels;
+mod picking;
+mod rust_code;
+mod saving;
+mod session;
+mod window;
+
+use std::path::PathBuf;
 
 use bevy::prelude::*;
-use bevy_egui::{EguiPlugin, EguiPrimaryContextPass};
+use bevy_egui::{
+    EguiGlobalSettings, EguiPlugin, EguiPreUpdateSet, EguiPrimaryContextPass, input::EguiWantsInput,
+};
 
-/// Adds the inspector, and `EguiPlugin` unless the game has added it already.
+use self::session::Session;
+pub use self::{panels::InspectorPanel, rust_code::rust_code};
+
+/// Adds the inspector. A game that uses egui itself adds its `EguiPlugin` before this.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct VeneerInspectorPlugin;
 
@@ -27,11 +30,24 @@ impl Plugin for VeneerInspectorPlugin {
     fn build(&self, app: &mut App) {
         if !app.is_plugin_added::<EguiPlugin>() {
             app.add_plugins(EguiPlugin::default());
+            // The first camera may well draw into a texture. Until the inspector opens, egui needs none.
+            app.world_mut().resource_mut::<EguiGlobalSettings>().auto_create_primary_context = false;
         }
-        app.init_resource::<VeneerInspector>().add_systems(Update, toggle).add_systems(
-            EguiPrimaryContextPass,
-            panel::show.run_if(|inspector: Res<VeneerInspector>| inspector.open),
-        );
+        let asset_folder = session::asset_folder(app);
+        let is_open = |inspector: Res<VeneerInspector>| inspector.open;
+        app.init_resource::<VeneerInspector>()
+            .insert_resource(Session { asset_folder, ..default() })
+            .add_plugins(gizmos::plugin)
+            .add_systems(
+                PreUpdate,
+                follow_input.after(EguiPreUpdateSet::ProcessInput).after(bevy::input::InputSystems),
+            )
+            .add_systems(Update, window::provide_context.run_if(is_open))
+            .add_systems(
+                Update,
+                dropping::receive.run_if(session::is_showing.and_then(on_message::<FileDragAndDrop>)),
+            )
+            .add_systems(EguiPrimaryContextPass, window::show.run_if(is_open));
     }
 }
 
@@ -47,22 +63,60 @@ impl Plugin for VeneerInspectorPlugin {
 #[derive(Resource, Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct VeneerInspector {
-    /// Whether its window is shown. Default: yes.
+    /// Whether its own window is shown. Default: yes.
     pub open: bool,
     /// The entity whose components are shown. Default: none.
     pub selected: Option<Entity>,
     /// The key that opens and closes it. Default: F1.
     pub toggle_key: Option<KeyCode>,
+    /// Whether a click in the scene selects, while it is open. Default: yes.
+    pub picks: bool,
+    /// Whether the selection's planes, shapes and frusta are drawn. Default: yes.
+    pub shows_gizmos: bool,
+    /// The preset that is saved and loaded. A relative path is within the asset folder. Default: `look.veneer.ron`.
+    pub preset: PathBuf,
+    has_pointer: bool,
+    has_keyboard: bool,
 }
 
 impl Default for VeneerInspector {
     fn default() -> Self {
-        Self { open: true, selected: None, toggle_key: Some(KeyCode::F1) }
+        Self {
+            open: true,
+            selected: None,
+            toggle_key: Some(KeyCode::F1),
+            picks: true,
+            shows_gizmos: true,
+            preset: "look.veneer.ron".into(),
+            has_pointer: false,
+            has_keyboard: false,
+        }
     }
 }
 
-fn toggle(keys: Res<ButtonInput<KeyCode>>, mut inspector: ResMut<VeneerInspector>) {
-    if inspector.toggle_key.is_some_and(|key| keys.just_pressed(key)) {
+impl VeneerInspector {
+    /// Whether it is open and egui has the pointer, which the game should then leave alone.
+    pub fn has_pointer(&self) -> bool {
+        self.open && self.has_pointer
+    }
+
+    /// Whether it is open and egui has the keyboard, which the game should then leave alone.
+    pub fn has_keyboard(&self) -> bool {
+        self.open && self.has_keyboard
+    }
+}
+
+fn follow_input(
+    keys: Res<ButtonInput<KeyCode>>,
+    wanted: Res<EguiWantsInput>,
+    mut inspector: ResMut<VeneerInspector>,
+) {
+    let claims = (wanted.wants_any_pointer_input(), wanted.wants_any_keyboard_input());
+    if inspector.open && claims != (inspector.has_pointer, inspector.has_keyboard) {
+        (inspector.has_pointer, inspector.has_keyboard) = claims;
+    }
+    // The key may be a letter that is being typed.
+    if inspector.toggle_key.is_some_and(|key| keys.just_pressed(key)) && !inspector.has_keyboard() {
         inspector.open = !inspector.open;
     }
 }

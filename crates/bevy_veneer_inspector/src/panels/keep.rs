@@ -1,0 +1,41 @@
+//! Getting a look back into the game.
+
+use bevy::prelude::*;
+use bevy_egui::egui::{self, Ui};
+
+use crate::{VeneerInspector, rust_code, saving, session::Session};
+
+pub(super) fn show(ui: &mut Ui, world: &mut World, selected: Option<Entity>) {
+    let mut name = world.resource::<VeneerInspector>().preset.to_string_lossy().into_owned();
+    ui.horizontal(|ui| {
+        let caption = ui.label("Preset").on_hover_text("A path within the asset folder");
+        if ui
+            .add(egui::TextEdit::singleline(&mut name).desired_width(f32::INFINITY))
+            .labelled_by(caption.id)
+            .changed()
+        {
+            world.resource_mut::<VeneerInspector>().preset = name.into();
+        }
+    });
+    let exists = saving::preset_path(world).exists();
+    ui.horizontal(|ui| {
+        let mut button = |name: &str, is_possible: bool| {
+            let is_clicked =
+                ui.add_enabled(is_possible && selected.is_some(), egui::Button::new(name)).clicked();
+            selected.filter(|_| is_clicked)
+        };
+        let [save, load, copy] =
+            [(if exists { "Overwrite" } else { "Save" }, true), ("Load", exists), ("Copy as Rust", true)]
+                .map(|(name, is_possible)| button(name, is_possible));
+        let notice = match (save, load, copy) {
+            (Some(entity), ..) => saving::save(world, entity),
+            (_, Some(entity), _) => saving::load(world, entity),
+            (.., Some(entity)) => {
+                ui.ctx().copy_text(rust_code(world, entity));
+                Ok("Copied a function that gives an entity this look.".into())
+            }
+            _ => return,
+        };
+        world.resource_mut::<Session>().notice = Some(notice);
+    });
+}
