@@ -1,9 +1,10 @@
-//! The gallery's images and models, all made by code.
+//! The demo's images and models, all made by code.
 
 pub mod nature;
 pub mod noise;
 pub mod pot;
 pub mod prints;
+pub mod signs;
 pub mod sky;
 pub mod stone;
 

@@ -9,15 +9,27 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
 };
 
-use crate::exhibits::EXHIBITS;
+use crate::{exhibits::EXHIBITS, game::Room, quality::Quality};
 
 /// Every device draws a picture this large.
 const LARGEST: u32 = 8192;
 
-/// A gallery of everything that bevy_veneer draws.
+/// Hall of Mirrors, and a gallery of everything that bevy_veneer draws.
 #[derive(Parser, Resource, Clone, Debug)]
 #[command(version)]
 pub struct Flags {
+    /// Skip the title, and start the game
+    #[arg(long, conflicts_with_all = ["gallery", "exhibit", "model", "environment", "tour"])]
+    pub play: bool,
+    /// Skip the title, and go to the gallery
+    #[arg(long)]
+    pub gallery: bool,
+    /// Start the game in this room, or take only its picture
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["gallery", "exhibit", "model", "environment"])]
+    pub room: Option<Room>,
+    /// [default: low in a window on a software renderer, else high]
+    #[arg(long)]
+    pub quality: Option<Quality>,
     /// Show this glTF file, with the techniques applied, in the `model` exhibit
     #[arg(long, value_name = "FILE")]
     pub model: Option<PathBuf>,
@@ -30,13 +42,13 @@ pub struct Flags {
     /// Start at this exhibit, or take only its picture
     #[arg(long, value_name = "NAME", value_parser = exhibits())]
     pub exhibit: Option<usize>,
-    /// Open no window, write a PNG of each exhibit into this folder, and exit
+    /// Open no window, write a PNG of each exhibit and room into this folder, and exit
     #[arg(long, value_name = "DIR")]
     pub tour: Option<PathBuf>,
     /// The size of the window or of the pictures
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = size)]
     pub size: UVec2,
-    /// Start with time standing still
+    /// Start the gallery with time standing still
     #[arg(long)]
     pub paused: bool,
 }

@@ -1,29 +1,34 @@
 //! The row of exhibits, and the camera's visit to one of them.
 
-use bevy::{
-    camera::{Exposure, Hdr},
-    core_pipeline::{prepass::DepthPrepass, tonemapping::Tonemapping},
-    light::DirectionalLightShadowMap,
-    post_process::bloom::Bloom,
-    prelude::*,
-    render::renderer::RenderAdapterInfo,
-};
+mod captions;
+mod orbit;
+mod terrace;
+
+use bevy::prelude::*;
 use bevy_veneer::prelude::*;
 use bevy_veneer_inspector::VeneerInspector;
 
 use crate::{
-    exhibits::{Bay, EXHIBITS, Featured, motion},
+    bay::{Bay, at},
+    exhibits::{EXHIBITS, Featured},
     flags::Flags,
     inputs::Inputs,
+    screen::Screen,
 };
 
 /// From one exhibit to the next.
 pub const SPACING: f32 = 16.0;
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Startup, (spawn_camera, build_exhibits))
-        .add_systems(Update, arrive.run_if(resource_changed::<Visit>))
-        .add_plugins((motion::plugin, crate::exhibits::model::plugin));
+    let first = app.world().resource::<Flags>().exhibit.unwrap_or(0);
+    app.insert_resource(Visit(first))
+        .add_systems(OnEnter(Screen::Gallery), (open, terrace::build, build_exhibits))
+        .add_systems(OnExit(Screen::Gallery), |mut time: ResMut<Time<Virtual>>| time.unpause())
+        .add_systems(
+            Update,
+            (arrive, captions::write).run_if(in_state(Screen::Gallery).and_then(resource_changed::<Visit>)),
+        )
+        .add_plugins((captions::plugin, orbit::plugin, crate::exhibits::model::plugin));
 }
 
 /// The index of the exhibit that is being looked at.
@@ -38,37 +43,32 @@ pub struct Stand(pub usize);
 #[derive(Component, Default)]
 pub struct Focus(pub Vec3);
 
-fn spawn_camera(
+fn open(
     mut commands: Commands,
-    flags: Res<Flags>,
-    inputs: Res<Inputs>,
-    adapter: Res<RenderAdapterInfo>,
-    mut time: ResMut<Time<Virtual>>,
+    (flags, inputs): (Res<Flags>, Res<Inputs>),
+    camera: Single<Entity, With<Camera>>,
+    (mut visit, mut time): (ResMut<Visit>, ResMut<Time<Virtual>>),
+    inspector: Option<ResMut<VeneerInspector>>,
 ) {
-    commands.insert_resource(Visit(flags.exhibit.unwrap_or(0)));
+    visit.set_changed();
     if flags.paused {
         time.pause();
     }
-    let mut camera = commands.spawn((
-        Name::new("Camera"),
-        (Camera3d::default(), Hdr, DepthPrepass, Tonemapping::AcesFitted, Exposure::default()),
-        Projection::from(PerspectiveProjection { fov: 0.62, ..default() }),
-        (Sky::of(inputs.surroundings.clone()), MirrorLimits::default().with_bounces(3), Focus::default()),
-    ));
-    // A software renderer has to stay lively in a window.
-    if flags.tour.is_none() && format!("{:?}", adapter.device_type) == "Cpu" {
-        camera.insert(Msaa::Off);
-        commands.insert_resource(DirectionalLightShadowMap { size: 1024 });
-    } else {
-        camera.insert(Bloom { intensity: 0.08, ..Bloom::NATURAL });
+    if let Some(mut inspector) = inspector {
+        inspector.open = true;
     }
+    commands.insert_resource(GlobalAmbientLight::NONE);
+    commands.entity(*camera).insert((
+        Projection::from(PerspectiveProjection { fov: 0.62, ..default() }),
+        Sky::of(inputs.surroundings.clone()),
+        Focus::default(),
+    ));
 }
 
 fn build_exhibits(world: &mut World) {
     for (index, exhibit) in EXHIBITS.iter().enumerate() {
-        let place = Transform::from_xyz(index as f32 * SPACING, 0.0, 0.0);
-        let root = world.spawn((Name::new(exhibit.title), Stand(index), place, Visibility::default())).id();
-        (exhibit.build)(&mut Bay { world, root });
+        let stand = (Stand(index), at(index as f32 * SPACING, 0.0, 0.0), DespawnOnExit(Screen::Gallery));
+        (exhibit.build)(&mut Bay::new(world, exhibit.title, stand));
     }
 }
 

@@ -11,7 +11,7 @@ use bevy_veneer::{Surroundings, VeneerProblems};
 use crate::{art, flags::Flags};
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(PreStartup, load).add_systems(Last, inspect);
+    app.init_resource::<Failure>().add_systems(PreStartup, load).add_systems(Last, inspect);
 }
 
 /// Why the demo has stopped. It outlives the app.
@@ -64,7 +64,7 @@ fn has_siblings(path: &Path) -> bool {
 fn inspect(
     mut inputs: ResMut<Inputs>,
     (flags, failure, problems): (Res<Flags>, Res<Failure>, Res<VeneerProblems>),
-    (server, device, models): (Res<AssetServer>, Res<RenderDevice>, Res<Assets<Gltf>>),
+    (server, device, models): (Res<AssetServer>, Option<Res<RenderDevice>>, Res<Assets<Gltf>>),
     mut images: ResMut<Assets<Image>>,
     mut exit: MessageWriter<AppExit>,
 ) {
@@ -89,7 +89,7 @@ fn inspect(
             state => is_ready &= state.is_none_or(|state| state.is_loaded()),
         }
     }
-    let limit = device.limits().max_texture_dimension_2d;
+    let limit = device.map_or(u32::MAX, |device| device.limits().max_texture_dimension_2d);
     for picture in pictures {
         // It must be gone before Bevy tries to upload it.
         if let Some(size) = images.get(picture).map(Image::size).filter(|size| size.max_element() > limit) {

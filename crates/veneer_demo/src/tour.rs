@@ -1,4 +1,4 @@
-//! Taking a picture of each exhibit, without a window.
+//! Taking a picture of each exhibit and room, without a window.
 
 use std::{
     fs,
@@ -28,7 +28,9 @@ use crate::{
     exhibits::EXHIBITS,
     flags::Flags,
     gallery::Visit,
+    game::{Game, Room},
     inputs::{Failure, Inputs},
+    screen::Screen,
 };
 
 /// Scenes spawn, and text is laid out, over a few frames.
@@ -47,13 +49,13 @@ pub fn without_window(plugins: PluginGroupBuilder) -> PluginGroupBuilder {
 }
 
 /// Time stands still, so the same flags give the same pictures.
-pub fn run(mut app: App, flags: &Flags, folder: &Path, failure: &Failure) -> Result<(), String> {
+pub fn run(mut app: App, flags: &Flags, folder: &Path) -> Result<(), String> {
     fs::create_dir_all(folder)
         .map_err(|error| format!("cannot make the folder {}: {error}", folder.display()))?;
     app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::ZERO));
     app.finish();
     app.cleanup();
-    let mut tour = Tour { app, failure };
+    let mut tour = Tour { app };
     tour.step()?;
     let small = (flags.size * THUMBNAIL / flags.size.max_element()).max(UVec2::ONE);
     let [small, full] = [small, flags.size].map(|size| {
@@ -65,12 +67,16 @@ pub fn run(mut app: App, flags: &Flags, folder: &Path, failure: &Failure) -> Res
         ))
     });
 
-    let stops: Vec<usize> = flags.exhibit.map_or_else(|| (0..EXHIBITS.len()).collect(), |only| vec![only]);
+    let stops: Vec<Stop> = match (flags.exhibit, flags.room) {
+        (Some(exhibit), _) => vec![Stop::Exhibit(exhibit)],
+        (_, Some(room)) => vec![Stop::Room(room)],
+        _ => (0..EXHIBITS.len()).map(Stop::Exhibit).chain(Room::ALL.map(Stop::Room)).collect(),
+    };
     for (count, &stop) in (1..).zip(&stops) {
-        tour.app.world_mut().resource_mut::<Visit>().0 = stop;
+        let name = stop.visit(tour.app.world_mut());
         tour.settle(&small)?;
         tour.settle(&full)?;
-        let path = folder.join(EXHIBITS[stop].name).with_extension("png");
+        let path = folder.join(name).with_extension("png");
         let picture = tour.photograph(&full)?.try_into_dynamic().map_err(|error| error.to_string())?;
         picture.to_rgb8().save(&path).map_err(|error| format!("cannot write {}: {error}", path.display()))?;
         println!("[{count}/{}] {}", stops.len(), path.display());
@@ -78,12 +84,34 @@ pub fn run(mut app: App, flags: &Flags, folder: &Path, failure: &Failure) -> Res
     Ok(())
 }
 
-struct Tour<'a> {
-    app: App,
-    failure: &'a Failure,
+#[derive(Clone, Copy)]
+enum Stop {
+    Exhibit(usize),
+    Room(Room),
 }
 
-impl Tour<'_> {
+impl Stop {
+    /// Returns the name of its picture.
+    fn visit(self, world: &mut World) -> String {
+        match self {
+            Self::Exhibit(exhibit) => {
+                world.insert_resource(Visit(exhibit));
+                EXHIBITS[exhibit].name.into()
+            }
+            Self::Room(room) => {
+                world.insert_resource(Game::posed_in(room));
+                world.resource_mut::<NextState<Screen>>().set(Screen::Photograph);
+                format!("{room:?}").to_lowercase()
+            }
+        }
+    }
+}
+
+struct Tour {
+    app: App,
+}
+
+impl Tour {
     fn step(&mut self) -> Result<(), String> {
         self.app.update();
         self.app
@@ -91,7 +119,7 @@ impl Tour<'_> {
             .resource::<RenderDevice>()
             .poll(PollType::wait_indefinitely())
             .map_err(|error| error.to_string())?;
-        self.failure.check()?;
+        self.app.world().resource::<Failure>().check()?;
         self.app.should_exit().map_or(Ok(()), |_| Err("the renderer failed, as logged above".into()))
     }
 

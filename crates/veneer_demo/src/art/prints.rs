@@ -111,3 +111,12 @@ pub fn matcap() -> Image {
         body.lerp(Vec3::ONE, ramp(0.975, 0.992, light))
     })
 }
+
+/// The sky over a desert, as a ball shows it.
+pub fn chrome_ball() -> Image {
+    painted(128, 128, |st| {
+        let height = 0.5 - st.y + 0.1 * (fractal(st, 6, 2, 9) - 0.5) + 0.25 * (st.x - 0.5).powi(2);
+        let sky = hex(0xf2f6ff).lerp(hex(0x1f4fa8), ramp(0.0, 0.4, height));
+        hex(0x21140c).lerp(hex(0xd9a05a), ramp(0.0, -0.35, height)).lerp(sky, ramp(-0.01, 0.01, height))
+    })
+}

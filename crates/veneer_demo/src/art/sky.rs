@@ -1,21 +1,43 @@
-//! A late afternoon over a lake, as a panorama.
+//! Skies, as panoramas.
 
 use bevy::{prelude::*, render::render_resource::TextureFormat};
 use veneer_math::environment::Layout;
 
-use super::{noise::fractal, ramp};
+use super::{
+    noise::{fractal, random},
+    ramp,
+};
 
 /// Toward the sun.
 pub const SUN: Vec3 = Vec3::new(-0.62, 0.47, 0.63);
 
-pub fn evening() -> Image {
+pub const MOON: Vec3 = Vec3::new(-0.36, 0.42, -0.83);
+
+fn panorama(radiance: fn(Vec3, f32) -> Vec3) -> Image {
     super::image(UVec2::new(1536, 768), TextureFormat::Rgba32Float, |st| {
         let color = radiance(Layout::LatLong.direction_at(st).unwrap_or(Vec3::Y), st.x).extend(1.0);
         std::array::from_fn::<u8, 16, _>(|byte| color[byte / 4].to_le_bytes()[byte % 4])
     })
 }
 
-fn radiance(direction: Vec3, around: f32) -> Vec3 {
+pub fn night() -> Image {
+    panorama(|direction, _| {
+        let nearness = direction.dot(MOON.normalize()).max(0.0);
+        let air =
+            Vec3::new(0.06, 0.1, 0.2).lerp(Vec3::new(0.012, 0.022, 0.07), ramp(-0.1, 0.7, direction.y.abs()));
+        let star =
+            ramp(0.998, 1.0, random((direction * 260.0).floor().as_ivec3())) * ramp(0.1, 0.4, direction.y);
+        air + Vec3::new(0.8, 0.88, 1.0)
+            * (0.5 * star + 0.12 * nearness.powi(60) + 4.0 * ramp(0.9990, 0.9993, nearness))
+    })
+}
+
+/// A late afternoon over a lake.
+pub fn evening() -> Image {
+    panorama(over_the_lake)
+}
+
+fn over_the_lake(direction: Vec3, around: f32) -> Vec3 {
     // The lake mirrors all that is above it.
     let above = direction.with_y(direction.y.abs());
     let nearness = above.dot(SUN.normalize()).max(0.0);

@@ -2,13 +2,10 @@
 
 use std::f32::consts::TAU;
 
-use bevy_veneer::{CrowdMember, Flipbook, prelude::*};
+use bevy_veneer::{CrowdMember, prelude::*};
 
-use super::{motion::Circles, *};
-use crate::art::{
-    nature::{GLOW_FRAMES, TREE_FRAME, TREE_KINDS},
-    noise::dice,
-};
+use super::*;
+use crate::art::{nature::TREE_KINDS, noise::dice};
 
 pub const EXHIBIT: Exhibit = Exhibit {
     name: "billboard",
@@ -43,55 +40,18 @@ fn build(bay: &mut Bay) {
         .minor_resolution(8);
     bay.put("Kerb", kerb, art::stone::limestone(), center * at(0.0, -0.07, 0.0));
 
-    let foliage = StandardMaterial {
-        alpha_mode: AlphaMode::Mask(0.5),
-        perceptual_roughness: 1.0,
-        reflectance: 0.0,
-        ..default()
-    };
-    let foliage = MeshMaterial3d::<StandardMaterial>(bay.add(foliage));
-    let standing =
-        Billboard::cylindrical(Dir3::Y).with_pivot(Vec3::NEG_Y * 0.5).with_roundness(0.8).with_shadows(true);
-    let kinds = bay.add(TextureAtlasLayout::from_grid(TREE_FRAME, TREE_KINDS, 1, None, None));
-    let tree = BillboardSprite::new(bay.add(art::nature::trees())).with_sheet(kinds).with_height(2.5);
     let trees = scattered(30, 0).map(|(id, tree)| {
         tree.with_frame(id % 5 % TREE_KINDS).with_size(tree.size * (0.9 - 0.13 * tree.position.z))
     });
-    bay.spawn(
-        "Forest",
-        (BillboardCrowd::new(trees), tree, standing.clone(), foliage.clone(), Featured, center),
-    );
+    bay.forest(trees, (Featured, center));
     let tuft = BillboardSprite::new(bay.add(art::nature::grass())).with_height(0.26);
-    let tufts = BillboardCrowd::new(scattered(1600, 100).map(|(_, tuft)| tuft));
-    bay.spawn("Grass", (tufts, tuft, standing, foliage, center));
+    bay.plant("Grass", tuft, scattered(1600, 100).map(|(_, tuft)| tuft), center);
 
-    let pulses = bay.add(TextureAtlasLayout::from_grid(UVec2::splat(48), GLOW_FRAMES, 1, None, None));
-    let firefly = BillboardSprite::new(bay.add(art::nature::glow()))
-        .with_sheet(pulses)
-        .with_flipbook(Flipbook::new(GLOW_FRAMES, 6.0))
-        .with_height(0.13)
-        .with_tint(LinearRgba::rgb(9.0, 7.0, 1.2));
     let swarm = scattered(130, 5000).map(|(id, mut firefly)| {
         firefly.position = (firefly.position * 1.15).with_y(0.3 + 1.5 * dice(id, 2).powi(2));
         firefly.with_phase(dice(id, 3) * TAU)
     });
-    let light = MeshMaterial3d::<StandardMaterial>(bay.add(StandardMaterial {
-        unlit: true,
-        alpha_mode: AlphaMode::Add,
-        ..default()
-    }));
-    let drift = Circles { about: None, radians_per_second: 0.08 };
-    bay.spawn(
-        "Fireflies",
-        (
-            BillboardCrowd::new(swarm),
-            firefly,
-            Billboard::spherical().with_softness(0.1),
-            light,
-            drift,
-            center,
-        ),
-    );
+    bay.fireflies(swarm, center);
     bay.placard("three crowds, three draw calls", center * at(0.0, -0.1, RADIUS + 0.2));
 
     let (size, place) = (Vec2::new(3.4, 2.9), turned(at(3.1, 1.52, -0.2), -1.02));

@@ -1,7 +1,8 @@
 //! A contour map, a labelled bottle, and a temperature field that is cut away.
 
 use bevy_veneer::{
-    ColorMap, Combine, CylinderDecal, Decal, Isolines, Mapping, Ramp, Scalar, Source, prelude::*,
+    ColorMap, Combine, CylinderDecal, Decal, Isolines, Mapping, Ramp, Scalar, Source, meshes::Revolution,
+    prelude::*,
 };
 
 use super::{motion::SPIN, *};
@@ -23,7 +24,7 @@ fn build(bay: &mut Bay) {
         Isolines::new(Scalar::Height, 0.06).with_width(1.2).with_color(Color::BLACK.with_alpha(0.6));
     let chart = TextureLayers::new([
         Layer::color_map(ColorMap::new(Scalar::Height, -0.05..=0.75, Ramp::terrain())),
-        Layer::new(Source::Isolines(contours)).with_combine(Combine::Decal),
+        Layer::of(Source::Isolines(contours)).with_combine(Combine::Decal),
         Layer::decal_at(bay.add(art::prints::rosette()), compass),
     ]);
     let chalk = StandardMaterial { perceptual_roughness: 0.9, ..default() };

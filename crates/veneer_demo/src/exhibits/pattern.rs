@@ -7,14 +7,14 @@ use super::{motion::SPIN, *};
 pub const EXHIBIT: Exhibit = Exhibit {
     name: "pattern",
     title: "Solid patterns",
-    code: "TextureLayers::from(Layer::new(Pattern::wood()))",
+    code: "TextureLayers::from(Layer::of(Pattern::wood()))",
     eye: Vec3::new(0.0, 2.5, 7.4),
     focus: Vec3::new(0.0, 1.0, 0.0),
     build,
 };
 
 fn carved(pattern: Pattern) -> TextureLayers {
-    Layer::new(pattern).into()
+    Layer::of(pattern).into()
 }
 
 fn build(bay: &mut Bay) {

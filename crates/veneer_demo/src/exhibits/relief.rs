@@ -24,7 +24,7 @@ fn build(bay: &mut Bay) {
         "Planet",
         fine(ball(0.75), 0.04),
         rock.clone(),
-        (heights, TextureLayers::from(Layer::new(land)), SPIN, Featured, at(0.0, 1.38, 0.4)),
+        (heights, TextureLayers::from(Layer::of(land)), SPIN, Featured, at(0.0, 1.38, 0.4)),
     );
 
     bay.plinth("a flag", at(-3.3, 0.3, -0.6), 0.2);
@@ -32,8 +32,7 @@ fn build(bay: &mut Bay) {
     let bands = Pattern::stripes(0.24)
         .with_rotation(Quat::from_rotation_z(std::f32::consts::FRAC_PI_2))
         .with_origin(Vec3::Y * 0.12);
-    let bands =
-        TextureLayers::from(Layer::new(bands.with_colors(art::color(0xb82f2a), art::color(0xf3e9d2))));
+    let bands = TextureLayers::from(Layer::of(bands.with_colors(art::color(0xb82f2a), art::color(0xf3e9d2))));
     let cloth = StandardMaterial { cull_mode: None, double_sided: true, ..rock };
     bay.put(
         "Flag",

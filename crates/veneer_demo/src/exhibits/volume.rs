@@ -9,7 +9,7 @@ use super::{motion::Sways, *};
 pub const EXHIBIT: Exhibit = Exhibit {
     name: "volume",
     title: "Volumes",
-    code: "Layer::new(Volume::scan(assets.load(\"head.mhd\")).with_ramp(Ramp::heat()))",
+    code: "Layer::of(Volume::scan(assets.load(\"head.mhd\")).with_ramp(Ramp::heat()))",
     eye: Vec3::new(0.0, 2.3, 7.0),
     focus: Vec3::new(0.0, 1.35, 0.0),
     build,
@@ -40,7 +40,7 @@ fn build(bay: &mut Bay) {
     let cut_from = |bay: &mut Bay, place: Transform| {
         let space = Space::Entity(bay.spawn("Agate", place));
         TextureLayers::from(
-            Layer::new(stone.clone()).with_coordinates(TexGen::new(Mapping::Bounds).in_space(space)),
+            Layer::of(stone.clone()).with_coordinates(TexGen::new(Mapping::Bounds).in_space(space)),
         )
     };
 

@@ -4,11 +4,11 @@ use bevy::{
     input::mouse::{AccumulatedMouseScroll, MouseScrollUnit},
     prelude::*,
 };
-use bevy_egui::input::{egui_wants_any_keyboard_input, egui_wants_any_pointer_input};
 
 use crate::{
     exhibits::EXHIBITS,
     gallery::{Focus, Visit},
+    screen::{Screen, keyboard_is_ours, pointer_is_ours},
 };
 
 const RADIANS_PER_PIXEL: f32 = 0.006;
@@ -18,10 +18,8 @@ const LOWEST_EYE: f32 = 0.15;
 pub fn plugin(app: &mut App) {
     app.add_systems(
         Update,
-        (
-            orbit.run_if(not(egui_wants_any_pointer_input)),
-            press_keys.run_if(not(egui_wants_any_keyboard_input)),
-        ),
+        (orbit.run_if(pointer_is_ours), press_keys.run_if(keyboard_is_ours))
+            .run_if(in_state(Screen::Gallery)),
     );
 }
 

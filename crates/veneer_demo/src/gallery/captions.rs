@@ -1,41 +1,32 @@
 //! The exhibit's title, the labels of its pieces, and the controls.
 
-use bevy::{prelude::*, text::FontSize, ui::UiSystems};
+use bevy::{prelude::*, ui::UiSystems};
 
+use super::{Stand, Visit};
 use crate::{
-    exhibits::{EXHIBITS, Placard},
+    bay::Placard,
+    exhibits::EXHIBITS,
     flags::Flags,
-    gallery::{Stand, Visit},
+    screen::Screen,
+    ui::{INK, SHADE, card, text},
 };
 
-const INK: Color = Color::srgb(0.98, 0.95, 0.88);
-const SHADE: Color = Color::srgba(0.05, 0.045, 0.06, 0.72);
 const CONTROLS: &str =
-    "Left, Right: exhibits   Drag: orbit, pan   Wheel: zoom   Space: pause   F1: inspector";
-/// Sizes are given for a picture this high.
-const DESIGNED_HEIGHT: f32 = 720.0;
+    "Left, Right: exhibits   Drag: orbit, pan   Wheel: zoom   Space: pause   F1: inspector   Esc: title";
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Update, write.run_if(resource_changed::<Visit>))
-        .add_systems(PostUpdate, follow.before(UiSystems::Prepare));
+    app.add_systems(PostUpdate, follow.before(UiSystems::Prepare));
 }
 
 #[derive(Component)]
-struct Caption;
+#[require(DespawnOnExit::<Screen>(Screen::Gallery))]
+pub struct Caption;
 
 /// A point of the world.
 #[derive(Component)]
 struct Beneath(Vec3);
 
-fn text(words: impl Into<String>, size: f32, alpha: f32) -> impl Bundle {
-    (
-        Text::new(words),
-        TextFont { font_size: FontSize::Px(size), ..default() },
-        TextColor(INK.with_alpha(alpha)),
-    )
-}
-
-fn write(
+pub fn write(
     mut commands: Commands,
     (visit, flags): (Res<Visit>, Res<Flags>),
     old: Query<Entity, With<Caption>>,
@@ -44,25 +35,14 @@ fn write(
 ) {
     old.iter().for_each(|caption| commands.entity(caption).despawn());
     let exhibit = &EXHIBITS[visit.0];
-    let panel = Node {
-        position_type: PositionType::Absolute,
-        right: px(16),
-        bottom: px(16),
-        flex_direction: FlexDirection::Column,
-        row_gap: px(4),
-        padding: UiRect::axes(px(16), px(10)),
-        border_radius: BorderRadius::all(px(6)),
-        ..default()
-    };
     let title = format!("{}  {}/{}", exhibit.title, visit.0 + 1, EXHIBITS.len());
     let mut panel = commands.spawn((
         Caption,
-        panel,
-        BackgroundColor(SHADE),
-        children![text(title, 24.0, 1.0), text(exhibit.code, 14.0, 0.8)],
+        card(Node { right: px(16), bottom: px(16), ..default() }),
+        children![text(title, 24.0, INK), text(exhibit.code, 14.0, INK.with_alpha(0.8))],
     ));
     if flags.tour.is_none() {
-        panel.with_child(text(CONTROLS, 12.0, 0.55));
+        panel.with_child(text(CONTROLS, 12.0, INK.with_alpha(0.55)));
     }
 
     for (_, stand, children) in stands.iter().filter(|(stand, ..)| stand.0 == visit.0) {
@@ -81,7 +61,7 @@ fn write(
                 tag,
                 centered,
                 BackgroundColor(SHADE),
-                children![text(placard.0, 13.0, 1.0)],
+                children![text(placard.0, 13.0, INK)],
             ));
         }
     }
@@ -89,16 +69,12 @@ fn write(
 
 fn follow(
     camera: Single<(&Camera, &Transform)>,
-    mut scale: ResMut<UiScale>,
+    scale: Res<UiScale>,
     mut tags: Query<(&Beneath, &mut Node)>,
 ) {
     let (camera, place) = *camera;
-    let wanted = camera.logical_viewport_size().map_or(1.0, |size| size.y / DESIGNED_HEIGHT);
-    if scale.0 != wanted {
-        scale.0 = wanted;
-    }
     for (point, mut node) in &mut tags {
-        let on_screen = camera.world_to_viewport(&(*place).into(), point.0).map(|pixel| pixel / wanted);
+        let on_screen = camera.world_to_viewport(&(*place).into(), point.0).map(|pixel| pixel / scale.0);
         node.display = if on_screen.is_ok() { Display::Flex } else { Display::None };
         let pixel = on_screen.unwrap_or_default();
         (node.left, node.top) = (px(pixel.x), px(pixel.y));

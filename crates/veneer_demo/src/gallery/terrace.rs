@@ -1,41 +1,22 @@
 //! The terrace that the exhibits stand on, and its sun.
 
-use bevy::{light::CascadeShadowConfigBuilder, prelude::*};
+use bevy::prelude::*;
 use bevy_veneer::{meshes::Revolution, prelude::*};
 
 use crate::{
     art::{self, sky::SUN},
-    exhibits::{Bay, EXHIBITS, at},
+    bay::{Bay, at},
+    exhibits::EXHIBITS,
     gallery::SPACING,
+    screen::Screen,
 };
 
 const BACK: f32 = -6.0;
 const DEPTH: f32 = 20.0;
 
-pub fn plugin(app: &mut App) {
-    app.insert_resource(GlobalAmbientLight::NONE).add_systems(Startup, build);
-}
-
-fn build(world: &mut World) {
-    world.spawn((
-        Name::new("Sun"),
-        DirectionalLight {
-            illuminance: 5200.0,
-            color: Color::srgb(1.0, 0.88, 0.72),
-            shadow_maps_enabled: true,
-            ..default()
-        },
-        CascadeShadowConfigBuilder {
-            num_cascades: 2,
-            first_cascade_far_bound: 13.0,
-            maximum_distance: 40.0,
-            ..default()
-        }
-        .build(),
-        Transform::from_translation(SUN).looking_at(Vec3::ZERO, Vec3::Y),
-    ));
-    let root = world.spawn((Transform::IDENTITY, Visibility::default())).id();
-    let bay = &mut Bay { world, root };
+pub fn build(world: &mut World) {
+    let bay = &mut Bay::new(world, "Terrace", DespawnOnExit(Screen::Gallery));
+    bay.sun(SUN, Color::srgb(1.0, 0.88, 0.72), 5200.0);
     let (start, length) = (-1.5 * SPACING, (EXHIBITS.len() + 2) as f32 * SPACING);
     let middle = start + length / 2.0;
 
@@ -71,7 +52,7 @@ fn build(world: &mut World) {
             (_, x) => (&baluster, at(x, 0.0, z)),
         });
         for (mesh, place) in uprights.chain(rails) {
-            bay.world.spawn((Mesh3d(mesh.clone()), MeshMaterial3d(stone.clone()), place));
+            bay.world.spawn((Mesh3d(mesh.clone()), MeshMaterial3d(stone.clone()), place, ChildOf(bay.root)));
         }
     }
 }

@@ -1,0 +1,92 @@
+//! The aim, the hint, the controls and the sight.
+
+use bevy::prelude::*;
+
+use super::{Game, Room, controls::Controls};
+use crate::{
+    screen::{Screen, keyboard_is_ours},
+    ui::{BRASS, INK, card, text},
+};
+
+const CONTROLS: &str =
+    "WASD: walk   Mouse: look   E, Q or the buttons: act   H: hint   Esc: pause   F1: inspector";
+
+pub fn plugin(app: &mut App) {
+    app.init_resource::<Hinted>().add_systems(OnEnter(Screen::Playing), open).add_systems(
+        Update,
+        (ask.run_if(keyboard_is_ours), write).chain().after(Controls).run_if(in_state(Screen::Playing)),
+    );
+}
+
+/// The room whose hint is showing.
+#[derive(Resource, Default)]
+struct Hinted(Option<Room>);
+
+#[derive(Component)]
+enum Line {
+    Room,
+    Aim,
+    Hint,
+    Offer,
+}
+
+fn open(mut commands: Commands) {
+    let whole = Node {
+        width: percent(100),
+        height: percent(100),
+        align_items: AlignItems::Center,
+        justify_content: JustifyContent::Center,
+        ..default()
+    };
+    let sight = Node { width: px(6), height: px(6), border_radius: BorderRadius::MAX, ..default() };
+    let below_sight = Node { position_type: PositionType::Absolute, top: percent(54), ..default() };
+    commands.spawn((
+        whole,
+        Pickable::IGNORE,
+        DespawnOnExit(Screen::Playing),
+        children![
+            (sight, BackgroundColor(INK), Outline::new(px(1), px(0), Color::BLACK)),
+            (
+                Line::Offer,
+                text("", 18.0, INK),
+                TextShadow { offset: Vec2::ONE, color: Color::BLACK },
+                below_sight
+            ),
+            (
+                card(Node { right: px(16), top: px(16), max_width: px(470), ..default() }),
+                children![
+                    (Line::Room, text("", 22.0, BRASS)),
+                    (Line::Aim, text("", 15.0, INK)),
+                    (Line::Hint, text("", 14.0, INK.with_alpha(0.7)))
+                ]
+            ),
+            (
+                card(Node { right: px(16), bottom: px(16), ..default() }),
+                children![text(CONTROLS, 12.0, INK.with_alpha(0.7))]
+            ),
+        ],
+    ));
+}
+
+fn ask(keys: Res<ButtonInput<KeyCode>>, game: Res<Game>, mut hinted: ResMut<Hinted>) {
+    if keys.just_pressed(KeyCode::KeyH) {
+        hinted.0 = Some(game.room()).filter(|&room| hinted.0 != Some(room));
+    }
+}
+
+fn write(game: Res<Game>, hinted: Res<Hinted>, mut lines: Query<(&Line, &mut Text, &mut Node)>) {
+    let (room, is_open) = (game.room(), game.is_open(game.room()));
+    for (line, mut text, node) in &mut lines {
+        let words = match line {
+            Line::Room => room.title(),
+            Line::Aim if is_open => "The way is open. Go on.",
+            Line::Aim => &game.puzzle(room).aim(),
+            Line::Hint if hinted.0 == Some(room) && !is_open => game.puzzle(room).hint(),
+            Line::Hint => "",
+            Line::Offer => game.target().map_or("", |(_, offer)| offer),
+        };
+        let display = if words.is_empty() { Display::None } else { Display::Flex };
+        node.map_unchanged(|node| &mut node.display).set_if_neq(display);
+        text.set_if_neq(Text::new(words));
+    }
+}

@@ -1,0 +1,128 @@
+//! The palace at night: blue lacquer, ivory, brass and lamplight.
+//!
+//! Whatever moves is a function of the [`Game`], so a restart rebuilds nothing.
+
+mod beam;
+mod crypt;
+mod garden;
+mod hall;
+mod palace;
+mod projector;
+
+use bevy::{camera::visibility::RenderLayers, prelude::*};
+use bevy_veneer::prelude::*;
+use bevy_veneer_inspector::VeneerInspector;
+
+use super::{Game, Room, controls::Controls};
+use crate::{
+    art,
+    bay::{Bay, at},
+    screen::{InPalace, Screen},
+};
+
+/// The render layer of what exists only in mirrors.
+const REFLECTED: usize = 1;
+/// How quickly a thing glides to its new place, as an exponential rate.
+const EAGERNESS: f32 = 9.0;
+
+pub fn plugin(app: &mut App) {
+    app.add_systems(OnEnter(InPalace), build)
+        .add_systems(OnEnter(Screen::Title), |mut game: ResMut<Game>| *game = Game::posed_in(Room::Hall))
+        .add_systems(Update, (follow_player, show, pose).after(Controls).run_if(in_state(InPalace)));
+}
+
+type Rule<T> = Box<dyn Fn(&Game) -> T + Send + Sync>;
+
+#[derive(Component)]
+struct Shown(Rule<bool>);
+
+fn shown(when: impl Fn(&Game) -> bool + Send + Sync + 'static) -> Shown {
+    Shown(Box::new(when))
+}
+
+/// A transform is written only on its way to a new goal, so an edit in the inspector stays until then.
+#[derive(Component)]
+#[require(Transform)]
+struct Posed {
+    rule: Rule<Transform>,
+    glides: bool,
+    reached: Option<Transform>,
+}
+
+fn gliding(to: impl Fn(&Game) -> Transform + Send + Sync + 'static) -> Posed {
+    Posed { rule: Box::new(to), glides: true, reached: None }
+}
+
+fn held(at: impl Fn(&Game) -> Transform + Send + Sync + 'static) -> Posed {
+    Posed { glides: false, ..gliding(at) }
+}
+
+fn mirror() -> Mirror {
+    Mirror::default().with_layers(RenderLayers::layer(0).with(REFLECTED))
+}
+
+fn build(world: &mut World) {
+    let night = Sky::new(world.add_asset(art::sky::night()));
+    if let Ok(camera) = world.query_filtered::<Entity, With<Camera>>().single(world) {
+        world
+            .entity_mut(camera)
+            .insert((night, Projection::from(PerspectiveProjection { fov: 1.0, ..default() })));
+    }
+    if let Some(mut inspector) = world.get_resource_mut::<VeneerInspector>() {
+        inspector.open = false;
+    }
+    let furnishers: [fn(&mut Bay); 5] =
+        [hall::furnish, beam::furnish, projector::furnish, crypt::furnish, garden::furnish];
+    for (room, furnish) in Room::ALL.into_iter().zip(furnishers) {
+        let is_in_sight = shown(move |game| match room as isize - game.room() as isize {
+            // The garden shows through the crypt's gate.
+            1 => game.is_open(game.room()) || room == Room::Garden,
+            steps => (-1..=0).contains(&steps),
+        });
+        let place = Transform::from_translation(room.origin());
+        let bay = &mut Bay::new(world, room.title(), (place, is_in_sight, DespawnOnExit(InPalace)));
+        palace::enclose(bay, room);
+        furnish(bay);
+    }
+    let feet = held(|game| {
+        crate::bay::turned(at(game.player.place.x, 0.0, game.player.place.y), game.player.look.x)
+    });
+    palace::dress_player(&mut Bay::new(world, "Player", (feet, DespawnOnExit(InPalace))));
+}
+
+fn follow_player(
+    game: Res<Game>,
+    mut camera: Single<&mut Transform, With<Camera>>,
+    mut ambient: ResMut<GlobalAmbientLight>,
+) {
+    camera.set_if_neq(game.player.head());
+    // The light of the lamps' first bounce. It fades across the crypt's threshold.
+    let indoors = art::ramp(4.0, 9.0, game.player.place.y - Room::Crypt.origin().z);
+    (ambient.color, ambient.brightness) = (art::color(0xffe6c8), 8.0 + 110.0 * indoors);
+}
+
+fn show(game: Res<Game>, mut things: Query<(&Shown, &mut Visibility)>) {
+    for (shown, mut visibility) in &mut things {
+        visibility.set_if_neq(if shown.0(&game) { Visibility::Inherited } else { Visibility::Hidden });
+    }
+}
+
+fn pose(game: Res<Game>, time: Res<Time>, mut things: Query<(&mut Posed, &mut Transform)>) {
+    let share = 1.0 - (-EAGERNESS * time.delta_secs()).exp();
+    for (mut posed, mut transform) in &mut things {
+        let goal = (posed.rule)(&game);
+        if posed.reached == Some(goal) {
+            continue;
+        }
+        let is_far = transform.translation.distance(goal.translation)
+            + transform.rotation.angle_between(goal.rotation)
+            > 3e-3;
+        // The tour's time stands still.
+        if posed.glides && posed.reached.is_some() && is_far && share > 0.0 {
+            *transform = Transform::interpolate(&transform, &goal, share);
+            posed.reached = Some(*transform);
+        } else {
+            (*transform, posed.reached) = (goal, Some(goal));
+        }
+    }
+}

@@ -1,0 +1,153 @@
+//! The title, the pause and the ending.
+
+use bevy::prelude::*;
+
+use crate::{
+    game::Game,
+    quality::Quality,
+    screen::{Screen, keyboard_is_ours, pointer_is_ours},
+    ui::{BRASS, INK, SHADE, text},
+};
+
+pub fn plugin(app: &mut App) {
+    for screen in [Screen::Title, Screen::Paused, Screen::Ending] {
+        app.add_systems(OnEnter(screen), open);
+    }
+    app.add_observer(obey).add_systems(
+        Update,
+        (point.run_if(pointer_is_ours), (escape, press_keys).run_if(keyboard_is_ours), paint).chain(),
+    );
+}
+
+#[derive(Component, Event, Clone, Copy, Debug, PartialEq)]
+enum Choice {
+    Play,
+    Resume,
+    Restart,
+    Gallery,
+    Quality,
+    Title,
+    Quit,
+}
+
+#[derive(Component)]
+struct Menu {
+    choices: &'static [Choice],
+    current: usize,
+}
+
+fn open(mut commands: Commands, screen: Res<State<Screen>>, game: Res<Game>) {
+    use Choice::*;
+    let seconds = game.played.as_secs();
+    let (heading, remark, choices): (_, _, &[Choice]) = match **screen {
+        Screen::Paused => ("Paused", game.room().title().into(), &[Resume, Restart, Quality, Title, Quit]),
+        Screen::Ending => {
+            let remark = format!("You saw through it all in {}:{:02}.", seconds / 60, seconds % 60);
+            ("The gate is open", remark, &[Restart, Gallery, Quit])
+        }
+        _ => (
+            "Hall of Mirrors",
+            "Five rooms, and nothing is where it seems.".into(),
+            &[Play, Gallery, Quality, Quit],
+        ),
+    };
+    let column = Node {
+        height: percent(100),
+        flex_direction: FlexDirection::Column,
+        justify_content: JustifyContent::Center,
+        row_gap: px(8),
+        padding: UiRect::horizontal(px(56)),
+        min_width: px(460),
+        ..default()
+    };
+    let mut menu = commands.spawn((
+        Menu { choices, current: 0 },
+        column,
+        BackgroundColor(SHADE),
+        DespawnOnExit(**screen),
+    ));
+    menu.with_child(text(heading, 40.0, BRASS));
+    menu.with_child((text(remark, 14.0, INK), Node { margin: UiRect::bottom(px(28)), ..default() }));
+    for &choice in choices {
+        let row = Node {
+            padding: UiRect::axes(px(16), px(8)),
+            border_radius: BorderRadius::all(px(4)),
+            ..default()
+        };
+        menu.with_child((choice, Button, row, children![text("", 22.0, INK)]));
+    }
+}
+
+fn paint(
+    menu: Single<&Menu>,
+    quality: Res<Quality>,
+    mut rows: Query<(&Choice, &Children, &mut BackgroundColor)>,
+    mut texts: Query<(&mut Text, &mut TextColor)>,
+) {
+    for (&choice, children, mut background) in &mut rows {
+        let is_current = menu.choices[menu.current] == choice;
+        background.set_if_neq(BackgroundColor(if is_current { BRASS } else { Color::NONE }));
+        let Ok((mut text, mut color)) = texts.get_mut(children[0]) else { continue };
+        color.set_if_neq(TextColor(if is_current { Color::BLACK } else { INK }));
+        text.set_if_neq(Text(match choice {
+            Choice::Quality => format!("Quality: {:?}", *quality),
+            Choice::Title => "Back to the title".into(),
+            plain => format!("{plain:?}"),
+        }));
+    }
+}
+
+fn point(
+    mut commands: Commands,
+    mut menu: Single<&mut Menu>,
+    rows: Query<(&Choice, &Interaction), Changed<Interaction>>,
+) {
+    for (&choice, &interaction) in rows.iter().filter(|row| *row.1 != Interaction::None) {
+        menu.current = menu.choices.iter().position(|&listed| listed == choice).unwrap_or(0);
+        if interaction == Interaction::Pressed {
+            commands.trigger(choice);
+        }
+    }
+}
+
+fn press_keys(mut commands: Commands, mut menu: Single<&mut Menu>, keys: Res<ButtonInput<KeyCode>>) {
+    let count = menu.choices.len();
+    for key in keys.get_just_pressed() {
+        match key {
+            KeyCode::ArrowDown | KeyCode::KeyS => menu.current = (menu.current + 1) % count,
+            KeyCode::ArrowUp | KeyCode::KeyW => menu.current = (menu.current + count - 1) % count,
+            KeyCode::Enter | KeyCode::Space => commands.trigger(menu.choices[menu.current]),
+            _ => {}
+        }
+    }
+}
+
+fn escape(keys: Res<ButtonInput<KeyCode>>, screen: Res<State<Screen>>, mut next: ResMut<NextState<Screen>>) {
+    match **screen {
+        _ if !keys.just_pressed(KeyCode::Escape) => {}
+        Screen::Playing => next.set(Screen::Paused),
+        Screen::Paused => next.set(Screen::Playing),
+        Screen::Gallery | Screen::Ending => next.set(Screen::Title),
+        _ => {}
+    }
+}
+
+fn obey(
+    choice: On<Choice>,
+    mut next: ResMut<NextState<Screen>>,
+    mut game: ResMut<Game>,
+    mut quality: ResMut<Quality>,
+    mut exit: MessageWriter<AppExit>,
+) {
+    match *choice {
+        Choice::Play | Choice::Restart => {
+            *game = Game::new(fastrand::u64(..));
+            next.set(Screen::Playing);
+        }
+        Choice::Resume => next.set(Screen::Playing),
+        Choice::Gallery => next.set(Screen::Gallery),
+        Choice::Quality => *quality = quality.next(),
+        Choice::Title => next.set(Screen::Title),
+        Choice::Quit => _ = exit.write(AppExit::Success),
+    }
+}

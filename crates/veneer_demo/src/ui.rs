@@ -1,0 +1,37 @@
+//! The look that menus, captions and the game's notices share.
+
+use bevy::{prelude::*, text::FontSize};
+
+pub const INK: Color = Color::srgb(0.98, 0.95, 0.88);
+pub const BRASS: Color = Color::srgb(0.91, 0.72, 0.38);
+pub const SHADE: Color = Color::srgba(0.03, 0.035, 0.06, 0.78);
+/// Sizes are given for a picture this high.
+const DESIGNED_HEIGHT: f32 = 720.0;
+
+pub fn plugin(app: &mut App) {
+    app.add_systems(Update, scale);
+}
+
+pub fn text(words: impl Into<String>, size: f32, color: Color) -> impl Bundle {
+    (Text::new(words), TextFont { font_size: FontSize::Px(size), ..default() }, TextColor(color))
+}
+
+/// A dark column for text, placed by `place`.
+pub fn card(place: Node) -> impl Bundle {
+    let node = Node {
+        position_type: PositionType::Absolute,
+        flex_direction: FlexDirection::Column,
+        row_gap: px(4),
+        padding: UiRect::axes(px(16), px(10)),
+        border_radius: BorderRadius::all(px(6)),
+        ..place
+    };
+    (node, BackgroundColor(SHADE))
+}
+
+fn scale(camera: Single<&Camera>, mut scale: ResMut<UiScale>) {
+    let wanted = camera.logical_viewport_size().map_or(1.0, |size| size.y / DESIGNED_HEIGHT);
+    if scale.0 != wanted {
+        scale.0 = wanted;
+    }
+}
