@@ -1,6 +1,6 @@
 //! Each of the five core components on a plain mesh, with the inspector.
 
-use bevy::{image::ToExtents, prelude::*, render::render_resource::*};
+use bevy::prelude::*;
 use bevy_veneer::prelude::*;
 use bevy_veneer_inspector::VeneerInspectorPlugin;
 
@@ -19,8 +19,8 @@ fn set_up(mut commands: Commands, assets: Res<AssetServer>) {
         Transform::from_xyz(-2.0, 3.0, 2.0).looking_at(Vec3::ZERO, Vec3::Y),
     ));
 
-    let checks = assets.add(checks());
-    let checked = MeshMaterial3d::<StandardMaterial>(assets.add(checks.clone().into()));
+    let checks = assets.load("checks.png");
+    let checked = MeshMaterial3d::<StandardMaterial>(assets.add(checks.into()));
     let white = MeshMaterial3d::<StandardMaterial>(assets.add(Color::WHITE.into()));
     let ball = Mesh3d(assets.add(Sphere::new(0.5).into()));
     let sheet = |side: f32| Mesh3d(assets.add(Rectangle::from_length(side).into()));
@@ -33,21 +33,12 @@ fn set_up(mut commands: Commands, assets: Res<AssetServer>) {
         Mirror::default().with_tint(Color::srgb(0.8, 0.9, 0.9)),
     ));
     commands.spawn((ball.clone(), checked.clone(), at(-1.8, 0.0), TexGen::spherical()));
-    commands.spawn((ball.clone(), white.clone(), at(-0.6, 0.0), EnvironmentMap::new(checks.clone())));
-    commands.spawn((ball, white, at(0.6, 0.0), BumpMap::height(checks).with_strength(0.02)));
+    commands.spawn((ball.clone(), white.clone(), at(-0.6, 0.0), EnvironmentMap::new(assets.load("sky.png"))));
+    commands.spawn((
+        ball,
+        white,
+        at(0.6, 0.0),
+        BumpMap::height(assets.load("bricks.png")).with_strength(0.02),
+    ));
     commands.spawn((sheet(1.0), checked, at(1.8, 0.0), Billboard::spherical()));
-}
-
-/// A game would load its images from files.
-fn checks() -> Image {
-    let size = UVec2::new(256, 128);
-    let texel = |index: u32| {
-        if (index % size.x / 16 + index / size.x / 16).is_multiple_of(2) {
-            [240, 230, 210, 255]
-        } else {
-            [40, 90, 160, 255]
-        }
-    };
-    let texels = (0..size.element_product()).flat_map(texel).collect();
-    Image::new(size.to_extents(), TextureDimension::D2, texels, TextureFormat::Rgba8UnormSrgb, default())
 }

@@ -9,11 +9,12 @@ mod race;
 mod surfaces;
 mod usual_mirror;
 
-const GROUPS: [(&str, fn()); 8] = [
+const GROUPS: [(&str, fn()); 9] = [
     ("mirror-frames", mirrors::frames),
     ("mirror-cpu", mirrors::cpu),
     ("surface-fill", surfaces::fill),
     ("surface-relief", surfaces::relief),
+    ("surface-phong", surfaces::phong),
     ("surface-cpu", surfaces::cpu),
     ("environment-loading", environment::loading),
     ("billboard-entities", billboards::entities),

@@ -5,7 +5,7 @@ use bevy::{
     prelude::*,
     render::render_resource::{TextureDimension, TextureFormat, TextureViewDescriptor, TextureViewDimension},
 };
-use bevy_veneer::{Source, prelude::*};
+use bevy_veneer::{PhongMaterial, Shading, Source, prelude::*};
 use veneer_testkit::Stage;
 
 use crate::race::{Clock, Times, lane, race, spiral};
@@ -82,7 +82,7 @@ pub fn fill() {
 pub fn relief() {
     let layered = |source: fn(&mut Stage) -> Source| {
         full_screen(|stage, _, ball| {
-            let layers = TextureLayers::from(Layer::new(source(stage)));
+            let layers = TextureLayers::from(Layer::of(source(stage)));
             stage.entity_mut(ball).insert(layers);
         })
     };
@@ -112,6 +112,28 @@ pub fn relief() {
         ("fBm, 5 octaves", &fbm, &baked),
         ("Wood", &wood, &baked),
         ("Marble", &marble, &baked),
+    ]);
+}
+
+/// The sun and three point lights, all of which reach the whole picture.
+pub fn phong() {
+    let mut lanes = [None, Some(Shading::PerFragment), Some(Shading::Gouraud)].map(|shading| {
+        full_screen(|stage, _, ball| {
+            for x in [-2.0, 0.0, 2.0] {
+                stage.spawn((PointLight::default(), Transform::from_xyz(x, 1.0, 4.0)));
+            }
+            if let Some(shading) = shading {
+                let plastic = PhongMaterial::default().with_specular(Color::WHITE, 30.0);
+                stage
+                    .entity_mut(ball)
+                    .insert(Phong::new(plastic).with_shading(shading).with_local_viewer(true));
+            }
+        })
+    });
+    let [standard, per_fragment, gouraud] = race(&mut lanes, Clock::Frame, 15);
+    print_table(&[
+        ("Phong, per fragment", &per_fragment, &standard),
+        ("Phong, Gouraud", &gouraud, &standard),
     ]);
 }
 

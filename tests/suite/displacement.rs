@@ -106,7 +106,7 @@ fn displacement_patterns_and_lattices_work_on_a_model_inside_a_mirror() {
     stage.sun(Vec3::new(1.0, 1.0, -1.0), false);
     let looks = (
         Displacement::default().with_strength(0.4),
-        TextureLayers::from(Layer::new(Pattern::marble())),
+        TextureLayers::from(Layer::of(Pattern::marble())),
         Lattice::new(Vec2::splat(4.0), Vec2::splat(0.6)),
     );
     let model = stage.spawn((looks, at(0.8, 0.0, 5.0), Visibility::default())).id();

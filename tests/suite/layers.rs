@@ -179,7 +179,7 @@ fn a_cut_range_is_gone_from_the_picture_the_prepass_and_the_shadow() {
 fn isolines_keep_their_width_on_the_screen() {
     let mut stage = Stage::shared();
     stage.retarget(UVec2::new(160, 120), TextureFormat::Rgba8Unorm);
-    let lines = Layer::new(Source::Isolines(Isolines::new(Scalar::Height, 0.5).with_width(3.0)))
+    let lines = Layer::of(Source::Isolines(Isolines::new(Scalar::Height, 0.5).with_width(3.0)))
         .with_combine(Combine::Decal);
     for (stretch, count) in [(1.0, 3.0), (3.3, 1.0), (0.55, 7.0)] {
         stage.clear();

@@ -1,6 +1,7 @@
 //! Our shaders and passes against values that were read back from OpenGL. See `tests/opengl/README.md`.
 
 mod cubemap;
+mod lighting;
 mod mirrors;
 mod sampling;
 mod texenv;

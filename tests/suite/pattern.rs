@@ -9,7 +9,7 @@ use veneer_testkit::{Picture, Stage};
 use crate::{bump::lit, props::*};
 
 pub fn shown(stage: &mut Stage, source: impl Into<Source>) -> Picture {
-    lit(stage, Rectangle::new(8.0 / 3.0, 2.0), paint(WHITE), TextureLayers::from(Layer::new(source)))
+    lit(stage, Rectangle::new(8.0 / 3.0, 2.0), paint(WHITE), TextureLayers::from(Layer::of(source)))
 }
 
 #[test]
@@ -58,7 +58,7 @@ fn a_pattern_is_solid_and_its_seed_changes_it() {
     let block = Mesh::from(Cuboid::new(1.0, 2.0, 8.0 / 3.0))
         .rotated_by(Quat::from_rotation_y(FRAC_PI_2))
         .translated_by(Vec3::NEG_Z * 0.5);
-    lit(&mut stage, block, paint(WHITE), TextureLayers::from(Layer::new(wood.clone())))
+    lit(&mut stage, block, paint(WHITE), TextureLayers::from(Layer::of(wood.clone())))
         .assert_matches(&sheet, 1, 0.999);
     shown(&mut stage, wood.clone().with_seed(1)).assert_differs(&sheet, 0.5);
     shown(&mut stage, wood.with_origin(Vec3::Z * 0.3)).assert_differs(&sheet, 0.5);

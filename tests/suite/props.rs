@@ -2,7 +2,7 @@
 
 use bevy::{
     asset::RenderAssetUsages,
-    camera::{CameraProjection, ScalingMode, SubCameraView},
+    camera::ScalingMode,
     image::ToExtents,
     mesh::{
         PrimitiveTopology, VertexAttributeValues,
@@ -176,37 +176,6 @@ pub fn head_on() -> impl Bundle {
     (orthographic(2.0), at(0.0, 0.0, 5.0))
 }
 
-/// A perspective whose picture is the rectangle from `min` to `max`, one unit ahead.
-#[derive(Clone, Debug)]
-pub struct OffCenter {
-    pub min: Vec2,
-    pub max: Vec2,
-}
-
-impl CameraProjection for OffCenter {
-    fn get_clip_from_view(&self) -> Mat4 {
-        let square = Mat4::perspective_infinite_reverse_rh(std::f32::consts::FRAC_PI_2, 1.0, 0.01);
-        veneer_math::mirror::crop(square, self.min, self.max)
-    }
-
-    fn get_clip_from_view_for_sub(&self, _: &SubCameraView) -> Mat4 {
-        self.get_clip_from_view()
-    }
-
-    fn update(&mut self, _: f32, _: f32) {}
-
-    fn far(&self) -> f32 {
-        1000.0
-    }
-
-    fn get_frustum_corners(&self, near: f32, far: f32) -> [Vec3A; 8] {
-        let corners = [self.max.with_y(self.min.y), self.max, self.min.with_y(self.max.y), self.min];
-        std::array::from_fn(|i| {
-            Vec3A::from(corners[i % 4].extend(-1.0)) * if i < 4 { near.abs() } else { far.abs() }
-        })
-    }
-}
-
 #[track_caller]
 pub fn assert_color(found: Rgb, expected: Rgb, tolerance: u8) {
     assert!(
@@ -222,4 +191,10 @@ pub fn stored(linear: Vec3) -> Rgb {
 
 pub fn linear(rgb: Rgb) -> Vec3 {
     color(rgb).to_linear().to_vec3()
+}
+
+/// A perspective whose picture is the rectangle from `min` to `max`, one unit ahead.
+pub fn off_center(min: Vec2, max: Vec2) -> Projection {
+    let (min, max) = (min * 0.01, max * 0.01);
+    Projection::custom(bevy_veneer::OffCenterProjection::new(min.x, max.x, min.y, max.y, 0.01, 1000.0))
 }

@@ -363,7 +363,7 @@ fn the_head_volume_shows_its_files_slices() {
     let place = stage.spawn(at(0.0, 0.0, -5.0)).id();
     let within = TexGen::new(bevy_veneer::Mapping::Bounds).in_space(Space::Entity(place));
     let slice =
-        stage.put(square(3.0), paint(WHITE), TextureLayers::from(Layer::new(head).with_coordinates(within)));
+        stage.put(square(3.0), paint(WHITE), TextureLayers::from(Layer::of(head).with_coordinates(within)));
     for z in [10, 21, 30] {
         stage.set(slice, at(0.0, 0.0, -5.0 + (z as f32 + 0.5 - 21.0) / 31.0));
         let picture = stage.render();

@@ -20,7 +20,7 @@ fn sliced(stage: &mut Stage, volume: Volume, z: f32) -> Picture {
     stage.put(
         square(4.0),
         paint(WHITE),
-        (TextureLayers::from(Layer::new(volume).with_coordinates(in_place)), at(0.0, 0.0, z)),
+        (TextureLayers::from(Layer::of(volume).with_coordinates(in_place)), at(0.0, 0.0, z)),
     );
     stage.render()
 }
@@ -45,7 +45,7 @@ fn a_volume_is_placed_by_bounds_or_by_planes() {
     let volume = Volume::new(places(&mut stage));
     assert_color(sliced(&mut stage, volume.clone(), 0.4).at(50, 30), stored(Vec3::new(0.254, 0.746, 0.7)), 2);
 
-    let layer = Layer::new(volume);
+    let layer = Layer::of(volume);
     let block = lit(&mut stage, Cuboid::new(2.0, 1.0, 3.0), paint(WHITE), TextureLayers::from(layer.clone()));
     assert_color(block.at(50, 45), stored(Vec3::new(0.254, 0.742, 0.988)), 2);
 

@@ -122,17 +122,14 @@ fn a_billboard_crowd_equals_its_members_as_entities_in_one_draw_and_can_be_edite
         .with_size(0.5 + 0.1 * (index % 4) as f32)
         .with_roll(0.2 * step)
         .with_frame(index % 6)
-        .with_color(Color::hsl(30.0 * step, 0.5, 0.8))
+        .with_tint(Color::hsl(30.0 * step, 0.5, 0.8))
     };
     let crowd =
         stage.spawn((sprite.clone(), billboard.clone(), MeshMaterial3d(material.clone()), place)).id();
     for count in [9, 11, 300, 0, 5] {
         let singles = (0..count).map(member).map(|member| {
-            let sprite = sprite
-                .clone()
-                .with_height(0.8 * member.size)
-                .with_frame(member.frame)
-                .with_tint(member.color);
+            let sprite =
+                sprite.clone().with_height(0.8 * member.size).with_frame(member.frame).with_tint(member.tint);
             let place = place * Transform::from_translation(member.position);
             stage
                 .spawn((

@@ -42,7 +42,7 @@ fn an_orthographic_camera_is_reflected_and_clipped() {
 
 #[test]
 fn an_off_centre_projection_is_reflected_and_clipped() {
-    with(Projection::custom(OffCenter { min: Vec2::new(-0.2, -0.45), max: Vec2::new(0.7, 0.2) }));
+    with(off_center(Vec2::new(-0.2, -0.45), Vec2::new(0.7, 0.2)));
 }
 
 #[test]

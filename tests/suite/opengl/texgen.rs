@@ -48,7 +48,7 @@ impl Rig {
         let (model, view) = (Mat4::from_cols_array(&case.model), Mat4::from_cols_array(&case.view));
         let seen = (view * model).transform_point3(case.position.into());
         let (middle, half) = (seen.xy() / -seen.z, 1e-3 / -seen.z);
-        let lens = Projection::custom(OffCenter { min: middle - half, max: middle + half });
+        let lens = off_center(middle - half, middle + half);
         self.stage.set(self.camera, (lens, Transform::from_matrix(view.inverse())));
         let corners = [Vec3::new(-1.0, -1.0, 0.0), Vec3::new(1.0, -1.0, 0.0), Vec3::Y];
         let corners = corners.map(|corner| (view * model).inverse().transform_point3(seen + corner * 5e-3));

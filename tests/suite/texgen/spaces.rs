@@ -129,10 +129,7 @@ fn a_homography_pins_the_corners_and_puts_the_centre_where_the_diagonals_cross()
 
 #[test]
 fn affine_evaluation_is_linear_on_the_screen_and_the_others_are_not() {
-    let (mut stage, _) = stage_with(Projection::custom(OffCenter {
-        min: Vec2::new(-4.0 / 3.0, -1.0),
-        max: Vec2::new(4.0 / 3.0, 1.0),
-    }));
+    let (mut stage, _) = stage_with(off_center(Vec2::new(-4.0 / 3.0, -1.0), Vec2::new(4.0 / 3.0, 1.0)));
     // On the screen its corners are (-1, -1), (1, -1) and (0, 1).
     let corners = [Vec3::new(-1.0, -1.0, -1.0), Vec3::new(1.0, -1.0, -1.0), Vec3::new(0.0, 4.0, -4.0)];
     let mapping = TexGen::planar(Vec4::new(0.4, 0.0, 0.0, 0.5), Vec4::new(0.0, 0.0, -0.25, -0.125));

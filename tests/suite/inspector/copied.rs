@@ -1,0 +1,1 @@
+fn dress(_: &mut EntityCommands, _: &AssetServer, _: &Handle<Image>, _: Entity) {}
