@@ -46,9 +46,9 @@ fn a_cube_has_the_edges_that_cavalier_and_cabinet_define() {
 /// A wall with a lamp and a shadow on it, and a billboard. The sheet that casts the shadow is out of sight.
 fn lit_wall(stage: &mut Stage, middle: Vec3) -> Entity {
     let place = |offset: Vec3| Transform::from_translation(middle + offset);
-    stage.sun(Vec3::new(-1.0, 0.0, 0.1), true);
+    stage.sun(Vec3::new(-1.0, 0.0, 0.5), true);
     stage.put(square(12.0), matte(), place(Vec3::ZERO));
-    stage.put(Cuboid::new(0.1, 1.0, 0.3), matte(), place(Vec3::new(-6.0, 0.5, 0.6)));
+    stage.put(Cuboid::new(0.1, 1.0, 1.2), matte(), place(Vec3::new(-6.0, 0.5, 3.0)));
     stage
         .spawn((PointLight { intensity: 3000.0, range: 1.2, ..default() }, place(Vec3::new(1.2, -0.8, 0.4))));
     stage.put(square(0.6), paint(RED), (Billboard::spherical(), place(Vec3::new(-1.0, -1.0, 0.001))))
@@ -60,7 +60,11 @@ fn what_the_slant_brings_into_view_is_drawn_lit_shadowed_and_picked() {
     stage.camera((orthographic(4.0), at(0.0, 0.0, 5.0)));
     lit_wall(&mut stage, Vec3::ZERO);
     let expected = stage.render();
-    assert!(expected.count(BLACK) > 500 && expected.count(RED) > 200 && expected.at(116, 84)[0] > 150);
+    assert!(
+        expected.count(BLACK) > 500
+            && expected.count(RED) > 200
+            && expected.at(116, 84)[0] > expected.at(10, 110)[0] + 30
+    );
 
     stage.clear();
     let camera = stage.camera(drawing(ObliqueProjection::cavalier()));

@@ -210,7 +210,12 @@ fn showing_bad_numbers_changes_nothing() {
     );
     let before = desk.look();
     desk.settle();
-    assert!(desk.look() == before && before[0].contains("fresnel: 7.0"));
+    assert!(
+        desk.look() == before
+            && ["fresnel: 7.0", "roughness: NaN", "Vec2(NaN, NaN)"]
+                .iter()
+                .all(|part| before[0].contains(part))
+    );
     assert!(desk.0.get_by_label("Undo").accesskit_node().is_disabled());
 }
 

@@ -216,7 +216,11 @@ fn a_worn_preset_is_drawn_reloads_survives_a_typo_and_comes_off() {
     let wait_until = |stage: &mut Stage, is_done: fn(&mut Stage) -> bool| {
         let start = Instant::now();
         while !is_done(stage) {
-            assert!(start.elapsed().as_secs() < 60, "the preset never reloaded");
+            assert!(
+                start.elapsed().as_secs() < 60,
+                "the preset never reloaded: {:?}",
+                stage.get::<TexGen>(sheet)
+            );
         }
     };
     assert_eq!(stage.render().center(), GREEN);

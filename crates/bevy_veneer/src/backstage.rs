@@ -37,8 +37,6 @@ pub(crate) fn plugin(app: &mut App) {
         .configure_sets(
             PostUpdate,
             (VeneerSystems::Probes, VeneerSystems::Mirrors)
-                .chain()
-                .after(VeneerSystems::Surfaces)
                 .after(CameraUpdateSystems)
                 .after(VisibilitySystems::UpdateFrusta)
                 .after(VisibilitySystems::VisibilityPropagate)
@@ -110,7 +108,5 @@ pub(crate) fn copy_surroundings(world: &mut World, from: Entity, to: Entity) {
 
 /// All else that changes how a material is drawn. Post-processing is left to the game's camera.
 pub(crate) fn copy_lens(world: &mut World, from: Entity, to: Entity) {
-    let is_unclustered = matches!(world.get(from), Some(ClusterConfig::Single));
-    world.entity_mut(to).insert(if is_unclustered { ClusterConfig::Single } else { CLUSTERS });
     copy_each!(world, from, to: Projection, Msaa, Hdr, CompositingSpace, Tonemapping, DebandDither, ColorGrading, MipBias);
 }

@@ -7,7 +7,6 @@ mod view_reference;
 use bevy::{
     camera::{CameraUpdateSystems, SubCameraView},
     ecs::entity::EntityHashMap,
-    light::cluster::ClusterConfig,
     prelude::*,
 };
 
@@ -24,25 +23,17 @@ pub(crate) fn plugin(app: &mut App) {
             .chain_ignore_deferred()
             .in_set(VeneerSystems::Cameras)
             .before(TransformSystems::Propagate)
-            .before(CameraUpdateSystems)
-            .before(VeneerSystems::Surfaces),
+            .before(CameraUpdateSystems),
     );
 }
 
-/// What a camera had before one of our projections took over.
-struct Own {
-    projection: Projection,
-    clusters: Option<ClusterConfig>,
-}
-
 fn fit_lenses(
-    mut commands: Commands,
     changed: Query<Entity, Or<(Changed<OffCenterProjection>, Changed<ObliqueProjection>)>>,
     mut removed: (RemovedComponents<OffCenterProjection>, RemovedComponents<ObliqueProjection>),
     lenses: Query<(Option<&OffCenterProjection>, Option<&ObliqueProjection>, Option<&Name>)>,
-    mut cameras: Query<(&mut Projection, Option<&ClusterConfig>)>,
+    mut cameras: Query<&mut Projection>,
     mut problems: ResMut<VeneerProblems>,
-    mut displaced: Local<EntityHashMap<Own>>,
+    mut displaced: Local<EntityHashMap<Projection>>,
 ) {
     for entity in changed.iter().chain(removed.0.read()).chain(removed.1.read()) {
         let (off_center, oblique, name) = lenses.get(entity).unwrap_or_default();
@@ -61,17 +52,9 @@ fn fit_lenses(
         problems.report(entity, Topic::Lens, fault.into_iter().collect());
 
         let own = displaced.remove(&entity);
-        let Ok((mut projection, clusters)) = cameras.get_mut(entity) else { continue };
-        let own = own.unwrap_or_else(|| Own { projection: projection.clone(), clusters: clusters.copied() });
-        let lens = lens.ok().flatten();
-        // Bevy's clusters assume that a parallel projection looks straight ahead.
-        let clusters =
-            if lens.is_some() && oblique.is_some() { Some(ClusterConfig::Single) } else { own.clusters };
-        match clusters {
-            Some(clusters) => commands.entity(entity).try_insert(clusters),
-            None => commands.entity(entity).try_remove::<ClusterConfig>(),
-        };
-        *projection = lens.clone().unwrap_or_else(|| own.projection.clone());
+        let Ok(mut projection) = cameras.get_mut(entity) else { continue };
+        let (own, lens) = (own.unwrap_or_else(|| projection.clone()), lens.ok().flatten());
+        *projection = lens.clone().unwrap_or_else(|| own.clone());
         displaced.extend(lens.map(|_| (entity, own)));
     }
 }

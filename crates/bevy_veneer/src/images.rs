@@ -19,13 +19,14 @@ use crate::{
     VeneerStatus, VeneerSystems,
     environment::cubemap::{Conversion, Conversions},
     problem::{Fault, Setback},
+    schedule::Step,
 };
 
 pub(crate) fn plugin(app: &mut App) {
     app.init_resource::<DerivedImages>().add_systems(
         PostUpdate,
         (
-            advance_work.before(AssetEventSystems),
+            advance_work.in_set(Step::Images),
             notice_changes.after(AssetEventSystems).before(VeneerSystems::Surfaces),
         ),
     );

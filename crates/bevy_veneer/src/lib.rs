@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod amendments;
 mod backstage;
 mod billboard;
 mod bump;
@@ -18,6 +19,7 @@ mod preset;
 mod probe;
 mod problem;
 mod sampling;
+mod schedule;
 mod source;
 mod sprite;
 mod status;
@@ -44,6 +46,7 @@ pub use self::{
     probe::EnvironmentProbe,
     problem::{Problem, VeneerProblems},
     sampling::{Filter, Mipmaps, Sampling, Wrap},
+    schedule::VeneerSystems,
     source::{
         BakeError, ColorMap, Isolines, Pattern, PatternKind, Ramp, Scalar, Scan, Source, Stop, Volume, Voxels,
     },
@@ -118,6 +121,8 @@ impl Plugin for VeneerPlugin {
                 phong::plugin,
             );
             app.add_plugins((
+                schedule::plugin,
+                amendments::plugin,
                 images::plugin,
                 surface::plugin,
                 source::plugin,
@@ -135,20 +140,4 @@ impl Plugin for VeneerPlugin {
             error!("`VeneerPlugin` has no effect: it was added before `DefaultPlugins`. Add it after them.");
         }
     }
-}
-
-/// The plugin's work in `PostUpdate`. A change made before a set shows in the same frame.
-#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum VeneerSystems {
-    /// Writes the `Projection` and the `Transform` of cameras that have the plugin's, before Bevy reads them.
-    Cameras,
-    /// Turns components into materials. It runs after `AssetEventSystems`, before which a sprite, a crowd
-    /// or a probe must have changed.
-    Surfaces,
-    /// Places the probes' cameras. It runs after transforms have propagated. From here until Bevy has
-    /// culled its shadow casters, queries see the plugin's internal cameras.
-    Probes,
-    /// Plans what each mirror shows, to the game's cameras and to the probes'.
-    Mirrors,
 }

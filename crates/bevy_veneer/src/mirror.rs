@@ -7,7 +7,6 @@ mod cameras;
 mod face;
 mod glazing;
 mod limits;
-mod parallel_view;
 mod plan;
 mod render;
 mod shadows;
@@ -21,7 +20,7 @@ use crate::{VeneerSystems, editing::Unit};
 pub(crate) fn plugin(app: &mut App) {
     app.init_resource::<glazing::Glazings>()
         .init_resource::<cameras::Cameras>()
-        .add_plugins((survey::plugin, shadows::plugin, parallel_view::plugin, render::plugin))
+        .add_plugins((survey::plugin, shadows::plugin, render::plugin))
         .add_systems(
             PostUpdate,
             (

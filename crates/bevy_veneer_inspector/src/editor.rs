@@ -191,12 +191,19 @@ impl<'a> Editor<'a> {
         ui.allocate_ui_with_layout(size, egui::Layout::right_to_left(egui::Align::Center), show).inner
     }
 
+    /// Its empty text would hide the caption from screen readers.
+    fn checkbox(&self, ui: &mut Ui, flag: &mut bool) -> Response {
+        let (checkbox, name) = (ui.checkbox(flag, ""), self.name().replace('_', " "));
+        checkbox.widget_info(|| egui::WidgetInfo::selected(egui::WidgetType::Checkbox, true, *flag, &name));
+        checkbox
+    }
+
     fn variants(&mut self, ui: &mut Ui, value: &dyn PartialReflect) -> Option<Response> {
         let info = value.get_represented_type_info()?.as_enum().ok()?;
         let current = value.reflect_ref().as_enum().ok()?.variant_name();
         let mut chosen = None;
         let widget = if info.variant_names() == ["None", "Some"] {
-            let checkbox = ui.checkbox(&mut (current == "Some"), "");
+            let checkbox = self.checkbox(ui, &mut (current == "Some"));
             chosen = checkbox.changed().then_some(if current == "Some" { "None" } else { "Some" });
             checkbox
         } else {

@@ -2,7 +2,11 @@
 
 mod guides;
 
-use bevy::{ecs::system::SystemState, gizmos::GizmoPlugin, prelude::*};
+use bevy::{
+    ecs::system::SystemState,
+    gizmos::{GizmoMeshSystems, GizmoPlugin},
+    prelude::*,
+};
 
 use crate::{VeneerInspector, session::is_showing};
 
@@ -13,7 +17,7 @@ pub(crate) fn plugin(app: &mut App) {
     if app.is_plugin_added::<GizmoPlugin>() {
         let line = GizmoLineConfig { width: 1.5, ..default() };
         app.insert_gizmo_config(InspectorGizmos, GizmoConfig { depth_bias: -0.02, line, ..default() })
-            .add_systems(PostUpdate, draw.run_if(is_showing).after(TransformSystems::Propagate));
+            .add_systems(Last, draw.run_if(is_showing).before(GizmoMeshSystems));
     }
 }
 

@@ -11,7 +11,7 @@ use bevy::{
 
 use super::Billboard;
 use crate::{
-    VeneerSystems,
+    schedule::Step,
     sprite::Card,
     surface::{Dirty, NoticeChanges, relative_transform},
 };
@@ -22,12 +22,13 @@ pub(super) fn plugin(app: &mut App) {
         (
             notice_moved_parts.in_set(NoticeChanges),
             sort_anew
-                .after(VeneerSystems::Surfaces)
+                .in_set(Step::Sorting)
                 .after(TransformSystems::Propagate)
                 .before(VisibilitySystems::CalculateBounds)
                 .before(check_entities_needing_specialization::<StandardMaterial>),
             (restore, lend_markers)
                 .chain_ignore_deferred()
+                .in_set(Step::Markers)
                 .after(VisibilitySystems::CalculateBounds)
                 .before(VisibilitySystems::CheckVisibility)
                 .before(SimulationLightSystems::CheckLightVisibility),

@@ -9,8 +9,8 @@ use crate::editing::Unit;
 
 /// A parallel projection in which faces toward the camera keep their shape, and depth runs off at an angle.
 ///
-/// On a camera it replaces the `Projection` and the `ClusterConfig`, which come back when this is removed or is
-/// unsound. It is also a `CameraProjection`, for `Projection::custom` together with `ClusterConfig::Single`.
+/// On a camera it replaces the `Projection`, which comes back when this is removed or is unsound. It is also a
+/// `CameraProjection`, for `Projection::custom`.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::ObliqueProjection};

@@ -11,16 +11,16 @@ use bevy::{
 
 use super::{Phong, numbers};
 use crate::{
-    VeneerProblems, VeneerSystems,
+    VeneerProblems,
     editing::Unit,
     problem::{Fault, Topic, require_finite},
+    schedule::Step,
     surface::bindings::{LIGHT_ROWS, MOST_LIGHTS, SharedBindings},
 };
 
 pub(super) fn plugin(app: &mut App) {
     let gather = gather.after(TransformSystems::Propagate).after(VisibilitySystems::VisibilityPropagate);
-    app.init_resource::<Lighting>()
-        .add_systems(PostUpdate, gather.after(VeneerSystems::Mirrors).run_if(has_work));
+    app.init_resource::<Lighting>().add_systems(PostUpdate, gather.in_set(Step::Lights).run_if(has_work));
     if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
         render_app.add_systems(ExtractSchedule, upload);
     }

@@ -9,7 +9,6 @@ use std::{
 };
 
 use bevy::{
-    asset::AssetEventSystems,
     ecs::entity::EntityHashMap,
     image::ToExtents,
     prelude::*,
@@ -28,6 +27,7 @@ use crate::{
     },
     images::DerivedImages,
     problem::{Fault, Topic, require_finite},
+    schedule::Step,
     surface::Dirty,
 };
 
@@ -39,7 +39,7 @@ const FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Probes>()
         .init_resource::<Captures>()
-        .add_systems(PostUpdate, advance.before(AssetEventSystems));
+        .add_systems(PostUpdate, advance.in_set(Step::Captures));
     if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
         render_app
             .init_resource::<Captures>()

@@ -1,7 +1,7 @@
 //! Giving each sprite its mesh, its material if it has none, and its records.
 
 use bevy::{
-    asset::{AssetEventSystems, RenderAssetUsages},
+    asset::RenderAssetUsages,
     camera::primitives::Aabb,
     ecs::entity::EntityHashMap,
     mesh::{MeshTag, MeshVertexAttribute, PrimitiveTopology, VertexAttributeValues, VertexFormat},
@@ -12,7 +12,7 @@ use super::{
     BillboardCrowd, BillboardSprite, CrowdMember,
     records::{MOST_RECORDS, Record, Records, record},
 };
-use crate::{problem::Fault, surface::Dirty};
+use crate::{problem::Fault, schedule::Step, surface::Dirty};
 
 /// A crowd's vertices are only counted, so they have the smallest position that there is.
 const CROWD_VERTEX: MeshVertexAttribute =
@@ -20,7 +20,7 @@ const CROWD_VERTEX: MeshVertexAttribute =
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Supplies>()
-        .add_systems(PostUpdate, (take_back, supply).chain().before(AssetEventSystems));
+        .add_systems(PostUpdate, (take_back, supply).chain().in_set(Step::Sprites));
 }
 
 #[derive(Resource, Default)]

@@ -27,21 +27,26 @@ fn classically_lit(in: Varyings, shaded: shading::Shaded, alpha: f32) -> vec4<f3
 #else
     let lit = phong::light(phong::material_of(shaded.side, vertex_color(in)), in.world_position, shaded.pbr.N);
 #endif
-    var coats = shaded.coats;
+    var highlight = lit.highlight;
 #ifdef VENEER_LAYERS
+    var coats = shaded.coats;
     for (var layer = 0u; layer < 4u; layer++) {
         coats.texels[layer] = vec4(phong::to_working(coats.texels[layer].rgb), coats.texels[layer].a);
     }
+    highlight *= layers::under(coats, layers::SPECULAR, vec4(1.0)).rgb;
 #endif
-    let highlight = lit.highlight * layers::under(coats, layers::SPECULAR, vec4(1.0)).rgb;
 #ifdef VENEER_PHONG_SEPARATE_SPECULAR
     let early = vec3(0.0);
 #else
     let early = highlight;
 #endif
-    let textured = layers::under(coats, layers::DIFFUSE, vec4((lit.color + early) * phong::to_working(shaded.texel), 1.0)).rgb;
-    let glow = layers::under(coats, layers::EMISSION, vec4(0.0)).rgb;
-    let color = layers::after_lighting(coats, vec4(textured + highlight - early + glow, 1.0)).rgb;
+    var color = (lit.color + early) * phong::to_working(shaded.texel);
+#ifdef VENEER_LAYERS
+    color = layers::under(coats, layers::DIFFUSE, vec4(color, 1.0)).rgb + layers::under(coats, layers::EMISSION, vec4(0.0)).rgb;
+    color = layers::after_lighting(coats, vec4(color + highlight - early, 1.0)).rgb;
+#else
+    color += highlight - early;
+#endif
     return vec4(phong::from_working(saturate(color)), alpha);
 }
 #endif

@@ -6,11 +6,14 @@ use bevy::{
     prelude::*,
 };
 
+use crate::schedule::Step;
+
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(
         PostUpdate,
         (restore, widen)
             .chain_ignore_deferred()
+            .in_set(Step::Bounds)
             .after(VisibilitySystems::CalculateBounds)
             .before(VisibilitySystems::CheckVisibility)
             .before(SimulationLightSystems::CheckLightVisibility),

@@ -3,7 +3,7 @@
 use std::{any::TypeId, ops::RangeInclusive};
 
 use bevy::{camera::visibility::RenderLayers, prelude::*};
-use bevy_egui::egui::{self, Response, Ui, emath::Numeric};
+use bevy_egui::egui::{self, DragValue, Response, Ui, emath::Numeric};
 use bevy_veneer::Scan;
 
 use super::Editor;
@@ -37,7 +37,7 @@ impl Editor<'_> {
             )*};
         }
         cases! {
-            flag: bool => vec![ui.checkbox(flag, "")],
+            flag: bool => vec![self.checkbox(ui, flag)],
             count: u32 => vec![number(ui, count, self.range(), &unit)],
             value: f32 => vec![number(ui, value, self.range(), &unit)],
             vector: Vec2 => numbers(ui, vector.as_mut(), speed, &unit),
@@ -58,8 +58,9 @@ impl Editor<'_> {
     }
 }
 
-/// egui takes a NaN, which equals nothing, for an edit in every frame.
-fn unless_nan<T: Numeric>(mut widget: Response, value: T) -> Response {
+/// Left to itself, egui turns a NaN into infinity, or takes it for an edit in every frame.
+fn free_number<T: Numeric>(ui: &mut Ui, value: &mut T, style: impl Fn(DragValue) -> DragValue) -> Response {
+    let mut widget = ui.add(style(DragValue::new(value).clamp_existing_to_range(false)));
     if value.to_f64().is_nan() {
         widget.flags.remove(egui::response::Flags::CHANGED);
     }
@@ -68,21 +69,17 @@ fn unless_nan<T: Numeric>(mut widget: Response, value: T) -> Response {
 
 /// A range guides the mouse. Any number can be typed.
 fn number<T: Numeric>(ui: &mut Ui, value: &mut T, range: Option<RangeInclusive<T>>, unit: &str) -> Response {
-    let widget = match range.filter(|_| value.to_f64().is_finite()) {
+    match range.filter(|_| value.to_f64().is_finite()) {
         Some(range) => {
             ui.add(egui::Slider::new(value, range).clamping(egui::SliderClamping::Never).suffix(unit))
         }
-        None => ui.add(egui::DragValue::new(value).speed(if T::INTEGRAL { 0.1 } else { 0.01 }).suffix(unit)),
-    };
-    unless_nan(widget, *value)
+        None => free_number(ui, value, |drag| drag.speed(if T::INTEGRAL { 0.1 } else { 0.01 }).suffix(unit)),
+    }
 }
 
 fn numbers(ui: &mut Ui, values: &mut [f32], speed: f32, unit: &str) -> Vec<Response> {
     ui.spacing_mut().item_spacing.x = 3.0;
-    let drag = |value: &mut f32| {
-        let widget = ui.add(egui::DragValue::new(value).speed(speed).max_decimals(3));
-        unless_nan(widget, *value)
-    };
+    let drag = |value: &mut f32| free_number(ui, value, |drag| drag.speed(speed).max_decimals(3));
     let widgets = values.iter_mut().map(drag).collect();
     ui.weak(unit.trim_start());
     widgets
@@ -114,7 +111,7 @@ fn color(ui: &mut Ui, value: &mut Color) -> Vec<Response> {
     let mut channels = (linear.truncate() / gain).extend(linear.w.min(1.0)).to_array();
     let widgets = vec![
         ui.color_edit_button_rgba_unmultiplied(&mut channels),
-        ui.add(egui::DragValue::new(&mut gain).range(1.0..=f32::MAX).speed(0.02).prefix("×")),
+        ui.add(DragValue::new(&mut gain).range(1.0..=f32::MAX).speed(0.02).prefix("×")),
     ];
     *value = Srgba::from(LinearRgba::from_vec4(Vec4::from(channels) * Vec3::splat(gain).extend(1.0))).into();
     widgets

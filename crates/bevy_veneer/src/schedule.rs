@@ -1,0 +1,48 @@
+//! The order of the plugin's systems.
+
+use bevy::{asset::AssetEventSystems, prelude::*};
+
+pub(crate) fn plugin(app: &mut App) {
+    let before_asset_events =
+        (VeneerSystems::Cameras, Step::Sprites, Step::Images, Step::Captures, Step::Shaders);
+    let after_asset_events = (
+        VeneerSystems::Surfaces,
+        Step::Sorting,
+        Step::Lights,
+        VeneerSystems::Probes,
+        VeneerSystems::Mirrors,
+        Step::Bounds,
+        Step::Markers,
+    );
+    app.configure_sets(PostUpdate, before_asset_events.chain().before(AssetEventSystems))
+        .configure_sets(PostUpdate, after_asset_events.chain().after(AssetEventSystems));
+}
+
+/// The plugin's work in `PostUpdate`. A change made before a set shows in the same frame.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum VeneerSystems {
+    /// Writes the `Projection` and the `Transform` of cameras that have the plugin's, before Bevy reads them.
+    Cameras,
+    /// Turns components into materials. It runs after `AssetEventSystems`, before which a sprite, a crowd
+    /// or a probe must have changed.
+    Surfaces,
+    /// Places the probes' cameras. It runs after transforms have propagated. From here until Bevy has
+    /// culled its shadow casters, queries see the plugin's internal cameras.
+    Probes,
+    /// Plans what each mirror shows, to the game's cameras and to the probes'.
+    Mirrors,
+}
+
+/// The work between the public sets, against which a game has no need to order its own.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Step {
+    Sprites,
+    Images,
+    Captures,
+    Shaders,
+    Sorting,
+    Lights,
+    Bounds,
+    Markers,
+}
