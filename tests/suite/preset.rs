@@ -1,8 +1,12 @@
 //! Preset files: what they hold, how people write them, and how a game wears them.
 
-use std::{fs, time::Instant};
+use std::{fs, future::pending, path::Path, time::Instant};
 
-use bevy::{camera::visibility::RenderLayers, prelude::*};
+use bevy::{
+    asset::io::{AssetReader, AssetReaderError, AssetSourceBuilder, AssetSourceId, PathStream, VecReader},
+    camera::visibility::RenderLayers,
+    prelude::*,
+};
 use bevy_veneer::{editing::kinds, prelude::*, *};
 use proptest::prelude::*;
 use veneer_testkit::{Options, Stage};
@@ -11,9 +15,31 @@ use crate::{props::*, scramble::Scrambler};
 
 const VERSION_1: &str = "tests/presets/version-1.veneer.ron";
 
-/// It has no renderer, and its files are never found.
+/// Its files never arrive, so Bevy has nothing to say of them in the log, which all tests share.
+struct Silence;
+
+impl AssetReader for Silence {
+    async fn read<'a>(&'a self, _: &'a Path) -> Result<VecReader, AssetReaderError> {
+        pending().await
+    }
+
+    async fn read_meta<'a>(&'a self, _: &'a Path) -> Result<VecReader, AssetReaderError> {
+        pending().await
+    }
+
+    async fn read_directory<'a>(&'a self, _: &'a Path) -> Result<Box<PathStream>, AssetReaderError> {
+        pending().await
+    }
+
+    async fn is_directory<'a>(&'a self, _: &'a Path) -> Result<bool, AssetReaderError> {
+        pending().await
+    }
+}
+
+/// It has no renderer and no files.
 pub fn workshop() -> App {
     let mut app = App::new();
+    app.register_asset_source(AssetSourceId::Default, AssetSourceBuilder::new(|| Box::new(Silence)));
     let assets = AssetPlugin { watch_for_changes_override: Some(false), ..default() };
     app.add_plugins((MinimalPlugins, assets, VeneerPlugin))
         .init_asset::<Image>()
@@ -238,11 +264,29 @@ fn a_worn_preset_is_drawn_reloads_survives_a_typo_and_comes_off() {
         "{ours:?}"
     );
 
-    save("(version: 1, Lattice: ())");
-    wait_until(&mut stage, |stage| stage.render().count(BLACK) > 8000);
+    // The bars take half of the sheet.
+    save("(version: 1, Lattice: (count: (4, 1), bar: (0.5, 0), coordinates: (mapping: MeshUvs(Uv0))))");
+    wait_until(&mut stage, |stage| stage.render().count(RED) == 60 * 120);
     assert_eq!((stage.get(sheet), stage.resource::<VeneerProblems>().iter().count()), (Some(&own), 0));
     stage.entity_mut(sheet).remove::<VeneerPreset>();
     assert_eq!(stage.next_frame().count(RED), 120 * 120);
     // Bevy may have read the bad file twice.
     assert!(stage.take_log().iter().all(|line| line.contains("maping")));
+}
+
+#[test]
+fn a_preset_may_not_name_a_file_outside_the_asset_folder() {
+    let folder = tempfile::tempdir().unwrap();
+    let text = "(version: 1,\nBillboardSprite: (image: File(\"../tree.png\")))";
+    fs::write(folder.path().join("tree.veneer.ron"), text).unwrap();
+    let assets = AssetPlugin { file_path: folder.path().to_str().unwrap().into(), ..default() };
+    let mut stage = Stage::new(Options { assets, ..default() }, |_| {});
+    let preset = VeneerPreset(stage.load("tree.veneer.ron", None));
+    stage.spawn((preset, Name::new("Tree")));
+    stage.settle();
+    let problems: Vec<_> = stage.resource::<VeneerProblems>().iter().map(Problem::to_string).collect();
+    let refusal = parse(&stage, text).unwrap_err().to_string();
+    assert_eq!(refusal, "line 2: \"../tree.png\" lies outside the asset folder");
+    assert!(problems.len() == 1 && problems[0].contains(&refusal), "{problems:?}");
+    assert!(stage.take_log().iter().all(|line| line.contains("../tree.png")));
 }

@@ -6,7 +6,7 @@ mod wear;
 mod write;
 
 use bevy::{
-    asset::{AssetLoader, LoadContext, io::Reader},
+    asset::{AssetLoader, LoadContext, UnapprovedPathMode, io::Reader},
     prelude::*,
     reflect::TypeRegistryArc,
 };
@@ -22,7 +22,9 @@ const VERSION: u32 = 1;
 
 pub(crate) fn plugin(app: &mut App) {
     let registry = app.world().resource::<AppTypeRegistry>().0.clone();
-    app.init_asset::<Preset>().register_asset_loader(PresetLoader(registry)).add_plugins(wear::plugin);
+    let allows_any = |assets: &&AssetPlugin| matches!(assets.unapproved_path_mode, UnapprovedPathMode::Allow);
+    let loader = PresetLoader { registry, may_leave_folder: app.get_added_plugins().iter().any(allows_any) };
+    app.init_asset::<Preset>().register_asset_loader(loader).add_plugins(wear::plugin);
 }
 
 /// Some of the plugin's components, apart from any entity: the contents of a `*.veneer.ron` file.
@@ -81,7 +83,9 @@ impl Preset {
         registry: &AppTypeRegistry,
         server: &AssetServer,
     ) -> Result<Self, PresetError> {
-        read::read(bytes, &registry.read(), &mut |kind, path| server.load_builder().load_erased(kind, path))
+        read::read(bytes, &registry.read(), &mut |kind, path| {
+            Some(server.load_builder().load_erased(kind, path)).filter(|handle| handle.path().is_some())
+        })
     }
 
     /// The text of its file. It fails if that would be too large to read again.
@@ -119,7 +123,10 @@ fn require_size(bytes: usize) -> Result<(), PresetError> {
 }
 
 #[derive(TypePath)]
-struct PresetLoader(TypeRegistryArc);
+struct PresetLoader {
+    registry: TypeRegistryArc,
+    may_leave_folder: bool,
+}
 
 impl AssetLoader for PresetLoader {
     type Asset = Preset;
@@ -128,8 +135,10 @@ impl AssetLoader for PresetLoader {
 
     async fn load(&self, reader: &mut dyn Reader, (): &(), context: &mut LoadContext<'_>) -> Result<Preset> {
         let bytes = text::read_up_to(reader, Preset::LARGEST).await?;
-        Ok(read::read(&bytes, &self.0.read(), &mut |kind, path| {
-            context.load_builder().load_erased(kind, path)
+        Ok(read::read(&bytes, &self.registry.read(), &mut |kind, path| {
+            // Bevy panics when a loader asks for a path that it does not approve of.
+            (self.may_leave_folder || !path.is_unapproved())
+                .then(|| context.load_builder().load_erased(kind, path))
         })?)
     }
 

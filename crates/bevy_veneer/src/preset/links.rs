@@ -74,14 +74,16 @@ impl AssetLink {
     pub fn open(
         &self,
         kind: TypeId,
-        load: impl FnOnce(AssetPath<'static>) -> UntypedHandle,
+        load: impl FnOnce(AssetPath<'static>) -> Option<UntypedHandle>,
     ) -> Result<UntypedHandle, String> {
         match self {
             Self::File(text) => match AssetPath::try_parse(text) {
                 Ok(path) if path.path().as_os_str().is_empty() => {
                     Err("a `File` needs a path. For none, write `Blank`".into())
                 }
-                Ok(path) => Ok(load(path.into_owned())),
+                Ok(path) => {
+                    load(path.into_owned()).ok_or_else(|| format!("{text:?} lies outside the asset folder"))
+                }
                 Err(error) => Err(format!("{text:?} is no asset path: {error}")),
             },
             Self::Blank => Ok(Self::stand_in(kind, AssetId::<Image>::DEFAULT_UUID)),

@@ -26,7 +26,8 @@ use crate::{
 const DEEPEST: usize = 32;
 const HIGHEST_LAYER: usize = 4095;
 
-type Load<'a> = &'a mut dyn FnMut(TypeId, AssetPath<'static>) -> UntypedHandle;
+/// It gives `None` for a path that the game may not read.
+type Load<'a> = &'a mut dyn FnMut(TypeId, AssetPath<'static>) -> Option<UntypedHandle>;
 
 pub(super) fn read(bytes: &[u8], registry: &TypeRegistry, load: Load) -> Result<Preset, PresetError> {
     require_size(bytes.len())?;
