@@ -7,8 +7,13 @@ mod soak;
 
 use bevy::{
     asset::RenderAssetUsages,
+    log::LogPlugin,
     prelude::*,
-    render::settings::{WgpuFeatures, WgpuLimits, WgpuSettings, WgpuSettingsPriority},
+    render::{
+        RenderPlugin,
+        settings::{WgpuFeatures, WgpuLimits, WgpuSettings, WgpuSettingsPriority},
+    },
+    winit::WinitPlugin,
 };
 use bevy_veneer::prelude::*;
 use veneer_testkit::{Options, Picture, Stage};
@@ -71,6 +76,26 @@ fn assets_that_live_only_in_the_render_world_draw_the_same() {
     let expected = expected_core_scene();
     // Such an image gets no mipmaps.
     core_scene(&mut Stage::shared(), RenderAssetUsages::RENDER_WORLD).assert_matches(&expected, 3, 0.97);
+}
+
+#[test]
+fn a_server_with_bevys_plugins_and_no_backend_keeps_the_components_as_plain_data() {
+    // It lends its log.
+    let mut stage = Stage::shared();
+    let no_backend = WgpuSettings { backends: None, ..default() }.into();
+    let bevy = DefaultPlugins.set(RenderPlugin { render_creation: no_backend, ..default() });
+    let mut app = App::new();
+    app.add_plugins((bevy.disable::<WinitPlugin>().disable::<LogPlugin>(), VeneerPlugin));
+    app.finish();
+    let world = app.world_mut();
+    let glass = Mesh3d(world.add_asset(square(2.0)));
+    let mirror = world.spawn((glass, Mirror::default(), EnvironmentProbe::continuous())).id();
+    world.spawn((Camera3d::default(), at(0.0, 0.0, 3.0)));
+    (0..4).for_each(|_| app.update());
+
+    assert_eq!(app.world().get::<Mirror>(mirror), Some(&Mirror::default()));
+    assert!(app.world().resource::<bevy_veneer::VeneerStatus>().is_ready());
+    assert!(stage.take_log().iter().all(|line| !line.contains("has no effect")));
 }
 
 #[test]

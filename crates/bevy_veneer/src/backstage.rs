@@ -50,9 +50,8 @@ pub(crate) fn plugin(app: &mut App) {
                 hide.run_if(any).after(SimulationLightSystems::CheckLightVisibility),
             ),
         );
-    if let Some(render_app) = app.get_sub_app_mut(RenderApp)
-        && let Some(mut extract) = render_app.take_extract()
-    {
+    let render_app = app.sub_app_mut(RenderApp);
+    if let Some(mut extract) = render_app.take_extract() {
         render_app.set_extract(move |main_world, render_world| {
             reveal(main_world);
             extract(main_world, render_world);

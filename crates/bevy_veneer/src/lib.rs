@@ -27,7 +27,7 @@ mod surface;
 mod texgen;
 mod text;
 
-use bevy::{pbr::PbrPlugin, prelude::*};
+use bevy::{pbr::PbrPlugin, prelude::*, render::RenderApp};
 
 #[cfg(feature = "picking")]
 pub use self::billboard::BillboardRayCast;
@@ -70,7 +70,7 @@ pub mod prelude {
 /// Makes this crate's components work. Add it after `DefaultPlugins`.
 ///
 /// Until a component is used it changes no pixel and adds no render pass. In an app without
-/// `PbrPlugin`, such as a server, the components are plain data.
+/// a renderer, such as a server, the components are plain data.
 ///
 /// ```no_run
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
@@ -106,7 +106,7 @@ impl Plugin for VeneerPlugin {
         if app.is_plugin_added::<AssetPlugin>() {
             app.add_plugins((source::scan_plugin, preset::plugin));
         }
-        if app.is_plugin_added::<PbrPlugin>() {
+        if can_draw(app) {
             // Each technique builds on what those before it have drafted.
             let techniques = (
                 sprite::plugin,
@@ -136,8 +136,13 @@ impl Plugin for VeneerPlugin {
     }
 
     fn finish(&self, app: &mut App) {
-        if app.is_plugin_added::<PbrPlugin>() && !app.world().contains_resource::<images::DerivedImages>() {
+        if can_draw(app) && !app.world().contains_resource::<images::DerivedImages>() {
             error!("`VeneerPlugin` has no effect: it was added before `DefaultPlugins`. Add it after them.");
         }
     }
+}
+
+/// A server may have Bevy's rendering plugins, and no backend for them.
+fn can_draw(app: &App) -> bool {
+    app.is_plugin_added::<PbrPlugin>() && app.get_sub_app(RenderApp).is_some()
 }

@@ -111,19 +111,15 @@ pub(crate) fn plugin(app: &mut App) {
             ),
         );
 
-    if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
-        compilation::add_to(render_app);
-        render_app
-            .init_gpu_resource::<Samplers>()
-            .init_gpu_resource::<bindings::SharedBindings>()
-            .add_systems(
-                ExtractSchedule,
-                take_material_slots
-                    .after(MaterialExtractionSystems)
-                    .before(late_sweep_material_instances)
-                    .before(MeshExtractionSystems),
-            );
-    }
+    let render_app = app.sub_app_mut(RenderApp);
+    compilation::add_to(render_app);
+    render_app.init_gpu_resource::<Samplers>().init_gpu_resource::<bindings::SharedBindings>().add_systems(
+        ExtractSchedule,
+        take_material_slots
+            .after(MaterialExtractionSystems)
+            .before(late_sweep_material_instances)
+            .before(MeshExtractionSystems),
+    );
 }
 
 /// Whenever Bevy has put the game's material in an entity's slot, ours replaces it.

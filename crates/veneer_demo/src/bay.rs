@@ -33,7 +33,8 @@ pub fn matte(base: impl Into<StandardMaterial>) -> StandardMaterial {
 }
 
 pub fn brass() -> StandardMaterial {
-    StandardMaterial { metallic: 1.0, perceptual_roughness: 0.35, ..art::color(0xd9a95a).into() }
+    // Not wholly metal, so that it is still gold in a room with little to reflect.
+    StandardMaterial { metallic: 0.75, perceptual_roughness: 0.35, ..art::color(0xd9a95a).into() }
 }
 
 pub fn ball(radius: f32) -> Mesh {

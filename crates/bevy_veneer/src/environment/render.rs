@@ -22,13 +22,11 @@ use super::cubemap::{Conversions, Job, Task};
 
 pub(super) fn plugin(app: &mut App) {
     embedded_asset!(app, "convert.wgsl");
-    if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
-        render_app
-            .init_resource::<Conversions>()
-            .add_systems(RenderStartup, init_converter)
-            .add_systems(ExtractSchedule, extract_conversions)
-            .add_systems(Render, convert.in_set(RenderSystems::PrepareResources));
-    }
+    app.sub_app_mut(RenderApp)
+        .init_resource::<Conversions>()
+        .add_systems(RenderStartup, init_converter)
+        .add_systems(ExtractSchedule, extract_conversions)
+        .add_systems(Render, convert.in_set(RenderSystems::PrepareResources));
 }
 
 #[derive(ShaderType, Default)]

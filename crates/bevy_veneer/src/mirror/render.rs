@@ -39,7 +39,7 @@ pub(super) fn plugin(app: &mut App) {
     embedded_asset!(app, "render/shape.wgsl");
     embedded_asset!(app, "render/pane.wgsl");
     embedded_asset!(app, "render/blur.wgsl");
-    let Some(render_app) = app.get_sub_app_mut(RenderApp) else { return };
+    let render_app = app.sub_app_mut(RenderApp);
     views::add_to(render_app);
     deferred::add_to(render_app);
     writeback::add_to(render_app);

@@ -21,9 +21,7 @@ use crate::{
 pub(super) fn plugin(app: &mut App) {
     let gather = gather.after(TransformSystems::Propagate).after(VisibilitySystems::VisibilityPropagate);
     app.init_resource::<Lighting>().add_systems(PostUpdate, gather.in_set(Step::Lights).run_if(has_work));
-    if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
-        render_app.add_systems(ExtractSchedule, upload);
-    }
+    app.sub_app_mut(RenderApp).add_systems(ExtractSchedule, upload);
 }
 
 /// A light for [`Phong`] surfaces, and for no others. Up to eight can be visible at once.

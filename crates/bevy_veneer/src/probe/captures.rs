@@ -40,12 +40,10 @@ pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Probes>()
         .init_resource::<Captures>()
         .add_systems(PostUpdate, advance.in_set(Step::Captures));
-    if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
-        render_app
-            .init_resource::<Captures>()
-            .add_systems(ExtractSchedule, extract)
-            .add_systems(Render, copy_faces.after(RenderSystems::Render).before(RenderSystems::Cleanup));
-    }
+    app.sub_app_mut(RenderApp)
+        .init_resource::<Captures>()
+        .add_systems(ExtractSchedule, extract)
+        .add_systems(Render, copy_faces.after(RenderSystems::Render).before(RenderSystems::Cleanup));
 }
 
 #[derive(Resource, Default)]

@@ -14,9 +14,7 @@ use crate::problem::Fault;
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Frames>().add_systems(PostUpdate, notice_comings_and_goings.in_set(NoticeChanges));
-    if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
-        render_app.add_systems(ExtractSchedule, upload);
-    }
+    app.sub_app_mut(RenderApp).add_systems(ExtractSchedule, upload);
 }
 
 #[derive(Resource, Default)]

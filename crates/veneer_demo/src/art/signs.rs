@@ -10,21 +10,24 @@ pub const SIGNS: usize = 6;
 /// The colour that goes with each.
 pub const COLORS: [u32; SIGNS] = [0xff4a3a, 0x4aa8ff, 0xffd23c, 0x46e08a, 0xd86bff, 0xffffff];
 
-/// How much of the sign covers `at`. It fits the unit circle, with y up.
-fn cover(sign: usize, at: Vec2) -> f32 {
+/// How far `at` is outside the sign, which fits the unit circle, with y up.
+fn outside(sign: usize, at: Vec2) -> f32 {
     // The angle from the nearest of some spokes, the first of which points up.
     let aside = |spokes: f32| {
         (((at.to_angle() - FRAC_PI_2) * spokes / TAU + 0.5).fract_gl() - 0.5).abs() * TAU / spokes
     };
-    let outside = match sign {
+    match sign {
         0 => (at.length() - 0.68).abs() - 0.17,
         1 => (at.length() - 0.85).max(0.7 - at.distance(Vec2::X * 0.42)),
         2 => (Vec2::from_angle(aside(5.0)) * at.length()).dot(Vec2::from_angle(1.22)) - 0.33,
         3 => at.length() * (TAU / 6.0 - aside(3.0)).cos() - 0.46,
         4 => (at.abs().min_element() - 0.2).max(at.abs().max_element() - 0.8),
         _ => at.abs().dot(Vec2::new(0.82, 0.57)) - 0.5,
-    };
-    ramp(0.035, -0.035, outside)
+    }
+}
+
+fn cover(sign: usize, at: Vec2) -> f32 {
+    ramp(0.035, -0.035, outside(sign, at))
 }
 
 fn centered(st: Vec2) -> Vec2 {
@@ -36,9 +39,21 @@ pub fn emblem(sign: usize) -> Image {
     painted(128, 128, |st| hex(COLORS[sign]) * cover(sign, centered(st) * 1.1))
 }
 
-/// The sign, cut into worn stone.
+/// The sign, cut into worn stone with broad, even bevels.
 pub fn engraving(sign: usize) -> Image {
-    relief(160, |st| 1.0 - cover(sign, centered(st) * 1.25) + 0.5 * fractal(st, 12, 3, 5))
+    relief(160, |st| {
+        (outside(sign, centered(st) * 1.15) / 0.3).clamp(-1.0, 0.0) + 0.12 * fractal(st, 12, 3, 5)
+    })
+}
+
+/// Gilded stars in a trellis, on blue lacquer.
+pub fn wallpaper() -> Image {
+    painted(256, 256, |st| {
+        let diamond = centered(st).abs().element_sum();
+        let trellis = 0.22 * ramp(0.03, 0.01, ((diamond - 1.0).abs() - 0.05).abs());
+        let ground = hex(0x20356b).lerp(hex(0x294383), ramp(0.99, 1.01, diamond));
+        ground.lerp(hex(0xd9ad5c), trellis.max(0.8 * cover(2, centered(st) * 4.5)))
+    })
 }
 
 /// All the signs, clockwise from the top.

@@ -28,7 +28,7 @@ pub fn night() -> Image {
         let star =
             ramp(0.998, 1.0, random((direction * 260.0).floor().as_ivec3())) * ramp(0.1, 0.4, direction.y);
         air + Vec3::new(0.8, 0.88, 1.0)
-            * (0.5 * star + 0.12 * nearness.powi(60) + 4.0 * ramp(0.9990, 0.9993, nearness))
+            * (0.25 * star + 0.12 * nearness.powi(60) + 4.0 * ramp(0.9990, 0.9993, nearness))
     })
 }
 

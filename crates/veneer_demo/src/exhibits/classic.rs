@@ -12,8 +12,8 @@ pub const EXHIBIT: Exhibit = Exhibit {
     name: "1999",
     title: "1999",
     code: "Phong::default().with_srgb_arithmetic(true), PhongLight::positional()",
-    eye: Vec3::new(0.7, 2.0, 6.8),
-    focus: Vec3::new(0.0, 1.25, 0.0),
+    eye: Vec3::new(0.5, 2.3, 7.6),
+    focus: Vec3::new(0.0, 1.1, 0.0),
     build,
 };
 

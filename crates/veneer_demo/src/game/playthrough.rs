@@ -10,7 +10,7 @@ use bevy::{
     },
     log::LogPlugin,
     prelude::*,
-    render::{RenderPlugin, settings::WgpuSettings},
+    render::{RenderPlugin, settings::WgpuSettings, sync_world::SyncWorldPlugin},
     time::TimeUpdateStrategy,
     window::CursorOptions,
     winit::WinitPlugin,
@@ -34,7 +34,9 @@ impl Hands {
                 ..default()
             })
             .disable::<WinitPlugin>()
-            .disable::<LogPlugin>();
+            .disable::<LogPlugin>()
+            // Without it, Bevy panics when a camera loses a component.
+            .add(SyncWorldPlugin);
         let mut app = crate::app(Flags::parse_from(["demo"]), bevy);
         app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(50)));
         app.finish();
@@ -110,10 +112,12 @@ impl Hands {
         for &(x, z) in stops {
             let goal = self.game().room().origin().xz() + Vec2::new(x, z);
             self.look_at(Vec3::new(x, player::EYE_HEIGHT, z));
+            self.key(KeyCode::KeyW, ButtonState::Pressed);
             let has_arrived = (0..200).any(|_| {
-                self.hold(KeyCode::KeyW, 1);
+                self.wait(1);
                 self.game().player.place.distance(goal) < 0.2 || self.screen() == Screen::Ending
             });
+            self.key(KeyCode::KeyW, ButtonState::Released);
             assert!(has_arrived, "stuck at {} on the way to {goal}", self.game().player.place);
         }
     }

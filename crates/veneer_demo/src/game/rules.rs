@@ -94,15 +94,14 @@ impl Game {
     pub fn posed_in(room: Room) -> Self {
         let mut game = Self::new(3).skipping_to(room);
         game.beam.notches = beam::SOLUTION;
-        game.projector.blocks[..2].fill(projector::Block::HOME);
-        game.projector.blocks[2].station += 2;
+        game.projector.blocks.fill(projector::Block::HOME);
         game.crypt.has_lamp = true;
         let (eye, focus) = match room {
             Room::Hall => (Vec2::new(1.2, 5.6), Vec3::new(-4.5, 1.9, -1.2)),
             Room::Beam => (Vec2::new(-2.6, 6.2), Vec3::new(0.8, 1.1, -1.0)),
-            Room::Projector => (projector::VIEWPOINT.xz(), Vec3::new(0.0, 1.9, -3.0)),
-            Room::Crypt => (Vec2::new(-3.7, 2.6), Vec3::new(-1.6, 1.6, -4.0)),
-            Room::Garden => (Vec2::new(1.4, 6.6), Vec3::new(-0.1, 2.0, -2.0)),
+            Room::Projector => (Vec2::new(-1.1, 3.6), Vec3::new(0.2, 1.7, -2.0)),
+            Room::Crypt => (Vec2::new(-3.5, 2.3), Vec3::new(-3.2, 1.7, -4.0)),
+            Room::Garden => (Vec2::new(1.0, 6.9), Vec3::new(-0.1, 1.7, -2.0)),
         };
         game.player.place = room.origin().xz() + eye;
         game.player.look = game.player.look_toward(room.origin() + focus);

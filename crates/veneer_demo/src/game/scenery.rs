@@ -98,7 +98,7 @@ fn follow_player(
     camera.set_if_neq(game.player.head());
     // The light of the lamps' first bounce. It fades across the crypt's threshold.
     let indoors = art::ramp(4.0, 9.0, game.player.place.y - Room::Crypt.origin().z);
-    (ambient.color, ambient.brightness) = (art::color(0xffe6c8), 8.0 + 110.0 * indoors);
+    (ambient.color, ambient.brightness) = (art::color(0xffe6c8), 22.0 + 150.0 * indoors);
 }
 
 fn show(game: Res<Game>, mut things: Query<(&Shown, &mut Visibility)>) {

@@ -82,7 +82,7 @@ mod tests {
 
     #[test]
     fn a_gem_cannot_be_taken_from_where_it_does_not_show() {
-        let eye = Vec3::new(0.0, 1.6, 1.0);
+        let eye = Vec3::new(0.0, 1.6, 0.0);
         let seen = |point: Vec3| Hall::default().target(Ray3d::new(eye, Dir3::new(point - eye).unwrap()));
         let in_left_wall = |point: Vec3| point.with_x(-2.0 * GLASS - point.x);
         assert!(seen(in_left_wall(GEMS[0])).is_some());

@@ -14,9 +14,10 @@ const LIGHT: u32 = 0x7fe8ff;
 
 pub fn furnish(bay: &mut Bay) {
     let polish = mirror().with_reflectivity(0.12).with_fresnel(1.0);
-    floor(bay, StandardMaterial { reflectance: 0.0, ..default() }, (tiles(0x0e1424, 0x39435c), polish));
-    chandelier(bay, -3.0, 170_000.0);
-    chandelier(bay, 3.0, 170_000.0);
+    floor(bay, StandardMaterial { reflectance: 0.0, ..default() }, (tiles(0x141c34, 0x56648a), polish));
+    panel_side_walls(bay);
+    chandelier(bay, -3.0, 240_000.0);
+    chandelier(bay, 3.0, 240_000.0);
 
     for (post, place) in POSTS.into_iter().enumerate() {
         bay.plinth("", at(place.x, LEVEL - RADIUS - 0.05, place.y), 0.24);

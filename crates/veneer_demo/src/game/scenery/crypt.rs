@@ -1,6 +1,6 @@
 //! Darkness, one lamp, and the moon through a gate.
 
-use std::f32::consts::TAU;
+use std::f32::consts::{PI, TAU};
 
 use bevy::light::NotShadowCaster;
 
@@ -12,12 +12,12 @@ use crate::{
 };
 
 /// In the space of the player's head.
-const HAND: Vec3 = Vec3::new(-0.3, -0.3, -0.55);
+const HAND: Vec3 = Vec3::new(-0.32, -0.27, -0.8);
 /// So shallow that light from the front shows next to nothing.
-const ENGRAVING: f32 = 0.0016;
+const ENGRAVING: f32 = 0.032;
 
 pub fn furnish(bay: &mut Bay) {
-    floor(bay, StandardMaterial::default(), tiles(0x55524e, 0x77726a));
+    floor(bay, StandardMaterial::default(), tiles(0x7c776e, 0xa8a296));
     for tomb in TOMBS {
         let stone = bay.spawn("Tomb", (marble(0x39424e, 0xd9d4cc), at(tomb.x, 0.0, tomb.y)));
         let stone = &mut Bay { world: bay.world, root: stone };
@@ -30,13 +30,17 @@ pub fn furnish(bay: &mut Bay) {
             );
         }
     }
-    for (side, z) in [-1.0, 1.0].into_iter().flat_map(|side| [(side, -4.0), (side, 4.0)]) {
-        bay.put(
-            "Column",
-            Cylinder::new(0.22, HEIGHT),
-            glossy(Color::WHITE),
-            (marble(0x8fa896, 0x1d3a30), on_wall(side, HEIGHT / 2.0, z)),
-        );
+    vault(bay);
+    for x in [-2.6, 2.8] {
+        sconce(bay, at(x, 2.7, -HALF.y));
+    }
+    // They face the tablet squarely, and so give nothing away.
+    for tomb in TOMBS {
+        for (x, z) in [(-0.3, 0.85), (-0.18, 0.95), (0.25, -0.8)] {
+            candle(bay, at(tomb.x + x, 0.92, tomb.y + z));
+        }
+        let light = PointLight { intensity: 16_000.0, color: art::color(0xffb870), range: 7.0, ..default() };
+        bay.spawn("Candlelight", (light, at(tomb.x, 1.7, tomb.y + 0.3)));
     }
 
     let tablet = on_wall(-1.0, 1.7, -0.6);
@@ -49,7 +53,7 @@ pub fn furnish(bay: &mut Bay) {
             bay.put(
                 "Inscription",
                 Rectangle::from_length(1.0),
-                matte(art::color(IVORY)),
+                matte(art::color(0xc4b8a4)),
                 (cut.clone(), is_written, place),
             );
         }
@@ -85,7 +89,7 @@ pub fn furnish(bay: &mut Bay) {
         })
     });
     let light = PointLight {
-        intensity: 90_000.0,
+        intensity: 120_000.0,
         color: art::color(0xffc88a),
         range: 14.0,
         shadow_maps_enabled: true,
@@ -98,8 +102,37 @@ pub fn furnish(bay: &mut Bay) {
     let upright = Transform::IDENTITY.looking_to(Vec3::Y, Vec3::Z);
     lamp.put(
         "Cage",
-        Sphere::new(0.07).mesh().uv(24, 12),
+        Sphere::new(0.075).mesh().uv(24, 12),
         glowing(0x8a5a20, 0.5),
         (bars, NotShadowCaster, upright),
     );
+}
+
+/// Flat arches, on columns of green marble.
+fn vault(bay: &mut Bay) {
+    const SPRING: f32 = 2.9;
+    const VOUSSOIRS: usize = 15;
+    for z in [-6.8, -3.4, 3.4, 6.8] {
+        for stone in 0..VOUSSOIRS {
+            let [from, to] = [stone, stone + 1].map(|joint| {
+                let around = Vec2::from_angle(PI * joint as f32 / VOUSSOIRS as f32);
+                around * Vec2::new(HALF.x - 0.1, HEIGHT - SPRING - 0.1) + Vec2::Y * SPRING
+            });
+            let place = Transform::from_translation(from.midpoint(to).extend(z))
+                .with_rotation(Quat::from_rotation_z((to - from).to_angle()));
+            bay.put("Arch", Cuboid::new(from.distance(to), 0.36, 0.44), art::stone::limestone(), place);
+        }
+        for side in [-1.0, 1.0] {
+            let shaft = (marble(0xb8d0bc, 0x2c5a48), on_wall(side, SPRING / 2.0, z));
+            bay.put("Column", Cylinder::new(0.24, SPRING), glossy(Color::WHITE), shaft);
+            for y in [0.1, SPRING] {
+                bay.put(
+                    "Capital",
+                    Cuboid::new(0.62, 0.2, 0.66),
+                    art::stone::limestone(),
+                    on_wall(side, y, z),
+                );
+            }
+        }
+    }
 }

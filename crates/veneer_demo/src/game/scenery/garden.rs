@@ -25,7 +25,7 @@ pub fn furnish(bay: &mut Bay) {
         matte(art::color(0x1d3320)),
         at(0.0, -0.02, HALF.y - 30.0),
     );
-    bay.sun(art::sky::MOON, art::color(0xa9c4ff), 900.0);
+    bay.sun(art::sky::MOON, art::color(0xa9c4ff), 3200.0);
 
     let trees = (0..260).map(|id| {
         let place = Vec3::new(dice(id, 0) * 50.0 - 25.0, 0.0, 5.0 - dice(id, 1) * 34.0);
@@ -43,7 +43,7 @@ pub fn furnish(bay: &mut Bay) {
 
     let middle = at(HEDGE.center().x, 0.0, HEDGE.center().y);
     let leaves = (
-        TextureLayers::from(Layer::of(grain(0x07180c, 0x4f8a40))),
+        TextureLayers::from(Layer::of(grain(0x0c2a14, 0x6fae50))),
         Displacement::of(grain(0, 0).with_size(0.3)).with_strength(0.25).with_level(0.5),
     );
     let root = bay.spawn("Hedge", (leaves, middle));
@@ -57,7 +57,7 @@ pub fn furnish(bay: &mut Bay) {
 
     let probe = EnvironmentProbe::continuous().with_resolution(256).with_faces_per_frame(2);
     let chrome = bay.put("Chrome ball", ball(1.0), Color::WHITE, (probe, middle * at(0.0, 3.6, 0.0)));
-    bay.world.entity_mut(chrome).insert(EnvironmentMap::of(Surroundings::Probe(chrome)).with_intensity(1.6));
+    bay.world.entity_mut(chrome).insert(EnvironmentMap::of(Surroundings::Probe(chrome)).with_intensity(2.2));
 
     for (sign, place) in BELLS.map(Transform::from_translation).into_iter().enumerate() {
         let emblem = StandardMaterial {
@@ -84,6 +84,8 @@ pub fn furnish(bay: &mut Bay) {
         );
     }
     pool(bay);
+    let uplight = PointLight { intensity: 40_000.0, color: art::color(0xffe2b0), range: 5.0, ..default() };
+    bay.spawn("Uplight", (uplight, at(0.0, 0.9, POOL.min.y - 0.6)));
 }
 
 fn bell(bay: &mut Bay, sign: usize, place: Transform, emblem: StandardMaterial) {
@@ -108,7 +110,7 @@ fn bell(bay: &mut Bay, sign: usize, place: Transform, emblem: StandardMaterial) 
         light,
         (Billboard::cylindrical(Dir3::Y), place * at(0.0, 0.82, 0.0)),
     );
-    let light = PointLight { intensity: 22_000.0, color: art::color(0xffd9a0), range: 6.0, ..default() };
+    let light = PointLight { intensity: 50_000.0, color: art::color(0xffd9a0), range: 7.0, ..default() };
     bay.spawn("Bell's light", (light, place * at(-0.7_f32.copysign(place.translation.x), 0.3, 0.7)));
 }
 

@@ -14,7 +14,7 @@ const TWICE_REFLECTED: usize = 2;
 pub fn furnish(bay: &mut Bay) {
     floor(bay, glossy(Color::WHITE), tiles(0x1a2238, IVORY));
     for z in BAYS {
-        chandelier(bay, z, 260_000.0);
+        chandelier(bay, z, 380_000.0);
         for side in [-1.0, 1.0] {
             let place = on_wall(side, PANE_LEVEL, z) * at(0.0, 0.0, HALF.x - GLASS);
             bay.frame(PANE, place);
@@ -38,7 +38,7 @@ pub fn furnish(bay: &mut Bay) {
     }
     for (gem, place) in GEMS.into_iter().enumerate() {
         let color = art::color(COLORS[[0, 3, 1][gem]]);
-        let stone = StandardMaterial { emissive: color.to_linear() * 1.2, ..glossy(color) };
+        let stone = StandardMaterial { emissive: color.to_linear() * 0.7, reflectance: 1.0, ..glossy(color) };
         let layer = RenderLayers::layer(if gem == DEEPEST { TWICE_REFLECTED } else { REFLECTED });
         let outline = [(0.0, 0.2), (0.19, 0.2), (0.32, 0.05), (0.0, -0.36)].map(Vec2::from);
         let cut = Mesh::from(bevy_veneer::meshes::Revolution::new(outline).with_segments(7));

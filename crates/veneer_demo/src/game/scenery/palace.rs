@@ -12,7 +12,6 @@ use crate::{
 };
 
 pub const HEIGHT: f32 = 5.0;
-pub const LACQUER: u32 = 0x1b2c55;
 pub const IVORY: u32 = 0xe6dcc6;
 const DOOR_HEIGHT: f32 = 3.2;
 
@@ -74,6 +73,29 @@ pub fn chandelier(bay: &mut Bay, z: f32, lumens: f32) {
     bay.spawn("Candlelight", (light, place * at(0.0, -0.35, 0.0)));
 }
 
+pub fn candle(bay: &mut Bay, foot: Transform) {
+    bay.put(
+        "Candle",
+        Cylinder::new(0.025, 0.24),
+        glowing(IVORY, 0.7),
+        (NotShadowCaster, foot * at(0.0, 0.12, 0.0)),
+    );
+    let tip = foot * at(0.0, 0.29, 0.0).with_scale(Vec3::new(1.0, 1.8, 1.0));
+    bay.put("Flame", Sphere::new(0.026).mesh().uv(10, 6), glowing(0xffc880, 16.0), (NotShadowCaster, tip));
+}
+
+/// Three candles in a brass oval, on a wall that faces +Z.
+pub fn sconce(bay: &mut Bay, place: Transform) {
+    let oval = place * at(0.0, 0.1, 0.03).with_scale(Vec3::new(0.6, 1.0, 1.0));
+    bay.put("Sconce", hoop(0.45, 0.035), brass(), oval);
+    bay.put("Arm", hoop(0.2, 0.018), brass(), place * at(0.0, -0.12, 0.16).looking_to(Vec3::Y, Vec3::Z));
+    for (x, z) in [(-0.19, 0.22), (0.0, 0.36), (0.19, 0.22)] {
+        candle(bay, place * at(x, -0.12, z));
+    }
+    let light = PointLight { intensity: 26_000.0, color: art::color(0xffc890), range: 3.5, ..default() };
+    bay.spawn("Candlelight", (light, place * at(0.0, 0.15, 0.6)));
+}
+
 pub fn enclose(bay: &mut Bay, room: Room) {
     let is_rough = matches!(room, Room::Crypt | Room::Garden);
     let walls = bay.spawn("Walls", Transform::IDENTITY);
@@ -84,7 +106,8 @@ pub fn enclose(bay: &mut Bay, room: Room) {
             .insert((TexGen::triplanar(2.4), BumpMap::height(heights).with_strength(0.012)));
         matte(colors)
     } else {
-        StandardMaterial { perceptual_roughness: 0.55, ..art::color(LACQUER).into() }
+        bay.world.entity_mut(walls).insert(TexGen::triplanar(0.62).in_space(Space::World));
+        StandardMaterial { perceptual_roughness: 0.6, ..bay.add(art::signs::wallpaper()).into() }
     };
     let height = if room == Room::Garden { 1.0 } else { HEIGHT };
     let wing = HALF.x + WALL - HALF_DOOR;
@@ -112,6 +135,9 @@ pub fn enclose(bay: &mut Bay, room: Room) {
     }
     if !is_rough {
         mouldings(bay);
+        for (x, end) in [(-3.0, -1.0), (3.0, -1.0), (-3.0, 1.0), (3.0, 1.0)] {
+            sconce(bay, at(x, 2.5, end * HALF.y).looking_to(Vec3::Z * end, Vec3::Y));
+        }
     }
     door(bay, room, -1.0, is_rough, move |game| game.is_open(room));
     if room == Room::Hall {
@@ -152,7 +178,10 @@ fn mouldings(bay: &mut Bay) {
             ivory.clone(),
             end * at(0.0, DOOR_HEIGHT + 0.16, 0.0),
         );
-        for x in [-1.14, 1.14] {
+        for x in [-1.14_f32, 1.14] {
+            let middle = x.signum() * HALF.x.midpoint(1.29);
+            bay.put("Dado", Cuboid::new(HALF.x - 1.29, 0.9, 0.1), ivory.clone(), end * at(middle, 0.45, 0.0));
+            bay.put("Rail", Cuboid::new(HALF.x - 1.29, 0.07, 0.16), brass(), end * at(middle, 0.93, 0.0));
             bay.put(
                 "Jamb",
                 Cuboid::new(0.3, DOOR_HEIGHT, 0.16),
@@ -160,6 +189,15 @@ fn mouldings(bay: &mut Bay) {
                 end * at(x, DOOR_HEIGHT / 2.0, 0.0),
             );
         }
+    }
+}
+
+/// For side walls that hold no mirrors.
+pub fn panel_side_walls(bay: &mut Bay) {
+    for side in [-1.0, 1.0] {
+        bay.put("Dado", Cuboid::new(2.0 * HALF.y, 0.9, 0.1), art::color(IVORY), on_wall(side, 0.45, 0.0));
+        bay.put("Rail", Cuboid::new(2.0 * HALF.y, 0.07, 0.16), brass(), on_wall(side, 0.93, 0.0));
+        sconce(bay, on_wall(side, 2.5, 0.0));
     }
 }
 

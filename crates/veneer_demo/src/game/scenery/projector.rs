@@ -9,9 +9,10 @@ use crate::{
 };
 
 pub fn furnish(bay: &mut Bay) {
-    floor(bay, glossy(Color::WHITE), tiles(0x3a1218, 0x6e5a4c));
-    chandelier(bay, 3.5, 300_000.0);
-    chandelier(bay, -4.4, 150_000.0);
+    floor(bay, glossy(Color::WHITE), tiles(0x5a1620, 0xb8a48c));
+    panel_side_walls(bay);
+    chandelier(bay, 2.5, 520_000.0);
+    chandelier(bay, -4.4, 260_000.0);
     bay.put("Ring", hoop(0.5, 0.03), brass(), at(VIEWPOINT.x, 0.0, VIEWPOINT.z).looking_to(Vec3::Y, Vec3::Z));
 
     let picture = bay.add(art::signs::eye());
@@ -46,13 +47,12 @@ pub fn furnish(bay: &mut Bay) {
         }
     }
 
-    let ghost = TextureLayers::from(slide(bay.spawn("Projector", viewpoint)));
+    let ghost = slide(bay.spawn("Projector", viewpoint)).with_strength(0.06);
     let light = StandardMaterial { unlit: true, alpha_mode: AlphaMode::Add, ..Color::BLACK.into() };
-    let faint = TextureLayers::new(ghost.layers.into_iter().map(|layer| layer.with_strength(0.06)));
     bay.put(
         "Glow",
         Rectangle::new(2.0 * HALF.x, HEIGHT),
         light,
-        (faint, at(0.0, HEIGHT / 2.0, 0.16 - HALF.y)),
+        (TextureLayers::from(ghost), at(0.0, HEIGHT / 2.0, 0.16 - HALF.y)),
     );
 }
