@@ -50,6 +50,7 @@ impl InspectorPanel {
         let selected = selected.filter(|&entity| world.get_entity(entity).is_ok());
         ui.scope(|ui| {
             ui.visuals_mut().slider_trailing_fill = true;
+            ui.visuals_mut().weak_text_alpha = 0.8;
             ui.spacing_mut().indent = 10.0;
             ui.spacing_mut().slider_width = 120.0;
             match self {

@@ -47,12 +47,13 @@ pub(crate) fn show(world: &mut World, contexts: &mut QueryState<&mut EguiContext
     let Ok(context) = contexts.single_mut(world).map(|mut context| context.get_mut().clone()) else { return };
     // A click that shuts a menu selects nothing.
     let had_popup = egui::Popup::is_any_open(&context);
-    let mut open = true;
+    let (mut open, room) = (true, (context.viewport_rect().height() - 2.0 * MARGIN).max(0.0));
     egui::Window::new("Veneer")
         .open(&mut open)
         .default_pos([MARGIN, MARGIN])
         .default_width(WIDTH)
-        .default_height(context.viewport_rect().height() - 7.0 * MARGIN)
+        .default_height(room)
+        .max_height(room)
         .show(&context, |ui| InspectorPanel::All.show(ui, world));
     if !open {
         world.resource_mut::<VeneerInspector>().open = false;

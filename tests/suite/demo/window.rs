@@ -6,6 +6,8 @@ use super::*;
 use crate::desktop::{Desktop, Running};
 
 const BRASS: [u8; 3] = [232, 184, 97];
+/// Of egui's chosen tab, and of the filled part of a slider.
+const ACCENT: [u8; 3] = [0, 92, 128];
 
 fn open(flags: &[&str], folder: &Path) -> (Desktop, Running) {
     let desktop = Desktop::new();
@@ -39,5 +41,55 @@ fn the_title_leads_into_the_game_which_pauses() {
     desktop.perform("keyup w key Escape");
     let resume = desktop.wait_for("the pause", chosen_row);
     assert!(resume + 8 < play, "the pause's menu has a row more than the title's");
+    assert_eq!(desktop.complaints(), [""; 0]);
+}
+
+/// The row of the inspector's first slider that is at its upper end.
+fn full_slider(screen: &Picture) -> Option<u32> {
+    (0..500).find(|&y| (150..245).all(|x| Picture::gap(screen.at(x, y), ACCENT) <= 2))
+}
+
+/// The ball is red under its chrome.
+fn wait_for_ball(desktop: &Desktop, is_red: bool) {
+    desktop.wait_for(if is_red { "a red ball" } else { "a chrome ball" }, |screen| {
+        let [red, green, _] = screen.at(400, 225);
+        ((red / 2 > green) == is_red).then_some(())
+    });
+}
+
+#[test]
+fn the_inspector_picks_edits_undoes_saves_and_reloads() {
+    let folder = tempfile::tempdir().unwrap();
+    let (desktop, _demo) = open(&["--exhibit", "environment", "--paused"], folder.path());
+    let click = |x: u32, y: u32| desktop.perform(&format!("mousemove {x} {y} click 1"));
+    let reflectivity = desktop.wait_for("the inspector", |screen| {
+        let [red, _, blue] = screen.at(400, 200);
+        full_slider(screen).filter(|_| blue > 150 && blue > red + 30)
+    });
+    let tabs = desktop.screen().places_of(ACCENT).next().unwrap().y + 8;
+
+    // Of the glass pot's sliders, the second is full.
+    click(570, 265);
+    desktop.wait_for("the pot's fields", |screen| full_slider(screen).filter(|&row| row > reflectivity));
+    click(410, 230);
+    desktop.wait_for("the ball's fields", |screen| full_slider(screen).filter(|&row| row == reflectivity));
+
+    desktop.perform(&format!("mousemove 145 {reflectivity} mousedown 1"));
+    wait_for_ball(&desktop, true);
+    desktop.perform("mouseup 1");
+    click(123, tabs);
+    desktop.wait_for("the Keep tab", |screen| {
+        (screen.crop(URect::new(105, 0, 140, 80)).count(ACCENT) > 100).then_some(())
+    });
+    click(32, tabs + 43);
+    let saved = desktop
+        .wait_for("a file", |_| std::fs::read_to_string(folder.path().join("assets/look.veneer.ron")).ok());
+    assert!(saved.contains("reflectivity: 0.0,"), "{saved}");
+
+    desktop.perform("keydown ctrl key z");
+    wait_for_ball(&desktop, false);
+    desktop.perform("keyup ctrl");
+    click(117, tabs + 43);
+    wait_for_ball(&desktop, true);
     assert_eq!(desktop.complaints(), [""; 0]);
 }

@@ -81,8 +81,10 @@ fn assert_draws(stage: &mut Stage, dressings: &[Dressing], form: Form) {
         stage.first_drawn()
     });
     let names: Vec<_> = dressings.iter().map(|dressing| dressing.0).collect();
-    let (log, drawn) =
+    let (mut log, drawn) =
         (stage.take_log(), pictures.each_ref().map(|picture| 160 * 120 - picture.count(BLACK)));
+    // Bevy says this of any mesh without normals.
+    log.retain(|line| form != Form::Bare || !line.contains("The default normal prepass expects"));
     assert!(
         log.is_empty() && drawn.iter().all(|&pixels| pixels > 3000),
         "{names:?} on {form:?}: {drawn:?} pixels, {log:?}"

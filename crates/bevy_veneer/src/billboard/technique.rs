@@ -1,6 +1,9 @@
 //! A `Billboard`'s part of the derived material.
 
-use bevy::{math::bounding::BoundingVolume, prelude::*, render::render_resource::ShaderType};
+use bevy::{
+    material::OpaqueRendererMethod, math::bounding::BoundingVolume, prelude::*,
+    render::render_resource::ShaderType,
+};
 
 use super::{Billboard, Facing, Turned};
 use crate::{
@@ -57,6 +60,10 @@ impl Technique for Billboard {
         let bends = if facing < 2 { Vec2::ONE } else { Vec2::X };
 
         let casts_shadows = self.shadows && self.pixels_per_unit.is_none();
+        if casts_shadows {
+            // Deferred lighting finds the shadow at the fragment itself, where the billboard would shade itself.
+            draft.base.opaque_render_method = OpaqueRendererMethod::Forward;
+        }
         let is_blended = !matches!(
             draft.base.alpha_mode,
             AlphaMode::Opaque | AlphaMode::Mask(_) | AlphaMode::AlphaToCoverage

@@ -63,9 +63,10 @@ fn in_level(image: texture_2d<f32>, settings: SamplingUniform, st: vec2<f32>, le
     return vec4(max(sum.rgb, vec3(0.0)), saturate(sum.a));
 }
 
+// Mesa 22's lavapipe can crash on a loop whose bound starts from a uniform, so `size` and `level` come first.
 fn by_hand(image: texture_2d<f32>, settings: SamplingUniform, lookup: Lookup) -> vec4<f32> {
     let size = vec2<f32>(textureDimensions(image));
-    let spans = max(vec2(length(lookup.dx * size), length(lookup.dy * size)), vec2(1e-12));
+    let spans = max(vec2(length(size * lookup.dx), length(size * lookup.dy)), vec2(1e-12));
     let longest = max(spans.x, spans.y);
     let taps = clamp(ceil(longest / max(min(spans.x, spans.y), 1.0) - 0.01), 1.0, settings.anisotropy);
     let along = select(lookup.dy, lookup.dx, spans.x > spans.y);
@@ -73,7 +74,7 @@ fn by_hand(image: texture_2d<f32>, settings: SamplingUniform, lookup: Lookup) ->
     var level = log2(longest / taps);
     let kind = select(settings.magnify, settings.minify, level > 0.0);
     level = clamp(level, 0.0, select(f32(textureNumLevels(image) - 1u), 0.0, settings.mipmaps == NO_MIPMAPS));
-    level = select(level, floor(level + 0.5), settings.mipmaps == NEAREST_LEVEL);
+    level += select(0.0, floor(level + 0.5) - level, settings.mipmaps == NEAREST_LEVEL);
 
     var sum = vec4(0.0);
     for (var each = floor(level); each < level + 1.0 - 1e-4; each += 1.0) {

@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use bevy::{camera::primitives::Aabb, color::palettes::tailwind, math::Affine3A, prelude::*};
 use bevy_veneer::{Lens, Mapping, Planes, Shape, Source, editing::mirror_planes, prelude::*};
 
-const BOUNDS: Srgba = tailwind::SLATE_400;
+const BOUNDS: Srgba = tailwind::ORANGE_500;
 const MAPPING: Srgba = tailwind::AMBER_400;
 const SURROUNDINGS: Srgba = tailwind::EMERALD_400;
 const GLASS: Srgba = tailwind::SKY_400;
