@@ -20,8 +20,10 @@ use bevy::{
     pbr::{DefaultOpaqueRendererMethod, PbrPlugin},
     prelude::*,
     render::{
-        RenderApp, RenderPlugin,
+        RenderApp, RenderPlugin, RenderStartup,
+        batching::gpu_preprocessing::{GpuPreprocessingMode, GpuPreprocessingSupport},
         error_handler::{RenderErrorHandler, RenderErrorPolicy},
+        init_gpu_resource,
         pipelined_rendering::PipelinedRenderingPlugin,
         render_phase::{BinnedPhaseItem, ViewBinnedRenderPhases},
         render_resource::{PipelineCache, PollType, TextureFormat, TextureUsages},
@@ -334,6 +336,14 @@ fn build(options: Options, extend: impl FnOnce(&mut App)) -> SubApps {
         RenderGraph,
         note_time.after(RenderGraphSystems::Render).before(RenderGraphSystems::Submit),
     );
+    if !options.gpu_preprocessing {
+        // `PbrPlugin`'s switch alone leaves the rest of Bevy expecting it.
+        let deny = |mut support: ResMut<GpuPreprocessingSupport>| {
+            support.max_supported_mode = GpuPreprocessingMode::None
+        };
+        app.sub_app_mut(RenderApp)
+            .add_systems(RenderStartup, deny.after(init_gpu_resource::<GpuPreprocessingSupport>));
+    }
     extend(&mut app);
     app.finish();
     app.cleanup();
