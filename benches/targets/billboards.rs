@@ -80,17 +80,19 @@ fn crowd(count: u32) -> (Stage, f64) {
 
 pub fn crowds() {
     let [(small, small_bytes), (large, large_bytes)] = [MANY, 10 * MANY].map(crowd);
-    let mut lanes = [field(true), quads(false, TurnedByHand), small, large];
-    let [empty, usual, small, large] = race(&mut lanes, Clock::Cpu, 7);
-    let [_, _, small_frame, large_frame] = race(&mut lanes, Clock::Frame, 3);
+    let mut lanes = [field(false), field(true), quads(false, TurnedByHand), small, large];
+    let [bare, empty, usual, small, large] = race(&mut lanes, Clock::Cpu, 15);
+    let [.., small_frame, large_frame] = race(&mut lanes, Clock::Frame, 3);
     println!("| Scene | CPU | Turned by a system / this | Whole frame | GPU bytes each | Draw calls |");
     println!("|---|---|---|---|---|---|");
-    for (name, cpu) in [("Empty", &empty), ("100,000 turned by a system", &usual)] {
+    for (name, cpu) in
+        [("Empty, without the plugin", &bare), ("Empty", &empty), ("100,000 turned by a system", &usual)]
+    {
         println!("| {name} | {:.1} ms | {:.1} | | | |", cpu.median(), usual.over(cpu));
     }
     for (name, cpu, frame, bytes, lane) in [
-        ("A crowd of 100,000", small, small_frame, small_bytes, &lanes[2]),
-        ("A crowd of 1,000,000", large, large_frame, large_bytes, &lanes[3]),
+        ("A crowd of 100,000", small, small_frame, small_bytes, &lanes[3]),
+        ("A crowd of 1,000,000", large, large_frame, large_bytes, &lanes[4]),
     ] {
         println!(
             "| {name} | {:.1} ms | {:.1} | {:.0} ms | {bytes:.1} | {} |",

@@ -35,6 +35,19 @@ fn a_lit_billboard_casts_its_full_shadow_only_if_asked_and_never_shades_itself()
 }
 
 #[test]
+fn a_thick_billboard_casts_its_outline_and_does_not_shade_itself() {
+    let mut stage = Stage::shared();
+    stage.camera((orthographic(4.0), looking(Vec3::new(0.0, 3.0, 5.0), Vec3::ZERO)));
+    stage.sun(Vec3::new(1.0, 1.0, 1.0), true);
+    stage.put(ground(20.0), matte(), at(0.0, -1.0, 0.0));
+    let ball = stage.put(Sphere::new(0.6), StandardMaterial { base_color: color(GREEN), ..matte() }, ());
+    let expected = stage.render();
+    assert!(expected.count(BLACK) > 500 && expected.at(86, 54)[1] > 200);
+    stage.set(ball, Billboard::spherical().with_shadows(true));
+    stage.render().assert_matches(&expected, 12, 0.99);
+}
+
+#[test]
 fn a_rounded_billboard_is_lit_like_a_bulge() {
     let mut stage = Stage::shared();
     stage.camera(head_on());

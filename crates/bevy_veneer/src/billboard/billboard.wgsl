@@ -1,7 +1,7 @@
 #define_import_path bevy_veneer::billboard
 
 #import bevy_pbr::mesh_view_bindings::view
-#import bevy_veneer::{bindings::surface, point::{is_parallel, linear_part, normalize_or}}
+#import bevy_veneer::{bindings::surface, point::{is_parallel, linear_part, normalize_or, toward_eye}}
 #ifdef MESH_PIPELINE
 #ifdef DEPTH_PREPASS
 #import bevy_pbr::prepass_utils::prepass_depth
@@ -33,6 +33,7 @@ struct Turn {
     rotation: mat3x3<f32>,
     scale: f32,
     axis: vec3<f32>,
+    front: vec3<f32>,
     // The part's own axes, each as long as its unit.
     axes: mat3x3<f32>,
 }
@@ -51,17 +52,17 @@ fn facing_frame(origin: vec3<f32>, axis: vec3<f32>, view_from_world: mat4x4<f32>
     if FACING == SCREEN {
         return mat3x3(cross(up, back), up, back);
     }
-    let toward_eye = select(
+    let ahead = select(
         normalize_or(camera * -(view_from_world * vec4(origin, 1.0)).xyz, back),
         back,
         is_parallel(view.clip_from_view),
     );
     if FACING != SPHERICAL {
-        let x = across(axis, toward_eye, -up * sign(dot(axis, toward_eye)));
+        let x = across(axis, ahead, -up * sign(dot(axis, ahead)));
         return mat3x3(x, axis, cross(x, axis));
     }
-    let x = -across(toward_eye, axis, up);
-    return mat3x3(x, cross(toward_eye, x), toward_eye);
+    let x = -across(ahead, axis, up);
+    return mat3x3(x, cross(ahead, x), ahead);
 }
 
 // The entity's own rotation. A negative scale counts as one along x, as it does in `GlobalTransform`.
@@ -85,7 +86,7 @@ fn turn(world_from_mesh: mat4x4<f32>, part: Part, view_from_world: mat4x4<f32>) 
     let pixel = 2.0 * max(distance, 0.0) / (view.clip_from_view[1].y * view.viewport.w);
     let scale = select(1.0, settings.pixels * pixel, settings.pixels > 0.0);
     let rotation = facing_frame(origin, axis, view_from_world) * roll * transpose(own);
-    return Turn(origin, origin + axes * settings.pivot, rotation, scale, axis, axes);
+    return Turn(origin, origin + axes * settings.pivot, rotation, scale, axis, rotation * own[2], axes);
 }
 
 fn turned(by: Turn, position: vec3<f32>) -> vec3<f32> {
@@ -107,6 +108,13 @@ fn rounded(by: Turn, normal: vec3<f32>, position: vec3<f32>) -> vec3<f32> {
 // The nearest point that no turn moves. It lies on the billboard as a light sees it too.
 fn nearest_fixed_point(by: Turn, position: vec3<f32>) -> vec3<f32> {
     return by.origin + by.axis * select(0.0, dot(by.axis, position - by.origin), FACING >= CYLINDRICAL);
+}
+
+// For a light's view: moves what is in front of those points back along its ray, so that it cannot shade them.
+fn flattened(by: Turn, position: vec3<f32>) -> vec3<f32> {
+    let toward_light = toward_eye(position);
+    let ahead = max(dot(position - by.origin, by.front), 0.0);
+    return position - toward_light * ahead / max(dot(toward_light, by.front), 0.05);
 }
 
 // The factor on the colour, which falls to 0 where the billboard meets what is behind it.

@@ -209,6 +209,14 @@ fn vertex(in: Attributes) -> Varyings {
 #endif
 
     out.position = view.clip_from_world * vec4(pose.position, 1.0);
+#ifdef VENEER_BILLBOARD_CASTS_SHADOWS
+#ifdef PREPASS_PIPELINE
+    // Of the prepass's views, Bevy states only the lights' projections.
+#ifndef VIEW_PROJECTION_NONSTANDARD
+    out.position = view.clip_from_world * vec4(billboard::flattened(turn, pose.position), 1.0);
+#endif
+#endif
+#endif
     out.world_position = pose.position;
     out.instance_index = in.instance;
     out.rest_position = vec4(rest.pose.position, 0.0);
