@@ -150,8 +150,8 @@ fn print_table(rows: &[(&str, &Times, &Times)]) {
 }
 
 pub fn cpu() {
-    let mut lanes = [false, true].map(|is_dressed| {
-        let mut stage = lane(UVec2::splat(16), is_dressed, |_| {});
+    let mut lanes = [(false, false), (true, false), (true, true)].map(|(veneer, is_dressed)| {
+        let mut stage = lane(UVec2::splat(16), veneer, |_| {});
         stage.camera(Transform::from_xyz(0.0, 80.0, 0.0).looking_at(Vec3::ZERO, Vec3::Z));
         let material: StandardMaterial = texture(&mut stage, 1).into();
         let tile = (
@@ -167,9 +167,15 @@ pub fn cpu() {
         }
         stage
     });
-    let [plain, dressed] = race(&mut lanes, Clock::Cpu, 151);
-    let [plain_batches, batches] = lanes.each_ref().map(Stage::opaque_batches);
+    let times = race(&mut lanes, Clock::Cpu, 151);
     println!("| 10,000 entities | CPU | Ratio | Draw calls |\n|---|---|---|---|");
-    println!("| Plain, without the plugin | {:.2} ms | 1 | {plain_batches} |", plain.median());
-    println!("| With a `TexGen` | {:.2} ms | {:.2} | {batches} |", dressed.median(), dressed.over(&plain));
+    let names = ["Plain, without the plugin", "Plain", "With a `TexGen`"];
+    for ((name, own), lane) in names.into_iter().zip(&times).zip(&lanes) {
+        println!(
+            "| {name} | {:.2} ms | {:.2} | {} |",
+            own.median(),
+            own.over(&times[0]),
+            lane.opaque_batches()
+        );
+    }
 }

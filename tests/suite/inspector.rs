@@ -113,8 +113,7 @@ fn flags_options_vectors_layers_and_menus_edit_their_fields() {
     desk.click(Role::CheckBox, "layers");
     desk.0
         .get_all_by_role(Role::Button)
-        .filter(|node| node.accesskit_node().label().is_some_and(|label| label == "3"))
-        .last()
+        .rfind(|node| node.accesskit_node().label().is_some_and(|label| label == "3"))
         .unwrap()
         .click();
     desk.settle();

@@ -14,12 +14,16 @@ pub use self::{oblique::ObliqueProjection, off_center::OffCenterProjection, view
 use crate::{
     VeneerProblems, VeneerSystems,
     problem::{Fault, Topic, require_finite},
+    schedule::is_in_use,
 };
 
 pub(crate) fn plugin(app: &mut App) {
     app.add_systems(
         PostUpdate,
-        (fit_lenses, view_reference::place)
+        (
+            fit_lenses.run_if(is_in_use::<OffCenterProjection>.or_else(is_in_use::<ObliqueProjection>)),
+            view_reference::place.run_if(is_in_use::<ViewReference>),
+        )
             .chain_ignore_deferred()
             .in_set(VeneerSystems::Cameras)
             .before(TransformSystems::Propagate)

@@ -18,6 +18,14 @@ pub(crate) fn plugin(app: &mut App) {
         .configure_sets(PostUpdate, after_asset_events.chain().after(AssetEventSystems));
 }
 
+/// Whether any entity has a `C`, or has just lost one. A condition costs far less than an idle system.
+pub(crate) fn is_in_use<C: Component>(
+    wearers: Query<(), With<C>>,
+    mut removed: RemovedComponents<C>,
+) -> bool {
+    removed.read().count() > 0 || !wearers.is_empty()
+}
+
 /// The plugin's work in `PostUpdate`. A change made before a set shows in the same frame.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]

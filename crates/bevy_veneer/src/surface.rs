@@ -39,7 +39,7 @@ pub(crate) use self::{
     subject::{Subject, relative_transform},
     textures::take_over_textures,
 };
-use crate::{DebugView, VeneerSystems, problem::Setback};
+use crate::{DebugView, VeneerSystems, problem::Setback, schedule::is_in_use};
 
 /// A component that changes the derived material of the meshes at and below its entity.
 pub(crate) trait Technique: Component + Reflect + TypePath {
@@ -53,7 +53,7 @@ pub(crate) trait Technique: Component + Reflect + TypePath {
 /// Techniques apply in the order in which they are added.
 pub(crate) fn add_technique<T: Technique>(app: &mut App) {
     app.world_mut().resource_mut::<Techniques>().add::<T>();
-    app.add_systems(PostUpdate, changes::notice_component::<T>.in_set(NoticeChanges));
+    app.add_systems(PostUpdate, changes::notice_component::<T>.run_if(is_in_use::<T>).in_set(NoticeChanges));
 }
 
 /// The systems that fill [`Dirty`], in any order.

@@ -11,7 +11,7 @@ use bevy::{
 
 use super::Billboard;
 use crate::{
-    schedule::Step,
+    schedule::{Step, is_in_use},
     sprite::Card,
     surface::{Dirty, NoticeChanges, relative_transform},
 };
@@ -32,7 +32,8 @@ pub(super) fn plugin(app: &mut App) {
                 .after(VisibilitySystems::CalculateBounds)
                 .before(VisibilitySystems::CheckVisibility)
                 .before(SimulationLightSystems::CheckLightVisibility),
-        ),
+        )
+            .distributive_run_if(is_in_use::<Borrowed>),
     );
 }
 

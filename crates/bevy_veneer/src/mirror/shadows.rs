@@ -8,7 +8,7 @@ use bevy::{
 };
 
 use super::{
-    cameras::Cameras,
+    cameras::{Cameras, has_work},
     plan::{View, Viewer},
     survey::Survey,
 };
@@ -22,6 +22,7 @@ pub(super) fn plugin(app: &mut App) {
     app.add_systems(
         PostUpdate,
         narrow_cascades
+            .run_if(has_work)
             .after(SimulationLightSystems::UpdateLightFrusta)
             .before(SimulationLightSystems::CheckLightVisibility),
     );

@@ -27,6 +27,7 @@ pub(super) fn plugin(app: &mut App) {
         (
             place.run_if(has_work).in_set(VeneerSystems::Probes).after(Reveal),
             leave_out_carriers
+                .run_if(has_work)
                 .after(VisibilitySystems::CheckVisibility)
                 .before(SimulationLightSystems::CheckLightVisibility),
         ),

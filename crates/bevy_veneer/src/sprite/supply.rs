@@ -12,15 +12,21 @@ use super::{
     BillboardCrowd, BillboardSprite, CrowdMember,
     records::{MOST_RECORDS, Record, Records, record},
 };
-use crate::{problem::Fault, schedule::Step, surface::Dirty};
+use crate::{
+    problem::Fault,
+    schedule::{Step, is_in_use},
+    surface::Dirty,
+};
 
 /// A crowd's vertices are only counted, so they have the smallest position that there is.
 const CROWD_VERTEX: MeshVertexAttribute =
     MeshVertexAttribute { format: VertexFormat::Unorm8x4, ..Mesh::ATTRIBUTE_POSITION };
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Supplies>()
-        .add_systems(PostUpdate, (take_back, supply).chain().in_set(Step::Sprites));
+    app.init_resource::<Supplies>().add_systems(
+        PostUpdate,
+        (take_back, supply).chain().run_if(is_in_use::<BillboardSprite>).in_set(Step::Sprites),
+    );
 }
 
 #[derive(Resource, Default)]

@@ -13,7 +13,9 @@ use super::{
 use crate::problem::Fault;
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Frames>().add_systems(PostUpdate, notice_comings_and_goings.in_set(NoticeChanges));
+    let any = |frames: Res<Frames>| !frames.0.is_empty();
+    app.init_resource::<Frames>()
+        .add_systems(PostUpdate, notice_comings_and_goings.run_if(any).in_set(NoticeChanges));
     app.sub_app_mut(RenderApp).add_systems(ExtractSchedule, upload);
 }
 

@@ -6,13 +6,14 @@ use bevy::{
     prelude::*,
 };
 
-use crate::schedule::Step;
+use crate::schedule::{Step, is_in_use};
 
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(
         PostUpdate,
         (restore, widen)
             .chain_ignore_deferred()
+            .run_if(is_in_use::<Widened>)
             .in_set(Step::Bounds)
             .after(VisibilitySystems::CalculateBounds)
             .before(VisibilitySystems::CheckVisibility)

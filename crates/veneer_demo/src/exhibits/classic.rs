@@ -60,7 +60,7 @@ fn build(bay: &mut Bay) {
             name,
             sheet,
             StandardMaterial::from(image),
-            (affine, blocky.clone(), TextureLayers::from(baked), fullbright, place),
+            (affine, blocky, TextureLayers::from(baked), fullbright, place),
         );
     }
     bay.placard("light maps on affine textures", at(0.0, 2.75, -1.7));
