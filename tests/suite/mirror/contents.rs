@@ -108,6 +108,22 @@ fn masked_and_blended_meshes_are_reflected_in_order() {
 }
 
 #[test]
+fn blended_meshes_that_share_a_material_are_all_reflected() {
+    let mut stage = Stage::shared();
+    stage.put(square(3.0), StandardMaterial { cull_mode: None, ..paint(YELLOW) }, at(0.5, 0.0, 6.0));
+    let film = StandardMaterial {
+        alpha_mode: AlphaMode::Blend,
+        cull_mode: None,
+        ..unlit(color(RED).with_alpha(0.5))
+    };
+    let film = MeshMaterial3d::<StandardMaterial>(stage.add_asset(film));
+    for place in [at(0.2, 0.3, 4.0), at(1.2, -0.5, 5.0)] {
+        stage.put(square(2.0), default(), (film.clone(), place));
+    }
+    assert_reflected(&mut stage, (), 0.997);
+}
+
+#[test]
 fn the_skybox_fog_and_environment_light_are_reflected() {
     let mut stage = Stage::shared();
     let cube = stage.colored_cube();

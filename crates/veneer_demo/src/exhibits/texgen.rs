@@ -34,7 +34,7 @@ fn build(bay: &mut Bay) {
         "Globe",
         ball(0.62),
         StandardMaterial::from(map),
-        (TexGen::spherical().with_scroll(Vec2::X * -0.02), Featured, tilted),
+        (TexGen::spherical().with_scroll(Vec2::X * -0.02), tilted),
     );
     bay.put(
         "Pot",
@@ -49,7 +49,7 @@ fn build(bay: &mut Bay) {
         "Die",
         Cuboid::from_length(0.7),
         glossy(die),
-        (TexGen::two_part(Shape::Die, Ray::ShapeNormal), SPIN, on_corner),
+        (TexGen::two_part(Shape::Die, Ray::ShapeNormal), Featured, SPIN, on_corner),
     );
 
     let [colors, heights] = art::stone::boulder().map(|image| bay.add(image));

@@ -33,31 +33,24 @@ pub(super) fn draw_reflection(
     let entity = view.entity();
     let (view, uniform, skybox) = view.into_inner();
     let Some(script) = script.pass(entity) else { return };
-    let Some(color) = color_attachment(world, script) else { return };
+    let phase = &view.retained_view_entity;
     draw_cascades(world, script, &mut context);
 
+    // Sorted items get a pass of their own, as in Bevy. Within one pass, lavapipe would draw no more
+    // of a sorted multi-draw than the last opaque one's count.
+    let is_split = script.flood.is_none()
+        && (sorted::<Transmissive3d>(world, phase).is_some()
+            || sorted::<Transparent3d>(world, phase).is_some());
     let recorder = context.diagnostic_recorder();
-    let mut pass = context.begin_tracked_render_pass(RenderPassDescriptor {
-        label: Some("mirror_reflection"),
-        color_attachments: &[Some(color)],
-        depth_stencil_attachment: Some(RenderPassDepthStencilAttachment {
-            view: &script.canvas.depth_stencil,
-            depth_ops: Some(operations(script.is_first.then_some(0.0))),
-            stencil_ops: Some(operations(script.is_first.then_some(0))),
-        }),
-        ..default()
-    });
     let recorder = recorder.as_deref();
-    let span = recorder.pass_span(&mut pass, "mirror_reflection");
-    set_viewport(&mut pass, &script.canvas);
+    let Some(mut pass) = begin_pass(world, script, script.is_first, !is_split, &mut context) else { return };
+    let mut span = recorder.pass_span(&mut pass, "mirror_reflection");
     draw_strokes(world, &mut pass, &script.before);
 
-    pass.set_stencil_reference(script.stencil);
-    set_scissor(&mut pass, script.scissor);
+    confine(&mut pass, script);
     if let Some(flood) = &script.flood {
         draw_strokes(world, &mut pass, std::slice::from_ref(flood));
     } else {
-        let phase = &view.retained_view_entity;
         draw_binned::<Opaque3d>(world, &mut pass, phase, entity);
         draw_binned::<AlphaMask3d>(world, &mut pass, phase, entity);
         if let Some(SkyboxBindGroup((bind_group, offset))) = skybox
@@ -67,6 +60,14 @@ pub(super) fn draw_reflection(
             pass.set_bind_group(0, bind_group, &[uniform.offset, *offset]);
             pass.draw(0..3, 0..1);
         }
+    }
+    if is_split {
+        span.end(&mut pass);
+        drop(pass);
+        let Some(second) = begin_pass(world, script, false, true, &mut context) else { return };
+        pass = second;
+        span = recorder.pass_span(&mut pass, "mirror_reflection_sorted");
+        confine(&mut pass, script);
         draw_sorted::<Transmissive3d>(world, &mut pass, phase, entity);
         draw_sorted::<Transparent3d>(world, &mut pass, phase, entity);
     }
@@ -97,8 +98,14 @@ pub(super) fn seal_glass(
 }
 
 /// Samples are resolved once, by the last pass that draws into them.
-fn color_attachment<'w>(world: &'w World, script: &'w Pass) -> Option<RenderPassColorAttachment<'w>> {
-    Some(match &script.canvas.color {
+fn begin_pass<'a>(
+    world: &World,
+    script: &Pass,
+    clears: bool,
+    ends_view: bool,
+    context: &'a mut RenderContext,
+) -> Option<TrackedRenderPass<'a>> {
+    let color = match &script.canvas.color {
         Colors::Viewer(viewer) => RenderPassColorAttachment {
             resolve_target: None,
             ..world.get::<ViewTarget>(*viewer)?.get_color_attachment()
@@ -106,10 +113,29 @@ fn color_attachment<'w>(world: &'w World, script: &'w Pass) -> Option<RenderPass
         Colors::Own(own) => RenderPassColorAttachment {
             view: own.multisampled.as_ref().unwrap_or(&own.resolved),
             depth_slice: None,
-            resolve_target: (own.multisampled.is_some() && script.stencil == 0).then_some(&own.resolved),
-            ops: operations(script.is_first.then(|| own.clear.into())),
+            resolve_target: (own.multisampled.is_some() && script.stencil == 0 && ends_view)
+                .then_some(&own.resolved),
+            ops: operations(clears.then(|| own.clear.into())),
         },
-    })
+    };
+    let mut pass = context.begin_tracked_render_pass(RenderPassDescriptor {
+        label: Some("mirror_reflection"),
+        color_attachments: &[Some(color)],
+        depth_stencil_attachment: Some(RenderPassDepthStencilAttachment {
+            view: &script.canvas.depth_stencil,
+            depth_ops: Some(operations(clears.then_some(0.0))),
+            stencil_ops: Some(operations(clears.then_some(0))),
+        }),
+        ..default()
+    });
+    set_viewport(&mut pass, &script.canvas);
+    Some(pass)
+}
+
+/// To the view's own glass.
+fn confine(pass: &mut TrackedRenderPass, script: &Pass) {
+    pass.set_stencil_reference(script.stencil);
+    set_scissor(pass, script.scissor);
 }
 
 fn operations<V>(clear: Option<V>) -> Operations<V> {
@@ -201,15 +227,21 @@ fn draw_binned<'w, I: BinnedPhaseItem>(
     }
 }
 
+/// The phase, unless it is empty.
+fn sorted<'w, I: SortedPhaseItem>(
+    world: &'w World,
+    phase: &RetainedViewEntity,
+) -> Option<&'w SortedRenderPhase<I>> {
+    world.resource::<ViewSortedRenderPhases<I>>().get(phase).filter(|phase| !phase.items.is_empty())
+}
+
 fn draw_sorted<'w, I: SortedPhaseItem>(
     world: &'w World,
     pass: &mut TrackedRenderPass<'w>,
     phase: &RetainedViewEntity,
     view: Entity,
 ) {
-    let phase =
-        world.resource::<ViewSortedRenderPhases<I>>().get(phase).filter(|phase| !phase.items.is_empty());
-    if let Some(Err(error)) = phase.map(|phase| phase.render(pass, world, view)) {
+    if let Some(Err(error)) = sorted::<I>(world, phase).map(|phase| phase.render(pass, world, view)) {
         error_once!("Part of a mirror's reflection could not be drawn: {error}");
     }
 }
