@@ -1,5 +1,6 @@
 //! The plugin under the conditions of real games, and under abuse.
 
+mod compilation;
 #[cfg(target_os = "linux")]
 mod examples;
 mod pairs;
@@ -96,33 +97,6 @@ fn a_server_with_bevys_plugins_and_no_backend_keeps_the_components_as_plain_data
     assert_eq!(app.world().get::<Mirror>(mirror), Some(&Mirror::default()));
     assert!(app.world().resource::<bevy_veneer::VeneerStatus>().is_ready());
     assert!(stage.take_log().iter().all(|line| !line.contains("has no effect")));
-}
-
-#[test]
-fn while_shaders_compile_each_frame_is_the_old_picture_or_the_new() {
-    let mut stage = Stage::new(Options { synchronous: false, ..default() }, |_| {});
-    stage.camera(at(0.0, 0.0, 2.0));
-    stage.put(Cuboid::new(9.0, 9.0, 1.0), paint(BLUE), at(0.0, 0.0, 4.0));
-    let quarters = stage.quarters();
-    let sheet = stage.put(square(4.0), unlit(quarters), ());
-    let changes: [fn(&mut Stage, Entity); 3] = [
-        |stage, sheet| stage.set(sheet, TexGen::planar(Vec4::W * 0.75, Vec4::W * 0.75)),
-        |stage, sheet| {
-            stage.set(sheet, (TexGen::planar(Vec4::W * 0.25, Vec4::W * 0.25), Billboard::screen()))
-        },
-        |stage, sheet| _ = stage.entity_mut(sheet).remove::<Billboard>().insert(Mirror::default()),
-    ];
-    let mut old = stage.render();
-    for (change, new) in changes.into_iter().zip([YELLOW, RED, BLUE]) {
-        change(&mut stage, sheet);
-        let (start, mut picture) = (std::time::Instant::now(), stage.next_frame());
-        while picture.count(new) < 160 * 120 {
-            picture.assert_matches(&old, 0, 1.0);
-            assert!(start.elapsed().as_secs() < 180, "the change never showed");
-            picture = stage.next_frame();
-        }
-        old = stage.render();
-    }
 }
 
 #[test]

@@ -12,6 +12,7 @@ mod deferred;
 mod draw;
 mod pane;
 mod pipelines;
+mod readiness;
 mod script;
 mod twins;
 mod views;
@@ -56,7 +57,7 @@ pub(super) fn plugin(app: &mut App) {
             Render,
             (
                 pane::queue_panes.in_set(RenderSystems::QueueSweep),
-                (script::write_script, twins::swap_in, script::cut_unready)
+                (script::write_script, twins::swap_in, readiness::wait_or_cut)
                     .chain()
                     .after(RenderSystems::Prepare)
                     .before(RenderSystems::Render),

@@ -42,7 +42,7 @@ use crate::{
 };
 
 pub(super) struct Pane {
-    pipeline: CachedRenderPipelineId,
+    pub pipeline: CachedRenderPipelineId,
     textures: BindGroup,
     material: Option<BindGroup>,
     shape: Shape,

@@ -2,10 +2,7 @@
 
 use bevy::{
     core_pipeline::skybox::SkyboxPipelineId,
-    ecs::{
-        entity::{EntityHashMap, EntityHashSet},
-        system::SystemParam,
-    },
+    ecs::{entity::EntityHashMap, system::SystemParam},
     prelude::*,
     render::{
         globals::GlobalsBuffer,
@@ -138,38 +135,6 @@ pub(super) fn write_script(
                 &BindGroupEntries::with_indices(((0, view), (11, globals))),
             )
         });
-}
-
-/// Until all of a viewer's glass can be drawn, its mirrors show their plain materials. At first they also wait
-/// for all that they reflect. Later, a thing whose shader is being compiled is just left out, as Bevy leaves it out.
-pub(super) fn cut_unready(
-    mut cache: ResMut<PipelineCache>,
-    mut script: ResMut<Script>,
-    twins: Res<Twins>,
-    mut showing: Local<EntityHashSet>,
-) {
-    cache.process_queue();
-    script.scenes.retain(|viewer, scene| {
-        let contents = twins.awaited.iter().filter(|awaited| awaited.0 == *viewer).map(|awaited| awaited.1);
-        let contents = contents.chain(scene.passes.values().filter_map(|pass| pass.skybox));
-        // A shader that has failed will never be ready.
-        let is_compiling = |id| {
-            !matches!(
-                cache.get_render_pipeline_state(id),
-                CachedPipelineState::Ok(_) | CachedPipelineState::Err(_)
-            )
-        };
-        if !showing.contains(viewer) && contents.into_iter().any(is_compiling) {
-            return false;
-        }
-        let passes = scene.passes.values();
-        let strokes =
-            passes.clone().flat_map(|pass| pass.before.iter().chain(&pass.after)).chain(&scene.seal);
-        let others =
-            passes.flat_map(|pass| pass.blurs.iter().map(|blur| blur.pipeline).chain([pass.clear_cascade]));
-        strokes.map(|stroke| stroke.pipeline).chain(others).all(|id| cache.get_render_pipeline(id).is_some())
-    });
-    *showing = script.scenes.keys().copied().collect();
 }
 
 pub(super) fn clear_script(mut script: ResMut<Script>) {

@@ -71,6 +71,16 @@ pub(super) struct Phases<'w> {
 }
 
 impl Phases<'_> {
+    /// It costs as much as a swap, so it is not for every frame.
+    pub fn any_pipeline(&mut self, view: &RetainedViewEntity, test: impl Fn(Id) -> bool) -> bool {
+        let mut is_found = false;
+        self.swap(view, |id| {
+            is_found |= id != Id::INVALID && test(id);
+            id
+        });
+        is_found
+    }
+
     fn swap(&mut self, view: &RetainedViewEntity, mut other: impl FnMut(Id) -> Id) {
         let mut swap = |pipeline: &mut Id| *pipeline = other(*pipeline);
         if let Some(phase) = self.opaque.get_mut(view) {
