@@ -165,6 +165,7 @@ fn a_preset_reads_the_same_however_an_editor_has_saved_it() {
             .replace("    Sky", "version:1,Sky")
             .into(),
         (clean.clone() + "// the end").into(),
+        format!("// the start\n{clean}").replace('\n', "\r").into(),
     ] {
         assert_eq!(read(variant), read(clean.clone().into()));
     }
@@ -191,6 +192,7 @@ fn a_bad_preset_is_refused_with_its_line_and_cause() {
         (third_line(&format!("Sky: {}", "[".repeat(100_000))), Some(3), "deep"),
         (b"(Hologram: (),\nversion: 2)".into(), Some(2), "version 2"),
         (b"(Mirror: ())".into(), Some(1), "version"),
+        (b"\r\n".into(), None, "empty"),
         (b"(version: 1,\n// \xe9\n)".into(), Some(2), "UTF-8"),
         (vec![b' '; Preset::LARGEST + 1], None, "at most"),
     ] {

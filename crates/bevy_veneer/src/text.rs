@@ -26,5 +26,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, usize> {
             .map(String::from)
             .map_err(|error| bytes[..error.valid_up_to()].split(|&byte| byte == b'\n').count()),
     };
-    Ok(text?.trim_start_matches('\u{feff}').to_owned())
+    let text = text?.trim_start_matches('\u{feff}').to_owned();
+    // With bare carriage returns for line endings, a comment would swallow the rest of the file.
+    Ok(if text.contains('\n') { text } else { text.replace('\r', "\n") })
 }

@@ -35,6 +35,10 @@ pub(super) fn read(bytes: &[u8], registry: &TypeRegistry, load: Load) -> Result<
         line: Some(line),
         cause: "the text is neither UTF-8 nor UTF-16".into(),
     })?;
+    if text.trim().is_empty() {
+        let cause = format!("the file is empty, and the shortest preset is `(version: {VERSION})`");
+        return Err(PresetError { line: None, cause });
+    }
     // RON counts a bracket twice.
     let options = ron::Options::default()
         .with_recursion_limit(2 * DEEPEST)
