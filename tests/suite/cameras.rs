@@ -148,3 +148,17 @@ fn a_degenerate_frustum_is_named_and_the_cameras_own_projection_comes_back() {
     stage.entity_mut(camera).remove::<ObliqueProjection>();
     stage.next_frame().assert_matches(&own, 0, 1.0);
 }
+
+#[test]
+fn a_projection_that_the_game_sets_meanwhile_outlives_the_lens() {
+    let mut stage = Stage::shared();
+    let wide = || Projection::from(PerspectiveProjection { fov: 1.5, ..default() });
+    let camera = stage.camera((at(0.0, 0.0, 3.0), wide()));
+    stage.put(square(2.0), paint(RED), ());
+    let expected = stage.render();
+
+    stage.set(camera, (Projection::default(), ObliqueProjection::cabinet().with_height(2.0)));
+    stage.render().assert_differs(&expected, 0.05);
+    stage.entity_mut(camera).remove::<ObliqueProjection>().insert(wide());
+    stage.render().assert_matches(&expected, 0, 1.0);
+}

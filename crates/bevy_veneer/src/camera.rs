@@ -57,10 +57,17 @@ fn fit_lenses(
 
         let own = displaced.remove(&entity);
         let Ok(mut projection) = cameras.get_mut(entity) else { continue };
-        let (own, lens) = (own.unwrap_or_else(|| projection.clone()), lens.ok().flatten());
+        // The game may have set another since.
+        let own = own.filter(|_| is_lens(&projection)).unwrap_or_else(|| projection.clone());
+        let lens = lens.ok().flatten();
         *projection = lens.clone().unwrap_or_else(|| own.clone());
         displaced.extend(lens.map(|_| (entity, own)));
     }
+}
+
+fn is_lens(projection: &Projection) -> bool {
+    let Projection::Custom(custom) = projection else { return false };
+    custom.get::<OffCenterProjection>().is_some() || custom.get::<ObliqueProjection>().is_some()
 }
 
 fn require_sound(
