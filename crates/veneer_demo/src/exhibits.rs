@@ -2,6 +2,7 @@
 
 mod billboard;
 mod bump;
+mod cameras;
 mod classic;
 mod environment;
 mod filters;
@@ -18,7 +19,7 @@ use bevy::prelude::*;
 
 use crate::{art, bay::*, inputs::Inputs, motion};
 
-pub const EXHIBITS: [Exhibit; 13] = [
+pub const EXHIBITS: [Exhibit; 15] = [
     mirror::EXHIBIT,
     water::EXHIBIT,
     texgen::EXHIBIT,
@@ -31,6 +32,8 @@ pub const EXHIBITS: [Exhibit; 13] = [
     volume::EXHIBIT,
     billboard::EXHIBIT,
     classic::EXHIBIT,
+    cameras::OBLIQUE,
+    cameras::OFF_CENTER,
     model::EXHIBIT,
 ];
 

@@ -1,6 +1,7 @@
 //! The row of exhibits, and the camera's visit to one of them.
 
 mod captions;
+mod lens;
 mod orbit;
 mod terrace;
 
@@ -8,6 +9,7 @@ use bevy::prelude::*;
 use bevy_veneer::prelude::*;
 use bevy_veneer_inspector::VeneerInspector;
 
+pub use self::lens::Lens;
 use crate::{
     bay::{Bay, at},
     exhibits::{EXHIBITS, Featured},
@@ -23,7 +25,11 @@ pub fn plugin(app: &mut App) {
     let first = app.world().resource::<Flags>().exhibit.unwrap_or(0);
     app.insert_resource(Visit(first))
         .add_systems(OnEnter(Screen::Gallery), (open, terrace::build, build_exhibits))
-        .add_systems(OnExit(Screen::Gallery), |mut time: ResMut<Time<Virtual>>| time.unpause())
+        .add_systems(
+            OnExit(Screen::Gallery),
+            (|mut time: ResMut<Time<Virtual>>| time.unpause(), lens::take_off),
+        )
+        .add_systems(Update, lens::fit.after(arrive).run_if(in_state(Screen::Gallery)))
         .add_systems(
             Update,
             (arrive, captions::write).run_if(in_state(Screen::Gallery).and_then(resource_changed::<Visit>)),

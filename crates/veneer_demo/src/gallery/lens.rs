@@ -1,0 +1,53 @@
+//! The exhibits that are seen through a projection of their own.
+
+use bevy::prelude::*;
+use bevy_veneer::{ObliqueProjection, OffCenterProjection};
+use bevy_veneer_inspector::VeneerInspector;
+
+use super::{Focus, Stand, Visit};
+
+/// On the root of such an exhibit.
+#[derive(Component)]
+pub enum Lens {
+    Oblique,
+    OffCenter,
+}
+
+type Lenses = (ObliqueProjection, OffCenterProjection);
+
+/// It follows the zoom and the window's shape, and otherwise leaves the inspector's edits alone.
+pub fn fit(
+    mut commands: Commands,
+    visit: Res<Visit>,
+    stands: Query<(&Stand, &Lens)>,
+    camera: Single<(Entity, &Camera, &Transform, &Focus)>,
+    inspector: Option<ResMut<VeneerInspector>>,
+    mut fitted: Local<Vec2>,
+) {
+    let (entity, camera, place, focus) = *camera;
+    let size = camera.logical_viewport_size().unwrap_or(Vec2::ONE).max(Vec2::ONE);
+    let (distance, aspect) = (place.translation.distance(focus.0), size.x / size.y);
+    if !visit.is_changed() && fitted.abs_diff_eq(Vec2::new(distance, aspect), 1e-3) {
+        return;
+    }
+    *fitted = Vec2::new(distance, aspect);
+
+    let mut camera = commands.entity(entity);
+    camera.remove_if::<Lenses>(|| visit.is_changed());
+    let Some((_, lens)) = stands.iter().find(|(stand, _)| stand.0 == visit.0) else { return };
+    match lens {
+        Lens::Oblique => {
+            camera.insert(ObliqueProjection::cabinet().with_height(0.58 * distance).with_focus(distance))
+        }
+        Lens::OffCenter => {
+            camera.insert(OffCenterProjection::new(-0.04 * aspect, 0.04 * aspect, -0.02, 0.06, 0.1, 1000.0))
+        }
+    };
+    if let Some(mut inspector) = inspector.filter(|_| visit.is_changed()) {
+        inspector.selected = Some(entity);
+    }
+}
+
+pub fn take_off(mut commands: Commands, camera: Single<Entity, With<Camera>>) {
+    commands.entity(*camera).remove::<Lenses>();
+}
