@@ -29,6 +29,10 @@ mod environment {}
 mod billboards {}
 
 #[cfg(doctest)]
+#[doc = include_str!("animation.md")]
+mod animation {}
+
+#[cfg(doctest)]
 #[doc = include_str!("classic.md")]
 mod classic {}
 

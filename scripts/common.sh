@@ -1,8 +1,9 @@
 # Shared by the scripts beside it.
 
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/bevy_veneer
 # One build of Bevy serves every checkout.
-export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-${XDG_CACHE_HOME:-$HOME/.cache}/bevy_veneer/target}
+export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$CACHE/target}
 
 # Vulkan, a software driver for it, and what a window needs under X11.
 RENDERING_PACKAGES=(libvulkan1 mesa-vulkan-drivers libxkbcommon-x11-0 libxcursor1 libxi6 libx11-xcb1)
@@ -23,3 +24,30 @@ install_missing() {
 
 # Mesa complains on every start without one.
 export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-${TMPDIR:-/tmp}}
+
+# With backtraces on, the renderer captures backtraces as it runs, which is slow.
+export RUST_BACKTRACE=${RUST_BACKTRACE:-0}
+
+# Points Vulkan at a current lavapipe, which has bindless textures as GPUs do. A driver that the user has chosen, or a
+# GPU, is left alone. It fails if there is no such lavapipe and micromamba cannot install one.
+use_current_mesa() {
+    [ -z "${VK_ICD_FILENAMES:-}${VK_DRIVER_FILES:-}" ] && [ "$(uname)" = Linux ] || return 0
+    ! compgen -G '/dev/dri/renderD*' >/dev/null || return 0
+    local prefix=$CACHE/mesa
+    local manifest=$prefix/share/vulkan/icd.d/lvp_icd.$(uname -m).json
+    if [ ! -f "$manifest" ] && command -v micromamba >/dev/null; then
+        echo "Installing a current Mesa from conda-forge in $prefix" >&2
+        micromamba create --quiet --yes --prefix "$prefix" --override-channels --channel conda-forge 'mesa-lavapipe>=26' >&2 || true
+    fi
+    [ -f "$manifest" ] && export VK_ICD_FILENAMES=$manifest
+}
+
+# step NAME COMMAND...: runs the command and says how long it took.
+step() {
+    local name=$1 start=$SECONDS status=0
+    shift
+    "$@" || status=$?
+    printf '==> %s: %s in %dm %02ds\n' "$name" "$([ $status = 0 ] && echo passed || echo FAILED)" \
+        $(((SECONDS - start) / 60)) $(((SECONDS - start) % 60))
+    return $status
+}

@@ -16,7 +16,7 @@ use bevy::{
 use bevy_veneer::prelude::*;
 use bevy_veneer_inspector::VeneerInspectorPlugin;
 
-const PATIENCE: Duration = Duration::from_secs(120);
+const TIMEOUT: Duration = Duration::from_secs(120);
 
 fn main() -> AppExit {
     App::new()
@@ -62,7 +62,7 @@ fn judge(captured: On<ScreenshotCaptured>, time: Res<Time<Real>>, mut exit: Mess
     if matches!(middle, Ok([250..=255, 0..=5, 0..=5])) {
         println!("The mirror shows the box.");
         exit.write(AppExit::Success);
-    } else if time.elapsed() > PATIENCE {
+    } else if time.elapsed() > TIMEOUT {
         eprintln!("The mirror never showed the box. The middle of the picture is {middle:?}.");
         exit.write(AppExit::error());
     }

@@ -11,7 +11,7 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-latest
-    timeout-minutes: 90
+    timeout-minutes: 120
     steps:
       - uses: actions/checkout@v4
       - name: Install Rust
@@ -24,6 +24,7 @@ jobs:
             ~/.cargo/registry
             ~/.cache/bevy_veneer/target
           key: build-${{ hashFiles('Cargo.lock') }}
-      - run: .ci/run
+      - uses: mamba-org/setup-micromamba@v2
+      - run: .ci/run --full
         env:
           CARGO_INCREMENTAL: 0

@@ -6,9 +6,9 @@ use bevy::{
     render::render_resource::{TextureDimension, TextureFormat},
 };
 use bevy_veneer::{VeneerStatus, prelude::*};
-use veneer_testkit::Stage;
+use veneer_testkit::TestApp;
 
-use crate::race::{Clock, lane, race};
+use crate::timing::{Clock, measure, variant};
 
 const SIZE: UVec2 = UVec2::new(4096, 2048);
 
@@ -19,11 +19,11 @@ fn panorama(size: UVec2, format: TextureFormat) -> Image {
 
 /// The longest CPU time of a frame in milliseconds, and the most GPU memory, from now until all is ready.
 /// No copy of the image is made on the CPU.
-fn peaks(stage: &mut Stage) -> (f64, u64) {
+fn peaks(app: &mut TestApp) -> (f64, u64) {
     let (mut time, mut memory, mut frames) = (0.0_f64, 0, 0);
-    while frames < 8 || !stage.resource::<VeneerStatus>().is_ready() {
-        time = time.max(stage.update().as_secs_f64() * 1e3);
-        memory = memory.max(stage.gpu_bytes());
+    while frames < 8 || !app.resource::<VeneerStatus>().is_ready() {
+        time = time.max(app.update().as_secs_f64() * 1e3);
+        memory = memory.max(app.gpu_bytes());
         frames += 1;
     }
     (time, memory)
@@ -37,30 +37,30 @@ pub fn loading() {
     for (name, format) in
         [("8-bit", TextureFormat::Rgba8UnormSrgb), ("32-bit float", TextureFormat::Rgba32Float)]
     {
-        let mut lanes = [lane(UVec2::splat(64), true, |_| {})];
-        let stage = &mut lanes[0];
-        stage.camera(Transform::from_xyz(0.0, 0.0, 3.0));
+        let mut variants = [variant(UVec2::splat(64), true, |_| {})];
+        let app = &mut variants[0];
+        app.camera(Transform::from_xyz(0.0, 0.0, 3.0));
         // A small one first, so that shaders are not counted.
-        let small = EnvironmentMap::new(stage.add_asset(panorama(SIZE / 256, format)));
+        let small = EnvironmentMap::new(app.add_asset(panorama(SIZE / 256, format)));
         let ball = (
-            Mesh3d(stage.add_asset(Sphere::new(1.0))),
-            MeshMaterial3d::<StandardMaterial>(stage.add_asset(Color::WHITE)),
+            Mesh3d(app.add_asset(Sphere::new(1.0))),
+            MeshMaterial3d::<StandardMaterial>(app.add_asset(Color::WHITE)),
         );
-        let ball = stage.spawn((ball, small.clone())).id();
-        let [ordinary] = race(&mut lanes, Clock::Cpu, 31).map(|times| times.median());
+        let ball = app.spawn((ball, small.clone())).id();
+        let [ordinary] = measure(&mut variants, Clock::Cpu, 31).map(|times| times.median());
 
-        let stage = &mut lanes[0];
+        let app = &mut variants[0];
         let mut load = |is_used: bool| {
-            let image = stage.add_asset(panorama(SIZE, format));
-            stage.entity_mut(ball).insert(if is_used {
+            let image = app.add_asset(panorama(SIZE, format));
+            app.entity_mut(ball).insert(if is_used {
                 EnvironmentMap::new(image.clone())
             } else {
                 small.clone()
             });
-            let peaks = peaks(stage);
+            let peaks = peaks(app);
             drop(image);
-            stage.entity_mut(ball).insert(small.clone());
-            (0..3).for_each(|_| stage.settle());
+            app.entity_mut(ball).insert(small.clone());
+            (0..3).for_each(|_| app.settle());
             peaks
         };
         let runs: Vec<_> = (0..3).map(|_| [load(false), load(true)]).collect();

@@ -2,20 +2,23 @@
 //!
 //! `scripts/bench [FILTER]` runs the groups whose names hold the filter.
 
+mod animation;
 mod billboards;
 mod environment;
 mod mirrors;
-mod race;
 mod surfaces;
+mod timing;
 mod usual_mirror;
 
-const GROUPS: [(&str, fn()); 9] = [
+const GROUPS: [(&str, fn()); 11] = [
     ("mirror-frames", mirrors::frames),
     ("mirror-cpu", mirrors::cpu),
     ("surface-fill", surfaces::fill),
     ("surface-relief", surfaces::relief),
     ("surface-phong", surfaces::phong),
     ("surface-cpu", surfaces::cpu),
+    ("animation-cpu", animation::cpu),
+    ("animation-large", animation::large),
     ("environment-loading", environment::loading),
     ("billboard-entities", billboards::entities),
     ("billboard-crowds", billboards::crowds),

@@ -2,10 +2,10 @@
 
 use bevy::{camera::visibility::RenderLayers, light::NotShadowCaster, prelude::*};
 use bevy_veneer::prelude::*;
-use veneer_testkit::Stage;
+use veneer_testkit::TestApp;
 
 use crate::{
-    race::{Clock, lane, race, spiral},
+    timing::{Clock, measure, spiral, variant},
     usual_mirror,
 };
 
@@ -62,10 +62,10 @@ pub fn cpu() {
 }
 
 fn compare(name: &str, scene: Scene, clock: Clock, rounds: usize) {
-    let mut lanes =
+    let mut variants =
         [Technique::None, Technique::Usual, Technique::Ours].map(|technique| scene.build(technique));
-    let [none, usual, ours] = race(&mut lanes, clock, rounds);
-    let [bare, expected, actual] = lanes.each_ref().map(|lane| lane.read(&lane.target()));
+    let [none, usual, ours] = measure(&mut variants, clock, rounds);
+    let [bare, expected, actual] = variants.each_ref().map(|variant| variant.read(&variant.target()));
     actual.assert_matches(&expected, 2, 0.995);
     actual.assert_differs(&bare, 0.03);
     println!(
@@ -80,16 +80,16 @@ fn compare(name: &str, scene: Scene, clock: Clock, rounds: usize) {
 }
 
 impl Scene {
-    fn build(self, technique: Technique) -> Stage {
-        let mut stage = lane(self.size, technique == Technique::Ours, usual_mirror::plugin);
-        stage.insert_resource(GlobalAmbientLight::default());
+    fn build(self, technique: Technique) -> TestApp {
+        let mut app = variant(self.size, technique == Technique::Ours, usual_mirror::plugin);
+        app.insert_resource(GlobalAmbientLight::default());
         let eye = Transform::from_xyz(0.0, 2.5, 6.0).looking_at(Vec3::new(0.0, 1.5, -4.0), Vec3::Y);
         let layers = RenderLayers::default().with(usual_mirror::LAYER);
-        stage.camera((eye, self.msaa, layers, MirrorLimits::default().with_bounces(1)));
-        self.furnish(&mut stage);
+        app.camera((eye, self.msaa, layers, MirrorLimits::default().with_bounces(1)));
+        self.spawn_scene(&mut app);
 
-        let glass = Mesh3d(stage.add_asset(Rectangle::new(1.6, 2.6)));
-        let silver = MeshMaterial3d::<StandardMaterial>(stage.add_asset(Color::WHITE));
+        let glass = Mesh3d(app.add_asset(Rectangle::new(1.6, 2.6)));
+        let silver = MeshMaterial3d::<StandardMaterial>(app.add_asset(Color::WHITE));
         for index in 0..self.mirrors {
             let x = 1.8 * (index as f32 - (self.mirrors - 1) as f32 / 2.0);
             let place =
@@ -97,20 +97,20 @@ impl Scene {
             match technique {
                 Technique::None => {}
                 Technique::Usual => {
-                    usual_mirror::spawn(&mut stage, glass.clone(), place, eye, self.msaa, self.size)
+                    usual_mirror::spawn(&mut app, glass.clone(), place, eye, self.msaa, self.size)
                 }
                 Technique::Ours => {
                     // As with the usual technique, no mirror shows in another.
                     let mirror = Mirror::default().with_layers(default());
                     let apart = (RenderLayers::layer(usual_mirror::LAYER), NotShadowCaster);
-                    stage.spawn((glass.clone(), silver.clone(), place, mirror, apart));
+                    app.spawn((glass.clone(), silver.clone(), place, mirror, apart));
                 }
             }
         }
-        stage
+        app
     }
 
-    fn furnish(self, stage: &mut Stage) {
+    fn spawn_scene(self, app: &mut TestApp) {
         let (shell, height): (Mesh, _) = match self.is_closed {
             true => (
                 Mesh::from(Cuboid::new(18.0, 5.0, 18.0))
@@ -122,31 +122,31 @@ impl Scene {
             false => (Plane3d::new(Vec3::Y, Vec2::splat(40.0)).into(), 0.0),
         };
         let shell = (
-            Mesh3d(stage.add_asset(shell)),
-            MeshMaterial3d::<StandardMaterial>(stage.add_asset(Color::srgb(0.5, 0.5, 0.45))),
+            Mesh3d(app.add_asset(shell)),
+            MeshMaterial3d::<StandardMaterial>(app.add_asset(Color::srgb(0.5, 0.5, 0.45))),
         );
-        stage.spawn((shell, Transform::from_xyz(0.0, height, 0.0)));
+        app.spawn((shell, Transform::from_xyz(0.0, height, 0.0)));
 
-        let ball = Mesh3d(stage.add_asset(Sphere::new(0.3).mesh().uv(16, 8)));
+        let ball = Mesh3d(app.add_asset(Sphere::new(0.3).mesh().uv(16, 8)));
         let paints: [Handle<StandardMaterial>; 12] =
-            std::array::from_fn(|hue| stage.add_asset(Color::hsl(30.0 * hue as f32, 0.8, 0.5)));
+            std::array::from_fn(|hue| app.add_asset(Color::hsl(30.0 * hue as f32, 0.8, 0.5)));
         for index in 0..self.balls {
             let place = spiral(index, self.balls, if self.is_closed { 8.5 } else { 25.0 })
                 .with_y(0.3 * (1 + index % 3) as f32);
-            stage.spawn((
+            app.spawn((
                 ball.clone(),
                 MeshMaterial3d(paints[index as usize % 12].clone()),
                 Transform::from_translation(place),
             ));
         }
         for x in [-6.0, -2.0, 2.0, 6.0] {
-            stage.spawn((
+            app.spawn((
                 PointLight { intensity: 3e5, range: 8.0, ..default() },
                 Transform::from_xyz(x, 2.0, 0.0),
             ));
         }
         let sun =
             DirectionalLight { illuminance: 3000.0, shadow_maps_enabled: self.sun_shadows, ..default() };
-        stage.spawn((sun, Transform::from_xyz(3.0, 8.0, -2.0).looking_at(Vec3::ZERO, Vec3::Y)));
+        app.spawn((sun, Transform::from_xyz(3.0, 8.0, -2.0).looking_at(Vec3::ZERO, Vec3::Y)));
     }
 }

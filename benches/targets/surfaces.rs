@@ -6,12 +6,12 @@ use bevy::{
     render::render_resource::{TextureDimension, TextureFormat, TextureViewDescriptor, TextureViewDimension},
 };
 use bevy_veneer::{PhongMaterial, Shading, Source, prelude::*};
-use veneer_testkit::Stage;
+use veneer_testkit::TestApp;
 
-use crate::race::{Clock, Times, lane, race, spiral};
+use crate::timing::{Clock, Times, measure, spiral, variant};
 
 /// Noise, with mipmaps, so that Bevy's material filters as ours does.
-fn texture(stage: &mut Stage, layers: u32) -> Handle<Image> {
+pub fn texture(app: &mut TestApp, layers: u32) -> Handle<Image> {
     let size = bevy::render::render_resource::Extent3d {
         depth_or_array_layers: layers,
         ..UVec2::splat(512).to_extents()
@@ -25,51 +25,52 @@ fn texture(stage: &mut Stage, layers: u32) -> Handle<Image> {
     image.sampler = ImageSampler::linear();
     image.texture_view_descriptor = (layers == 6)
         .then(|| TextureViewDescriptor { dimension: Some(TextureViewDimension::Cube), ..default() });
-    stage.add_asset(image)
+    app.add_asset(image)
 }
 
-/// A lit, textured ball that fills the screen. `dress` gets the camera and the ball.
-fn full_screen(dress: impl FnOnce(&mut Stage, Entity, Entity)) -> Stage {
-    let mut stage = lane(UVec2::new(960, 540), true, |_| {});
-    let camera = stage.camera(Transform::from_xyz(0.0, 0.0, 1.4));
-    stage.spawn(DirectionalLight::default());
-    let material: StandardMaterial = texture(&mut stage, 1).into();
+/// A lit, textured ball that fills the screen. `apply` gets the camera and the ball.
+fn full_screen(apply: impl FnOnce(&mut TestApp, Entity, Entity)) -> TestApp {
+    let mut app = variant(UVec2::new(960, 540), true, |_| {});
+    let camera = app.camera(Transform::from_xyz(0.0, 0.0, 1.4));
+    app.spawn(DirectionalLight::default());
+    let material: StandardMaterial = texture(&mut app, 1).into();
     let ball = (
-        Mesh3d(stage.add_asset(
+        Mesh3d(app.add_asset(
             Sphere::new(1.0).mesh().uv(32, 16).with_generated_tangents().expect("a sphere has UVs"),
         )),
-        MeshMaterial3d::<StandardMaterial>(stage.add_asset(material)),
+        MeshMaterial3d::<StandardMaterial>(app.add_asset(material)),
     );
-    let ball = stage.spawn(ball).id();
-    dress(&mut stage, camera, ball);
-    stage
+    let ball = app.spawn(ball).id();
+    apply(&mut app, camera, ball);
+    app
 }
 
 pub fn fill() {
-    let mapped = |mapping: TexGen| full_screen(|stage, _, ball| _ = stage.entity_mut(ball).insert(mapping));
-    let mut lanes = [
+    let mapped = |mapping: TexGen| full_screen(|app, _, ball| _ = app.entity_mut(ball).insert(mapping));
+    let mut variants = [
         full_screen(|_, _, _| {}),
         mapped(TexGen::planar(Vec4::X, Vec4::Y)),
         mapped(TexGen::spherical()),
         mapped(TexGen::cylindrical()),
         mapped(TexGen::default()),
-        full_screen(|stage, camera, ball| {
+        full_screen(|app, camera, ball| {
             let (cube, metal) =
-                (texture(stage, 6), stage.add_asset(StandardMaterial { metallic: 1.0, ..default() }));
-            stage.entity_mut(camera).insert(EnvironmentMapLight {
+                (texture(app, 6), app.add_asset(StandardMaterial { metallic: 1.0, ..default() }));
+            app.entity_mut(camera).insert(EnvironmentMapLight {
                 diffuse_map: cube.clone(),
                 specular_map: cube,
                 intensity: 1e3,
                 ..default()
             });
-            stage.entity_mut(ball).insert(MeshMaterial3d::<StandardMaterial>(metal));
+            app.entity_mut(ball).insert(MeshMaterial3d::<StandardMaterial>(metal));
         }),
-        full_screen(|stage, _, ball| {
-            let chrome = EnvironmentMap::new(texture(stage, 6));
-            stage.entity_mut(ball).insert(chrome);
+        full_screen(|app, _, ball| {
+            let chrome = EnvironmentMap::new(texture(app, 6));
+            app.entity_mut(ball).insert(chrome);
         }),
     ];
-    let [uvs, planar, spherical, cylindrical, triplanar, lit, chrome] = race(&mut lanes, Clock::Frame, 15);
+    let [uvs, planar, spherical, cylindrical, triplanar, lit, chrome] =
+        measure(&mut variants, Clock::Frame, 15);
     print_table(&[
         ("Planar", &planar, &uvs),
         ("Spherical", &spherical, &uvs),
@@ -80,32 +81,32 @@ pub fn fill() {
 }
 
 pub fn relief() {
-    let layered = |source: fn(&mut Stage) -> Source| {
-        full_screen(|stage, _, ball| {
-            let layers = TextureLayers::from(Layer::of(source(stage)));
-            stage.entity_mut(ball).insert(layers);
+    let layered = |source: fn(&mut TestApp) -> Source| {
+        full_screen(|app, _, ball| {
+            let layers = TextureLayers::from(Layer::of(source(app)));
+            app.entity_mut(ball).insert(layers);
         })
     };
-    let mut lanes = [
-        full_screen(|stage, _, ball| {
+    let mut variants = [
+        full_screen(|app, _, ball| {
             let material =
-                StandardMaterial { normal_map_texture: Some(texture(stage, 1)), ..texture(stage, 1).into() };
-            let material = MeshMaterial3d::<StandardMaterial>(stage.add_asset(material));
-            stage.entity_mut(ball).insert(material);
+                StandardMaterial { normal_map_texture: Some(texture(app, 1)), ..texture(app, 1).into() };
+            let material = MeshMaterial3d::<StandardMaterial>(app.add_asset(material));
+            app.entity_mut(ball).insert(material);
         }),
-        full_screen(|stage, _, ball| {
-            let bump = BumpMap::height(texture(stage, 1)).with_strength(0.002);
-            stage.entity_mut(ball).insert(bump);
+        full_screen(|app, _, ball| {
+            let bump = BumpMap::height(texture(app, 1)).with_strength(0.002);
+            app.entity_mut(ball).insert(bump);
         }),
-        layered(|stage| {
-            Pattern::fbm().bake(64, &mut stage.resource_mut()).expect("64 is within the limit").into()
+        layered(|app| {
+            Pattern::fbm().bake(64, &mut app.resource_mut()).expect("64 is within the limit").into()
         }),
         layered(|_| Pattern::noise().into()),
         layered(|_| Pattern::fbm().into()),
         layered(|_| Pattern::wood().into()),
         layered(|_| Pattern::marble().into()),
     ];
-    let [mapped, bumped, baked, noise, fbm, wood, marble] = race(&mut lanes, Clock::Frame, 15);
+    let [mapped, bumped, baked, noise, fbm, wood, marble] = measure(&mut variants, Clock::Frame, 15);
     print_table(&[
         ("Height bump", &bumped, &mapped),
         ("Noise", &noise, &baked),
@@ -117,20 +118,19 @@ pub fn relief() {
 
 /// The sun and three point lights, all of which reach the whole picture.
 pub fn phong() {
-    let mut lanes = [None, Some(Shading::PerFragment), Some(Shading::Gouraud)].map(|shading| {
-        full_screen(|stage, _, ball| {
+    let mut variants = [None, Some(Shading::PerFragment), Some(Shading::Gouraud)].map(|shading| {
+        full_screen(|app, _, ball| {
             for x in [-2.0, 0.0, 2.0] {
-                stage.spawn((PointLight::default(), Transform::from_xyz(x, 1.0, 4.0)));
+                app.spawn((PointLight::default(), Transform::from_xyz(x, 1.0, 4.0)));
             }
             if let Some(shading) = shading {
                 let plastic = PhongMaterial::default().with_specular(Color::WHITE, 30.0);
-                stage
-                    .entity_mut(ball)
+                app.entity_mut(ball)
                     .insert(Phong::new(plastic).with_shading(shading).with_local_viewer(true));
             }
         })
     });
-    let [standard, per_fragment, gouraud] = race(&mut lanes, Clock::Frame, 15);
+    let [standard, per_fragment, gouraud] = measure(&mut variants, Clock::Frame, 15);
     print_table(&[
         ("Phong, per fragment", &per_fragment, &standard),
         ("Phong, Gouraud", &gouraud, &standard),
@@ -150,32 +150,32 @@ fn print_table(rows: &[(&str, &Times, &Times)]) {
 }
 
 pub fn cpu() {
-    let mut lanes = [(false, false), (true, false), (true, true)].map(|(veneer, is_dressed)| {
-        let mut stage = lane(UVec2::splat(16), veneer, |_| {});
-        stage.camera(Transform::from_xyz(0.0, 80.0, 0.0).looking_at(Vec3::ZERO, Vec3::Z));
-        let material: StandardMaterial = texture(&mut stage, 1).into();
+    let mut variants = [(false, false), (true, false), (true, true)].map(|(veneer, has_texgen)| {
+        let mut app = variant(UVec2::splat(16), veneer, |_| {});
+        app.camera(Transform::from_xyz(0.0, 80.0, 0.0).looking_at(Vec3::ZERO, Vec3::Z));
+        let material: StandardMaterial = texture(&mut app, 1).into();
         let tile = (
-            Mesh3d(stage.add_asset(Plane3d::new(Vec3::Y, Vec2::splat(0.1)))),
-            MeshMaterial3d::<StandardMaterial>(stage.add_asset(material)),
+            Mesh3d(app.add_asset(Plane3d::new(Vec3::Y, Vec2::splat(0.1)))),
+            MeshMaterial3d::<StandardMaterial>(app.add_asset(material)),
         );
         for index in 0..10_000 {
             let mut entity =
-                stage.spawn((tile.clone(), Transform::from_translation(spiral(index, 10_000, 25.0))));
-            if is_dressed {
+                app.spawn((tile.clone(), Transform::from_translation(spiral(index, 10_000, 25.0))));
+            if has_texgen {
                 entity.insert(TexGen::spherical());
             }
         }
-        stage
+        app
     });
-    let times = race(&mut lanes, Clock::Cpu, 151);
+    let times = measure(&mut variants, Clock::Cpu, 151);
     println!("| 10,000 entities | CPU | Ratio | Draw calls |\n|---|---|---|---|");
     let names = ["Plain, without the plugin", "Plain", "With a `TexGen`"];
-    for ((name, own), lane) in names.into_iter().zip(&times).zip(&lanes) {
+    for ((name, own), variant) in names.into_iter().zip(&times).zip(&variants) {
         println!(
             "| {name} | {:.2} ms | {:.2} | {} |",
             own.median(),
             own.over(&times[0]),
-            lane.opaque_batches()
+            variant.opaque_batches()
         );
     }
 }

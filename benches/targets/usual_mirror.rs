@@ -9,7 +9,7 @@ use bevy::{
     shader::ShaderRef,
 };
 use veneer_math::mirror::Plane;
-use veneer_testkit::Stage;
+use veneer_testkit::TestApp;
 
 const SHADER: Handle<Shader> = uuid_handle!("e4c1d9a2-0b57-4a3e-8c6f-71d2b9035fe8");
 const SOURCE: &str = "
@@ -17,7 +17,7 @@ const SOURCE: &str = "
     @fragment fn fragment(@builtin(position) pixel: vec4<f32>) -> @location(0) vec4<f32> {
         return textureLoad(reflection, vec2<i32>(pixel.xy), 0);
     }";
-/// The viewer must see this layer, on which the glass is.
+/// The viewer must see this layer, on which the mirror is.
 pub const LAYER: usize = 1;
 
 #[derive(Asset, TypePath, AsBindGroup, Clone)]
@@ -40,12 +40,12 @@ pub fn plugin(app: &mut App) {
         .unwrap();
 }
 
-pub fn spawn(stage: &mut Stage, mesh: Mesh3d, place: Transform, eye: Transform, msaa: Msaa, size: UVec2) {
+pub fn spawn(app: &mut TestApp, mesh: Mesh3d, place: Transform, eye: Transform, msaa: Msaa, size: UVec2) {
     let plane = Plane::new(place.translation, *place.back()).unwrap();
     let virtual_eye = Mat4::from(plane.reflection() * eye.compute_affine());
     let reflection =
-        stage.add_asset(Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None));
-    stage.camera((
+        app.add_asset(Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None));
+    app.camera((
         Camera { order: -1, invert_culling: true, ..default() },
         RenderTarget::Image(reflection.clone().into()),
         Projection::from(PerspectiveProjection {
@@ -54,6 +54,6 @@ pub fn spawn(stage: &mut Stage, mesh: Mesh3d, place: Transform, eye: Transform, 
         }),
         (Transform::from_matrix(virtual_eye), msaa),
     ));
-    let material = MeshMaterial3d::<Screen>(stage.add_asset(Screen { reflection }));
-    stage.spawn((mesh, material, place, RenderLayers::layer(LAYER), NotShadowCaster));
+    let material = MeshMaterial3d::<Screen>(app.add_asset(Screen { reflection }));
+    app.spawn((mesh, material, place, RenderLayers::layer(LAYER), NotShadowCaster));
 }

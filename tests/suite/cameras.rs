@@ -4,9 +4,9 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 use bevy::{camera::SubCameraView, ecs::system::RunSystemOnce, prelude::*};
 use bevy_veneer::{BillboardRayCast, ObliqueProjection, OffCenterProjection, ViewReference, prelude::*};
-use veneer_testkit::{Picture, Stage};
+use veneer_testkit::{Picture, TestApp};
 
-use crate::props::*;
+use crate::fixtures::*;
 
 /// Thirty pixels to the unit, with the plane z = 0 unshifted.
 fn drawing(lens: ObliqueProjection) -> impl Bundle {
@@ -14,20 +14,20 @@ fn drawing(lens: ObliqueProjection) -> impl Bundle {
 }
 
 fn extent(picture: &Picture, rgb: Rgb) -> Vec2 {
-    let places = || picture.places_of(rgb);
+    let places = || picture.positions_of(rgb);
     (places().reduce(UVec2::max).unwrap() - places().reduce(UVec2::min).unwrap() + 1).as_vec2()
 }
 
 #[test]
 fn a_cube_has_the_edges_that_cavalier_and_cabinet_define() {
-    let mut stage = Stage::shared();
-    let camera = stage.camera(());
+    let mut app = TestApp::shared();
+    let camera = app.camera(());
     for (rgb, normal) in [(RED, Vec3::Z), (GREEN, Vec3::X), (BLUE, Vec3::Y)] {
-        stage.put(Plane3d::new(normal, Vec2::splat(1.0)), paint(rgb), Transform::from_translation(normal));
+        app.put(Plane3d::new(normal, Vec2::splat(1.0)), paint(rgb), Transform::from_translation(normal));
     }
     for (lens, depth) in [(ObliqueProjection::cavalier(), 60.0), (ObliqueProjection::cabinet(), 30.0)] {
-        stage.set(camera, drawing(lens));
-        let picture = stage.render();
+        app.set(camera, drawing(lens));
+        let picture = app.render();
         let run = depth * FRAC_1_SQRT_2;
         for (rgb, expected) in [
             (RED, Vec2::splat(60.0)),
@@ -44,74 +44,72 @@ fn a_cube_has_the_edges_that_cavalier_and_cabinet_define() {
 }
 
 /// A wall with a lamp and a shadow on it, and a billboard. The sheet that casts the shadow is out of sight.
-fn lit_wall(stage: &mut Stage, middle: Vec3) -> Entity {
+fn lit_wall(app: &mut TestApp, middle: Vec3) -> Entity {
     let place = |offset: Vec3| Transform::from_translation(middle + offset);
-    stage.sun(Vec3::new(-1.0, 0.0, 0.5), true);
-    stage.put(square(12.0), matte(), place(Vec3::ZERO));
-    stage.put(Cuboid::new(0.1, 1.0, 1.2), matte(), place(Vec3::new(-6.0, 0.5, 3.0)));
-    stage
-        .spawn((PointLight { intensity: 3000.0, range: 1.2, ..default() }, place(Vec3::new(1.2, -0.8, 0.4))));
-    stage.put(square(0.6), paint(RED), (Billboard::spherical(), place(Vec3::new(-1.0, -1.0, 0.001))))
+    app.sun(Vec3::new(-1.0, 0.0, 0.5), true);
+    app.put(square(12.0), matte(), place(Vec3::ZERO));
+    app.put(Cuboid::new(0.1, 1.0, 1.2), matte(), place(Vec3::new(-6.0, 0.5, 3.0)));
+    app.spawn((PointLight { intensity: 3000.0, range: 1.2, ..default() }, place(Vec3::new(1.2, -0.8, 0.4))));
+    app.put(square(0.6), paint(RED), (Billboard::spherical(), place(Vec3::new(-1.0, -1.0, 0.001))))
 }
 
 #[test]
 fn what_the_slant_brings_into_view_is_drawn_lit_shadowed_and_picked() {
-    let mut stage = Stage::shared();
-    stage.camera((orthographic(4.0), at(0.0, 0.0, 5.0)));
-    lit_wall(&mut stage, Vec3::ZERO);
-    let expected = stage.render();
+    let mut app = TestApp::shared();
+    app.camera((orthographic(4.0), at(0.0, 0.0, 5.0)));
+    lit_wall(&mut app, Vec3::ZERO);
+    let expected = app.render();
     assert!(
         expected.count(BLACK) > 500
             && expected.count(RED) > 200
             && expected.at(116, 84)[0] > expected.at(10, 110)[0] + 30
     );
 
-    stage.clear();
-    let camera = stage.camera(drawing(ObliqueProjection::cavalier()));
-    let billboard = lit_wall(&mut stage, Vec3::new(-FRAC_1_SQRT_2, -FRAC_1_SQRT_2, -1.0) * 4.5);
-    stage.render().assert_matches(&expected, 6, 0.97);
+    app.clear();
+    let camera = app.camera(drawing(ObliqueProjection::cavalier()));
+    let billboard = lit_wall(&mut app, Vec3::new(-FRAC_1_SQRT_2, -FRAC_1_SQRT_2, -1.0) * 4.5);
+    app.render().assert_matches(&expected, 6, 0.97);
 
     let pixel = expected.centroid(RED);
     let hit = move |billboards: BillboardRayCast, lens: Single<(&Camera, &GlobalTransform)>| {
         billboards.cast_ray(lens.0.viewport_to_world(lens.1, pixel).unwrap(), camera).first().map(|hit| hit.0)
     };
-    assert_eq!(stage.run_system_once(hit).unwrap(), Some(billboard));
+    assert_eq!(app.run_system_once(hit).unwrap(), Some(billboard));
 }
 
 #[test]
 fn an_off_centre_frustum_shows_its_part_of_a_wider_picture() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     let tile = SubCameraView {
         full_size: UVec2::new(320, 240),
         offset: Vec2::new(160.0, 0.0),
         size: UVec2::new(160, 120),
     };
     let wide = Projection::from(PerspectiveProjection { fov: 2.0 * 0.75_f32.atan(), ..default() });
-    let camera = stage.camera((wide, Camera { sub_camera_view: Some(tile), ..default() }, at(0.0, 0.0, 5.0)));
-    lit_wall(&mut stage, Vec3::new(2.5, 2.0, 0.0));
-    let expected = stage.render();
+    let camera = app.camera((wide, Camera { sub_camera_view: Some(tile), ..default() }, at(0.0, 0.0, 5.0)));
+    lit_wall(&mut app, Vec3::new(2.5, 2.0, 0.0));
+    let expected = app.render();
     assert!(expected.count(BLACK) > 500 && expected.count(RED) > 100);
 
-    stage.set(camera, OffCenterProjection::new(-0.1, 0.1, -0.075, 0.075, 0.1, 100.0));
-    stage.render().assert_matches(&expected, 3, 0.99);
-    stage.set(camera, (Camera::default(), OffCenterProjection::new(0.0, 0.1, 0.0, 0.075, 0.1, 100.0)));
-    stage.render().assert_matches(&expected, 6, 0.97);
+    app.set(camera, OffCenterProjection::new(-0.1, 0.1, -0.075, 0.075, 0.1, 100.0));
+    app.render().assert_matches(&expected, 3, 0.99);
+    app.set(camera, (Camera::default(), OffCenterProjection::new(0.0, 0.1, 0.0, 0.075, 0.1, 100.0)));
+    app.render().assert_matches(&expected, 6, 0.97);
 }
 
 #[test]
 fn a_mirror_under_an_oblique_camera_equals_a_mirrored_copy() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     let [mirrored, copied] = [1.0, -1.0].map(|side| {
-        stage.clear();
-        stage.camera(drawing(ObliqueProjection::cabinet()));
-        stage.put(Cuboid::new(1.0, 0.6, 0.8), matte(), at(-2.5, -2.3, 7.0 * side));
-        stage
-            .spawn((PointLight { intensity: 20_000.0, range: 2.5, ..default() }, at(-1.6, -1.6, 6.0 * side)));
+        app.clear();
+        app.camera(drawing(ObliqueProjection::cabinet()));
+        app.put(Cuboid::new(1.0, 0.6, 0.8), matte(), at(-2.5, -2.3, 7.0 * side));
+        app.spawn((PointLight { intensity: 20_000.0, range: 2.5, ..default() }, at(-1.6, -1.6, 6.0 * side)));
         if side > 0.0 {
-            stage.put(square(20.0), paint(GREY), Mirror::default());
-            stage.put(Cuboid::from_length(1.0), paint(MAGENTA), at(0.0, 0.0, -1.0));
+            app.put(square(20.0), paint(GREY), Mirror::default());
+            app.put(Cuboid::from_length(1.0), paint(MAGENTA), at(0.0, 0.0, -1.0));
         }
-        stage.render()
+        app.render()
     });
     assert!(copied.count(BLACK) < 160 * 120 - 600);
     mirrored.assert_matches(&copied, 3, 0.998);
@@ -119,46 +117,46 @@ fn a_mirror_under_an_oblique_camera_equals_a_mirrored_copy() {
 
 #[test]
 fn a_view_reference_equals_looking_at() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     let (eye, up) = (Vec3::new(2.0, 1.0, 4.0), Vec3::new(0.3, 2.0, 0.5));
-    let camera = stage.camera(Transform::from_translation(eye).looking_at(Vec3::ZERO, up));
-    let quarters = stage.quarters();
-    stage.put(square(2.0), unlit(quarters), ());
-    let expected = stage.render();
-    stage.set(camera, (Transform::IDENTITY, ViewReference::new(eye, eye * 3.0, up)));
-    stage.next_frame().assert_matches(&expected, 2, 0.999);
-    stage.set(camera, (Name::new("Eye"), ViewReference::new(Vec3::ZERO, up, -2.0 * up)));
-    stage.render().assert_matches(&expected, 2, 0.999);
-    stage.assert_one_problem(&["ViewReference", "Eye", "parallel"]);
+    let camera = app.camera(Transform::from_translation(eye).looking_at(Vec3::ZERO, up));
+    let quarters = app.quarters();
+    app.put(square(2.0), unlit(quarters), ());
+    let expected = app.render();
+    app.set(camera, (Transform::IDENTITY, ViewReference::new(eye, eye * 3.0, up)));
+    app.next_frame().assert_matches(&expected, 2, 0.999);
+    app.set(camera, (Name::new("Eye"), ViewReference::new(Vec3::ZERO, up, -2.0 * up)));
+    app.render().assert_matches(&expected, 2, 0.999);
+    app.assert_one_problem(&["ViewReference", "Eye", "parallel"]);
 }
 
 #[test]
 fn a_degenerate_frustum_is_named_and_the_cameras_own_projection_comes_back() {
-    let mut stage = Stage::shared();
-    let camera = stage.camera((head_on(), Name::new("Eye")));
-    stage.put(square(1.0), paint(RED), ());
-    let own = stage.render();
-    stage.set(camera, OffCenterProjection::default());
-    stage.next_frame().assert_differs(&own, 0.05);
-    stage.set(camera, OffCenterProjection::new(0.1, 0.1, -0.1, 0.1, 0.1, 10.0));
-    stage.render().assert_matches(&own, 0, 1.0);
-    stage.assert_one_problem(&["OffCenterProjection", "Eye", "left < right"]);
-    stage.entity_mut(camera).remove::<OffCenterProjection>().insert(ObliqueProjection::cabinet());
-    stage.next_frame().assert_differs(&own, 0.05);
-    stage.entity_mut(camera).remove::<ObliqueProjection>();
-    stage.next_frame().assert_matches(&own, 0, 1.0);
+    let mut app = TestApp::shared();
+    let camera = app.camera((head_on(), Name::new("Eye")));
+    app.put(square(1.0), paint(RED), ());
+    let own = app.render();
+    app.set(camera, OffCenterProjection::default());
+    app.next_frame().assert_differs(&own, 0.05);
+    app.set(camera, OffCenterProjection::new(0.1, 0.1, -0.1, 0.1, 0.1, 10.0));
+    app.render().assert_matches(&own, 0, 1.0);
+    app.assert_one_problem(&["OffCenterProjection", "Eye", "left < right"]);
+    app.entity_mut(camera).remove::<OffCenterProjection>().insert(ObliqueProjection::cabinet());
+    app.next_frame().assert_differs(&own, 0.05);
+    app.entity_mut(camera).remove::<ObliqueProjection>();
+    app.next_frame().assert_matches(&own, 0, 1.0);
 }
 
 #[test]
 fn a_projection_that_the_game_sets_meanwhile_outlives_the_lens() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     let wide = || Projection::from(PerspectiveProjection { fov: 1.5, ..default() });
-    let camera = stage.camera((at(0.0, 0.0, 3.0), wide()));
-    stage.put(square(2.0), paint(RED), ());
-    let expected = stage.render();
+    let camera = app.camera((at(0.0, 0.0, 3.0), wide()));
+    app.put(square(2.0), paint(RED), ());
+    let expected = app.render();
 
-    stage.set(camera, (Projection::default(), ObliqueProjection::cabinet().with_height(2.0)));
-    stage.render().assert_differs(&expected, 0.05);
-    stage.entity_mut(camera).remove::<ObliqueProjection>().insert(wide());
-    stage.render().assert_matches(&expected, 0, 1.0);
+    app.set(camera, (Projection::default(), ObliqueProjection::cabinet().with_height(2.0)));
+    app.render().assert_differs(&expected, 0.05);
+    app.entity_mut(camera).remove::<ObliqueProjection>().insert(wide());
+    app.render().assert_matches(&expected, 0, 1.0);
 }

@@ -32,7 +32,7 @@ fn an_exhibit_looks_the_same_alone_as_in_the_whole_tour() {
     let output = tour(folder.path(), &[]);
     let log = String::from_utf8_lossy(&output.stderr);
     assert!(output.status.success() && !log.contains("has no effect") && !log.contains("ERROR"), "{log}");
-    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 15 + 5);
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 16 + 5);
     let picture = |name: &str| Picture(image::open(folder.path().join(name)).unwrap().to_rgba8());
     assert_eq!(picture("billboard.png").0.dimensions(), (160, 90));
     picture("billboard.png").assert_differs(&picture("mirror.png"), 0.3);

@@ -14,13 +14,13 @@ use egui_kittest::{
     kittest::{NodeT, Queryable},
 };
 
-use crate::preset::{look, workshop};
+use crate::preset::{look, preset_app};
 
 /// The inspector, in a window of the game's.
 struct Desk<W: 'static>(Harness<'static, W>, Entity);
 
 fn desk(components: impl Bundle) -> Desk<Box<World>> {
-    let mut world = std::mem::take(workshop().world_mut());
+    let mut world = std::mem::take(preset_app().world_mut());
     let entity = world.spawn((Name::new("Subject"), components)).id();
     Desk::open(Box::new(world), entity)
 }

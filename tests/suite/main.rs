@@ -1,5 +1,7 @@
 //! The rendering tests. They are one binary, so that Bevy is linked once.
 
+mod animation;
+mod base_material;
 mod billboard;
 mod bump;
 mod cameras;
@@ -8,19 +10,22 @@ mod demo;
 mod desktop;
 mod displacement;
 mod environment;
+mod fixtures;
+mod guarantees;
 mod inspector;
 mod lattice;
 mod layers;
+mod layout;
 mod mirror;
 mod opengl;
 mod pattern;
 mod phong;
 mod preset;
-mod promises;
-mod props;
 mod real_assets;
+mod released;
 mod robustness;
 mod sampling;
 mod scramble;
+mod terrain;
 mod texgen;
 mod volume;

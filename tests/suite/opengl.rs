@@ -10,9 +10,9 @@ mod texgen;
 use bevy::{prelude::*, render::render_resource::TextureFormat};
 use bevy_veneer::prelude::*;
 use serde::{Deserialize, de::DeserializeOwned};
-use veneer_testkit::{Stage, opengl_dir};
+use veneer_testkit::{TestApp, opengl_dir};
 
-use crate::props::*;
+use crate::fixtures::*;
 
 fn read<T: DeserializeOwned>(file: &str) -> T {
     let path = opengl_dir().join(file);
@@ -32,33 +32,31 @@ fn cases<T: DeserializeOwned>(file: &str) -> Vec<T> {
 
 /// One pixel of an unlit sheet, whose colour and alpha reach the target unchanged.
 struct Swatch {
-    stage: Stage,
+    app: TestApp,
     sheet: Entity,
 }
 
 impl Swatch {
     fn new() -> Self {
-        let mut stage = Stage::shared();
-        stage.retarget(UVec2::ONE, TextureFormat::Rgba8Unorm);
-        stage.camera((
+        let mut app = TestApp::shared();
+        app.retarget(UVec2::ONE, TextureFormat::Rgba8Unorm);
+        app.camera((
             orthographic(1.0),
             at(0.0, 0.0, 5.0),
             Camera { clear_color: Color::NONE.into(), ..default() },
         ));
-        let sheet = stage.put(square(4.0), default(), ());
-        Self { stage, sheet }
+        let sheet = app.put(square(4.0), default(), ());
+        Self { app, sheet }
     }
 
     /// `steps` is the tolerance, in 255ths.
     #[track_caller]
     fn check(&mut self, id: u32, beneath: [f32; 4], layer: Layer, expected: [f32; 4], steps: f32) {
         let base = unlit(Color::from(LinearRgba::from_f32_array(beneath)));
-        let material =
-            self.stage.add_asset(StandardMaterial { alpha_mode: AlphaMode::Premultiplied, ..base });
-        self.stage
-            .set(self.sheet, (MeshMaterial3d::<StandardMaterial>(material), TextureLayers::from(layer)));
+        let material = self.app.add_asset(StandardMaterial { alpha_mode: AlphaMode::Premultiplied, ..base });
+        self.app.set(self.sheet, (MeshMaterial3d::<StandardMaterial>(material), TextureLayers::from(layer)));
         let (found, expected) =
-            (self.stage.first_drawn().0.get_pixel(0, 0).0.map(f32::from), Vec4::from(expected) * 255.0);
+            (self.app.first_drawn().0.get_pixel(0, 0).0.map(f32::from), Vec4::from(expected) * 255.0);
         assert!(expected.abs_diff_eq(found.into(), steps), "case {id}: {found:?}, not {expected}");
     }
 }

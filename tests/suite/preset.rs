@@ -9,9 +9,9 @@ use bevy::{
 };
 use bevy_veneer::{editing::kinds, prelude::*, *};
 use proptest::prelude::*;
-use veneer_testkit::{Options, Stage};
+use veneer_testkit::{Options, TestApp};
 
-use crate::{props::*, scramble::Scrambler};
+use crate::{fixtures::*, scramble::Scrambler};
 
 const VERSION_1: &str = "tests/presets/version-1.veneer.ron";
 
@@ -37,7 +37,7 @@ impl AssetReader for Silence {
 }
 
 /// It has no renderer and no files.
-pub fn workshop() -> App {
+pub fn preset_app() -> App {
     let mut app = App::new();
     app.register_asset_source(AssetSourceId::Default, AssetSourceBuilder::new(|| Box::new(Silence)));
     let assets = AssetPlugin { watch_for_changes_override: Some(false), ..default() };
@@ -66,14 +66,14 @@ proptest! {
 
     #[test]
     fn every_component_comes_back_from_a_preset_as_it_was(seed: u64, name in "\\PC{0,6}[\"\\\\\n\r*/é]{1,4}") {
-        let mut app = workshop();
+        let mut app = preset_app();
         let world = app.world_mut();
         let (server, registry) = (world.resource::<AssetServer>().clone(), world.resource::<AppTypeRegistry>().clone());
         let (entity, other) = (world.spawn_empty().id(), world.spawn(Name::new(name)).id());
         for kind in kinds(&registry.read()) {
             let mut value = kind.default();
             Scrambler {
-                dice: &mut fastrand::Rng::with_seed(seed ^ kind.name().len() as u64),
+                rng: &mut fastrand::Rng::with_seed(seed ^ kind.name().len() as u64),
                 registry: &registry.read(),
                 thoroughness: 0.9,
                 wildness: 0.1,
@@ -96,7 +96,7 @@ proptest! {
 
 #[test]
 fn a_version_1_preset_with_every_component_opens_whole() {
-    let mut app = workshop();
+    let mut app = preset_app();
     let world = app.world_mut();
     let server = world.resource::<AssetServer>().clone();
     let (entity, lantern) = (world.spawn_empty().id(), world.spawn(Name::new("Lantern \"A\"")).id());
@@ -145,7 +145,7 @@ fn a_version_1_preset_with_every_component_opens_whole() {
 
 #[test]
 fn a_preset_reads_the_same_however_an_editor_has_saved_it() {
-    let app = workshop();
+    let app = preset_app();
     let clean = fs::read_to_string(VERSION_1).unwrap();
     let read = |bytes: Vec<u8>| parse(app.world(), bytes).unwrap().to_ron().unwrap();
     let wide = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect::<Vec<u8>>();
@@ -173,7 +173,7 @@ fn a_preset_reads_the_same_however_an_editor_has_saved_it() {
 
 #[test]
 fn a_bad_preset_is_refused_with_its_line_and_cause() {
-    let app = workshop();
+    let app = preset_app();
     let third_line = |line: &str| format!("(\nversion: 1,\n{line}\n)").into_bytes();
     for (file, line, cause) in [
         (
@@ -203,7 +203,7 @@ fn a_bad_preset_is_refused_with_its_line_and_cause() {
 
 #[test]
 fn what_a_preset_cannot_hold_is_named_and_kept_where_it_is() {
-    let mut app = workshop();
+    let mut app = preset_app();
     let world = app.world_mut();
     let (image, nameless) = (world.add_asset(Image::default()), world.spawn_empty().id());
     let parts = (TextureLayers::from(Layer::image(image)), TexGen::projector(nameless, 1.0));
@@ -236,30 +236,30 @@ fn a_worn_preset_is_drawn_reloads_survives_a_typo_and_comes_off() {
         watch_for_changes_override: Some(true),
         ..default()
     };
-    let mut stage = Stage::new(Options { assets, ..default() }, |_| {});
-    stage.camera(head_on());
-    let (quarters, preset) = (stage.quarters(), VeneerPreset(stage.load("Fels ü.veneer.ron", None)));
+    let mut app = TestApp::new(Options { assets, ..default() }, |_| {});
+    app.camera(head_on());
+    let (quarters, preset) = (app.quarters(), VeneerPreset(app.load("Fels ü.veneer.ron", None)));
     let own = TexGen::planar(Vec4::W * 0.25, Vec4::W * 0.25);
-    let sheet = stage.put(square(2.0), unlit(quarters), (own.clone(), preset, Name::new("Rock")));
-    let wait_until = |stage: &mut Stage, is_done: fn(&mut Stage) -> bool| {
+    let sheet = app.put(square(2.0), unlit(quarters), (own.clone(), preset, Name::new("Rock")));
+    let wait_until = |app: &mut TestApp, is_done: fn(&mut TestApp) -> bool| {
         let start = Instant::now();
-        while !is_done(stage) {
+        while !is_done(app) {
             assert!(
                 start.elapsed().as_secs() < 60,
                 "the preset never reloaded: {:?}",
-                stage.get::<TexGen>(sheet)
+                app.get::<TexGen>(sheet)
             );
         }
     };
-    assert_eq!(stage.render().center(), GREEN);
+    assert_eq!(app.render().center(), GREEN);
     save(&corner(0.25, 0.75));
-    wait_until(&mut stage, |stage| stage.render().center() == BLUE);
+    wait_until(&mut app, |app| app.render().center() == BLUE);
 
     save(&corner(0.75, 0.75).replace("mapping", "maping"));
-    wait_until(&mut stage, |stage| {
-        stage.render().center() == BLUE && stage.resource::<VeneerProblems>().iter().count() == 1
+    wait_until(&mut app, |app| {
+        app.render().center() == BLUE && app.resource::<VeneerProblems>().iter().count() == 1
     });
-    let ours: Vec<_> = stage.take_log().into_iter().filter(|line| line.starts_with("VeneerPreset")).collect();
+    let ours: Vec<_> = app.take_log().into_iter().filter(|line| line.starts_with("VeneerPreset")).collect();
     assert!(
         ours.len() == 1
             && ["Rock", "Fels ü.veneer.ron", "line 2", "maping"].iter().all(|word| ours[0].contains(word)),
@@ -268,12 +268,12 @@ fn a_worn_preset_is_drawn_reloads_survives_a_typo_and_comes_off() {
 
     // The bars take half of the sheet.
     save("(version: 1, Lattice: (count: (4, 1), bar: (0.5, 0), coordinates: (mapping: MeshUvs(Uv0))))");
-    wait_until(&mut stage, |stage| stage.render().count(RED) == 60 * 120);
-    assert_eq!((stage.get(sheet), stage.resource::<VeneerProblems>().iter().count()), (Some(&own), 0));
-    stage.entity_mut(sheet).remove::<VeneerPreset>();
-    assert_eq!(stage.next_frame().count(RED), 120 * 120);
+    wait_until(&mut app, |app| app.render().count(RED) == 60 * 120);
+    assert_eq!((app.get(sheet), app.resource::<VeneerProblems>().iter().count()), (Some(&own), 0));
+    app.entity_mut(sheet).remove::<VeneerPreset>();
+    assert_eq!(app.next_frame().count(RED), 120 * 120);
     // Bevy may have read the bad file twice.
-    assert!(stage.take_log().iter().all(|line| line.contains("maping")));
+    assert!(app.take_log().iter().all(|line| line.contains("maping")));
 }
 
 #[test]
@@ -282,13 +282,13 @@ fn a_preset_may_not_name_a_file_outside_the_asset_folder() {
     let text = "(version: 1,\nBillboardSprite: (image: File(\"../tree.png\")))";
     fs::write(folder.path().join("tree.veneer.ron"), text).unwrap();
     let assets = AssetPlugin { file_path: folder.path().to_str().unwrap().into(), ..default() };
-    let mut stage = Stage::new(Options { assets, ..default() }, |_| {});
-    let preset = VeneerPreset(stage.load("tree.veneer.ron", None));
-    stage.spawn((preset, Name::new("Tree")));
-    stage.settle();
-    let problems: Vec<_> = stage.resource::<VeneerProblems>().iter().map(Problem::to_string).collect();
-    let refusal = parse(&stage, text).unwrap_err().to_string();
+    let mut app = TestApp::new(Options { assets, ..default() }, |_| {});
+    let preset = VeneerPreset(app.load("tree.veneer.ron", None));
+    app.spawn((preset, Name::new("Tree")));
+    app.settle();
+    let problems: Vec<_> = app.resource::<VeneerProblems>().iter().map(Problem::to_string).collect();
+    let refusal = parse(&app, text).unwrap_err().to_string();
     assert_eq!(refusal, "line 2: \"../tree.png\" lies outside the asset folder");
     assert!(problems.len() == 1 && problems[0].contains(&refusal), "{problems:?}");
-    assert!(stage.take_log().iter().all(|line| line.contains("../tree.png")));
+    assert!(app.take_log().iter().all(|line| line.contains("../tree.png")));
 }

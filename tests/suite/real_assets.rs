@@ -8,9 +8,9 @@ use std::{
 use bevy::{prelude::*, render::render_resource::TextureFormat};
 use bevy_veneer::{Combine, Directions, EnvironmentLayout, Filter, Mipmaps, Surroundings, prelude::*};
 use veneer_math::environment::Face;
-use veneer_testkit::{Picture, Stage, real_asset};
+use veneer_testkit::{Picture, TestApp, real_asset};
 
-use crate::props::*;
+use crate::fixtures::*;
 
 fn files_in(folder: &str) -> Vec<PathBuf> {
     let mut files: Vec<_> =
@@ -23,23 +23,23 @@ fn files_in(folder: &str) -> Vec<PathBuf> {
 #[test]
 #[ignore = "needs VENEER_REAL_ASSETS"]
 fn every_png_works_as_a_layer_and_shows_what_the_image_crate_decodes() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     for path in
         files_in("pngsuite").into_iter().filter(|path| path.extension().is_some_and(|kind| kind == "png"))
     {
         let expected = image::open(&path).unwrap().to_rgba32f();
         let size = UVec2::from(expected.dimensions());
-        stage.clear();
-        stage.retarget(size, TextureFormat::Rgba8UnormSrgb);
-        stage.camera(head_on());
+        app.clear();
+        app.retarget(size, TextureFormat::Rgba8UnormSrgb);
+        app.camera(head_on());
         let exact = Sampling::filtered(Filter::Nearest).with_mipmaps(Mipmaps::Off);
-        let layer = Layer::image(stage.load(&path, None)).with_combine(Combine::Decal).with_sampling(exact);
-        stage.put(
+        let layer = Layer::image(app.load(&path, None)).with_combine(Combine::Decal).with_sampling(exact);
+        app.put(
             Rectangle::new(2.0 * size.x as f32 / size.y as f32, 2.0),
             paint(MAGENTA),
             TextureLayers::from(layer),
         );
-        for (pixel, found) in stage.render().pixels() {
+        for (pixel, found) in app.render().pixels() {
             let texel = Srgba::from_f32_array(expected.get_pixel(pixel.x, pixel.y).0);
             let expected = stored(linear(MAGENTA).lerp(LinearRgba::from(texel).to_vec3(), texel.alpha));
             assert!(
@@ -52,27 +52,27 @@ fn every_png_works_as_a_layer_and_shows_what_the_image_crate_decodes() {
 }
 
 /// The six faces as the plugin's skybox shows them, side by side.
-fn faces_at(stage: &mut Stage, source: Surroundings, side: u32) -> Picture {
-    stage.clear();
-    stage.retarget(UVec2::splat(side), TextureFormat::Rgba8UnormSrgb);
+fn faces_at(app: &mut TestApp, source: Surroundings, side: u32) -> Picture {
+    app.clear();
+    app.retarget(UVec2::splat(side), TextureFormat::Rgba8UnormSrgb);
     let lens = Projection::from(PerspectiveProjection { fov: std::f32::consts::FRAC_PI_2, ..default() });
-    let camera = stage.camera((lens, Sky::of(source).with_light(0.0)));
+    let camera = app.camera((lens, Sky::of(source).with_light(0.0)));
     let mut strip = image::RgbaImage::new(6 * side, side);
     for face in Face::ALL {
-        stage.set(camera, Transform::IDENTITY.looking_to(face.basis().z_axis, -face.basis().y_axis));
-        image::imageops::replace(&mut strip, &stage.render().0, i64::from(side) * face as i64, 0);
+        app.set(camera, Transform::IDENTITY.looking_to(face.basis().z_axis, -face.basis().y_axis));
+        image::imageops::replace(&mut strip, &app.render().0, i64::from(side) * face as i64, 0);
     }
     Picture(strip)
 }
 
-fn faces_of(stage: &mut Stage, source: Surroundings) -> Picture {
-    faces_at(stage, source, 64)
+fn faces_of(app: &mut TestApp, source: Surroundings) -> Picture {
+    faces_at(app, source, 64)
 }
 
-fn environment(stage: &mut Stage, path: &str, layout: Option<EnvironmentLayout>) -> Picture {
-    let image = stage.load(real_asset(&format!("environment/{path}")), None);
+fn environment(app: &mut TestApp, path: &str, layout: Option<EnvironmentLayout>) -> Picture {
+    let image = app.load(real_asset(&format!("environment/{path}")), None);
     faces_of(
-        stage,
+        app,
         layout.map_or(Surroundings::Image(image.clone()), |layout| Surroundings::LaidOut(image, layout)),
     )
 }
@@ -110,13 +110,13 @@ fn assert_same_labels(found: &Picture, expected: &Picture) {
 #[test]
 #[ignore = "needs VENEER_REAL_ASSETS"]
 fn every_single_file_environment_loads() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     for folder in ["equirect", "cross", "strip", "ktx2", "sphere"] {
         for path in files_in(&format!("environment/{folder}")) {
-            let image = stage.load(&path, None);
-            let faces = faces_of(&mut stage, Surroundings::Image(image));
+            let image = app.load(&path, None);
+            let faces = faces_of(&mut app, Surroundings::Image(image));
             assert!(faces.count(faces.center()) < 6 * 64 * 60, "{} shows nothing", path.display());
-            assert_eq!(stage.take_log(), Vec::<String>::new());
+            assert_eq!(app.take_log(), Vec::<String>::new());
         }
     }
 }
@@ -124,7 +124,7 @@ fn every_single_file_environment_loads() {
 #[test]
 #[ignore = "needs VENEER_REAL_ASSETS"]
 fn labelled_environments_show_the_right_label_unmirrored_in_six_directions() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     let chart =
         cells_of("cross/labelled_horizontal_cross.png", 4, [(2, 1), (0, 1), (1, 0), (1, 2), (1, 1), (3, 1)]);
     for (path, layout) in [
@@ -132,18 +132,18 @@ fn labelled_environments_show_the_right_label_unmirrored_in_six_directions() {
         ("equirect/labelled_equirect.png", None),
         ("strip/labelled_6x1_other_order.png", Some(EnvironmentLayout::HorizonStrip)),
     ] {
-        assert_same_labels(&environment(&mut stage, path, layout), &chart);
+        assert_same_labels(&environment(&mut app, path, layout), &chart);
     }
     let (strip, cross) = ("strip/labelled_6x1.png", "cross/labelled_vertical_cross.png");
     assert_same_labels(
-        &environment(&mut stage, strip, None),
+        &environment(&mut app, strip, None),
         &cells_of(strip, 6, std::array::from_fn(|face| (face as u32, 0))),
     );
-    let upright = environment(&mut stage, cross, Some(EnvironmentLayout::VerticalCrossUpright));
+    let upright = environment(&mut app, cross, Some(EnvironmentLayout::VerticalCrossUpright));
     assert_same_labels(&upright, &cells_of(cross, 3, [(2, 1), (0, 1), (1, 0), (1, 2), (1, 1), (1, 3)]));
 
     let files = files_in("environment/faces/labelled");
-    let faces = Surroundings::Faces(std::array::from_fn(|face| stage.load(&files[face], None)));
+    let faces = Surroundings::Faces(std::array::from_fn(|face| app.load(&files[face], None)));
     let mut expected = image::RgbaImage::new(6 * 64, 64);
     for (face, file) in (0..).zip(&files) {
         image::imageops::replace(
@@ -153,24 +153,24 @@ fn labelled_environments_show_the_right_label_unmirrored_in_six_directions() {
             0,
         );
     }
-    assert_same_labels(&faces_of(&mut stage, faces), &Picture(expected));
+    assert_same_labels(&faces_of(&mut app, faces), &Picture(expected));
 }
 
 #[test]
 #[ignore = "needs VENEER_REAL_ASSETS"]
 fn one_scene_in_two_forms_looks_the_same() {
-    let mut stage = Stage::shared();
-    let found_from = |stage: &mut Stage, face: &str| {
+    let mut app = TestApp::shared();
+    let found_from = |app: &mut TestApp, face: &str| {
         let faces =
-            Surroundings::load_faces(stage.resource(), real_asset(&format!("environment/faces/{face}")))
+            Surroundings::load_faces(app.resource(), real_asset(&format!("environment/faces/{face}")))
                 .unwrap();
-        faces_of(stage, faces)
+        faces_of(app, faces)
     };
-    let stormy = found_from(&mut stage, "stormy_days/skybox-negy.jpg");
-    environment(&mut stage, "cross/stormy_days_horizontal_cross.jpg", None).assert_matches(&stormy, 3, 0.99);
-    found_from(&mut stage, "park/posx.jpg").assert_differs(&stormy, 0.9);
-    let strip = environment(&mut stage, "strip/Ryfjallet_cubemap.png", None);
-    environment(&mut stage, "ktx2/Ryfjallet_cubemap_bc7.ktx2", None).assert_matches(&strip, 16, 0.9);
+    let stormy = found_from(&mut app, "stormy_days/skybox-negy.jpg");
+    environment(&mut app, "cross/stormy_days_horizontal_cross.jpg", None).assert_matches(&stormy, 3, 0.99);
+    found_from(&mut app, "park/posx.jpg").assert_differs(&stormy, 0.9);
+    let strip = environment(&mut app, "strip/Ryfjallet_cubemap.png", None);
+    environment(&mut app, "ktx2/Ryfjallet_cubemap_bc7.ktx2", None).assert_matches(&strip, 16, 0.9);
 }
 
 #[test]
@@ -187,7 +187,7 @@ fn openexrs_own_layouts_show_each_direction_where_its_specification_puts_it() {
         ("equirect/OrientationLatLong.exr", EnvironmentLayout::LatLongOpenExr, lat_long),
         ("strip/WavyLinesCube.exr", EnvironmentLayout::CubeOpenExr, cube),
     ];
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     for (path, layout, place_of) in charts {
         let file = image::open(real_asset(&format!("environment/{path}"))).unwrap().to_rgb32f();
         let texel = |x: u32, y: u32| {
@@ -198,8 +198,8 @@ fn openexrs_own_layouts_show_each_direction_where_its_specification_puts_it() {
             [red, green, blue, 255].into()
         };
         let source =
-            Surroundings::LaidOut(stage.load(real_asset(&format!("environment/{path}")), None), layout);
-        faces_at(&mut stage, source, 256).assert_matches(
+            Surroundings::LaidOut(app.load(real_asset(&format!("environment/{path}")), None), layout);
+        faces_at(&mut app, source, 256).assert_matches(
             &Picture(image::RgbaImage::from_fn(6 * 256, 256, texel)),
             20,
             0.97,
@@ -210,7 +210,7 @@ fn openexrs_own_layouts_show_each_direction_where_its_specification_puts_it() {
 #[test]
 #[ignore = "needs VENEER_REAL_ASSETS"]
 fn the_components_reach_every_model_from_its_root() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     for (path, radius) in [
         ("Fox.glb", 110.0),
         ("AnimatedMorphCube.glb", 2.5),
@@ -220,17 +220,17 @@ fn the_components_reach_every_model_from_its_root() {
         ("Node_NegativeScale/Node_NegativeScale_01.gltf", 12.0),
         ("NormalTangentMirrorTest/NormalTangentMirrorTest.gltf", 1.6),
     ] {
-        stage.clear();
+        app.clear();
         let eye = Vec3::new(1.2, 0.8, 1.6) * radius;
-        stage.camera(looking(eye, Vec3::ZERO));
-        stage.sun(Vec3::new(0.3, 1.0, 1.0), true);
-        let scene = WorldAssetRoot(stage.load(real_asset(&format!("models/{path}")), Some("Scene0")));
-        let (quarters, cube) = (stage.quarters(), stage.colored_cube());
-        let root = stage.spawn(scene).id();
-        let plain = stage.render();
-        stage.take_log();
+        app.camera(looking(eye, Vec3::ZERO));
+        app.sun(Vec3::new(0.3, 1.0, 1.0), true);
+        let scene = WorldAssetRoot(app.load(real_asset(&format!("models/{path}")), Some("Scene0")));
+        let (quarters, cube) = (app.quarters(), app.colored_cube());
+        let root = app.spawn(scene).id();
+        let plain = app.render();
+        app.take_log();
         let mut before = plain.clone();
-        let dressings: [&dyn Fn(&mut EntityWorldMut); 4] = [
+        let techniques: [&dyn Fn(&mut EntityWorldMut); 4] = [
             &|root| {
                 _ = root.insert((
                     TexGen::spherical(),
@@ -243,28 +243,28 @@ fn the_components_reach_every_model_from_its_root() {
             &|root| _ = root.insert(BumpMap::normal(quarters.clone())),
             &|root| _ = root.insert(Billboard::spherical()),
         ];
-        for dress in dressings {
-            dress(&mut stage.entity_mut(root));
-            let after = stage.render();
+        for apply in techniques {
+            apply(&mut app.entity_mut(root));
+            let after = app.render();
             after.assert_differs(&before, 0.005);
             before = after;
         }
-        stage.entity_mut(root).remove::<(TexGen, TextureLayers, EnvironmentMap, BumpMap, Billboard)>();
-        stage.render().assert_matches(&plain, 0, 1.0);
+        app.entity_mut(root).remove::<(TexGen, TextureLayers, EnvironmentMap, BumpMap, Billboard)>();
+        app.render().assert_matches(&plain, 0, 1.0);
     }
 }
 
 #[test]
 #[ignore = "needs VENEER_REAL_ASSETS"]
 fn bumps_from_a_walls_height_map_and_from_both_its_normal_maps_agree() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     let mut wall = |bump: fn(Handle<Image>) -> BumpMap, path: &str| {
-        stage.clear();
-        stage.camera(head_on());
-        stage.sun(Vec3::new(0.6, 0.8, 0.6), false);
-        let bump = bump(stage.load(real_asset(path), None));
-        stage.put(Rectangle::new(6.0, 3.0), matte(), bump);
-        stage.render()
+        app.clear();
+        app.camera(head_on());
+        app.sun(Vec3::new(0.6, 0.8, 0.6), false);
+        let bump = bump(app.load(real_asset(path), None));
+        app.put(Rectangle::new(6.0, 3.0), matte(), bump);
+        app.render()
     };
     let opengl = wall(BumpMap::normal, "normal/Bricks102_1K-JPG_NormalGL.jpg");
     wall(BumpMap::normal_directx, "normal/Bricks102_1K-JPG_NormalDX.jpg").assert_matches(&opengl, 6, 0.95);
@@ -289,7 +289,7 @@ fn bumps_from_a_walls_height_map_and_from_both_its_normal_maps_agree() {
 #[test]
 #[ignore = "needs VENEER_REAL_ASSETS"]
 fn every_billboard_sprite_shows_its_files_texels() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     for (file, grid, frame) in [
         ("generic-rpg-tree01.png", UVec2::ONE, 0),
         ("leafy_branch.png", UVec2::ONE, 0),
@@ -305,68 +305,68 @@ fn every_billboard_sprite_shows_its_files_texels() {
         let size = UVec2::from(texels.dimensions()) / grid;
         let sheet = TextureAtlasLayout::from_grid(size, grid.x, grid.y, None, None);
         let corner = sheet.textures[frame as usize].min;
-        stage.clear();
-        stage.retarget(size, TextureFormat::Rgba8UnormSrgb);
-        stage.camera((head_on(), Camera { clear_color: color(GREY).into(), ..default() }));
+        app.clear();
+        app.retarget(size, TextureFormat::Rgba8UnormSrgb);
+        app.camera((head_on(), Camera { clear_color: color(GREY).into(), ..default() }));
         let sprite =
-            BillboardSprite::new(stage.load(&path, None)).with_height(2.0).with_sheet(stage.add_asset(sheet));
-        let blended = stage
+            BillboardSprite::new(app.load(&path, None)).with_height(2.0).with_sheet(app.add_asset(sheet));
+        let blended = app
             .add_asset::<StandardMaterial>(StandardMaterial { alpha_mode: AlphaMode::Blend, ..paint(WHITE) });
-        stage.spawn((sprite.with_frame(frame).with_directions(Directions::new(1)), MeshMaterial3d(blended)));
+        app.spawn((sprite.with_frame(frame).with_directions(Directions::new(1)), MeshMaterial3d(blended)));
         let expected = image::RgbaImage::from_fn(size.x, size.y, |x, y| {
             let texel =
                 LinearRgba::from(Srgba::from_u8_array(texels.get_pixel(corner.x + x, corner.y + y).0));
             let [red, green, blue] = stored(linear(GREY).lerp(texel.to_vec3(), texel.alpha));
             [red, green, blue, 255].into()
         });
-        stage.render().assert_matches(&Picture(expected), 3, 0.995);
+        app.render().assert_matches(&Picture(expected), 3, 0.995);
     }
 }
 
 #[test]
 #[ignore = "needs VENEER_REAL_ASSETS"]
 fn bumped_quads_with_mirrored_uvs_match_the_real_domes_beside_them() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     let file =
         |ending: &str| real_asset(&format!("models/NormalTangentMirrorTest/NormalTangentMirrorTest{ending}"));
-    let mesh = stage.load::<Mesh>(file(".gltf"), Some("Mesh0/Primitive0"));
-    let bump = BumpMap::normal(stage.load(file("_Normal.png"), None));
-    let camera = stage.camera(orthographic(0.2));
-    stage.sun(Vec3::new(0.5, 0.6, 0.7), false);
-    stage.settle();
-    let tangential = stage.resource::<Assets<Mesh>>().get(&mesh).unwrap().clone();
+    let mesh = app.load::<Mesh>(file(".gltf"), Some("Mesh0/Primitive0"));
+    let bump = BumpMap::normal(app.load(file("_Normal.png"), None));
+    let camera = app.camera(orthographic(0.2));
+    app.sun(Vec3::new(0.5, 0.6, 0.7), false);
+    app.settle();
+    let tangential = app.resource::<Assets<Mesh>>().get(&mesh).unwrap().clone();
     for mesh in [tangential.clone(), tangential.with_removed_attribute(Mesh::ATTRIBUTE_TANGENT)] {
-        let model = stage.put(mesh, matte(), bump.clone());
+        let model = app.put(mesh, matte(), bump.clone());
         for y in [-0.8, -0.4, 0.0, 0.4, 0.8] {
             let [dome, quads @ ..] = [0.2999, 0.6199, 0.9408, 1.2636].map(|x| {
-                stage.set(camera, at(x, y, 3.0));
-                stage.render().crop(URect::new(50, 30, 110, 90))
+                app.set(camera, at(x, y, 3.0));
+                app.render().crop(URect::new(50, 30, 110, 90))
             });
             assert!(dome.at(55, 5)[0] > dome.at(5, 55)[0] + 80);
             for quad in quads {
                 quad.assert_matches(&dome, 8, 0.95);
             }
         }
-        stage.despawn(model);
+        app.despawn(model);
     }
 }
 
 #[test]
 #[ignore = "needs VENEER_REAL_ASSETS"]
 fn the_head_volume_shows_its_files_slices() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     let voxels = std::fs::read(real_asset("volumes/HeadMRVolume.raw")).unwrap();
-    let head = Volume::scan(stage.load(real_asset("volumes/HeadMRVolume.mhd"), None));
-    stage.retarget(UVec2::new(48, 62), TextureFormat::Rgba8UnormSrgb);
-    stage.camera(orthographic(2.0));
+    let head = Volume::scan(app.load(real_asset("volumes/HeadMRVolume.mhd"), None));
+    app.retarget(UVec2::new(48, 62), TextureFormat::Rgba8UnormSrgb);
+    app.camera(orthographic(2.0));
     // The head is 62 voxels high, and its voxels are cubes.
-    let place = stage.spawn(at(0.0, 0.0, -5.0)).id();
+    let place = app.spawn(at(0.0, 0.0, -5.0)).id();
     let within = TexGen::new(bevy_veneer::Mapping::Bounds).in_space(Space::Entity(place));
     let slice =
-        stage.put(square(3.0), paint(WHITE), TextureLayers::from(Layer::of(head).with_coordinates(within)));
+        app.put(square(3.0), paint(WHITE), TextureLayers::from(Layer::of(head).with_coordinates(within)));
     for z in [10, 21, 30] {
-        stage.set(slice, at(0.0, 0.0, -5.0 + (z as f32 + 0.5 - 21.0) / 31.0));
-        let picture = stage.render();
+        app.set(slice, at(0.0, 0.0, -5.0 + (z as f32 + 0.5 - 21.0) / 31.0));
+        let picture = app.render();
         picture.keep(&format!("slice{z}"));
         assert!(picture.count(BLACK) < 48 * 62 / 2);
         for (at, found) in picture.pixels() {

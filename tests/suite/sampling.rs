@@ -2,32 +2,32 @@
 
 use bevy::{prelude::*, render::render_resource::TextureFormat};
 use bevy_veneer::{Filter, Mipmaps, Wrap, prelude::*};
-use veneer_testkit::{Picture, Stage};
+use veneer_testkit::{Picture, TestApp};
 
-use crate::props::*;
+use crate::fixtures::*;
 
-fn grey_image(stage: &mut Stage, size: UVec2, value: impl Fn(UVec2) -> u8) -> Handle<Image> {
+fn grey_image(app: &mut TestApp, size: UVec2, value: impl Fn(UVec2) -> u8) -> Handle<Image> {
     let texel = |st: Vec2| [value((st * size.as_vec2()).as_uvec2()); 3];
-    stage.add_asset(image(size, TextureFormat::Rgba8Unorm, |st| {
+    app.add_asset(image(size, TextureFormat::Rgba8Unorm, |st| {
         [texel(st)[0], texel(st)[0], texel(st)[0], 255]
     }))
 }
 
-fn sheet(stage: &mut Stage, material: StandardMaterial, extras: impl Bundle) -> Picture {
-    stage.clear();
-    stage.retarget(UVec2::new(160, 120), TextureFormat::Rgba8Unorm);
-    stage.camera(head_on());
-    stage.put(square(2.0), material, extras);
-    stage.render()
+fn sheet(app: &mut TestApp, material: StandardMaterial, extras: impl Bundle) -> Picture {
+    app.clear();
+    app.retarget(UVec2::new(160, 120), TextureFormat::Rgba8Unorm);
+    app.camera(head_on());
+    app.put(square(2.0), material, extras);
+    app.render()
 }
 
 #[test]
 fn each_filter_follows_its_curve() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     let values = [60.0, 200.0, 90.0, 130.0];
-    let image = grey_image(&mut stage, UVec2::new(4, 1), |texel| values[texel.x as usize] as u8);
+    let image = grey_image(&mut app, UVec2::new(4, 1), |texel| values[texel.x as usize] as u8);
     for filter in [Filter::Nearest, Filter::Bilinear, Filter::Hermite, Filter::Bicubic] {
-        let picture = sheet(&mut stage, unlit(image.clone()), Sampling::filtered(filter));
+        let picture = sheet(&mut app, unlit(image.clone()), Sampling::filtered(filter));
         for column in 20..140 {
             let place = (column as f32 + 0.5 - 20.0) / 30.0 - 0.5;
             let (f, [a, b, c, d]) = (
@@ -51,30 +51,30 @@ fn each_filter_follows_its_curve() {
 
 #[test]
 fn mipmaps_are_averaged_in_linear_light_and_leave_the_games_image_alone() {
-    let mut stage = Stage::shared();
-    let checker = stage.image(64, |st| {
+    let mut app = TestApp::shared();
+    let checker = app.image(64, |st| {
         if ((st.x * 64.0) as u32 + (st.y * 64.0) as u32).is_multiple_of(2) { WHITE } else { BLACK }
     });
-    let before = stage.resource::<Assets<Image>>().get(&checker).unwrap().clone();
+    let before = app.resource::<Assets<Image>>().get(&checker).unwrap().clone();
     let tiled = TexGen::mesh_uvs().with_scale(Vec2::splat(17.0));
-    assert_eq!(sheet(&mut stage, unlit(checker.clone()), tiled).count([128; 3]), 120 * 120);
-    assert_eq!(stage.resource::<Assets<Image>>().get(&checker), Some(&before));
+    assert_eq!(sheet(&mut app, unlit(checker.clone()), tiled).count([128; 3]), 120 * 120);
+    assert_eq!(app.resource::<Assets<Image>>().get(&checker), Some(&before));
 
-    stage.resource_mut::<Assets<Image>>().get_mut(&checker).unwrap().clear(&[255, 0, 0, 255]);
-    assert_eq!(stage.render().count(RED), 120 * 120);
+    app.resource_mut::<Assets<Image>>().get_mut(&checker).unwrap().clear(&[255, 0, 0, 255]);
+    assert_eq!(app.render().count(RED), 120 * 120);
 }
 
 #[test]
 fn a_distant_cut_out_keeps_its_coverage() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     let is_leaf = |st: Vec2| ((st.x * 91.0).sin() * (st.y * 57.0 + 9.0 * (st.x * 23.0).sin()).sin()) > 0.45;
-    let leaves = stage.add_asset::<Image>(image(UVec2::splat(256), TextureFormat::Rgba8UnormSrgb, |st| {
+    let leaves = app.add_asset::<Image>(image(UVec2::splat(256), TextureFormat::Rgba8UnormSrgb, |st| {
         [255, 255, 255, 255 * u8::from(is_leaf(st))]
     }));
     let [near, far] = [1.0, 5.3].map(|repeats| {
         let material = StandardMaterial { alpha_mode: AlphaMode::Mask(0.5), ..unlit(leaves.clone()) };
         let sampling = Sampling::filtered(Filter::Nearest).with_mipmaps(Mipmaps::Nearest);
-        sheet(&mut stage, material, (TexGen::mesh_uvs().with_scale(Vec2::splat(repeats)), sampling))
+        sheet(&mut app, material, (TexGen::mesh_uvs().with_scale(Vec2::splat(repeats)), sampling))
             .count(WHITE) as f32
     });
     assert!(near > 2000.0 && (far / near - 1.0).abs() < 0.15, "{near} against {far}");
@@ -89,11 +89,10 @@ fn contrast(picture: &Picture) -> u8 {
 
 #[test]
 fn a_bias_blurs_and_anisotropy_keeps_what_runs_along_the_footprint() {
-    let mut stage = Stage::shared();
-    let stripes =
-        grey_image(&mut stage, UVec2::splat(128), |texel| if texel.x / 4 % 2 == 0 { 255 } else { 0 });
+    let mut app = TestApp::shared();
+    let stripes = grey_image(&mut app, UVec2::splat(128), |texel| if texel.x / 4 % 2 == 0 { 255 } else { 0 });
     let mut contrast_of = |scale: Vec2, sampling: Sampling| {
-        contrast(&sheet(&mut stage, unlit(stripes.clone()), (TexGen::mesh_uvs().with_scale(scale), sampling)))
+        contrast(&sheet(&mut app, unlit(stripes.clone()), (TexGen::mesh_uvs().with_scale(scale), sampling)))
     };
     for filter in [Filter::Bilinear, Filter::Hermite] {
         let (sampling, squeezed) = (Sampling::filtered(filter), Vec2::new(1.0, 8.0));
@@ -106,24 +105,22 @@ fn a_bias_blurs_and_anisotropy_keeps_what_runs_along_the_footprint() {
 
 #[test]
 fn supersampling_takes_the_mean_of_a_pixel_without_mipmaps() {
-    let mut stage = Stage::shared();
-    let dots = grey_image(&mut stage, UVec2::splat(4), |texel| if texel == UVec2::ONE { 240 } else { 0 });
+    let mut app = TestApp::shared();
+    let dots = grey_image(&mut app, UVec2::splat(4), |texel| if texel == UVec2::ONE { 240 } else { 0 });
     // Each pixel holds the whole image.
     let sampling = Sampling::filtered(Filter::Nearest).with_mipmaps(Mipmaps::Off).with_supersampling(4);
-    let picture =
-        sheet(&mut stage, unlit(dots), (TexGen::mesh_uvs().with_scale(Vec2::splat(120.0)), sampling));
+    let picture = sheet(&mut app, unlit(dots), (TexGen::mesh_uvs().with_scale(Vec2::splat(120.0)), sampling));
     assert_eq!(picture.count([15; 3]), 120 * 120);
 }
 
 #[test]
 fn a_border_of_any_colour_frames_the_materials_texture() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     let (quarters, framed) = (
-        stage.quarters(),
+        app.quarters(),
         Sampling::default().with_wraps(Wrap::Border, Wrap::Mirror).with_border(color(MAGENTA)),
     );
-    let picture =
-        sheet(&mut stage, unlit(quarters), (TexGen::mesh_uvs().with_scale(Vec2::splat(2.0)), framed));
+    let picture = sheet(&mut app, unlit(quarters), (TexGen::mesh_uvs().with_scale(Vec2::splat(2.0)), framed));
     assert_eq!(
         [picture.at(35, 15), picture.at(35, 75), picture.at(35, 105), picture.at(110, 15)],
         [RED, BLUE, RED, MAGENTA]

@@ -1,28 +1,28 @@
 //! A texture whose red and green are its own s and t reveals a mapping.
 
 mod baking;
+mod decals;
 mod shapes;
 mod spaces;
-mod stickers;
 mod textures;
 
 use bevy::{prelude::*, render::render_resource::TextureFormat};
 use bevy_veneer::prelude::*;
-use veneer_testkit::{Picture, Stage};
+use veneer_testkit::{Picture, TestApp};
 
-use crate::props::*;
+use crate::fixtures::*;
 
-/// A stage whose target stores numbers as they are, with a camera.
-fn stage_with(camera: impl Bundle) -> (Stage, Entity) {
-    let mut stage = Stage::shared();
-    stage.retarget(UVec2::new(160, 120), TextureFormat::Rgba8Unorm);
-    let camera = stage.camera(camera);
-    (stage, camera)
+/// An app whose target stores numbers as they are, with a camera.
+fn app_with(camera: impl Bundle) -> (TestApp, Entity) {
+    let mut app = TestApp::shared();
+    app.retarget(UVec2::new(160, 120), TextureFormat::Rgba8Unorm);
+    let camera = app.camera(camera);
+    (app, camera)
 }
 
-fn reveal(stage: &mut Stage, mesh: impl Into<Mesh>, extras: impl Bundle) -> Entity {
-    let coordinates = stage.coordinates();
-    stage.put(mesh, unlit(coordinates), extras)
+fn show_coordinates(app: &mut TestApp, mesh: impl Into<Mesh>, extras: impl Bundle) -> Entity {
+    let coordinates = app.coordinates();
+    app.put(mesh, unlit(coordinates), extras)
 }
 
 /// Where a pixel's centre is, to the [`head_on`] camera.

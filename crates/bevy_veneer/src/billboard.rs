@@ -2,19 +2,19 @@
 
 #[cfg(feature = "picking")]
 mod picking;
+pub(crate) mod sprite;
+mod sync;
 mod technique;
-mod upkeep;
 
 use bevy::{prelude::*, shader::load_shader_library};
 
 #[cfg(feature = "picking")]
 pub use self::picking::BillboardRayCast;
-pub(crate) use self::{technique::BillboardUniform, upkeep::Turned};
-use crate::{editing::Unit, surface::add_technique};
+use crate::{reflect::Unit, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "billboard/billboard.wgsl");
-    app.add_plugins(upkeep::plugin);
+    app.add_plugins(sync::plugin);
     #[cfg(feature = "picking")]
     app.add_plugins(picking::plugin);
     add_technique::<Billboard>(app);
@@ -46,7 +46,7 @@ pub(crate) fn plugin(app: &mut App) {
 pub struct Billboard {
     /// How it turns. Default: spherically.
     pub facing: Facing,
-    /// The point of the mesh that stays at the entity's position. For a sprite it is a share of the
+    /// The point of the mesh that stays at the entity's position. For a sprite it is a fraction of the
     /// size, so that (0, -0.5, 0) stands it on the ground. Default: the origin.
     #[reflect(@-2.0..=2.0_f32)]
     pub pivot: Vec3,

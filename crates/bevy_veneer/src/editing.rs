@@ -16,42 +16,8 @@
 mod kinds;
 mod values;
 
-use bevy::prelude::*;
-
 pub use self::{
     kinds::{Kind, kinds},
     values::{Part, blank, is_atom, part_mut, parts, switch_variant},
 };
-pub use crate::mirror::mirror_planes;
-
-/// What a field is measured in, as a reflect attribute.
-#[derive(Reflect, Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Unit {
-    /// The units of the space, which by Bevy's convention are metres.
-    Length,
-    /// An angle.
-    Radians,
-    /// A time.
-    Seconds,
-    /// A rate.
-    PerSecond,
-    /// Physical pixels, or texels.
-    Pixels,
-    /// Candelas per square metre.
-    Nits,
-}
-
-impl Unit {
-    /// Such as `"rad"`.
-    pub fn symbol(self) -> &'static str {
-        match self {
-            Self::Length => "m",
-            Self::Radians => "rad",
-            Self::Seconds => "s",
-            Self::PerSecond => "/s",
-            Self::Pixels => "px",
-            Self::Nits => "cd/m²",
-        }
-    }
-}
+pub use crate::{mirror::mirror_planes, reflect::Unit};

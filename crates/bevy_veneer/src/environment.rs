@@ -1,23 +1,21 @@
 //! Reflections of a picture of the surroundings.
 
-pub(crate) mod cubemap;
-pub(crate) mod render;
+pub(crate) mod probe;
 mod sky;
 mod surroundings;
 mod technique;
 
 use bevy::{prelude::*, shader::load_shader_library};
 
-pub(crate) use self::technique::EnvironmentUniform;
 pub use self::{
     sky::Sky,
     surroundings::{EnvironmentLayout, Surroundings},
 };
-use crate::{Combine, editing::Unit, surface::add_technique};
+use crate::{reflect::Unit, surface::add_technique, texture::Combine};
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "environment/environment.wgsl");
-    app.init_resource::<cubemap::Conversions>().add_plugins((render::plugin, sky::plugin));
+    app.add_plugins(sky::plugin);
     add_technique::<EnvironmentMap>(app);
 }
 
@@ -47,7 +45,7 @@ pub(crate) fn plugin(app: &mut App) {
 pub struct EnvironmentMap {
     /// What is reflected. Default: plain white.
     pub source: Surroundings,
-    /// The share of reflection, head on. The rest is the lit material, or the refraction. Default: 1.
+    /// How much is reflected, head on. The rest is the lit material, or the refraction. Default: 1.
     #[reflect(@0.0..=1.0_f32)]
     pub reflectivity: f32,
     /// How much of the rest turns to reflection at a grazing angle. Varnish and glass have 1. Default: 0.
@@ -65,7 +63,7 @@ pub struct EnvironmentMap {
     pub rotation: Quat,
     /// What the surroundings are fixed to. Default: the world.
     pub anchor: Anchor,
-    /// How the reflection joins the lit material, within its share. Default: it replaces it.
+    /// How the reflection joins the lit material, in the reflected part. Default: it replaces it.
     pub combine: Combine,
     /// The index of refraction: 1.33 for water, 1.5 for glass. In place of the lit material, the surface
     /// then shows the surroundings, bent once and times its base colour. Default: none.

@@ -1,213 +1,305 @@
-//! The images that we derive from the game's. Each is made once, off the main thread, and lives as
-//! long as something uses it. The game's own image is never altered.
+//! The images that are derived from the game's: mipmaps, slopes, volumes and cubemaps.
+//!
+//! The game's own image is never altered. Mipmaps and slopes are made on the task pool, and the game's image stands in
+//! until they are ready. They are kept for as long as the game holds that image, so that a sprite which cycles through
+//! images makes them once. Volumes and cubemaps are large, and are kept only while something uses them.
 
-pub(crate) mod recipe;
+mod assets;
+pub(crate) mod cubemap;
+mod cubemap_renderer;
+mod error;
+mod method;
+mod operation;
 mod texels;
 mod voxels;
 
-use std::sync::Arc;
-
 use bevy::{
-    asset::{AssetEventSystems, LoadState},
+    asset::AssetEventSystems,
     platform::collections::{HashMap, HashSet},
     prelude::*,
     tasks::{AsyncComputeTaskPool, Task, futures::check_ready},
 };
 
-use self::recipe::{Computed, Facts, Method, Recipe};
+pub(crate) use self::{
+    assets::{changed_asset, missing_asset_error},
+    cubemap_renderer::{CubemapRenderer, ExtractCubemaps},
+    method::ImageStats,
+    operation::ImageOperation,
+};
+use self::{
+    assets::{describe_asset, is_shared},
+    cubemap::{CubemapQueue, CubemapRequest},
+    method::{Computed, Method},
+};
 use crate::{
-    VeneerStatus, VeneerSystems,
-    environment::cubemap::{Conversion, Conversions},
-    problem::{Fault, Setback},
-    schedule::Step,
+    diagnostics::{ResolveError, VeneerStatus},
+    schedule::{InternalSystems, VeneerSystems},
 };
 
 pub(crate) fn plugin(app: &mut App) {
-    app.init_resource::<DerivedImages>().add_systems(
+    let has_new_cubemaps = |derived: Res<DerivedImages>| !derived.new_cubemaps.is_empty();
+    app.init_resource::<DerivedImages>().add_plugins(cubemap_renderer::plugin).add_systems(
         PostUpdate,
         (
-            advance_work.in_set(Step::Images),
-            notice_changes.after(AssetEventSystems).before(VeneerSystems::Surfaces),
+            poll_derived_images.in_set(InternalSystems::Images),
+            invalidate_derived_images.after(AssetEventSystems).before(VeneerSystems::Surfaces),
+            add_new_cubemaps.run_if(has_new_cubemaps).in_set(InternalSystems::Cubemaps),
         ),
     );
 }
 
 #[derive(Resource, Default)]
 pub(crate) struct DerivedImages {
-    entries: HashMap<Key, Entry>,
-    /// Added in this frame. A material that used one now might miss a frame, waiting for the upload.
-    fresh: HashSet<AssetId<Image>>,
+    /// The key is the first source.
+    entries: HashMap<AssetId<Image>, Vec<Entry>>,
+    /// The images that the game has changed in this frame.
+    modified: HashSet<AssetId<Image>>,
+    /// Cubemaps that were asked for in this frame, each with the blank image to draw into.
+    new_cubemaps: Vec<(CubemapRequest, Image)>,
 }
 
-/// The sources are one image, the six faces of a cube, or the slices of a volume.
-type Key = (Vec<AssetId<Image>>, Recipe);
-
-fn key(sources: &[Handle<Image>], recipe: Recipe) -> Key {
-    (sources.iter().map(Handle::id).collect(), recipe)
+/// The image to bind in place of the game's.
+pub(crate) struct ResolvedImage {
+    pub handle: Handle<Image>,
+    pub stats: ImageStats,
+    /// Whether it is the game's own image, for now or for good.
+    pub is_source: bool,
+    /// Whether the result will change, so that the caller must ask again in the next frame.
+    pub is_provisional: bool,
 }
 
 struct Entry {
+    operation: ImageOperation,
+    /// The other faces of a cube, or the other slices of a volume.
+    other_sources: Vec<AssetId<Image>>,
     state: State,
-    facts: Facts,
-    /// The source has changed since the work began.
-    stale: bool,
-    /// Asked for in the last frame.
-    wanted: bool,
+    stats: ImageStats,
+    /// Whether the source can be drawn while the work is done.
+    can_use_source: bool,
+    /// Whether a source has changed since the work began.
+    is_stale: bool,
+    /// Whether it was asked for since the last poll.
+    is_wanted: bool,
 }
 
 enum State {
+    /// Nothing can be derived, or nothing needs to be.
+    Unchanged,
     Computing(Task<Computed>),
-    Uploading(Handle<Image>),
-    /// The GPU's turn. The blank cubemap is here until it has been added to the assets.
-    Converting(Conversion, Option<Box<Image>>),
+    /// The flag says whether the cubemap is drawn before this frame's cameras are, so that it can be used at once.
+    Rendering(CubemapRequest, bool),
     Ready {
         image: Handle<Image>,
-        delivered: bool,
+        is_delivered: bool,
     },
 }
 
 impl DerivedImages {
-    /// The image to bind in place of `sources`. It is the first itself if nothing can or need be derived.
+    /// The result of `operation` on `sources`, of which there is at least one. It starts the work if need be.
     pub fn get(
         &mut self,
         world: &World,
         sources: &[Handle<Image>],
-        recipe: Recipe,
-    ) -> Result<Handle<Image>, Setback> {
-        let key = key(sources, recipe);
-        if let Some(entry) = self.entries.get_mut(&key) {
-            entry.wanted = true;
-            match &mut entry.state {
-                // An image that changes in every frame is always stale, and must still be seen.
-                State::Ready { delivered: true, .. } if entry.stale => drop(self.entries.remove(&key)),
-                State::Ready { image, delivered } => {
-                    *delivered = true;
-                    return Ok(image.clone());
-                }
-                _ => return Err(Setback::Waiting),
-            }
-        }
-        let images = world.resource::<Assets<Image>>();
-        let loaded = sources.iter().map(|source| {
-            let image = images.get(source).ok_or_else(|| absence(world.resource(), source, "image"))?;
-            recipe.check(image, world).map_err(|unfit| unfit.of(&describe(source, "image")))?;
-            Ok(image)
-        });
-        let loaded = loaded.collect::<Result<Vec<&Image>, Setback>>()?;
+        operation: ImageOperation,
+    ) -> Result<ResolvedImage, ResolveError> {
         let source = &sources[0];
-        let state = match recipe
-            .method(&loaded, world)
-            .map_err(|unfit| unfit.of(&describe(source, "image")))?
-        {
-            Method::AsItIs if self.fresh.contains(&source.id()) => return Err(Setback::Waiting),
-            Method::AsItIs => return Ok(source.clone()),
-            Method::Cpu(work) => State::Computing(AsyncComputeTaskPool::get().spawn(async move { work() })),
-            Method::Gpu(task, blank) => State::Converting(
-                Conversion::new(sources.to_vec(), task, images.reserve_handle()),
-                Some(blank),
-            ),
+        let is_match = |entry: &Entry| {
+            entry.operation == operation
+                && entry.other_sources.iter().copied().eq(sources[1..].iter().map(Handle::id))
         };
-        self.entries.insert(key, Entry { state, facts: default(), stale: false, wanted: true });
-        Err(Setback::Waiting)
+        if let Some(entries) = self.entries.get_mut(&source.id())
+            && let Some(index) = entries.iter().position(is_match)
+        {
+            if !entries[index].is_obsolete() {
+                return resolve_entry(entries, index, source);
+            }
+            entries.swap_remove(index);
+        }
+        let (state, stats, can_use_source) = self.start(world, sources, operation)?;
+        // An image that changes in every frame, such as a video, would otherwise keep a core busy for nothing.
+        let Some(state) = state else {
+            return Ok(ResolvedImage {
+                handle: source.clone(),
+                stats,
+                is_source: true,
+                is_provisional: true,
+            });
+        };
+        let other_sources = sources[1..].iter().map(Handle::id).collect();
+        let entries = self.entries.entry(source.id()).or_default();
+        entries.push(Entry {
+            operation,
+            other_sources,
+            state,
+            stats,
+            can_use_source,
+            is_stale: false,
+            is_wanted: true,
+        });
+        let index = entries.len() - 1;
+        resolve_entry(entries, index, source)
     }
 
-    /// Whether what [`get`](Self::get) just gave is already out of date, so that it must be asked again.
-    pub fn is_stale(&self, sources: &[Handle<Image>], recipe: Recipe) -> bool {
-        self.entries.get(&key(sources, recipe)).is_some_and(|entry| entry.stale)
-    }
-
-    /// Of an image whose texels were not read, only the format can tell.
-    pub fn facts(&self, world: &World, sources: &[Handle<Image>], recipe: Recipe) -> Facts {
-        let image = world.resource::<Assets<Image>>().get(&sources[0]);
-        let has_alpha = image.is_some_and(|image| image.texture_descriptor.format.components() == 4);
-        self.entries.get(&key(sources, recipe)).map_or(Facts { has_alpha, ..default() }, |entry| entry.facts)
+    /// Checks the sources and starts the work. The state is `None` if that is put off until the source stays the same.
+    fn start(
+        &mut self,
+        world: &World,
+        sources: &[Handle<Image>],
+        operation: ImageOperation,
+    ) -> Result<(Option<State>, ImageStats, bool), ResolveError> {
+        let (images, source) = (world.resource::<Assets<Image>>(), &sources[0]);
+        let load = |source: &Handle<Image>| {
+            let new = || {
+                self.new_cubemaps
+                    .iter()
+                    .find(|(request, _)| request.cubemap() == source)
+                    .map(|(_, blank)| blank)
+            };
+            let image = images
+                .get(source)
+                .or_else(new)
+                .ok_or_else(|| missing_asset_error(world.resource(), source, "image"))?;
+            operation.check(image, world).map_err(|error| error.of(&describe_asset(source, "image")))?;
+            Ok(image)
+        };
+        let loaded = sources.iter().map(load).collect::<Result<Vec<&Image>, ResolveError>>()?;
+        let (stats, can_use_source) =
+            (ImageStats::guess(loaded[0]), operation.can_use_source(loaded[0], world));
+        if can_use_source && operation != ImageOperation::Original && self.modified.contains(&source.id()) {
+            return Ok((None, stats, true));
+        }
+        let state = match operation
+            .method(&loaded, world)
+            .map_err(|error| error.of(&describe_asset(source, "image")))?
+        {
+            Method::Unchanged => State::Unchanged,
+            Method::Cpu(work) => State::Computing(AsyncComputeTaskPool::get().spawn(async move { work() })),
+            Method::Gpu(kind, blank) => {
+                let request = CubemapRequest::new(sources.to_vec(), kind, images.reserve_handle());
+                self.new_cubemaps.push((request.clone(), *blank));
+                State::Rendering(request, world.resource::<CubemapQueue>().is_immediate())
+            }
+        };
+        Ok((Some(state), stats, can_use_source))
     }
 
     pub fn is_busy(&self) -> bool {
-        self.entries.values().any(|entry| !matches!(entry.state, State::Ready { .. }))
+        self.entries
+            .values()
+            .flatten()
+            .any(|entry| matches!(entry.state, State::Computing(_) | State::Rendering(..)))
     }
 }
 
-/// Why an asset is not among the assets.
-pub(crate) fn absence<A: Asset>(server: &AssetServer, handle: &Handle<A>, kind: &str) -> Setback {
-    let asset = describe(handle, kind);
-    match server.get_load_state(handle) {
-        Some(LoadState::Loading) => Setback::Waiting,
-        Some(LoadState::Failed(error)) => Fault::new(
-            format_args!("{asset} failed to load ({})", error.to_string().lines().next().unwrap_or_default()),
-            "Check the file and its path, and that Bevy's cargo feature for the format is on",
-        )
-        .into(),
-        _ => Fault::new(
-            format_args!("{asset} does not exist"),
-            format_args!("Give it the handle of a loaded {kind}"),
-        )
-        .into(),
+impl Entry {
+    /// Work that nothing can stand in for is finished and shown once, even if its source has changed since. Otherwise
+    /// a source that changes in every frame would never be seen.
+    fn is_obsolete(&self) -> bool {
+        let was_shown = matches!(
+            self.state,
+            State::Unchanged | State::Rendering(_, true) | State::Ready { is_delivered: true, .. }
+        );
+        self.is_stale && (was_shown || self.can_use_source)
     }
 }
 
-fn describe<A: Asset>(handle: &Handle<A>, kind: &str) -> String {
-    handle.path().map_or(format!("its {kind}"), |path| format!("its {kind} {:?}", path.to_string()))
+fn resolve_entry(
+    entries: &mut [Entry],
+    index: usize,
+    source: &Handle<Image>,
+) -> Result<ResolvedImage, ResolveError> {
+    let entry = &mut entries[index];
+    entry.is_wanted = true;
+    let (stats, operation) = (entry.stats, entry.operation);
+    let (handle, is_source, is_provisional) = match &mut entry.state {
+        State::Unchanged => (source.clone(), true, false),
+        State::Ready { image, is_delivered } => {
+            *is_delivered = true;
+            (image.clone(), false, entry.is_stale)
+        }
+        State::Rendering(request, true) => (request.cubemap().clone(), false, true),
+        State::Computing(_) if entry.can_use_source => {
+            // While a cut-out's threshold is animated, the mipmaps for an earlier threshold are better than none.
+            let similar = entries.iter().rev().find_map(|other| match &other.state {
+                State::Ready { image, .. } if !other.is_stale && other.operation.is_like(operation) => {
+                    Some(image)
+                }
+                _ => None,
+            });
+            (similar.unwrap_or(source).clone(), similar.is_none(), true)
+        }
+        State::Computing(_) | State::Rendering(..) => return Err(ResolveError::Pending),
+    };
+    Ok(ResolvedImage { handle, stats, is_source, is_provisional })
 }
 
-/// The asset that has come, changed or gone.
-pub(crate) fn changed_asset<A: Asset>(event: &AssetEvent<A>) -> Option<AssetId<A>> {
-    match *event {
-        AssetEvent::Added { id } | AssetEvent::Modified { id } | AssetEvent::Removed { id } => Some(id),
-        _ => None,
-    }
-}
-
-/// Whether anything but `handle` itself keeps the asset alive.
-pub(crate) fn is_shared<A: Asset>(handle: &Handle<A>) -> bool {
-    matches!(handle, Handle::Strong(shared) if Arc::strong_count(shared) > 1)
-}
-
-fn advance_work(
+fn poll_derived_images(
     mut derived: ResMut<DerivedImages>,
     mut images: ResMut<Assets<Image>>,
-    mut conversions: ResMut<Conversions>,
     mut status: ResMut<VeneerStatus>,
 ) {
-    derived.entries.retain(|_, entry| {
-        let ready = |image: &Handle<Image>| State::Ready { image: image.clone(), delivered: false };
+    let mut in_use = 0;
+    let mut poll = |entry: &mut Entry| {
         match &mut entry.state {
             State::Computing(task) => {
-                if let Some(Computed { image, facts }) = check_ready(task) {
-                    (entry.state, entry.facts) = (State::Uploading(images.add(image)), facts);
+                if let Some(Computed { image, stats }) = check_ready(task) {
+                    (entry.state, entry.stats) =
+                        (State::Ready { image: images.add(image), is_delivered: false }, stats);
                 }
             }
-            State::Uploading(image) => entry.state = ready(image),
-            State::Converting(conversion, blank) => {
-                if let Some(blank) = blank.take() {
-                    // The handle is strong, so its slot is still reserved.
-                    let _ = images.insert(conversion.cubemap(), *blank);
-                    conversions.request(conversion);
-                } else if conversion.is_done() {
-                    entry.state = ready(conversion.cubemap());
-                }
+            State::Rendering(request, is_delivered) if request.is_done() => {
+                entry.state = State::Ready { image: request.cubemap().clone(), is_delivered: *is_delivered };
             }
-            State::Ready { image, .. } => entry.wanted |= is_shared(image),
+            State::Ready { image, .. } => entry.is_wanted |= is_shared(image),
+            State::Rendering(..) | State::Unchanged => {}
         }
-        std::mem::take(&mut entry.wanted)
+        let is_wanted = std::mem::take(&mut entry.is_wanted);
+        in_use += usize::from(is_wanted && !matches!(entry.state, State::Unchanged));
+        is_wanted || (entry.operation.is_cached() && !entry.is_stale)
+    };
+    derived.entries.retain(|_, entries| {
+        entries.retain_mut(&mut poll);
+        !entries.is_empty()
     });
-    if status.images != derived.entries.len() {
-        status.images = derived.entries.len();
+    if status.images != in_use {
+        status.images = in_use;
     }
 }
 
-fn notice_changes(mut derived: ResMut<DerivedImages>, mut events: MessageReader<AssetEvent<Image>>) {
-    derived.fresh.clear();
+fn invalidate_derived_images(
+    mut derived: ResMut<DerivedImages>,
+    mut events: MessageReader<AssetEvent<Image>>,
+) {
+    derived.modified.clear();
+    let mut changed = HashSet::new();
     for event in events.read() {
         match *event {
-            AssetEvent::Added { id } => drop(derived.fresh.insert(id)),
-            AssetEvent::Modified { id } => {
-                for (_, entry) in derived.entries.iter_mut().filter(|(key, _)| key.0.contains(&id)) {
-                    entry.stale = true;
-                }
-            }
-            AssetEvent::Removed { id } => derived.entries.retain(|key, _| !key.0.contains(&id)),
-            _ => {}
+            AssetEvent::Modified { id } => _ = derived.modified.insert(id),
+            AssetEvent::Removed { id } => _ = derived.entries.remove(&id),
+            _ => continue,
         }
+        changed.extend(changed_asset(event));
+    }
+    for (source, entries) in derived.entries.iter_mut().filter(|_| !changed.is_empty()) {
+        for entry in entries {
+            entry.is_stale |=
+                changed.contains(source) || entry.other_sources.iter().any(|other| changed.contains(other));
+        }
+    }
+}
+
+fn add_new_cubemaps(
+    mut derived: ResMut<DerivedImages>,
+    mut images: ResMut<Assets<Image>>,
+    mut events: MessageWriter<AssetEvent<Image>>,
+    mut queue: ResMut<CubemapQueue>,
+) {
+    for (request, blank) in derived.new_cubemaps.drain(..) {
+        // The request holds a strong handle, so the slot is still reserved.
+        let _ = images.insert(request.cubemap(), blank);
+        // This frame's asset events have been sent, and the cubemap is needed in this frame. Bevy sends the event
+        // again in the next, and then keeps the texture because the image has no data.
+        events.write(AssetEvent::Added { id: request.cubemap().id() });
+        queue.push(&request);
     }
 }

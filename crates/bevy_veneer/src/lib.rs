@@ -1,69 +1,87 @@
 #![doc = include_str!("../README.md")]
 
-mod amendments;
-mod backstage;
+mod bevy_internals;
 mod billboard;
-mod bump;
-mod camera;
-mod debug;
-mod displacement;
+mod classic;
+mod diagnostics;
 pub mod editing;
+mod encoding;
 mod environment;
 mod images;
-mod lattice;
-mod layers;
 pub mod meshes;
 mod mirror;
-mod phong;
+mod mirror_limits;
 mod preset;
-mod probe;
-mod problem;
-mod sampling;
+mod reflect;
+mod relief;
 mod schedule;
-mod source;
-mod sprite;
-mod status;
 mod surface;
-mod texgen;
-mod text;
+mod texture;
 
-use bevy::{pbr::PbrPlugin, prelude::*, render::RenderApp};
+use bevy::{pbr::PbrPlugin, prelude::*, render::RenderApp, shader::load_shader_library};
 
 #[cfg(feature = "picking")]
 pub use self::billboard::BillboardRayCast;
 pub use self::{
-    billboard::{Billboard, Facing},
-    bump::{BumpMap, BumpSource},
-    camera::{ObliqueProjection, OffCenterProjection, ViewReference},
-    debug::DebugView,
-    displacement::Displacement,
-    environment::{Anchor, EnvironmentLayout, EnvironmentMap, Room, Sky, Surroundings},
-    lattice::Lattice,
-    layers::{Attribute, Combine, Layer, TextureLayers},
-    mirror::{Mirror, MirrorDiagnostics, MirrorLimits, MirrorPlane},
-    phong::{MaterialColor, Phong, PhongLight, PhongLightKind, PhongMaterial, Shading},
-    preset::{Preset, PresetError, VeneerPreset},
-    probe::EnvironmentProbe,
-    problem::{Problem, VeneerProblems},
-    sampling::{Filter, Mipmaps, Sampling, Wrap},
-    schedule::VeneerSystems,
-    source::{
-        BakeError, ColorMap, Isolines, Pattern, PatternKind, Ramp, Scalar, Scan, Source, Stop, Volume, Voxels,
+    billboard::{
+        Facing,
+        sprite::{BillboardCrowd, CrowdMember, Directions, Flipbook},
     },
-    sprite::{BillboardCrowd, BillboardSprite, CrowdMember, Directions, Flipbook},
-    status::VeneerStatus,
-    texgen::{
-        CylinderDecal, Decal, Evaluation, Fit, Homography, Lens, Mapping, Planes, Ray, Shape, Space, TexGen,
-        TextureTransform, Triplanar, TwoPart,
+    classic::{
+        camera::{ObliqueProjection, OffCenterProjection, ViewReference},
+        phong::{MaterialColor, PhongLight, PhongLightKind, PhongMaterial, Shading},
+    },
+    diagnostics::{DebugView, Problem, VeneerProblems, VeneerStatus},
+    environment::{Anchor, EnvironmentLayout, Room, Sky, Surroundings, probe::EnvironmentProbe},
+    mirror::{Mirror, MirrorDiagnostics, MirrorPlane},
+    mirror_limits::MirrorLimits,
+    preset::{Preset, PresetError, VeneerPreset},
+    relief::bump::BumpSource,
+    schedule::VeneerSystems,
+    techniques::*,
+    texture::{
+        Attribute, BakeError, ColorMap, Combine, CylinderDecal, Decal, Evaluation, Filter, Fit, Homography,
+        Isolines, Layer, Lens, Mapping, MaskRange, Mipmaps, Pattern, PatternKind, Planes, Ramp, Ray, Scalar,
+        Scan, Shape, Source, Space, Stop, TextureTransform, Triplanar, TwoPart, Volume, Voxels, Wrap,
     },
 };
+
+/// Exports each technique's component, registers it for reflection, and adds its module's plugin.
+macro_rules! techniques {
+    ($($($module:ident)::+ => $component:ident,)*) => {
+        mod techniques {
+            $(pub use crate::$($module)::+::$component;)*
+
+            pub(super) fn register_types(app: &mut bevy::app::App) {
+                $(app.register_type::<$component>();)*
+            }
+
+            pub(super) fn plugin(app: &mut bevy::app::App) {
+                $(app.add_plugins(crate::$($module)::+::plugin);)*
+            }
+        }
+    };
+}
+
+// Techniques apply in this order, and each sees what those before it have written.
+techniques! {
+    billboard::sprite => BillboardSprite,
+    texture::sampling => Sampling,
+    texture::texgen => TexGen,
+    texture::layers => TextureLayers,
+    relief::displacement => Displacement,
+    relief::bump => BumpMap,
+    relief::lattice => Lattice,
+    environment => EnvironmentMap,
+    billboard => Billboard,
+    classic::phong => Phong,
+}
 
 /// The plugin and its components: `use bevy_veneer::prelude::*;`.
 pub mod prelude {
     pub use crate::{
-        Billboard, BillboardCrowd, BillboardSprite, BumpMap, Displacement, EnvironmentMap, EnvironmentProbe,
-        Lattice, Layer, Mirror, MirrorLimits, Pattern, Phong, PhongLight, Sampling, Sky, Space, Surroundings,
-        TexGen, TextureLayers, VeneerPlugin, VeneerPreset, Volume,
+        BillboardCrowd, EnvironmentProbe, Layer, Mirror, MirrorLimits, Pattern, PhongLight, Sky, Space,
+        Surroundings, VeneerPlugin, VeneerPreset, Volume, techniques::*,
     };
 }
 
@@ -81,22 +99,10 @@ pub struct VeneerPlugin;
 
 impl Plugin for VeneerPlugin {
     fn build(&self, app: &mut App) {
-        app.init_resource::<VeneerProblems>()
-            .init_resource::<VeneerStatus>()
-            .init_resource::<DebugView>()
-            .register_type::<TexGen>()
-            .register_type::<BumpMap>()
-            .register_type::<Displacement>()
-            .register_type::<Lattice>()
-            .register_type::<EnvironmentMap>()
-            .register_type::<Billboard>()
-            .register_type::<BillboardSprite>()
+        app.add_plugins((diagnostics::plugin, techniques::register_types))
             .register_type::<BillboardCrowd>()
-            .register_type::<Sampling>()
-            .register_type::<TextureLayers>()
             .register_type::<EnvironmentProbe>()
             .register_type::<Sky>()
-            .register_type::<Phong>()
             .register_type::<PhongLight>()
             .register_type::<OffCenterProjection>()
             .register_type::<ObliqueProjection>()
@@ -104,34 +110,17 @@ impl Plugin for VeneerPlugin {
             .register_type::<Mirror>()
             .register_type::<MirrorLimits>();
         if app.is_plugin_added::<AssetPlugin>() {
-            app.add_plugins((source::scan_plugin, preset::plugin));
+            app.add_plugins((texture::scan_plugin, preset::plugin));
         }
         if can_draw(app) {
-            // Each technique builds on what those before it have drafted.
-            let techniques = (
-                sprite::plugin,
-                sampling::plugin,
-                texgen::plugin,
-                layers::plugin,
-                displacement::plugin,
-                bump::plugin,
-                lattice::plugin,
-                environment::plugin,
-                billboard::plugin,
-                phong::plugin,
-            );
-            app.add_plugins((
-                schedule::plugin,
-                amendments::plugin,
-                images::plugin,
-                surface::plugin,
-                source::plugin,
-                techniques,
-                backstage::plugin,
-                camera::plugin,
-                probe::plugin,
-                mirror::plugin,
-            ));
+            app.add_plugins((schedule::plugin, bevy_internals::plugin, images::plugin, surface::plugin));
+            app.add_plugins((texture::plugin, relief::plugin, techniques::plugin));
+            app.add_plugins((classic::camera::plugin, environment::probe::plugin, mirror::plugin));
+            // The entry points are loaded now, so that the first mesh to need them does not wait for them.
+            load_shader_library!(app, "shaders/shading.wgsl");
+            load_shader_library!(app, "shaders/vertex.wgsl");
+            load_shader_library!(app, "shaders/forward.wgsl");
+            load_shader_library!(app, "shaders/prepass.wgsl");
         }
     }
 

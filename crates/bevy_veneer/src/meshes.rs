@@ -13,6 +13,13 @@ pub use self::{
     subdivision::subdivide,
 };
 
+/// One number for each vertex. Games know it as `Scalar::ATTRIBUTE`.
+pub(crate) const SCALAR_ATTRIBUTE: bevy::mesh::MeshVertexAttribute = bevy::mesh::MeshVertexAttribute::new(
+    "Veneer_Scalar",
+    0x7665_6e65_6572_0001,
+    bevy::mesh::VertexFormat::Float32,
+);
+
 /// Why a mesh could not be given UVs, or subdivided.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -20,7 +27,7 @@ pub enum MeshError {
     /// Its vertices have left the main world.
     #[error("the mesh's vertices have left the main world: give it `RenderAssetUsages::MAIN_WORLD`")]
     Extracted,
-    /// It is not a sound list of triangles.
+    /// It is not a valid list of triangles.
     #[error("the mesh is not a triangle list with finite positions and indices in range")]
     NotTriangles,
     /// The edge length is not positive, or too short for the mesh.
@@ -29,7 +36,7 @@ pub enum MeshError {
     /// The mapping differs from view to view.
     #[error("the mapping depends on the view, so it cannot be baked")]
     ViewDependent,
-    /// The mapping is unsound, for this reason.
+    /// The mapping is invalid, for this reason.
     #[error("the mapping cannot be baked: {0}")]
     Mapping(String),
 }
@@ -37,7 +44,7 @@ pub enum MeshError {
 /// Cuts a mesh into nearly flat charts, and packs them into the unit square without overlap, all at one
 /// scale. The result goes in `attribute`: `Mesh::ATTRIBUTE_UV_0`, or `ATTRIBUTE_UV_1` for a light map.
 ///
-/// `padding` is the least gap between charts, as a share of the atlas's width: 4.0 / 1024.0 is four texels
+/// `padding` is the least gap between charts, as a fraction of the atlas's width: 4.0 / 1024.0 is four texels
 /// of a 1024-texel image. If the charts are too many for such gaps, these are made narrower.
 ///
 /// ```

@@ -1,32 +1,35 @@
 //! Flat mirrors.
-//!
-//! Each frame, `glazing` finds the glass of each mirror, `plan` chooses the views that each camera
-//! needs, `cameras` has Bevy cull and light them, and `render` draws them.
+//! In each frame, `geometry` finds the reflecting faces of each mirror, `plan` chooses the reflected views that each
+//! camera needs, `cameras` has Bevy cull and light those, and `render` draws them.
 
 mod cameras;
 mod face;
-mod glazing;
-mod limits;
+mod geometry;
 mod plan;
 mod render;
 mod shadows;
-mod survey;
+mod view_plans;
 
 use bevy::{camera::visibility::RenderLayers, prelude::*};
 
-pub use self::{glazing::mirror_planes, limits::MirrorLimits, survey::MirrorDiagnostics};
-use crate::{VeneerSystems, editing::Unit};
+use self::{
+    cameras::{has_mirror_views, update_mirror_cameras},
+    geometry::{MirrorCache, has_mirrors, update_mirror_geometry},
+    view_plans::plan_mirror_views,
+};
+pub use self::{geometry::mirror_planes, view_plans::MirrorDiagnostics};
+use crate::{reflect::Unit, schedule::VeneerSystems};
 
 pub(crate) fn plugin(app: &mut App) {
-    app.init_resource::<glazing::Glazings>()
-        .init_resource::<cameras::Cameras>()
-        .add_plugins((survey::plugin, shadows::plugin, render::plugin))
+    app.init_resource::<MirrorCache>()
+        .init_resource::<cameras::MirrorCameras>()
+        .add_plugins((view_plans::plugin, shadows::plugin, render::plugin))
         .add_systems(
             PostUpdate,
             (
-                glazing::glaze.run_if(glazing::has_work),
-                survey::survey,
-                cameras::place.run_if(cameras::has_work),
+                update_mirror_geometry.run_if(has_mirrors),
+                plan_mirror_views,
+                update_mirror_cameras.run_if(has_mirror_views),
             )
                 .chain()
                 .in_set(VeneerSystems::Mirrors),
@@ -40,12 +43,12 @@ pub(crate) fn plugin(app: &mut App) {
 /// is the entity's own lit material. Once [`MirrorLimits`] run out, it shows that material alone.
 ///
 /// A perfect or tinted mirror is drawn through the stencil buffer, straight into the camera's picture.
-/// Any other glass is drawn through a texture of its own size on screen. A [`BumpMap`](crate::BumpMap)
+/// Any other mirror is drawn through a texture of its own size on screen. A [`BumpMap`](crate::BumpMap)
 /// on the entity ripples the reflection.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
-/// fn furnish(mut commands: Commands, assets: Res<AssetServer>, mut materials: ResMut<Assets<StandardMaterial>>) {
+/// fn spawn_mirrors(mut commands: Commands, assets: Res<AssetServer>, mut materials: ResMut<Assets<StandardMaterial>>) {
 ///     let oval = Mesh3d(assets.add(Ellipse::new(0.5, 0.8).into()));
 ///     commands.spawn((oval, MeshMaterial3d(materials.add(Color::WHITE)), Mirror::default()));
 ///
@@ -63,7 +66,7 @@ pub(crate) fn plugin(app: &mut App) {
 pub struct Mirror {
     /// Multiplies the reflection's colour. Default: white.
     pub tint: Color,
-    /// The share of reflection, head on. The rest is the lit material. Default: 1.
+    /// How much is reflected, head on. The rest is the lit material. Default: 1.
     #[reflect(@0.0..=1.0_f32)]
     pub reflectivity: f32,
     /// How much of the rest turns to reflection at a grazing angle. Water and polish have 1. Default: 0.
@@ -76,11 +79,11 @@ pub struct Mirror {
     /// turns it off. Default: 0.25.
     #[reflect(@0.0..=1.0_f32)]
     pub distortion: f32,
-    /// The reflection's resolution, as a share of the camera's. Default: 1.
+    /// The reflection's resolution, as a fraction of the camera's. Default: 1.
     #[reflect(@0.1..=1.0_f32)]
     pub resolution: f32,
-    /// Its first channel multiplies the share of reflection: white is a puddle, black is dry. It is placed
-    /// by the entity's `TexGen`, else by the mesh's UVs, else over the whole glass. Default: none.
+    /// Its first channel multiplies the reflectivity: white is a puddle, black is dry. It is placed
+    /// by the entity's `TexGen`, else by the mesh's UVs, else over the whole mirror. Default: none.
     pub mask: Option<Handle<Image>>,
     /// How many times the mask repeats. Default: 1.
     #[reflect(@0.05..=8.0_f32)]
@@ -179,8 +182,8 @@ impl Mirror {
 
 /// A [`Mirror`]'s plane, in its mesh's own space.
 ///
-/// The triangles that lie in it and face its way are the glass. If none does, as on rippled water,
-/// all that face its way are.
+/// The triangles that lie in it and face its way are what reflects. If none does, as on rippled water,
+/// all that face its way do.
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[non_exhaustive]

@@ -1,8 +1,8 @@
 //! Looks that are kept in files.
 
+mod apply;
 mod links;
 mod read;
-mod wear;
 mod write;
 
 use bevy::{
@@ -11,11 +11,11 @@ use bevy::{
     reflect::TypeRegistryArc,
 };
 
+pub use self::apply::VeneerPreset;
 use self::links::Links;
-pub use self::wear::VeneerPreset;
 use crate::{
     editing::{Kind, kinds},
-    text,
+    encoding,
 };
 
 const VERSION: u32 = 1;
@@ -24,7 +24,7 @@ pub(crate) fn plugin(app: &mut App) {
     let registry = app.world().resource::<AppTypeRegistry>().0.clone();
     let allows_any = |assets: &&AssetPlugin| matches!(assets.unapproved_path_mode, UnapprovedPathMode::Allow);
     let loader = PresetLoader { registry, may_leave_folder: app.get_added_plugins().iter().any(allows_any) };
-    app.init_asset::<Preset>().register_asset_loader(loader).add_plugins(wear::plugin);
+    app.init_asset::<Preset>().register_asset_loader(loader).add_plugins(apply::plugin);
 }
 
 /// Some of the plugin's components, apart from any entity: the contents of a `*.veneer.ron` file.
@@ -134,7 +134,7 @@ impl AssetLoader for PresetLoader {
     type Error = BevyError;
 
     async fn load(&self, reader: &mut dyn Reader, (): &(), context: &mut LoadContext<'_>) -> Result<Preset> {
-        let bytes = text::read_up_to(reader, Preset::LARGEST).await?;
+        let bytes = encoding::read_up_to(reader, Preset::LARGEST).await?;
         Ok(read::read(&bytes, &self.registry.read(), &mut |kind, path| {
             // Bevy panics when a loader asks for a path that it does not approve of.
             (self.may_leave_folder || !path.is_unapproved())

@@ -3,16 +3,21 @@
 use bevy::{asset::AssetEventSystems, prelude::*};
 
 pub(crate) fn plugin(app: &mut App) {
-    let before_asset_events =
-        (VeneerSystems::Cameras, Step::Sprites, Step::Images, Step::Captures, Step::Shaders);
+    let before_asset_events = (
+        VeneerSystems::Cameras,
+        InternalSystems::Sprites,
+        InternalSystems::Images,
+        InternalSystems::Captures,
+        InternalSystems::Shaders,
+    );
     let after_asset_events = (
         VeneerSystems::Surfaces,
-        Step::Sorting,
-        Step::Lights,
+        InternalSystems::Cubemaps,
+        InternalSystems::Sorting,
+        InternalSystems::Lights,
         VeneerSystems::Probes,
         VeneerSystems::Mirrors,
-        Step::Bounds,
-        Step::Markers,
+        InternalSystems::Bounds,
     );
     app.configure_sets(PostUpdate, before_asset_events.chain().before(AssetEventSystems))
         .configure_sets(PostUpdate, after_asset_events.chain().after(AssetEventSystems));
@@ -20,10 +25,10 @@ pub(crate) fn plugin(app: &mut App) {
 
 /// Whether any entity has a `C`, or has just lost one. A condition costs far less than an idle system.
 pub(crate) fn is_in_use<C: Component>(
-    wearers: Query<(), With<C>>,
+    entities: Query<(), With<C>>,
     mut removed: RemovedComponents<C>,
 ) -> bool {
-    removed.read().count() > 0 || !wearers.is_empty()
+    removed.read().count() > 0 || !entities.is_empty()
 }
 
 /// The plugin's work in `PostUpdate`. A change made before a set shows in the same frame.
@@ -32,8 +37,8 @@ pub(crate) fn is_in_use<C: Component>(
 pub enum VeneerSystems {
     /// Writes the `Projection` and the `Transform` of cameras that have the plugin's, before Bevy reads them.
     Cameras,
-    /// Turns components into materials. It runs after `AssetEventSystems`, before which a sprite, a crowd
-    /// or a probe must have changed.
+    /// Turns components into derived materials. It runs after `AssetEventSystems`. A sprite must be added, and a
+    /// crowd or a probe changed, before those.
     Surfaces,
     /// Places the probes' cameras. It runs after transforms have propagated. From here until Bevy has
     /// culled its shadow casters, queries see the plugin's internal cameras.
@@ -42,15 +47,15 @@ pub enum VeneerSystems {
     Mirrors,
 }
 
-/// The work between the public sets, against which a game has no need to order its own.
+/// The system sets between the public ones. A game has no need to order its own systems against them.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Step {
+pub(crate) enum InternalSystems {
     Sprites,
     Images,
     Captures,
     Shaders,
+    Cubemaps,
     Sorting,
     Lights,
     Bounds,
-    Markers,
 }

@@ -10,7 +10,7 @@ use bevy::{
 
 use crate::session::Session;
 
-pub(crate) fn receive(
+pub(crate) fn load_dropped_files(
     mut drops: MessageReader<FileDragAndDrop>,
     mut session: ResMut<Session>,
     (server, mut images): (Res<AssetServer>, ResMut<Assets<Image>>),

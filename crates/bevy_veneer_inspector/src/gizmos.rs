@@ -17,11 +17,11 @@ pub(crate) fn plugin(app: &mut App) {
     if app.is_plugin_added::<GizmoPlugin>() {
         let line = GizmoLineConfig { width: 1.5, ..default() };
         app.insert_gizmo_config(InspectorGizmos, GizmoConfig { depth_bias: -0.02, line, ..default() })
-            .add_systems(Last, draw.run_if(is_showing).before(GizmoMeshSystems));
+            .add_systems(Last, draw_gizmos.run_if(is_showing).before(GizmoMeshSystems));
     }
 }
 
-fn draw(world: &mut World, gizmos: &mut SystemState<Gizmos<InspectorGizmos>>) -> Result {
+fn draw_gizmos(world: &mut World, gizmos: &mut SystemState<Gizmos<InspectorGizmos>>) -> Result {
     let inspector = world.resource::<VeneerInspector>();
     let Some(entity) = inspector.selected.filter(|_| inspector.shows_gizmos) else { return Ok(()) };
     let lines = guides::of(world, entity);

@@ -45,9 +45,10 @@ impl Plugin for VeneerInspectorPlugin {
             .add_systems(Update, window::provide_context.run_if(is_open))
             .add_systems(
                 Update,
-                dropping::receive.run_if(session::is_showing.and_then(on_message::<FileDragAndDrop>)),
+                dropping::load_dropped_files
+                    .run_if(session::is_showing.and_then(on_message::<FileDragAndDrop>)),
             )
-            .add_systems(EguiPrimaryContextPass, window::show.run_if(is_open));
+            .add_systems(EguiPrimaryContextPass, window::show_window.run_if(is_open));
     }
 }
 

@@ -43,7 +43,10 @@ pub(crate) fn provide_context(
     }
 }
 
-pub(crate) fn show(world: &mut World, contexts: &mut QueryState<&mut EguiContext, With<PrimaryEguiContext>>) {
+pub(crate) fn show_window(
+    world: &mut World,
+    contexts: &mut QueryState<&mut EguiContext, With<PrimaryEguiContext>>,
+) {
     let Ok(context) = contexts.single_mut(world).map(|mut context| context.get_mut().clone()) else { return };
     // A click that shuts a menu selects nothing.
     let had_popup = egui::Popup::is_any_open(&context);

@@ -11,15 +11,16 @@ mod mirror;
 pub mod model;
 mod pattern;
 mod relief;
+mod terrain;
 mod texgen;
 mod volume;
 mod water;
 
 use bevy::prelude::*;
 
-use crate::{art, bay::*, inputs::Inputs, motion};
+use crate::{art, exhibit_builder::*, inputs::Inputs, motion};
 
-pub const EXHIBITS: [Exhibit; 15] = [
+pub const EXHIBITS: [Exhibit; 16] = [
     mirror::EXHIBIT,
     water::EXHIBIT,
     texgen::EXHIBIT,
@@ -35,6 +36,7 @@ pub const EXHIBITS: [Exhibit; 15] = [
     cameras::OBLIQUE,
     cameras::OFF_CENTER,
     model::EXHIBIT,
+    terrain::EXHIBIT,
 ];
 
 pub struct Exhibit {
@@ -45,7 +47,7 @@ pub struct Exhibit {
     pub code: &'static str,
     pub eye: Vec3,
     pub focus: Vec3,
-    pub build: fn(&mut Bay),
+    pub build: fn(&mut ExhibitBuilder),
 }
 
 /// What the inspector opens on.

@@ -11,7 +11,7 @@ use bevy_veneer_inspector::VeneerInspector;
 
 pub use self::lens::Lens;
 use crate::{
-    bay::{Bay, at},
+    exhibit_builder::{ExhibitBuilder, at},
     exhibits::{EXHIBITS, Featured},
     flags::Flags,
     inputs::Inputs,
@@ -23,37 +23,38 @@ pub const SPACING: f32 = 16.0;
 
 pub fn plugin(app: &mut App) {
     let first = app.world().resource::<Flags>().exhibit.unwrap_or(0);
-    app.insert_resource(Visit(first))
-        .add_systems(OnEnter(Screen::Gallery), (open, terrace::build, build_exhibits))
+    app.insert_resource(CurrentExhibit(first))
+        .add_systems(OnEnter(Screen::Gallery), (open_gallery, terrace::build, build_exhibits))
         .add_systems(
             OnExit(Screen::Gallery),
-            (|mut time: ResMut<Time<Virtual>>| time.unpause(), lens::take_off),
+            (|mut time: ResMut<Time<Virtual>>| time.unpause(), lens::restore_projection),
         )
-        .add_systems(Update, lens::fit.after(arrive).run_if(in_state(Screen::Gallery)))
+        .add_systems(Update, lens::fit_projection.after(move_to_exhibit).run_if(in_state(Screen::Gallery)))
         .add_systems(
             Update,
-            (arrive, captions::write).run_if(in_state(Screen::Gallery).and_then(resource_changed::<Visit>)),
+            (move_to_exhibit, captions::write_caption)
+                .run_if(in_state(Screen::Gallery).and_then(resource_changed::<CurrentExhibit>)),
         )
         .add_plugins((captions::plugin, orbit::plugin, crate::exhibits::model::plugin));
 }
 
 /// The index of the exhibit that is being looked at.
 #[derive(Resource)]
-pub struct Visit(pub usize);
+pub struct CurrentExhibit(pub usize);
 
 /// On the root of each exhibit, with its index.
 #[derive(Component)]
-pub struct Stand(pub usize);
+pub struct ExhibitRoot(pub usize);
 
 /// The point that the camera circles.
 #[derive(Component, Default)]
 pub struct Focus(pub Vec3);
 
-fn open(
+fn open_gallery(
     mut commands: Commands,
     (flags, inputs): (Res<Flags>, Res<Inputs>),
     camera: Single<Entity, With<Camera>>,
-    (mut visit, mut time): (ResMut<Visit>, ResMut<Time<Virtual>>),
+    (mut visit, mut time): (ResMut<CurrentExhibit>, ResMut<Time<Virtual>>),
     inspector: Option<ResMut<VeneerInspector>>,
 ) {
     visit.set_changed();
@@ -73,16 +74,17 @@ fn open(
 
 fn build_exhibits(world: &mut World) {
     for (index, exhibit) in EXHIBITS.iter().enumerate() {
-        let stand = (Stand(index), at(index as f32 * SPACING, 0.0, 0.0), DespawnOnExit(Screen::Gallery));
-        (exhibit.build)(&mut Bay::new(world, exhibit.title, stand));
+        let stand =
+            (ExhibitRoot(index), at(index as f32 * SPACING, 0.0, 0.0), DespawnOnExit(Screen::Gallery));
+        (exhibit.build)(&mut ExhibitBuilder::new(world, exhibit.title, stand));
     }
 }
 
 /// Only the exhibit and its neighbours are shown, and only its own probes run.
-fn arrive(
-    visit: Res<Visit>,
+fn move_to_exhibit(
+    visit: Res<CurrentExhibit>,
     camera: Single<(&mut Transform, &mut Focus)>,
-    mut stands: Query<(&Stand, &mut Visibility)>,
+    mut stands: Query<(&ExhibitRoot, &mut Visibility)>,
     mut probes: Query<(&ChildOf, &mut EnvironmentProbe)>,
     featured: Query<(Entity, &ChildOf), With<Featured>>,
     inspector: Option<ResMut<VeneerInspector>>,

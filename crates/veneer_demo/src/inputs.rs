@@ -11,7 +11,7 @@ use bevy_veneer::{Surroundings, VeneerProblems};
 use crate::{art, flags::Flags};
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<Failure>().add_systems(PreStartup, load).add_systems(Last, inspect);
+    app.init_resource::<Failure>().add_systems(PreStartup, load_inputs).add_systems(Last, check_inputs);
 }
 
 /// Why the demo has stopped. It outlives the app.
@@ -32,7 +32,7 @@ pub struct Inputs {
     pub is_ready: bool,
 }
 
-fn load(
+fn load_inputs(
     mut commands: Commands,
     flags: Res<Flags>,
     server: Res<AssetServer>,
@@ -61,7 +61,7 @@ fn has_siblings(path: &Path) -> bool {
     names.is_some_and(|names| names.iter().filter(|name| path.with_file_name(name).exists()).count() > 3)
 }
 
-fn inspect(
+fn check_inputs(
     mut inputs: ResMut<Inputs>,
     (flags, failure, problems): (Res<Flags>, Res<Failure>, Res<VeneerProblems>),
     (server, device, models): (Res<AssetServer>, Option<Res<RenderDevice>>, Res<Assets<Gltf>>),

@@ -1,7 +1,7 @@
 //! Hall of Mirrors, a short puzzle game, and a gallery of everything that `bevy_veneer` draws.
 
 mod art;
-mod bay;
+mod exhibit_builder;
 mod exhibits;
 mod flags;
 mod gallery;

@@ -11,11 +11,16 @@ use crate::{
 
 pub fn plugin(app: &mut App) {
     for screen in [Screen::Title, Screen::Paused, Screen::Ending] {
-        app.add_systems(OnEnter(screen), open);
+        app.add_systems(OnEnter(screen), spawn_menu);
     }
-    app.add_observer(obey).add_systems(
+    app.add_observer(run_menu_action).add_systems(
         Update,
-        (point.run_if(pointer_is_ours), (escape, press_keys).run_if(keyboard_is_ours), paint).chain(),
+        (
+            select_entry.run_if(pointer_is_ours),
+            (handle_escape, press_keys).run_if(keyboard_is_ours),
+            color_buttons,
+        )
+            .chain(),
     );
 }
 
@@ -36,7 +41,7 @@ struct Menu {
     current: usize,
 }
 
-fn open(mut commands: Commands, screen: Res<State<Screen>>, game: Res<Game>) {
+fn spawn_menu(mut commands: Commands, screen: Res<State<Screen>>, game: Res<Game>) {
     use Choice::*;
     let seconds = game.played.as_secs();
     let (heading, remark, choices): (_, _, &[Choice]) = match **screen {
@@ -78,7 +83,7 @@ fn open(mut commands: Commands, screen: Res<State<Screen>>, game: Res<Game>) {
     }
 }
 
-fn paint(
+fn color_buttons(
     menu: Single<&Menu>,
     quality: Res<Quality>,
     mut rows: Query<(&Choice, &Children, &mut BackgroundColor)>,
@@ -97,7 +102,7 @@ fn paint(
     }
 }
 
-fn point(
+fn select_entry(
     mut commands: Commands,
     mut menu: Single<&mut Menu>,
     rows: Query<(&Choice, &Interaction), Changed<Interaction>>,
@@ -122,7 +127,11 @@ fn press_keys(mut commands: Commands, mut menu: Single<&mut Menu>, keys: Res<But
     }
 }
 
-fn escape(keys: Res<ButtonInput<KeyCode>>, screen: Res<State<Screen>>, mut next: ResMut<NextState<Screen>>) {
+fn handle_escape(
+    keys: Res<ButtonInput<KeyCode>>,
+    screen: Res<State<Screen>>,
+    mut next: ResMut<NextState<Screen>>,
+) {
     match **screen {
         _ if !keys.just_pressed(KeyCode::Escape) => {}
         Screen::Playing => next.set(Screen::Paused),
@@ -132,7 +141,7 @@ fn escape(keys: Res<ButtonInput<KeyCode>>, screen: Res<State<Screen>>, mut next:
     }
 }
 
-fn obey(
+fn run_menu_action(
     choice: On<Choice>,
     mut next: ResMut<NextState<Screen>>,
     mut game: ResMut<Game>,

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Update, (circle, sway));
+    app.add_systems(Update, (move_in_circles, sway_entities));
 }
 
 /// Turns the entity about a vertical line.
@@ -16,7 +16,7 @@ pub struct Circles {
 /// Turns the entity on the spot.
 pub const SPIN: Circles = Circles { about: None, radians_per_second: 0.3 };
 
-fn circle(time: Res<Time>, mut movers: Query<(&Circles, &mut Transform)>) {
+fn move_in_circles(time: Res<Time>, mut movers: Query<(&Circles, &mut Transform)>) {
     for (circles, mut transform) in movers.iter_mut().filter(|_| time.delta_secs() > 0.0) {
         let about = circles.about.unwrap_or(transform.translation);
         transform.rotate_around(about, Quat::from_rotation_y(circles.radians_per_second * time.delta_secs()));
@@ -31,7 +31,7 @@ pub struct Sways {
 }
 
 /// It adds to the transform, so that an edit in the inspector stays.
-fn sway(time: Res<Time>, mut movers: Query<(&Sways, &mut Transform)>) {
+fn sway_entities(time: Res<Time>, mut movers: Query<(&Sways, &mut Transform)>) {
     for (sways, mut transform) in movers.iter_mut().filter(|_| time.delta_secs() > 0.0) {
         let swing = |seconds: f32| (seconds * sways.radians_per_second).sin();
         transform.translation +=

@@ -15,7 +15,7 @@ use crate::flags::Flags;
 pub fn plugin(app: &mut App) {
     app.init_resource::<Quality>()
         .add_systems(Startup, spawn_camera)
-        .add_systems(Update, apply.run_if(resource_changed::<Quality>));
+        .add_systems(Update, apply_quality.run_if(resource_changed::<Quality>));
 }
 
 #[derive(Resource, clap::ValueEnum, Clone, Copy, Debug, Default, PartialEq)]
@@ -52,7 +52,7 @@ fn spawn_camera(
     });
 }
 
-fn apply(mut commands: Commands, quality: Res<Quality>, camera: Single<Entity, With<Camera>>) {
+fn apply_quality(mut commands: Commands, quality: Res<Quality>, camera: Single<Entity, With<Camera>>) {
     // The hall's last gem is two bounces deep.
     let (msaa, bounces, shadows) = match *quality {
         Quality::Low => (Msaa::Off, 2, 1024),

@@ -27,15 +27,15 @@ use bevy_veneer::VeneerStatus;
 use crate::{
     exhibits::EXHIBITS,
     flags::Flags,
-    gallery::Visit,
+    gallery::CurrentExhibit,
     game::{Game, Room},
     inputs::{Failure, Inputs},
     screen::Screen,
 };
 
 /// Scenes spawn, and text is laid out, over a few frames.
-const CALM_FRAMES: u32 = 3;
-const PATIENCE: Duration = Duration::from_secs(900);
+const IDLE_FRAMES: u32 = 3;
+const TIMEOUT: Duration = Duration::from_secs(900);
 /// While it waits for shaders and images, the camera draws no more than this.
 const THUMBNAIL: u32 = 64;
 
@@ -95,7 +95,7 @@ impl Stop {
     fn visit(self, world: &mut World) -> String {
         match self {
             Self::Exhibit(exhibit) => {
-                world.insert_resource(Visit(exhibit));
+                world.insert_resource(CurrentExhibit(exhibit));
                 EXHIBITS[exhibit].name.into()
             }
             Self::Room(room) => {
@@ -137,14 +137,15 @@ impl Tour {
             IsDefaultUiCamera,
             ShadowLodOrigin,
         ));
-        let (start, mut calm) = (Instant::now(), 0);
-        while calm < CALM_FRAMES {
+        let (start, mut idle_frames) = (Instant::now(), 0);
+        while idle_frames < IDLE_FRAMES {
             self.step()?;
             let (world, pipelines) =
                 (self.app.world(), self.app.sub_app(RenderApp).world().resource::<PipelineCache>());
             let is_ready = world.resource::<Inputs>().is_ready && world.resource::<VeneerStatus>().is_ready();
-            calm = if is_ready && pipelines.waiting_pipelines().next().is_none() { calm + 1 } else { 0 };
-            if start.elapsed() > PATIENCE {
+            idle_frames =
+                if is_ready && pipelines.waiting_pipelines().next().is_none() { idle_frames + 1 } else { 0 };
+            if start.elapsed() > TIMEOUT {
                 return Err("the scene never finished loading".into());
             }
         }

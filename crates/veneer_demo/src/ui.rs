@@ -9,7 +9,7 @@ pub const SHADE: Color = Color::srgba(0.03, 0.035, 0.06, 0.78);
 const DESIGNED_HEIGHT: f32 = 720.0;
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Update, scale);
+    app.add_systems(Update, scale_ui);
 }
 
 pub fn text(words: impl Into<String>, size: f32, color: Color) -> impl Bundle {
@@ -29,7 +29,7 @@ pub fn card(place: Node) -> impl Bundle {
     (node, BackgroundColor(SHADE))
 }
 
-fn scale(camera: Single<&Camera>, mut scale: ResMut<UiScale>) {
+fn scale_ui(camera: Single<&Camera>, mut scale: ResMut<UiScale>) {
     let wanted = camera.logical_viewport_size().map_or(1.0, |size| size.y / DESIGNED_HEIGHT);
     if scale.0 != wanted {
         scale.0 = wanted;

@@ -34,7 +34,7 @@ mod tests {
         (0..size[0]).flat_map(|x| (0..size[1]).map(move |y| (x, y))).flat_map(quad).collect()
     }
 
-    /// Gives the share of the atlas that is used.
+    /// Gives the fraction of the atlas that is used.
     fn check(triangles: &[[Vec3; 3]]) -> f32 {
         let places = unwrap(triangles, 0.004);
         assert!(

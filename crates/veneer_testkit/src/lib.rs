@@ -6,10 +6,10 @@ mod files;
 mod log;
 mod picture;
 mod readback;
-mod stage;
+mod test_app;
 
 pub use self::{
     files::{built_program, opengl_dir, real_asset},
     picture::Picture,
-    stage::{Options, Stage},
+    test_app::{Options, TestApp},
 };

@@ -32,20 +32,20 @@ impl Picture {
     }
 
     /// The pixels that are within 2 of `color`.
-    pub fn places_of(&self, color: [u8; 3]) -> impl Iterator<Item = UVec2> {
+    pub fn positions_of(&self, color: [u8; 3]) -> impl Iterator<Item = UVec2> {
         self.pixels().filter(move |&(_, found)| Self::gap(found, color) <= 2).map(|(place, _)| place)
     }
 
     /// How many pixels are within 2 of `color`.
     pub fn count(&self, color: [u8; 3]) -> usize {
-        self.places_of(color).count()
+        self.positions_of(color).count()
     }
 
     /// The mean place of the pixels of `color`, of which there must be some.
     #[track_caller]
     pub fn centroid(&self, color: [u8; 3]) -> Vec2 {
         assert!(self.count(color) > 0, "no pixel is {color:?}: see {}", self.keep("actual").display());
-        self.places_of(color).map(|place| place.as_vec2() + 0.5).sum::<Vec2>() / self.count(color) as f32
+        self.positions_of(color).map(|place| place.as_vec2() + 0.5).sum::<Vec2>() / self.count(color) as f32
     }
 
     /// A part of the picture.
@@ -53,7 +53,7 @@ impl Picture {
         Self(imageops::crop_imm(&self.0, area.min.x, area.min.y, area.width(), area.height()).to_image())
     }
 
-    /// The share of pixels in which no channel differs by more than `tolerance`.
+    /// The fraction of pixels in which no channel differs by more than `tolerance`.
     pub fn agreement(&self, other: &Self, tolerance: u8) -> f32 {
         assert_eq!(self.0.dimensions(), other.0.dimensions());
         let equal =
@@ -61,30 +61,40 @@ impl Picture {
         equal.count() as f32 / (self.0.width() * self.0.height()) as f32
     }
 
-    /// Panics unless at least `share` of the pixels agree within `tolerance`, and then keeps both pictures.
+    /// The mean difference between the channels of the two pictures, out of 255.
+    pub fn mean_error(&self, other: &Self) -> f32 {
+        assert_eq!(self.0.dimensions(), other.0.dimensions());
+        let errors = self
+            .pixels()
+            .zip(other.pixels())
+            .flat_map(|((_, a), (_, b))| [0, 1, 2].map(|channel| a[channel].abs_diff(b[channel])));
+        errors.map(f32::from).sum::<f32>() / (3 * self.0.width() * self.0.height()) as f32
+    }
+
+    /// Panics unless at least `fraction` of the pixels agree within `tolerance`, and then keeps both pictures.
     #[track_caller]
-    pub fn assert_matches(&self, expected: &Self, tolerance: u8, share: f32) {
+    pub fn assert_matches(&self, expected: &Self, tolerance: u8, fraction: f32) {
         let agreement = self.agreement(expected, tolerance);
         assert!(
-            agreement >= share,
+            agreement >= fraction,
             "{:.2}% of pixels are within {tolerance}, not {:.2}%: see {} and {}",
             agreement * 100.0,
-            share * 100.0,
+            fraction * 100.0,
             self.keep("actual").display(),
             expected.keep("expected").display(),
         );
     }
 
-    /// Panics unless at least `share` of the pixels differ by more than 2. It guards a comparison
+    /// Panics unless at least `fraction` of the pixels differ by more than 2. It guards a comparison
     /// against passing because nothing was drawn.
     #[track_caller]
-    pub fn assert_differs(&self, other: &Self, share: f32) {
+    pub fn assert_differs(&self, other: &Self, fraction: f32) {
         let difference = 1.0 - self.agreement(other, 2);
         assert!(
-            difference >= share,
+            difference >= fraction,
             "{:.2}% of pixels differ, not {:.2}%: see {} and {}",
             difference * 100.0,
-            share * 100.0,
+            fraction * 100.0,
             self.keep("actual").display(),
             other.keep("other").display(),
         );

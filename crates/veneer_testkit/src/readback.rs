@@ -23,7 +23,7 @@ pub(crate) fn read(render_world: &World, target: &Handle<Image>) -> Picture {
     let row = texture.width() as usize * 4;
     let padded_row = RenderDevice::align_copy_bytes_per_row(row);
     let buffer = device.create_buffer(&BufferDescriptor {
-        label: Some("stage_readback"),
+        label: Some("test_readback"),
         size: padded_row as u64 * u64::from(texture.height()),
         usage: BufferUsages::COPY_DST | BufferUsages::MAP_READ,
         mapped_at_creation: false,

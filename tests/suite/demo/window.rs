@@ -66,7 +66,7 @@ fn the_inspector_picks_edits_undoes_saves_and_reloads() {
         let [red, _, blue] = screen.at(400, 200);
         full_slider(screen).filter(|_| blue > 150 && blue > red + 30)
     });
-    let tabs = desktop.screen().places_of(ACCENT).next().unwrap().y + 8;
+    let tabs = desktop.screen().positions_of(ACCENT).next().unwrap().y + 8;
 
     // Of the glass pot's sliders, the second is full.
     click(570, 265);

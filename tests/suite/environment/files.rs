@@ -6,9 +6,9 @@ use super::*;
 
 #[test]
 fn every_layout_is_read_as_the_converter_writes_it() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     for &layout in EnvironmentLayout::ALL {
-        let image = laid_out(&mut stage, layout.into(), 384, compass);
+        let image = laid_out(&mut app, layout.into(), 384, compass);
         let is_usual = Layout::recognize(Layout::from(layout).grid() * 128) == Ok(layout.into());
         let source = if is_usual { Surroundings::Image(image) } else { Surroundings::LaidOut(image, layout) };
         let horizon = |direction: Vec3| {
@@ -19,7 +19,7 @@ fn every_layout_is_read_as_the_converter_writes_it() {
             }
         };
         let expected = askew().map(|direction| stored(compass(horizon(direction))));
-        assert_colors(seen_along(&mut stage, EnvironmentMap::of(source), askew()), expected, 3);
+        assert_colors(seen_along(&mut app, EnvironmentMap::of(source), askew()), expected, 3);
     }
 }
 
@@ -38,42 +38,39 @@ fn six_files_are_found_from_the_name_of_one() {
         };
         face.save(folder.path().join(format!("sky_{name}.png"))).unwrap();
     }
-    let mut stage = Stage::shared();
-    let faces = Surroundings::load_faces(stage.resource(), folder.path().join("sky_left.png")).unwrap();
-    assert_colors(seen_along(&mut stage, EnvironmentMap::of(faces), askew()), FACE_COLORS, 1);
+    let mut app = TestApp::shared();
+    let faces = Surroundings::load_faces(app.resource(), folder.path().join("sky_left.png")).unwrap();
+    assert_colors(seen_along(&mut app, EnvironmentMap::of(faces), askew()), FACE_COLORS, 1);
 }
 
 #[test]
-fn many_users_share_one_conversion_and_stay_plain_until_it_is_done() {
-    let mut stage = Stage::shared();
-    stage.camera(head_on());
-    let balls = [0.0, 0.5, 1.0].map(|x| stage.put(square(0.4), paint(GREY), at(x, 0.0, 0.0)));
-    stage.settle();
-    let panorama = compass_panorama(&mut stage);
+fn many_users_share_one_conversion_which_shows_in_the_frame_that_asks_for_it() {
+    let mut app = TestApp::shared();
+    app.camera(head_on());
+    let balls = [0.0, 0.5, 1.0].map(|x| app.put(square(0.4), paint(GREY), at(x, 0.0, 0.0)));
+    app.settle();
+    let panorama = compass_panorama(&mut app);
     for (ball, roughness) in balls.into_iter().zip([0.0, 0.2, 0.4]) {
-        stage.set(ball, EnvironmentMap::new(panorama.clone()).with_roughness(roughness));
+        app.set(ball, EnvironmentMap::new(panorama.clone()).with_roughness(roughness));
     }
     let chrome = stored(compass(Vec3::Z));
-    let frames: Vec<Rgb> = (0..8).map(|_| stage.next_frame().center()).collect();
-    assert!(
-        frames[0] == GREY && frames.iter().all(|&color| color == GREY || Picture::gap(color, chrome) <= 2),
-        "{frames:?}"
-    );
-    assert_color(stage.render().center(), chrome, 2);
-    assert_eq!(stage.resource::<VeneerStatus>().images, 1);
+    let frames: Vec<Rgb> = (0..8).map(|_| app.next_frame().center()).collect();
+    assert!(frames.iter().all(|&color| Picture::gap(color, chrome) <= 2), "{frames:?}");
+    assert_color(app.render().center(), chrome, 2);
+    assert_eq!(app.resource::<VeneerStatus>().images, 1);
 }
 
 #[test]
 fn a_sky_lights_a_matte_surface_by_the_cosine_law_and_gives_way_to_the_games_own() {
-    let mut stage = Stage::shared();
-    let own = skybox(stage.colored_cube(), Quat::IDENTITY);
-    let camera = stage.camera((at(0.0, 0.0, 3.0), own));
-    let sheet = stage.put(square(0.5), matte(), ());
-    let before = stage.render();
+    let mut app = TestApp::shared();
+    let own = skybox(app.colored_cube(), Quat::IDENTITY);
+    let camera = app.camera((at(0.0, 0.0, 3.0), own));
+    let sheet = app.put(square(0.5), matte(), ());
+    let before = app.render();
     let [even, uneven] = [|_| Vec3::splat(0.5), compass].map(|world| {
-        let sky = Sky::new(laid_out(&mut stage, Layout::LatLong, 64, world));
-        stage.set(camera, sky);
-        linear(stage.render().center())
+        let sky = Sky::new(laid_out(&mut app, Layout::LatLong, 64, world));
+        app.set(camera, sky);
+        linear(app.render().center())
     });
     // Over a hemisphere, the cosine-weighted mean direction is two thirds of the normal.
     assert!(
@@ -83,20 +80,19 @@ fn a_sky_lights_a_matte_surface_by_the_cosine_law_and_gives_way_to_the_games_own
     );
     assert!((even.x - 0.5).abs() < 0.05, "{even}");
 
-    let metal = stage.add_asset(StandardMaterial { metallic: 1.0, perceptual_roughness: 0.0, ..default() });
-    stage.set(sheet, MeshMaterial3d::<StandardMaterial>(metal));
-    assert_color(stage.render().center(), stored(compass(Vec3::Z)), 4);
-    stage.entity_mut(camera).remove::<Sky>();
-    assert_eq!(stage.render().at(5, 5), before.at(5, 5));
-    assert!(!stage.entity(camera).contains::<EnvironmentMapLight>());
+    let metal = app.add_asset(StandardMaterial { metallic: 1.0, perceptual_roughness: 0.0, ..default() });
+    app.set(sheet, MeshMaterial3d::<StandardMaterial>(metal));
+    assert_color(app.render().center(), stored(compass(Vec3::Z)), 4);
+    app.entity_mut(camera).remove::<Sky>();
+    assert_eq!(app.render().at(5, 5), before.at(5, 5));
+    assert!(!app.entity(camera).contains::<EnvironmentMapLight>());
 }
 
 #[test]
 fn surroundings_that_do_not_fit_get_one_message_and_the_plain_material() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     let mut blank = |width, height| {
-        stage
-            .add_asset::<Image>(image(UVec2::new(width, height), TextureFormat::Rgba8UnormSrgb, |_| [255; 4]))
+        app.add_asset::<Image>(image(UVec2::new(width, height), TextureFormat::Rgba8UnormSrgb, |_| [255; 4]))
     };
     let (odd, face, larger) = (blank(160, 90), blank(8, 8), blank(16, 16));
     let with_last = |last: Handle<Image>| {
@@ -116,16 +112,16 @@ fn surroundings_that_do_not_fit_get_one_message_and_the_plain_material() {
         (good.clone().with_refraction(0.0), ["`refraction`", "1.5"]),
         (good.with_room(bevy_veneer::Room::new(Vec3::ONE, Vec3::ZERO)), ["room", "`max`"]),
     ] {
-        stage.clear();
-        stage.camera(head_on());
-        stage.put(square(2.0), paint(GREY), (map, Name::new("Kettle")));
-        assert_eq!(stage.render().center(), GREY);
-        stage.assert_one_problem(&[&["EnvironmentMap", "Kettle"][..], &words].concat());
+        app.clear();
+        app.camera(head_on());
+        app.put(square(2.0), paint(GREY), (map, Name::new("Kettle")));
+        assert_eq!(app.render().center(), GREY);
+        app.assert_one_problem(&[&["EnvironmentMap", "Kettle"][..], &words].concat());
     }
-    stage.clear();
-    stage.camera(Sky::new(odd));
-    assert_eq!(stage.render().center(), BLACK);
-    stage.assert_one_problem(&["Sky", "160x90"]);
+    app.clear();
+    app.camera(Sky::new(odd));
+    assert_eq!(app.render().center(), BLACK);
+    app.assert_one_problem(&["Sky", "160x90"]);
 }
 
 #[test]
@@ -148,11 +144,7 @@ fn the_converter_writes_what_the_plugin_reads_and_overwrites_nothing_unasked() {
     assert_eq!(std::fs::read(&cross).unwrap(), b"precious");
     assert!(converter.arg("--overwrite").output().unwrap().status.success());
 
-    let mut stage = Stage::shared();
-    let map = EnvironmentMap::new(stage.load(cross, None));
-    assert_colors(
-        seen_along(&mut stage, map, askew()),
-        askew().map(|direction| stored(compass(direction))),
-        3,
-    );
+    let mut app = TestApp::shared();
+    let map = EnvironmentMap::new(app.load(cross, None));
+    assert_colors(seen_along(&mut app, map, askew()), askew().map(|direction| stored(compass(direction))), 3);
 }

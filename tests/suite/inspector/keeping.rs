@@ -4,10 +4,10 @@ use std::fs;
 
 use bevy_veneer::{Combine, Ramp};
 use bevy_veneer_inspector::{VeneerInspectorPlugin, rust_code};
-use veneer_testkit::Stage;
+use veneer_testkit::TestApp;
 
 use super::*;
-use crate::props::*;
+use crate::fixtures::*;
 
 mod copied {
     use bevy::prelude::*;
@@ -93,18 +93,18 @@ fn a_dropped_file_fills_a_blank_image_and_a_save_says_that_it_has_no_path() {
     let folder = tempfile::tempdir().unwrap();
     image::RgbImage::from_pixel(4, 4, CYAN.into()).save(folder.path().join("cyan.PNG")).unwrap();
     fs::write(folder.path().join("notes.png"), "not an image").unwrap();
-    let mut stage = Stage::new(default(), |app| _ = app.add_plugins(VeneerInspectorPlugin));
-    stage.camera(head_on());
-    stage.resource_mut::<VeneerInspector>().preset = folder.path().join("a");
-    let sheet = stage.put(square(2.0), paint(WHITE), TextureLayers::from(Layer::default()));
-    let mut desk = Desk::open(stage, sheet);
+    let mut app = TestApp::new(default(), |app| _ = app.add_plugins(VeneerInspectorPlugin));
+    app.camera(head_on());
+    app.resource_mut::<VeneerInspector>().preset = folder.path().join("a");
+    let sheet = app.put(square(2.0), paint(WHITE), TextureLayers::from(Layer::default()));
+    let mut desk = Desk::open(app, sheet);
     for (file, notice) in [("notes.png", "Cannot use"), ("cyan.PNG", "outside the asset folder")] {
-        let stage = desk.0.state_mut();
-        stage.write_message(FileDragAndDrop::DroppedFile {
+        let app = desk.0.state_mut();
+        app.write_message(FileDragAndDrop::DroppedFile {
             window: Entity::PLACEHOLDER,
             path_buf: folder.path().join(file),
         });
-        stage.update();
+        app.update();
         desk.settle();
         desk.0.get_by_label_contains(notice);
     }

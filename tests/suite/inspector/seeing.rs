@@ -4,28 +4,28 @@ use bevy::color::palettes::tailwind;
 use bevy_egui::EguiPlugin;
 use bevy_veneer::DebugView;
 use bevy_veneer_inspector::VeneerInspectorPlugin;
-use veneer_testkit::{Picture, Stage};
+use veneer_testkit::{Picture, TestApp};
 
 use super::*;
-use crate::props::*;
+use crate::fixtures::*;
 
-fn seen(stage: &mut Stage, view: DebugView) -> Picture {
-    stage.insert_resource(view);
-    let picture = stage.render();
-    stage.insert_resource(DebugView::Off);
+fn seen(app: &mut TestApp, view: DebugView) -> Picture {
+    app.insert_resource(view);
+    let picture = app.render();
+    app.insert_resource(DebugView::Off);
     picture
 }
 
 #[test]
 fn beside_the_games_egui_it_shows_a_problem_a_gizmo_and_a_debug_view() {
-    let mut stage =
-        Stage::new(default(), |app| _ = app.add_plugins((EguiPlugin::default(), VeneerInspectorPlugin)));
-    stage.resource_mut::<VeneerInspector>().open = false;
-    stage.camera(head_on());
-    let ball = stage.put(Sphere::new(0.5), paint(BLUE), (TexGen::cylindrical(), Mirror::default()));
-    let plain = stage.render();
-    let logged = stage.take_log();
-    let mut desk = Desk::open(stage, ball);
+    let mut app =
+        TestApp::new(default(), |app| _ = app.add_plugins((EguiPlugin::default(), VeneerInspectorPlugin)));
+    app.resource_mut::<VeneerInspector>().open = false;
+    app.camera(head_on());
+    let ball = app.put(Sphere::new(0.5), paint(BLUE), (TexGen::cylindrical(), Mirror::default()));
+    let plain = app.render();
+    let logged = app.take_log();
+    let mut desk = Desk::open(app, ball);
     desk.0.get_by_label(&logged[0]);
 
     let mut picture = plain.clone();
@@ -34,7 +34,7 @@ fn beside_the_games_egui_it_shows_a_problem_a_gizmo_and_a_debug_view() {
         picture = desk.0.state_mut().next_frame();
     }
     // The cylinder around the ball, seen from the side.
-    let outline: Vec<UVec2> = picture.places_of(tailwind::AMBER_400.to_u8_array_no_alpha()).collect();
+    let outline: Vec<UVec2> = picture.positions_of(tailwind::AMBER_400.to_u8_array_no_alpha()).collect();
     let (min, max) = (
         outline.iter().copied().reduce(UVec2::min).unwrap(),
         outline.iter().copied().reduce(UVec2::max).unwrap(),
@@ -43,9 +43,9 @@ fn beside_the_games_egui_it_shows_a_problem_a_gizmo_and_a_debug_view() {
         min.chebyshev_distance(UVec2::new(50, 30)) <= 1 && max.chebyshev_distance(UVec2::new(110, 90)) <= 1,
         "{min} {max}"
     );
-    let stage = desk.0.state_mut();
-    assert_eq!(stage.query::<&Camera>().iter(stage).count(), 1);
-    stage.render().assert_matches(&plain, 0, 1.0);
+    let app = desk.0.state_mut();
+    assert_eq!(app.query::<&Camera>().iter(app).count(), 1);
+    app.render().assert_matches(&plain, 0, 1.0);
 
     desk.press("See");
     desk.0.get_by_label("0 mirror views drawn, 1 mirrors culled, 1 materials");
@@ -55,35 +55,35 @@ fn beside_the_games_egui_it_shows_a_problem_a_gizmo_and_a_debug_view() {
 
 #[test]
 fn the_stencil_view_colours_each_bounce() {
-    let mut stage = Stage::shared();
-    stage.camera((at(0.0, 0.0, 2.0), MirrorLimits::default().with_bounces(3)));
-    stage.put(square(1.2), paint(GREY), Mirror::default().with_tint(color(BLUE)));
-    stage.put(
+    let mut app = TestApp::shared();
+    app.camera((at(0.0, 0.0, 2.0), MirrorLimits::default().with_bounces(3)));
+    app.put(square(1.2), paint(GREY), Mirror::default().with_tint(color(BLUE)));
+    app.put(
         square(2.4),
         paint(GREY),
         (Mirror::default().with_roughness(0.3), looking(Vec3::Z * 3.0, Vec3::Z * 4.0)),
     );
-    let picture = seen(&mut stage, DebugView::Stencil);
+    let picture = seen(&mut app, DebugView::Stencil);
     // The half widths, over their distances, are 0.6 / 2, 1.2 / 5 and 0.6 / 8. A unit is 145 pixels.
     assert_eq!([5, 20, 39, 50].map(|x| picture.at(80 + x, 60)), [GREEN, YELLOW, RED, BLACK]);
 }
 
 #[test]
 fn the_coordinates_and_the_mip_level_show_as_they_are() {
-    let mut stage = Stage::shared();
-    stage.camera(head_on());
-    let texture = stage.image(480, |_| WHITE);
-    let sheet = stage.put(square(2.0), unlit(texture), TexGen::mesh_uvs());
-    assert_eq!(seen(&mut stage, DebugView::MipLevel).center(), GREEN);
+    let mut app = TestApp::shared();
+    app.camera(head_on());
+    let texture = app.image(480, |_| WHITE);
+    let sheet = app.put(square(2.0), unlit(texture), TexGen::mesh_uvs());
+    assert_eq!(seen(&mut app, DebugView::MipLevel).center(), GREEN);
 
     // The cell (3, 7) fills the sheet, and its label is 37.
-    stage.set(sheet, TexGen::mesh_uvs().with_scale(Vec2::splat(0.1)).with_offset(Vec2::new(0.3, 0.7)));
-    let picture = seen(&mut stage, DebugView::Coordinates);
+    app.set(sheet, TexGen::mesh_uvs().with_scale(Vec2::splat(0.1)).with_offset(Vec2::new(0.3, 0.7)));
+    let picture = seen(&mut app, DebugView::Coordinates);
     assert_color(picture.at(25, 5), stored(Vec3::new(0.3, 0.7, 0.0)), 1);
     let dot = |column: u32, row: u32| {
         if picture.at(20 + (column * 2 + 1) * 60 / 11, (row * 2 + 1) * 60 / 11) == WHITE { '#' } else { ' ' }
     };
     let label: Vec<String> = (3..8).map(|row| (2..9).map(|column| dot(column, row)).collect()).collect();
     assert_eq!(label, ["### ###", "  #   #", "###   #", "  #   #", "###   #"]);
-    assert_eq!(stage.render().center(), WHITE);
+    assert_eq!(app.render().center(), WHITE);
 }

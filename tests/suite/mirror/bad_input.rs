@@ -1,4 +1,4 @@
-//! Each fault gets one message, and the mesh is drawn plainly until it is mended.
+//! Each bad input gets one message, and the mesh is drawn plainly until it is fixed.
 
 use bevy::{asset::RenderAssetUsages, mesh::skinning::SkinnedMesh};
 use bevy_veneer::VeneerProblems;
@@ -7,20 +7,20 @@ use super::*;
 
 #[track_caller]
 fn assert_refused(mesh: impl Into<Mesh>, mirror: impl Bundle, words: &[&str]) {
-    let mut stage = Stage::shared();
-    stage.camera(eye());
-    furnish(&mut stage, false);
-    let glass = stage.put(mesh, paint(GREY), Name::new("Looking glass"));
-    let plain = stage.render();
-    stage.set(glass, mirror);
-    stage.render().assert_matches(&plain, 0, 1.0);
-    stage.settle();
-    stage.assert_one_problem(&[&["Mirror", "Looking glass"], words].concat());
+    let mut app = TestApp::shared();
+    app.camera(eye());
+    spawn_scene(&mut app, false);
+    let glass = app.put(mesh, paint(GREY), Name::new("Looking glass"));
+    let plain = app.render();
+    app.set(glass, mirror);
+    app.render().assert_matches(&plain, 0, 1.0);
+    app.settle();
+    app.assert_one_problem(&[&["Mirror", "Looking glass"], words].concat());
 
-    let flat = Mesh3d(stage.add_asset(square(2.0)));
-    stage.set(glass, (flat, Mirror::default()));
-    assert!(stage.render().count(RED) > 100);
-    assert_eq!(stage.resource::<VeneerProblems>().iter().count(), 0);
+    let flat = Mesh3d(app.add_asset(square(2.0)));
+    app.set(glass, (flat, Mirror::default()));
+    assert!(app.render().count(RED) > 100);
+    assert_eq!(app.resource::<VeneerProblems>().iter().count(), 0);
 }
 
 #[test]
@@ -59,37 +59,37 @@ fn a_mesh_that_has_left_the_main_world_is_refused() {
 
 #[test]
 fn a_billboard_a_skin_or_no_mesh_at_all_is_refused() {
-    let mut stage = Stage::shared();
-    stage.put(square(1.0), paint(GREY), (Mirror::default(), Billboard::spherical()));
-    stage.settle();
-    stage.assert_one_problem(&["Billboard"]);
-    stage.clear();
-    stage.put(square(1.0), paint(GREY), (Mirror::default(), SkinnedMesh::default()));
-    stage.settle();
-    stage.assert_one_problem(&["skinned"]);
-    stage.clear();
-    stage.spawn((Mirror::default(), Transform::default()));
-    stage.settle();
-    stage.assert_one_problem(&["no `Mesh3d`"]);
+    let mut app = TestApp::shared();
+    app.put(square(1.0), paint(GREY), (Mirror::default(), Billboard::spherical()));
+    app.settle();
+    app.assert_one_problem(&["Billboard"]);
+    app.clear();
+    app.put(square(1.0), paint(GREY), (Mirror::default(), SkinnedMesh::default()));
+    app.settle();
+    app.assert_one_problem(&["skinned"]);
+    app.clear();
+    app.spawn((Mirror::default(), Transform::default()));
+    app.settle();
+    app.assert_one_problem(&["no `Mesh3d`"]);
 }
 
 #[test]
 fn extreme_settings_and_transforms_draw_without_an_error() {
-    let mut stage = Stage::shared();
-    stage.camera((
+    let mut app = TestApp::shared();
+    app.camera((
         eye(),
         MirrorLimits::default().with_bounces(u32::MAX).with_views(u32::MAX).with_min_pixels(0),
     ));
-    furnish(&mut stage, false);
-    let glass = stage.put(square(2.0), paint(GREY), ());
+    spawn_scene(&mut app, false);
+    let glass = app.put(square(2.0), paint(GREY), ());
     for value in [-1e30, -1.0, 0.0, 1e-30, 1e30] {
         let mirror = Mirror::default().with_roughness(value).with_resolution(value).with_fresnel(value);
         for scale in [1.0, value, f32::NAN] {
-            stage.set(glass, (mirror.clone(), Transform::from_scale(Vec3::splat(scale))));
-            stage.update();
-            assert!(views(&stage) <= 1);
+            app.set(glass, (mirror.clone(), Transform::from_scale(Vec3::splat(scale))));
+            app.update();
+            assert!(views(&app) <= 1);
         }
     }
-    stage.set(glass, (Mirror::default(), Transform::IDENTITY));
-    assert!(stage.render().count(RED) > 100);
+    app.set(glass, (Mirror::default(), Transform::IDENTITY));
+    assert!(app.render().count(RED) > 100);
 }

@@ -12,38 +12,38 @@ use veneer_testkit::Options;
 
 use super::*;
 
-fn rendered_views(stage: &Stage) -> usize {
-    stage.render_world().iter_entities().filter(|entity| entity.contains::<ExtractedView>()).count()
+fn rendered_views(app: &TestApp) -> usize {
+    app.render_world().iter_entities().filter(|entity| entity.contains::<ExtractedView>()).count()
 }
 
 /// The GPU's allocations whose labels begin so.
-fn allocations(stage: &Stage, label: &str) -> usize {
-    let report = stage.resource::<RenderDevice>().wgpu_device().generate_allocator_report().unwrap();
+fn allocations(app: &TestApp, label: &str) -> usize {
+    let report = app.resource::<RenderDevice>().wgpu_device().generate_allocator_report().unwrap();
     report.allocations.iter().filter(|allocation| allocation.name.starts_with(label)).count()
 }
 
 #[test]
 fn a_wall_of_fifty_tiles_costs_one_view() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     let wall = Transform::from_rotation(Quat::from_euler(EulerRot::YXZ, 0.05, -0.03, 0.2));
-    stage.camera(eye());
-    furnish(&mut stage, false);
-    let whole = stage.put(Rectangle::new(2.5, 1.25), paint(GREY), (Mirror::default(), wall));
-    let expected = stage.render();
-    stage.despawn(whole);
+    app.camera(eye());
+    spawn_scene(&mut app, false);
+    let whole = app.put(Rectangle::new(2.5, 1.25), paint(GREY), (Mirror::default(), wall));
+    let expected = app.render();
+    app.despawn(whole);
     for index in 0..50 {
         let place = at((index % 10) as f32 * 0.25 - 1.125, (index / 10) as f32 * 0.25 - 0.5, 0.0);
-        stage.put(square(0.25), paint(GREY), (Mirror::default(), wall * place));
+        app.put(square(0.25), paint(GREY), (Mirror::default(), wall * place));
     }
-    stage.render().assert_matches(&expected, 2, 0.999);
-    assert_eq!(views(&stage), 1);
+    app.render().assert_matches(&expected, 2, 0.999);
+    assert_eq!(views(&app), 1);
 }
 
 #[test]
 fn a_thousand_unseen_mirrors_add_no_view_and_no_pipeline() {
-    let mut stage = Stage::shared();
-    stage.camera(at(0.0, 0.0, 5.0));
-    let (mesh, material) = (stage.add_asset(square(1.0)), stage.add_asset::<StandardMaterial>(paint(GREY)));
+    let mut app = TestApp::shared();
+    app.camera(at(0.0, 0.0, 5.0));
+    let (mesh, material) = (app.add_asset(square(1.0)), app.add_asset::<StandardMaterial>(paint(GREY)));
     let glasses = (0..1000).map(|index| {
         let depth = index as f32 * -0.01;
         let (place, visibility) = match index % 4 {
@@ -52,48 +52,48 @@ fn a_thousand_unseen_mirrors_add_no_view_and_no_pipeline() {
             2 => (at(0.0, 0.0, depth), Visibility::Hidden),
             _ => (at(0.0, 0.0, depth).with_scale(Vec3::splat(0.08)), Visibility::Visible),
         };
-        stage.spawn((Mesh3d(mesh.clone()), MeshMaterial3d(material.clone()), place, visibility)).id()
+        app.spawn((Mesh3d(mesh.clone()), MeshMaterial3d(material.clone()), place, visibility)).id()
     });
     let glasses: Vec<Entity> = glasses.collect();
-    let plain = stage.render();
-    let before = (rendered_views(&stage), stage.pipeline_count());
+    let plain = app.render();
+    let before = (rendered_views(&app), app.pipeline_count());
     for glass in glasses {
-        stage.set(glass, Mirror::default());
+        app.set(glass, Mirror::default());
     }
-    stage.render().assert_matches(&plain, 0, 1.0);
-    assert_eq!((rendered_views(&stage), stage.pipeline_count()), before);
-    assert_eq!((views(&stage), stage.diagnostic(&MirrorDiagnostics::CULLED)), (0, 1000.0));
+    app.render().assert_matches(&plain, 0, 1.0);
+    assert_eq!((rendered_views(&app), app.pipeline_count()), before);
+    assert_eq!((views(&app), app.diagnostic(&MirrorDiagnostics::CULLED)), (0, 1000.0));
 }
 
 #[test]
 fn any_number_of_stencil_mirrors_adds_one_texture() {
-    let mut stage = Stage::new(Options::default(), |_| {});
+    let mut app = TestApp::new(Options::default(), |_| {});
     for order in 0..2 {
-        stage.camera((at(0.0, 0.0, 5.0), Camera { order, ..default() }));
+        app.camera((at(0.0, 0.0, 5.0), Camera { order, ..default() }));
     }
     for index in 0..6 {
-        stage.put(
+        app.put(
             square(0.5),
             paint(GREY),
             (Mirror::default(), at(index as f32 * 0.6 - 1.5, 0.0, index as f32 * 0.1)),
         );
     }
-    stage.settle();
-    assert_eq!(views(&stage), 12);
-    assert_eq!((allocations(&stage, "mirror_depth_stencil"), allocations(&stage, "mirror_canvas")), (1, 0));
-    assert_eq!((allocations(&stage, "main_texture"), allocations(&stage, "view_depth")), (2, 1));
+    app.settle();
+    assert_eq!(views(&app), 12);
+    assert_eq!((allocations(&app, "mirror_depth_stencil"), allocations(&app, "mirror_texture")), (1, 0));
+    assert_eq!((allocations(&app, "main_texture"), allocations(&app, "view_depth")), (2, 1));
 }
 
 #[test]
 fn only_the_pixels_of_the_glass_are_shaded() {
-    let mut stage = Stage::new(Options::default(), |app| _ = app.add_plugins(RenderDiagnosticsPlugin));
-    stage.camera(head_on());
-    stage.put(Cuboid::new(30.0, 30.0, 1.0), paint(RED), at(0.0, 0.0, 9.0));
-    stage.put(square(0.4), paint(GREY), Mirror::default());
-    assert_eq!(stage.render().count(RED), 24 * 24);
-    assert_eq!(stage.diagnostic(&MirrorDiagnostics::PIXELS), 24.0 * 24.0);
-    stage.settle();
-    let store = stage.resource::<DiagnosticsStore>();
+    let mut app = TestApp::new(Options::default(), |app| _ = app.add_plugins(RenderDiagnosticsPlugin));
+    app.camera(head_on());
+    app.put(Cuboid::new(30.0, 30.0, 1.0), paint(RED), at(0.0, 0.0, 9.0));
+    app.put(square(0.4), paint(GREY), Mirror::default());
+    assert_eq!(app.render().count(RED), 24 * 24);
+    assert_eq!(app.diagnostic(&MirrorDiagnostics::PIXELS), 24.0 * 24.0);
+    app.settle();
+    let store = app.resource::<DiagnosticsStore>();
     let shaded = store
         .iter()
         .find(|found| found.path().as_str().ends_with("mirror_reflection/fragment_shader_invocations"));
@@ -104,28 +104,28 @@ fn only_the_pixels_of_the_glass_are_shaded() {
 
 #[test]
 fn a_thousand_spawns_edits_and_despawns_leave_counts_level() {
-    let mut stage = Stage::shared();
-    stage.retarget(UVec2::splat(32), bevy::render::render_resource::TextureFormat::Rgba8UnormSrgb);
-    let mask = stage.quarters();
-    let churn = |stage: &mut Stage, rounds: u32| {
+    let mut app = TestApp::shared();
+    app.retarget(UVec2::splat(32), bevy::render::render_resource::TextureFormat::Rgba8UnormSrgb);
+    let mask = app.quarters();
+    let churn = |app: &mut TestApp, rounds: u32| {
         for round in 0..rounds {
-            stage.clear();
-            stage.camera(at(0.0, 0.0, 3.0));
-            let glass = stage.put(square(2.0), paint(GREY), Mirror::default());
-            stage.update();
-            assert_eq!(views(stage), 1);
+            app.clear();
+            app.camera(at(0.0, 0.0, 3.0));
+            let glass = app.put(square(2.0), paint(GREY), Mirror::default());
+            app.update();
+            assert_eq!(views(app), 1);
             let edited = Mirror::default().with_roughness((round % 5) as f32 / 5.0);
-            stage.set(glass, if round % 7 == 0 { edited.with_mask(mask.clone()) } else { edited });
-            stage.update();
+            app.set(glass, if round % 7 == 0 { edited.with_mask(mask.clone()) } else { edited });
+            app.update();
         }
-        stage.clear();
-        (0..3).for_each(|_| stage.settle());
-        let status = stage.resource::<VeneerStatus>().clone();
-        let internal = stage.query_filtered::<(), With<Disabled>>().iter(stage).count();
-        let entities = [&**stage, stage.render_world()].map(|world| world.entities().count_spawned());
-        (entities, internal, stage.resource::<Assets<Image>>().len(), status, allocations(stage, "mirror"))
+        app.clear();
+        (0..3).for_each(|_| app.settle());
+        let status = app.resource::<VeneerStatus>().clone();
+        let internal = app.query_filtered::<(), With<Disabled>>().iter(app).count();
+        let entities = [&**app, app.render_world()].map(|world| world.entities().count_spawned());
+        (entities, internal, app.resource::<Assets<Image>>().len(), status, allocations(app, "mirror"))
     };
-    let before = churn(&mut stage, 10);
-    assert_eq!(churn(&mut stage, 1000), before);
+    let before = churn(&mut app, 10);
+    assert_eq!(churn(&mut app, 1000), before);
     assert_eq!(before.1, 0);
 }

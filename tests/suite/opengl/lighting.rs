@@ -1,9 +1,9 @@
 use bevy::{prelude::*, render::render_resource::TextureFormat};
 use bevy_veneer::{PhongMaterial, Shading, prelude::*};
 use serde::Deserialize;
-use veneer_testkit::Stage;
+use veneer_testkit::TestApp;
 
-use crate::props::*;
+use crate::fixtures::*;
 
 #[derive(Deserialize)]
 struct Case {
@@ -59,9 +59,9 @@ fn check_every_case(shading: Shading, is_srgb: bool) {
         material.with_emission(rgb(side.emission)).with_specular(rgb(side.specular), side.shininess)
     };
     let format = if is_srgb { TextureFormat::Rgba8UnormSrgb } else { TextureFormat::Rgba8Unorm };
-    let mut stage = Stage::shared();
-    stage.retarget(UVec2::ONE, format);
-    let camera = stage.camera(Camera { clear_color: Color::NONE.into(), ..default() });
+    let mut app = TestApp::shared();
+    app.retarget(UVec2::ONE, format);
+    let camera = app.camera(Camera { clear_color: Color::NONE.into(), ..default() });
     let mut cast = Vec::new();
 
     for case in super::cases::<Case>("lighting.json") {
@@ -78,10 +78,10 @@ fn check_every_case(shading: Shading, is_srgb: bool) {
             1.0,
             100.0,
         );
-        stage.set(camera, (eye, lens));
+        app.set(camera, (eye, lens));
 
         for entity in cast.drain(..) {
-            stage.despawn(entity);
+            app.despawn(entity);
         }
         for light in &case.lights {
             let place = Vec4::from(light.position).truncate();
@@ -99,7 +99,7 @@ fn check_every_case(shading: Shading, is_srgb: bool) {
                 .with_color(rgb(light.diffuse))
                 .with_specular(rgb(light.specular))
                 .with_ambient(rgb(light.ambient));
-            cast.push(stage.spawn((colored.with_attenuation(constant, linear, quadratic), place)).id());
+            cast.push(app.spawn((colored.with_attenuation(constant, linear, quadratic), place)).id());
         }
 
         let mut phong = Phong::new(material(&case.front_material))
@@ -115,17 +115,17 @@ fn check_every_case(shading: Shading, is_srgb: bool) {
         let triangle = triangles(corners.map(|corner| position + eye.rotation * corner.extend(0.0)))
             .with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, vec![normal; 3])
             .with_inserted_attribute(Mesh::ATTRIBUTE_UV_0, vec![Vec2::ZERO; 3]);
-        let texture = case.texel_u8.map(|texel| stage.add_asset(image(UVec2::ONE, format, |_| texel)));
+        let texture = case.texel_u8.map(|texel| app.add_asset(image(UVec2::ONE, format, |_| texel)));
         let base = StandardMaterial {
             base_color_texture: texture,
             alpha_mode: AlphaMode::Premultiplied,
             cull_mode: None,
             ..default()
         };
-        cast.push(stage.put(triangle, base, phong));
+        cast.push(app.put(triangle, base, phong));
 
         let (found, expected) =
-            (stage.first_drawn().0.get_pixel(0, 0).0.map(f32::from), Vec4::from(case.color) * 255.0);
+            (app.first_drawn().0.get_pixel(0, 0).0.map(f32::from), Vec4::from(case.color) * 255.0);
         assert!(expected.abs_diff_eq(found.into(), 2.0), "case {}: {found:?}, not {expected}", case.id);
     }
 }

@@ -1,9 +1,9 @@
 use bevy::{prelude::*, render::render_resource::TextureFormat};
 use bevy_veneer::prelude::*;
 use serde::Deserialize;
-use veneer_testkit::{Picture, Stage, opengl_dir};
+use veneer_testkit::{Picture, TestApp, opengl_dir};
 
-use crate::props::*;
+use crate::fixtures::*;
 
 #[derive(Deserialize)]
 struct Scene {
@@ -36,9 +36,9 @@ struct Object {
 
 fn render(name: &str, mirror: Mirror) -> Picture {
     let scene: Scene = super::read(&format!("mirrors/{name}.json"));
-    let mut stage = Stage::shared();
-    stage.retarget(UVec2::new(scene.width, scene.height), TextureFormat::Rgba8UnormSrgb);
-    stage.insert_resource(ClearColor(color(scene.background)));
+    let mut app = TestApp::shared();
+    app.retarget(UVec2::new(scene.width, scene.height), TextureFormat::Rgba8UnormSrgb);
+    app.insert_resource(ClearColor(color(scene.background)));
     let Lens { near, far, .. } = scene.camera;
     let mut projection = match scene.camera.ortho_height {
         Some(height) => orthographic(height),
@@ -55,20 +55,20 @@ fn render(name: &str, mirror: Mirror) -> Picture {
     }
     let place = Transform::from_translation(scene.camera.eye.into());
     let place = place.looking_at(scene.camera.target.into(), Vec3::from(scene.camera.up));
-    stage.camera((projection, place, MirrorLimits::default().with_bounces(scene.max_bounces)));
+    app.camera((projection, place, MirrorLimits::default().with_bounces(scene.max_bounces)));
 
     let mesh =
         |object: &Object| triangles(object.triangles.as_flattened().iter().map(|&corner| corner.into()));
     for object in &scene.objects {
-        stage.put(mesh(object), paint(object.color.unwrap()), ());
+        app.put(mesh(object), paint(object.color.unwrap()), ());
     }
     for glass in &scene.mirrors {
-        stage.put(mesh(glass), paint(scene.exhausted_color), mirror.clone());
+        app.put(mesh(glass), paint(scene.exhausted_color), mirror.clone());
     }
-    stage.render()
+    app.render()
 }
 
-/// The share of pixels that agree, of those whose neighbours in the reference are all one colour.
+/// The fraction of pixels that agree, of those whose neighbours in the reference are all one colour.
 fn interior_agreement(actual: &Picture, expected: &Picture) -> f32 {
     let (width, height) = expected.0.dimensions();
     let interior = (1..height - 1).flat_map(|y| (1..width - 1).map(move |x| (x, y))).filter(|&(x, y)| {

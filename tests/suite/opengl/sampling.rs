@@ -90,7 +90,7 @@ fn every_wrap_and_filter_samples_as_opengl_does() {
     assert!(!cases.is_empty());
     let mut swatch = Swatch::new();
     let images: Vec<Handle<Image>> =
-        textures.iter().map(|texture| swatch.stage.add_asset(texture.image())).collect();
+        textures.iter().map(|texture| swatch.app.add_asset(texture.image())).collect();
     for case in cases {
         // The pixel is one unit wide, and spans 2^lod texels.
         let span =

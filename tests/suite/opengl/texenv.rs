@@ -3,7 +3,7 @@ use bevy_veneer::{Combine, Filter, Mipmaps, prelude::*};
 use serde::Deserialize;
 
 use super::Swatch;
-use crate::props::*;
+use crate::fixtures::*;
 
 #[derive(Deserialize)]
 struct Case {
@@ -32,7 +32,7 @@ fn every_mode_combines_as_opengl_does() {
             [red, green, blue, alpha] => [[red, green, blue, alpha], [0; 4]],
             _ => [[case.texel_u8[0], case.texel_u8[1], case.texel_u8[2], 255]; 2],
         };
-        let image = swatch.stage.add_asset(image(UVec2::new(2, 1), TextureFormat::Rgba8Unorm, |st| {
+        let image = swatch.app.add_asset(image(UVec2::new(2, 1), TextureFormat::Rgba8Unorm, |st| {
             texels[usize::from(st.x > 0.5)]
         }));
         let layer = Layer::image(image)

@@ -3,9 +3,9 @@
 use bevy::{prelude::*, render::render_resource::TextureFormat};
 use bevy_veneer::{Mapping, Planes, prelude::*};
 use serde::Deserialize;
-use veneer_testkit::Stage;
+use veneer_testkit::TestApp;
 
-use crate::props::*;
+use crate::fixtures::*;
 
 const GAIN: f32 = 100.0;
 const TOLERANCE: f32 = 1e-4;
@@ -25,7 +25,7 @@ struct Case {
 }
 
 struct Rig {
-    stage: Stage,
+    app: TestApp,
     camera: Entity,
     patch: Entity,
     /// An entity whose space the mapping may use.
@@ -34,13 +34,13 @@ struct Rig {
 
 impl Rig {
     fn new() -> Self {
-        let mut stage = Stage::shared();
-        stage.retarget(UVec2::ONE, TextureFormat::Rgba8Unorm);
-        let ramps = stage.coordinates();
-        let (camera, frame) = (stage.camera(()), stage.spawn(Transform::IDENTITY).id());
+        let mut app = TestApp::shared();
+        app.retarget(UVec2::ONE, TextureFormat::Rgba8Unorm);
+        let ramps = app.coordinates();
+        let (camera, frame) = (app.camera(()), app.spawn(Transform::IDENTITY).id());
         let patch =
-            stage.put(square(1.0), StandardMaterial { cull_mode: None, ..unlit(ramps) }, TexGen::default());
-        Self { stage, camera, patch, frame }
+            app.put(square(1.0), StandardMaterial { cull_mode: None, ..unlit(ramps) }, TexGen::default());
+        Self { app, camera, patch, frame }
     }
 
     /// Makes the camera's one pixel look at the case's point, on a tiny triangle with the case's normal.
@@ -49,19 +49,19 @@ impl Rig {
         let seen = (view * model).transform_point3(case.position.into());
         let (middle, half) = (seen.xy() / -seen.z, 1e-3 / -seen.z);
         let lens = off_center(middle - half, middle + half);
-        self.stage.set(self.camera, (lens, Transform::from_matrix(view.inverse())));
+        self.app.set(self.camera, (lens, Transform::from_matrix(view.inverse())));
         let corners = [Vec3::new(-1.0, -1.0, 0.0), Vec3::new(1.0, -1.0, 0.0), Vec3::Y];
         let corners = corners.map(|corner| (view * model).inverse().transform_point3(seen + corner * 5e-3));
         let mesh = triangles(corners).with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, vec![case.normal; 3]);
-        let mesh = Mesh3d(self.stage.add_asset(mesh));
-        self.stage.set(self.patch, (mesh, Transform::from_matrix(model)));
+        let mesh = Mesh3d(self.app.add_asset(mesh));
+        self.app.set(self.patch, (mesh, Transform::from_matrix(model)));
     }
 
     #[track_caller]
     fn check(&mut self, case: &Case, mapping: TexGen, expected: [f32; 2], tolerance: f32) {
         let expected = Vec2::from(expected);
-        self.stage.set(self.patch, mapping.with_scale(Vec2::splat(GAIN)).with_offset(0.5 - expected * GAIN));
-        let [s, t, drawn] = self.stage.first_drawn().center();
+        self.app.set(self.patch, mapping.with_scale(Vec2::splat(GAIN)).with_offset(0.5 - expected * GAIN));
+        let [s, t, drawn] = self.app.first_drawn().center();
         let error = (Vec2::new(s.into(), t.into()) / 255.0 - 0.5) / GAIN;
         assert!(drawn == 255 && error.abs().max_element() <= tolerance, "case {}: off by {error}", case.id);
     }
@@ -104,7 +104,7 @@ fn eye_linear() {
     each_case("EYE_LINEAR", |rig, case| {
         let given = Mat4::from_cols_array(&case.view).inverse()
             * Mat4::from_cols_array(&case.plane_modelview.unwrap());
-        rig.stage.set(rig.frame, Transform::from_matrix(given));
+        rig.app.set(rig.frame, Transform::from_matrix(given));
         let space = match case.plane_space.as_deref() {
             Some("eye") => Space::Eye,
             Some("world") => Space::World,
@@ -130,7 +130,7 @@ fn check_vector(rig: &mut Rig, case: &Case, mapping: Mapping) {
     rig.check(case, TexGen::new(mapping.clone()).in_space(Space::Eye), [s, t], TOLERANCE);
     let turned =
         Mat4::from_cols_array(&case.view).inverse() * Mat4::from_cols(Vec4::Z, Vec4::X, Vec4::Y, Vec4::W);
-    rig.stage.set(rig.frame, Transform::from_matrix(turned));
+    rig.app.set(rig.frame, Transform::from_matrix(turned));
     rig.check(case, TexGen::new(mapping).in_space(Space::Entity(rig.frame)), [r, s], TOLERANCE);
 }
 

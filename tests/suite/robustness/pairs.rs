@@ -8,24 +8,24 @@ use bevy_veneer::{Evaluation, Filter};
 
 use super::*;
 
-type Dressing = (&'static str, fn(&mut Stage, Entity, Handle<Image>));
+pub(super) type Technique = (&'static str, fn(&mut TestApp, Entity, Handle<Image>));
 
-const DRESSINGS: [Dressing; 10] = [
-    ("TexGen", |stage, entity, _| stage.set(entity, TexGen::spherical())),
-    ("Sampling", |stage, entity, _| stage.set(entity, Sampling::filtered(Filter::Hermite))),
-    ("TextureLayers", |stage, entity, image| {
+pub(super) const TECHNIQUES: [Technique; 10] = [
+    ("TexGen", |app, entity, _| app.set(entity, TexGen::spherical())),
+    ("Sampling", |app, entity, _| app.set(entity, Sampling::filtered(Filter::Hermite))),
+    ("TextureLayers", |app, entity, image| {
         let coordinates = TexGen::planar(Vec4::X, Vec4::Y).with_evaluation(Evaluation::PerVertex);
-        stage.set(entity, TextureLayers::from(Layer::image(image).with_coordinates(coordinates)));
+        app.set(entity, TextureLayers::from(Layer::image(image).with_coordinates(coordinates)));
     }),
-    ("BumpMap", |stage, entity, image| stage.set(entity, BumpMap::height(image))),
-    ("Lattice", |stage, entity, _| stage.set(entity, Lattice::new(Vec2::splat(3.0), Vec2::splat(0.6)))),
-    ("EnvironmentMap", |stage, entity, image| {
-        stage.set(entity, EnvironmentMap::matcap(image).with_reflectivity(0.4))
+    ("BumpMap", |app, entity, image| app.set(entity, BumpMap::height(image).with_strength(0.3))),
+    ("Lattice", |app, entity, _| app.set(entity, Lattice::new(Vec2::splat(3.0), Vec2::splat(0.6)))),
+    ("EnvironmentMap", |app, entity, image| {
+        app.set(entity, EnvironmentMap::matcap(image).with_reflectivity(0.4))
     }),
-    ("Phong", |stage, entity, _| stage.set(entity, Phong::default())),
-    ("Displacement", |stage, entity, _| stage.set(entity, Displacement::of(Pattern::noise()))),
-    ("Billboard", |stage, entity, _| stage.set(entity, Billboard::spherical().with_shadows(true))),
-    ("Mirror", |stage, entity, _| stage.set(entity, Mirror::default().with_reflectivity(0.3))),
+    ("Phong", |app, entity, _| app.set(entity, Phong::default())),
+    ("Displacement", |app, entity, _| app.set(entity, Displacement::of(Pattern::noise()).with_strength(0.2))),
+    ("Billboard", |app, entity, _| app.set(entity, Billboard::spherical().with_shadows(true))),
+    ("Mirror", |app, entity, _| app.set(entity, Mirror::default().with_reflectivity(0.3))),
 ];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,83 +40,105 @@ enum Form {
 
 const FORMS: [Form; 5] = [Form::Bare, Form::Normals, Form::Usual, Form::Tangents, Form::Skinned];
 
-fn is_allowed(dressings: &[Dressing], form: Form) -> bool {
-    let has = |name| dressings.iter().any(|dressing| dressing.0 == name);
+fn is_allowed(techniques: &[Technique], form: Form) -> bool {
+    let has = |name| techniques.iter().any(|technique| technique.0 == name);
     let bends = has("Displacement") || has("Billboard") || form == Form::Skinned;
     !(has("Mirror") && bends || has("Displacement") && form == Form::Bare)
 }
 
-/// Under a sun with shadows: forward with every prepass, and then deferred, which must look alike.
-fn assert_draws(stage: &mut Stage, dressings: &[Dressing], form: Form) {
-    let pictures = [false, true].map(|is_deferred| {
-        stage.clear();
-        let camera = stage.camera((at(0.3, 0.2, 3.0), DepthPrepass, NormalPrepass, MotionVectorPrepass));
-        stage.insert_resource(if is_deferred {
-            DefaultOpaqueRendererMethod::deferred()
-        } else {
-            DefaultOpaqueRendererMethod::forward()
-        });
-        if is_deferred {
-            stage.set(camera, DeferredPrepass);
-        }
-        stage.sun(Vec3::new(0.3, 0.5, 1.0), true);
-        let (image, sheet) =
-            (stage.image(16, |st| [255, 100 + (st.x * 150.0) as u8, 200]), Mesh::from(square(1.6)));
-        let (mesh, skin) = match form {
-            Form::Bare => (
-                without_uvs(sheet).with_removed_attribute(Mesh::ATTRIBUTE_NORMAL).with_duplicated_vertices(),
-                None,
-            ),
-            Form::Normals => (without_uvs(sheet), None),
-            Form::Usual => (sheet, None),
-            Form::Tangents => (sheet.with_generated_tangents().unwrap(), None),
-            Form::Skinned => {
-                Some(stage.skinned(sheet, at(0.1, 0.0, 0.0))).map(|(mesh, skin)| (mesh, Some(skin))).unwrap()
-            }
-        };
-        let entity =
-            stage.put(mesh, StandardMaterial { base_color_texture: Some(image.clone()), ..matte() }, ());
-        skin.into_iter().for_each(|skin| stage.set(entity, skin));
-        dressings.iter().for_each(|dressing| dressing.1(stage, entity, image.clone()));
-        stage.first_drawn()
+fn draw(app: &mut TestApp, techniques: &[Technique], form: Form, is_deferred: bool) -> Picture {
+    app.clear();
+    let camera = app.camera((
+        looking(Vec3::new(0.9, 0.5, 2.8), Vec3::ZERO),
+        DepthPrepass,
+        NormalPrepass,
+        MotionVectorPrepass,
+    ));
+    app.insert_resource(if is_deferred {
+        DefaultOpaqueRendererMethod::deferred()
+    } else {
+        DefaultOpaqueRendererMethod::forward()
     });
-    let names: Vec<_> = dressings.iter().map(|dressing| dressing.0).collect();
+    if is_deferred {
+        app.set(camera, DeferredPrepass);
+    }
+    app.sun(Vec3::new(0.3, 0.5, 1.0), true);
+    // It has so few texels that the filter between them shows.
+    let image =
+        app.image(4, |st| [255 - 150 * ((st.x * 4.0) as u8 % 2), 100 + 150 * ((st.y * 4.0) as u8 % 2), 200]);
+    let sheet = Mesh::from(square(1.6));
+    let (mesh, skin) = match form {
+        Form::Bare => (
+            without_uvs(sheet).with_removed_attribute(Mesh::ATTRIBUTE_NORMAL).with_duplicated_vertices(),
+            None,
+        ),
+        Form::Normals => (without_uvs(sheet), None),
+        Form::Usual => (sheet, None),
+        Form::Tangents => (sheet.with_generated_tangents().unwrap(), None),
+        Form::Skinned => {
+            Some(app.skinned(sheet, at(0.1, 0.0, 0.0))).map(|(mesh, skin)| (mesh, Some(skin))).unwrap()
+        }
+    };
+    let entity = app.put(mesh, StandardMaterial { base_color_texture: Some(image.clone()), ..matte() }, ());
+    skin.into_iter().for_each(|skin| app.set(entity, skin));
+    techniques.iter().for_each(|technique| technique.1(app, entity, image.clone()));
+    app.first_drawn()
+}
+
+/// Draws under a sun with shadows: forward with every prepass, and then deferred, which must look alike.
+fn assert_draws(app: &mut TestApp, techniques: &[Technique], form: Form) -> Picture {
+    let pictures = [false, true].map(|is_deferred| draw(app, techniques, form, is_deferred));
+    let names: Vec<_> = techniques.iter().map(|technique| technique.0).collect();
     let (mut log, drawn) =
-        (stage.take_log(), pictures.each_ref().map(|picture| 160 * 120 - picture.count(BLACK)));
+        (app.take_log(), pictures.each_ref().map(|picture| 160 * 120 - picture.count(BLACK)));
     // Bevy says this of any mesh without normals.
     log.retain(|line| form != Form::Bare || !line.contains("The default normal prepass expects"));
     assert!(
         log.is_empty() && drawn.iter().all(|&pixels| pixels > 3000),
         "{names:?} on {form:?}: {drawn:?} pixels, {log:?}"
     );
-    assert!(pictures[0].agreement(&pictures[1], 12) > 0.97, "{names:?} on {form:?} differ when deferred");
+    assert!(pictures[0].agreement(&pictures[1], 12) > 0.995, "{names:?} on {form:?} differ when deferred");
+    pictures[0].clone()
 }
 
 /// The pairs take turns among the forms of mesh. With `VENEER_SOAK` set, each pair meets every form.
 #[test]
 fn every_pair_of_components_draws() {
-    let mut stage = Stage::shared();
-    let pairs = (0..DRESSINGS.len())
-        .flat_map(|second| (0..second).map(move |first| [DRESSINGS[first], DRESSINGS[second]]));
+    let mut app = TestApp::shared();
+    let pairs = (0..TECHNIQUES.len())
+        .flat_map(|second| (0..second).map(move |first| [TECHNIQUES[first], TECHNIQUES[second]]));
+    let mut alone = std::collections::HashMap::new();
     let forms_each = if std::env::var_os("VENEER_SOAK").is_some() { FORMS.len() } else { 1 };
     for (turn, pair) in pairs.enumerate() {
         let forms = FORMS.into_iter().cycle().skip(turn).take(FORMS.len());
-        forms
-            .filter(|&form| is_allowed(&pair, form))
-            .take(forms_each)
-            .for_each(|form| assert_draws(&mut stage, &pair, form));
+        forms.filter(|&form| is_allowed(&pair, form)).take(forms_each).for_each(|form| {
+            let both = assert_draws(&mut app, &pair, form);
+            for (kept, removed) in [(pair[0], pair[1]), (pair[1], pair[0])] {
+                let without =
+                    alone.entry((kept.0, form as u8)).or_insert_with(|| draw(&mut app, &[kept], form, false));
+                assert!(
+                    both.agreement(without, 2) < 0.99,
+                    "{} changes nothing beside {} on {form:?}",
+                    removed.0,
+                    kept.0
+                );
+            }
+            app.take_log()
+                .into_iter()
+                .for_each(|line| assert!(line.contains("The default normal prepass expects"), "{line}"));
+        });
     }
 }
 
 #[test]
 fn all_components_at_once_draw_on_every_form_of_mesh() {
-    let mut stage = Stage::shared();
+    let mut app = TestApp::shared();
     for form in FORMS {
-        let mut worn = Vec::new();
-        for dressing in DRESSINGS {
-            worn.push(dressing);
-            worn.truncate(worn.len() - usize::from(!is_allowed(&worn, form)));
+        let mut applied = Vec::new();
+        for technique in TECHNIQUES {
+            applied.push(technique);
+            applied.truncate(applied.len() - usize::from(!is_allowed(&applied, form)));
         }
-        assert_draws(&mut stage, &worn, form);
+        assert_draws(&mut app, &applied, form);
     }
 }

@@ -15,8 +15,8 @@ const ACTIONS_A_FRAME: usize = 25;
 const MOST_ENTITIES: usize = 10;
 
 struct Soak<'a> {
-    stage: &'a mut Stage,
-    dice: fastrand::Rng,
+    app: &'a mut TestApp,
+    rng: fastrand::Rng,
     camera: Entity,
     entities: Vec<Entity>,
     images: Vec<Handle<Image>>,
@@ -54,93 +54,91 @@ fn some_mesh(kind: usize) -> Mesh {
 }
 
 impl<'a> Soak<'a> {
-    fn new(stage: &'a mut Stage, seed: u64) -> Self {
-        stage.retarget(UVec2::new(48, 32), TextureFormat::Rgba8UnormSrgb);
-        stage.sun(Vec3::ONE, true);
-        let texture = stage.quarters();
+    fn new(app: &'a mut TestApp, seed: u64) -> Self {
+        app.retarget(UVec2::new(48, 32), TextureFormat::Rgba8UnormSrgb);
+        app.sun(Vec3::ONE, true);
+        let texture = app.quarters();
         let materials = [AlphaMode::Opaque, AlphaMode::Mask(0.5), AlphaMode::Blend]
-            .map(|alpha_mode| stage.add_asset(StandardMaterial { alpha_mode, ..texture.clone().into() }));
+            .map(|alpha_mode| app.add_asset(StandardMaterial { alpha_mode, ..texture.clone().into() }));
         Self {
-            dice: fastrand::Rng::with_seed(seed),
-            camera: stage.camera(at(0.0, 0.0, 5.0)),
-            entities: vec![stage.spawn((Transform::IDENTITY, Visibility::default())).id()],
-            images: (0..7).map(|kind| stage.add_asset(some_image(kind))).collect(),
-            meshes: (0..5).map(|kind| stage.add_asset(some_mesh(kind))).collect(),
+            rng: fastrand::Rng::with_seed(seed),
+            camera: app.camera(at(0.0, 0.0, 5.0)),
+            entities: vec![app.spawn((Transform::IDENTITY, Visibility::default())).id()],
+            images: (0..7).map(|kind| app.add_asset(some_image(kind))).collect(),
+            meshes: (0..5).map(|kind| app.add_asset(some_mesh(kind))).collect(),
             materials: materials.into(),
             sheets: [2, 0]
                 .map(|columns| {
-                    stage.add_asset(TextureAtlasLayout::from_grid(UVec2::splat(8), columns, 2, None, None))
+                    app.add_asset(TextureAtlasLayout::from_grid(UVec2::splat(8), columns, 2, None, None))
                 })
                 .into(),
-            stage,
+            app,
         }
     }
 
     fn act(&mut self) {
-        let Self { stage, dice, .. } = self;
-        let registry = stage.resource::<AppTypeRegistry>().clone();
-        let kind = dice.choice(kinds(&registry.read())).unwrap();
-        let [entity, other] = [(); 2].map(|()| *dice.choice(&self.entities).unwrap());
+        let Self { app, rng, .. } = self;
+        let registry = app.resource::<AppTypeRegistry>().clone();
+        let kind = rng.choice(kinds(&registry.read())).unwrap();
+        let [entity, other] = [(); 2].map(|()| *rng.choice(&self.entities).unwrap());
         let is_for_cameras = ["Projection", "Limits", "Sky"].iter().any(|end| kind.name().ends_with(end));
-        let wearer = if is_for_cameras && dice.u8(..4) > 0 { self.camera } else { entity };
-        let place = turned_about(dice);
+        let owner = if is_for_cameras && rng.u8(..4) > 0 { self.camera } else { entity };
+        let place = turned_about(rng);
         let shape = (
-            Mesh3d(dice.choice(&self.meshes).unwrap().clone()),
-            MeshMaterial3d(dice.choice(&self.materials).unwrap().clone()),
+            Mesh3d(rng.choice(&self.meshes).unwrap().clone()),
+            MeshMaterial3d(rng.choice(&self.materials).unwrap().clone()),
         );
-        match dice.u8(..40) {
-            0..4 if self.entities.len() < MOST_ENTITIES => {
-                self.entities.push(stage.spawn((shape, place)).id())
-            }
+        match rng.u8(..40) {
+            0..4 if self.entities.len() < MOST_ENTITIES => self.entities.push(app.spawn((shape, place)).id()),
             0..6 if entity != self.entities[0] => {
-                stage.despawn(entity);
-                self.entities.retain(|&entity| stage.get_entity(entity).is_ok());
+                app.despawn(entity);
+                self.entities.retain(|&entity| app.get_entity(entity).is_ok());
             }
             6..8 if entity != self.entities[0] => {
                 let is_below =
-                    std::iter::successors(Some(other), |&at| stage.get::<ChildOf>(at).map(ChildOf::parent))
+                    std::iter::successors(Some(other), |&at| app.get::<ChildOf>(at).map(ChildOf::parent))
                         .any(|at| at == entity);
                 match is_below {
-                    true => _ = stage.entity_mut(entity).remove::<ChildOf>(),
-                    false => stage.set(entity, ChildOf(other)),
+                    true => _ = app.entity_mut(entity).remove::<ChildOf>(),
+                    false => app.set(entity, ChildOf(other)),
                 }
             }
-            8 => stage.set(entity, shape),
-            9 => stage.set(
+            8 => app.set(entity, shape),
+            9 => app.set(
                 entity,
-                place.with_scale(dice.choice([Vec3::ONE, Vec3::ONE, Vec3::ZERO, Vec3::NEG_ONE]).unwrap()),
+                place.with_scale(rng.choice([Vec3::ONE, Vec3::ONE, Vec3::ZERO, Vec3::NEG_ONE]).unwrap()),
             ),
-            10 => stage.set(
+            10 => app.set(
                 entity,
-                dice.choice([Visibility::Inherited, Visibility::Inherited, Visibility::Hidden]).unwrap(),
+                rng.choice([Visibility::Inherited, Visibility::Inherited, Visibility::Hidden]).unwrap(),
             ),
             11 => {
                 let (image, mut images) =
-                    (dice.choice(&self.images).unwrap(), stage.resource_mut::<Assets<Image>>());
-                match dice.usize(..9) {
+                    (rng.choice(&self.images).unwrap(), app.resource_mut::<Assets<Image>>());
+                match rng.usize(..9) {
                     7.. => drop(images.remove(image)),
                     kind => images.insert(image, some_image(kind)).unwrap(),
                 }
             }
-            12 => stage.resource_mut::<Assets<Mesh>>().insert(&shape.0.0, some_mesh(dice.usize(..))).unwrap(),
+            12 => app.resource_mut::<Assets<Mesh>>().insert(&shape.0.0, some_mesh(rng.usize(..))).unwrap(),
             13 => {
-                let (target, size) = (stage.target(), UVec2::new(dice.u32(1..64), dice.u32(1..48)));
-                stage.resource_mut::<Assets<Image>>().get_mut(&target).unwrap().resize(size.to_extents());
+                let (target, size) = (app.target(), UVec2::new(rng.u32(1..64), rng.u32(1..48)));
+                app.resource_mut::<Assets<Image>>().get_mut(&target).unwrap().resize(size.to_extents());
             }
             14 => {
-                stage.despawn(self.camera);
-                self.camera = stage.camera(looking(place.translation + Vec3::Z * 5.0, Vec3::ZERO));
-                if dice.bool() {
-                    stage.set(self.camera, DepthPrepass);
+                app.despawn(self.camera);
+                self.camera = app.camera(looking(place.translation + Vec3::Z * 5.0, Vec3::ZERO));
+                if rng.bool() {
+                    app.set(self.camera, DepthPrepass);
                 }
             }
-            15..28 => kind.set(stage, wearer, None),
+            15..28 => kind.set(app, owner, None),
             _ => {
-                let mut value = kind.cloned(stage, wearer).unwrap_or_else(|| kind.default());
+                let mut value = kind.cloned(app, owner).unwrap_or_else(|| kind.default());
                 let entities = &[&self.entities[..], &[Entity::PLACEHOLDER]].concat();
                 let (registry, images, sheets) = (&registry.read(), &self.images, &self.sheets);
                 Scrambler {
-                    dice,
+                    rng,
                     registry,
                     thoroughness: 0.4,
                     wildness: 0.05,
@@ -150,47 +148,47 @@ impl<'a> Soak<'a> {
                     entities,
                 }
                 .scramble(value.as_partial_reflect_mut(), None);
-                kind.set(stage, wearer, Some(&*value));
+                kind.set(app, owner, Some(&*value));
             }
         }
     }
 }
 
-fn turned_about(dice: &mut fastrand::Rng) -> Transform {
-    let mut vector = || Vec3::new(dice.f32(), dice.f32(), dice.f32()) * 2.0 - 1.0;
+fn turned_about(rng: &mut fastrand::Rng) -> Transform {
+    let mut vector = || Vec3::new(rng.f32(), rng.f32(), rng.f32()) * 2.0 - 1.0;
     Transform::from_translation(vector()).with_rotation(Quat::from_scaled_axis(vector()))
 }
 
 /// What is left after one run: entities in both worlds, images, materials and pipelines.
-fn soak(stage: &mut Stage, seed: u64) -> [usize; 5] {
-    let mut soak = Soak::new(stage, seed);
+fn soak(app: &mut TestApp, seed: u64) -> [usize; 5] {
+    let mut soak = Soak::new(app, seed);
     let mut most_materials = 0;
     for frame in 0..ACTIONS / ACTIONS_A_FRAME {
         (0..ACTIONS_A_FRAME).for_each(|_| soak.act());
-        (0..2).for_each(|_| _ = soak.stage.update());
+        (0..2).for_each(|_| _ = soak.app.update());
         let strange: Vec<_> =
-            soak.stage.take_log().into_iter().filter(|line| !line.contains(" has no effect: ")).collect();
+            soak.app.take_log().into_iter().filter(|line| !line.contains(" has no effect: ")).collect();
         assert!(strange.is_empty(), "seed {seed}, frame {frame}: {strange:#?}");
-        most_materials = most_materials.max(soak.stage.resource::<VeneerStatus>().materials);
+        most_materials = most_materials.max(soak.app.resource::<VeneerStatus>().materials);
     }
     drop(soak);
-    stage.clear();
-    (0..8).for_each(|_| _ = stage.update());
-    assert!(most_materials >= 2 && stage.resource::<VeneerProblems>().iter().count() == 0);
-    assert_eq!(*stage.resource::<VeneerStatus>(), default(), "seed {seed}");
+    app.clear();
+    (0..8).for_each(|_| _ = app.update());
+    assert!(most_materials >= 2 && app.resource::<VeneerProblems>().iter().count() == 0);
+    assert_eq!(*app.resource::<VeneerStatus>(), default(), "seed {seed}");
     let entities = |world: &World| world.archetypes().iter().map(|archetype| archetype.len() as usize).sum();
     let [images, materials] =
-        [stage.resource::<Assets<Image>>().len(), stage.resource::<Assets<StandardMaterial>>().len()];
-    [entities(stage), entities(stage.render_world()), images, materials, stage.pipeline_count()]
+        [app.resource::<Assets<Image>>().len(), app.resource::<Assets<StandardMaterial>>().len()];
+    [entities(app), entities(app.render_world()), images, materials, app.pipeline_count()]
 }
 
 #[test]
 fn thousands_of_random_edits_break_nothing_and_leave_nothing_behind() {
     let number = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().expect("a number"));
     let first = number("VENEER_SEED").unwrap_or(1);
-    let mut stage = Stage::new(default(), |_| {});
+    let mut app = TestApp::new(default(), |_| {});
     for seed in first..first + number("VENEER_SOAK").unwrap_or(1) {
-        let [once, twice] = [(); 2].map(|()| soak(&mut stage, seed));
+        let [once, twice] = [(); 2].map(|()| soak(&mut app, seed));
         assert_eq!(once[..4], twice[..4], "seed {seed}");
         // Images are converted on other threads, so a look may last a frame longer in one run than in another.
         assert!(

@@ -12,7 +12,7 @@ use bevy_veneer::{
 use super::*;
 
 /// A smooth image that tiles, with a sampler that repeats.
-fn waves(stage: &mut Stage) -> Handle<Image> {
+fn waves(app: &mut TestApp) -> Handle<Image> {
     let byte = |turns: f32| (128.0 + 100.0 * (turns * std::f32::consts::TAU).sin()) as u8;
     let mut image = image(UVec2::splat(32), TextureFormat::Rgba8Unorm, |st| {
         [byte(st.x), byte(st.y), byte(st.x + 0.25), 255]
@@ -20,13 +20,13 @@ fn waves(stage: &mut Stage) -> Handle<Image> {
     let mut sampler = ImageSamplerDescriptor::linear();
     sampler.set_address_mode(ImageAddressMode::Repeat);
     image.sampler = ImageSampler::Descriptor(sampler);
-    stage.add_asset(image)
+    app.add_asset(image)
 }
 
 #[test]
 fn a_baked_mapping_equals_the_shaders_across_its_seam() {
-    let (mut stage, _) = stage_with((orthographic(2.0), looking(Vec3::new(1.0, 2.0, -5.0), Vec3::ZERO)));
-    let waves = waves(&mut stage);
+    let (mut app, _) = app_with((orthographic(2.0), looking(Vec3::new(1.0, 2.0, -5.0), Vec3::ZERO)));
+    let waves = waves(&mut app);
     let egg = without_uvs(Sphere::new(0.9).mesh().ico(20).unwrap()).scaled_by(Vec3::new(0.8, 1.0, 0.7));
     let cube = without_uvs(Cuboid::new(1.2, 1.0, 0.9));
     let place = at(0.1, 0.0, 0.2).with_rotation(Quat::from_rotation_y(0.3));
@@ -40,16 +40,16 @@ fn a_baked_mapping_equals_the_shaders_across_its_seam() {
         (&cube, TexGen::triplanar(1.5)),
         (&cube, TexGen::planar(Vec4::new(0.4, 0.2, 0.1, 0.3), Vec4::Z).in_space(Space::World)),
     ] {
-        let live = stage.put(mesh.clone(), unlit(waves.clone()), (mapping.clone(), place));
-        let expected = stage.render();
-        stage.despawn(live);
+        let live = app.put(mesh.clone(), unlit(waves.clone()), (mapping.clone(), place));
+        let expected = app.render();
+        app.despawn(live);
         let baked = mapping
             .bake(mesh, if mapping.space == Space::World { place } else { Transform::IDENTITY })
             .unwrap();
         assert!(baked.count_vertices() < mesh.count_vertices() * 11 / 10 + 12);
-        let baked = stage.put(baked, unlit(waves.clone()), place);
-        stage.render().assert_matches(&expected, 4, 0.99);
-        stage.despawn(baked);
+        let baked = app.put(baked, unlit(waves.clone()), place);
+        app.render().assert_matches(&expected, 4, 0.99);
+        app.despawn(baked);
     }
 }
 
@@ -84,13 +84,13 @@ fn what_cannot_be_baked_is_refused() {
 
 #[test]
 fn an_unwrapped_mesh_keeps_its_shape_and_gives_each_point_its_own_texel() {
-    let (mut stage, camera) = stage_with(head_on());
+    let (mut app, camera) = app_with(head_on());
     let mesh = unwrap(&Torus::new(0.4, 0.9).into(), Mesh::ATTRIBUTE_UV_0, 0.02).unwrap();
-    reveal(&mut stage, mesh, ());
+    show_coordinates(&mut app, mesh, ());
     let [top, bottom] = [Vec3::Y, Vec3::NEG_Y].map(|side| {
-        stage.set(camera, looking(side * 5.0, Vec3::ZERO));
+        app.set(camera, looking(side * 5.0, Vec3::ZERO));
         // Only near the rims do both views see one chart.
-        let picture = stage.render();
+        let picture = app.render();
         let inner = picture.pixels().filter(|(pixel, _)| (under(*pixel).length() - 0.65).abs() < 0.1);
         inner.map(|(_, color)| color).collect::<bevy::platform::collections::HashSet<_>>()
     });
@@ -99,17 +99,17 @@ fn an_unwrapped_mesh_keeps_its_shape_and_gives_each_point_its_own_texel() {
 
 #[test]
 fn a_revolution_and_a_patch_carry_their_own_parameters() {
-    let (mut stage, _) = stage_with(head_on());
-    let tube = reveal(
-        &mut stage,
+    let (mut app, _) = app_with(head_on());
+    let tube = show_coordinates(
+        &mut app,
         Revolution::new([Vec2::new(0.9, 1.0), Vec2::new(0.9, 0.5), Vec2::new(0.9, -1.0)]).with_segments(128),
         (),
     );
-    assert_coordinates(&stage.render(), |place| {
+    assert_coordinates(&app.render(), |place| {
         (place.x.abs() < 0.8)
             .then(|| Vec2::new(0.5 + (place.x / 0.9).asin() / std::f32::consts::TAU, 0.5 - place.y / 2.0))
     });
-    stage.despawn(tube);
+    app.despawn(tube);
 
     // Evenly spaced in x and y, with z = s² raised to the third degree.
     let point = |row: usize, column: usize| {
@@ -128,6 +128,6 @@ fn a_revolution_and_a_patch_carry_their_own_parameters() {
                 && normal.abs_diff_eq(Vec3::new(-s, 0.0, 1.0).normalize(), 1e-4)
         );
     }
-    reveal(&mut stage, patch, ());
-    assert_coordinates(&stage.render(), |place| Some(Vec2::new(0.5 + place.x / 2.0, 0.5 - place.y / 2.0)));
+    show_coordinates(&mut app, patch, ());
+    assert_coordinates(&app.render(), |place| Some(Vec2::new(0.5 + place.x / 2.0, 0.5 - place.y / 2.0)));
 }

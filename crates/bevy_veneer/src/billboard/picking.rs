@@ -16,8 +16,11 @@ use bevy::{
     prelude::*,
 };
 
-use super::{Billboard, Facing, Turned};
-use crate::{BillboardCrowd, BillboardSprite, CrowdMember};
+use super::{
+    Billboard, Facing,
+    sprite::{BillboardCrowd, BillboardSprite, CrowdMember},
+    sync::ComputedBillboard,
+};
 
 /// No such mesh exists, so Bevy's own backend does not hit the unturned one.
 const NOTHING: Handle<Mesh> = uuid_handle!("b1b0a4d5-7c1e-4e0f-9d63-2f8a5c40e7a9");
@@ -34,8 +37,8 @@ pub(super) fn plugin(app: &mut App) {
 
 fn hide_from_mesh_picking(
     mut commands: Commands,
-    new: Query<Entity, (With<Turned>, Without<SimplifiedMesh>)>,
-    former: Query<(Entity, &SimplifiedMesh), Without<Turned>>,
+    new: Query<Entity, (With<ComputedBillboard>, Without<SimplifiedMesh>)>,
+    former: Query<(Entity, &SimplifiedMesh), Without<ComputedBillboard>>,
 ) {
     for entity in &new {
         commands.entity(entity).try_insert(SimplifiedMesh(NOTHING));
@@ -48,8 +51,8 @@ fn hide_from_mesh_picking(
 #[derive(bevy::ecs::query::QueryData)]
 struct Target {
     entity: Entity,
-    turned: &'static Turned,
-    place: &'static GlobalTransform,
+    turned: &'static ComputedBillboard,
+    transform: &'static GlobalTransform,
     visibility: &'static ViewVisibility,
     bounds: Option<&'static Aabb>,
     mesh: &'static Mesh3d,
@@ -60,16 +63,17 @@ struct Target {
 }
 
 #[derive(bevy::ecs::system::SystemParam)]
-struct Scenery<'w> {
+struct PickingAssets<'w> {
     meshes: Res<'w, Assets<Mesh>>,
     images: Res<'w, Assets<Image>>,
     materials: Res<'w, Assets<StandardMaterial>>,
+    sheets: Res<'w, Assets<TextureAtlasLayout>>,
     time: Res<'w, Time>,
 }
 
 struct Eye<'a> {
     camera: &'a Camera,
-    place: &'a GlobalTransform,
+    transform: &'a GlobalTransform,
 }
 
 /// Casts rays at billboards as a camera sees them, which Bevy's `MeshRayCast` cannot.
@@ -87,19 +91,25 @@ struct Eye<'a> {
 pub struct BillboardRayCast<'w, 's> {
     cameras: Query<'w, 's, (&'static Camera, &'static GlobalTransform, Option<&'static RenderLayers>)>,
     targets: Query<'w, 's, Target>,
-    scenery: Scenery<'w>,
+    origins: Query<'w, 's, (&'static Billboard, &'static GlobalTransform)>,
+    assets: PickingAssets<'w>,
 }
 
 impl BillboardRayCast<'_, '_> {
     /// The billboards that `camera` draws along `ray`, nearest first.
     pub fn cast_ray(&self, ray: Ray3d, camera: Entity) -> Vec<(Entity, HitData)> {
-        let Ok((lens, place, layers)) = self.cameras.get(camera) else { return Vec::new() };
+        let Ok((camera_settings, transform, layers)) = self.cameras.get(camera) else { return Vec::new() };
         let is_seen = |target: &TargetItem| {
             target.visibility.get()
                 && layers.unwrap_or_default().intersects(target.layers.unwrap_or_default())
         };
         let hits = self.targets.iter().filter(is_seen).filter_map(|target| {
-            let (point, normal) = target.hit(ray, &Eye { camera: lens, place }, &self.scenery)?;
+            let (point, normal) = target.hit(
+                ray,
+                self.origins.get(target.turned.origin).ok()?,
+                &Eye { camera: camera_settings, transform },
+                &self.assets,
+            )?;
             Some((target.entity, HitData::new(camera, point.distance(ray.origin), Some(point), Some(normal))))
         });
         let mut hits: Vec<_> = hits.collect();
@@ -138,8 +148,14 @@ fn report_hits(
 
 impl TargetItem<'_, '_> {
     /// The nearest point that is drawn, and the normal there.
-    fn hit(&self, ray: Ray3d, eye: &Eye, scenery: &Scenery) -> Option<(Vec3, Vec3)> {
-        let (billboard, world_from_mesh) = (&self.turned.billboard, self.place.affine());
+    fn hit(
+        &self,
+        ray: Ray3d,
+        (billboard, origin): (&Billboard, &GlobalTransform),
+        eye: &Eye,
+        assets: &PickingAssets,
+    ) -> Option<(Vec3, Vec3)> {
+        let world_from_mesh = self.transform.affine();
         if let (Some(bounds), None) = (self.bounds, billboard.pixels_per_unit) {
             let around = Aabb3d::new(
                 world_from_mesh.transform_point3a(bounds.center),
@@ -147,13 +163,13 @@ impl TargetItem<'_, '_> {
             );
             RayCast3d::from_ray(ray, f32::MAX).aabb_intersection_at(&around)?;
         }
-        let material = scenery.materials.get(self.material)?;
-        let place = world_from_mesh * self.turned.mesh_from_origin;
-        let (Some(card), Some(sprite)) = (&self.turned.card, self.sprite) else {
-            let turn = billboard.turn(place, Vec2::ONE, 0.0, eye);
-            let (point, normal, uv) = hit_mesh(scenery.meshes.get(self.mesh)?, turn * world_from_mesh, ray)?;
+        let material = assets.materials.get(self.material)?;
+        let transform = origin.affine();
+        let Some(sprite) = self.sprite else {
+            let turn = billboard.turn(transform, Vec2::ONE, 0.0, eye);
+            let (point, normal, uv) = hit_mesh(assets.meshes.get(self.mesh)?, turn * world_from_mesh, ray)?;
             let texel = material.base_color_texture.as_ref().zip(uv).and_then(|(image, uv)| {
-                let image = scenery.images.get(image)?;
+                let image = assets.images.get(image)?;
                 alpha_at(image, material.uv_transform.transform_point2(uv).fract_gl() * image.size_f32())
             });
             return is_drawn(material, texel).then_some((point, normal));
@@ -161,13 +177,16 @@ impl TargetItem<'_, '_> {
 
         let alone = [CrowdMember::default()];
         let hits = self.crowd.map_or(&alone[..], |crowd| &crowd.members).iter().filter_map(|member| {
-            let place = place * Affine3A::from_translation(member.position);
-            let toward_eye = place.inverse().transform_vector3(eye.toward(place.translation.into()));
-            let frame =
-                *card.frames.get(sprite.frame_at(member, scenery.time.elapsed_secs_wrapped(), toward_eye))?;
+            let transform = transform * Affine3A::from_translation(member.position);
+            let toward_eye = transform.inverse().transform_vector3(eye.toward(transform.translation.into()));
+            let index = sprite.frame_at(member, assets.time.elapsed_secs_wrapped(), toward_eye);
+            let frame = match &sprite.sheet {
+                Some(sheet) => assets.sheets.get(sheet)?.textures.get(index)?.as_rect(),
+                None => Rect::from_corners(Vec2::ZERO, assets.images.get(&sprite.image)?.size_f32()),
+            };
             let size = frame.size() / frame.height() * sprite.height * member.size;
-            let drawn = billboard.turn(place, size, member.roll, eye)
-                * place
+            let drawn = billboard.turn(transform, size, member.roll, eye)
+                * transform
                 * Affine3A::from_scale(size.extend(1.0));
             let normal = Vec3::from(drawn.x_axis.cross(drawn.y_axis));
             let point = ray.plane_intersection_point(
@@ -175,7 +194,7 @@ impl TargetItem<'_, '_> {
                 InfinitePlane3d { normal: Dir3::new(normal).ok()? },
             )?;
             let uv = 0.5 + drawn.inverse().transform_point3(point).truncate() * Vec2::new(1.0, -1.0);
-            let texel = || alpha_at(scenery.images.get(&sprite.image)?, frame.min + uv * frame.size());
+            let texel = || alpha_at(assets.images.get(&sprite.image)?, frame.min + uv * frame.size());
             (Rect::new(0.0, 0.0, 1.0, 1.0).contains(uv) && is_drawn(material, texel()))
                 .then(|| (point, normal.normalize()))
         });
@@ -219,24 +238,24 @@ fn is_drawn(material: &StandardMaterial, texel_alpha: Option<f32>) -> bool {
 impl Eye<'_> {
     fn toward(&self, point: Vec3) -> Vec3 {
         let is_parallel = self.camera.clip_from_view().w_axis.w == 1.0;
-        (self.place.translation() - point)
+        (self.transform.translation() - point)
             .try_normalize()
             .filter(|_| !is_parallel)
-            .unwrap_or(*self.place.back())
+            .unwrap_or(*self.transform.back())
     }
 }
 
 impl Billboard {
     /// What `turn` and `turned` in `billboard.wgsl` do to the world.
-    fn turn(&self, place: Affine3A, size: Vec2, roll: f32, eye: &Eye) -> Affine3A {
-        let (_, own, origin) = place.to_scale_rotation_translation();
-        let (up, toward_eye) = (*eye.place.up(), eye.toward(origin));
+    fn turn(&self, transform: Affine3A, size: Vec2, roll: f32, eye: &Eye) -> Affine3A {
+        let (_, own, origin) = transform.to_scale_rotation_translation();
+        let (up, toward_eye) = (*eye.transform.up(), eye.toward(origin));
         let about = |axis: Vec3| {
             let x = axis.cross(toward_eye).normalize_or(axis.cross(-up * axis.dot(toward_eye).signum()));
             Mat3::from_cols(x, axis, x.cross(axis))
         };
         let facing = match self.facing {
-            Facing::Screen => Mat3::from_cols(up.cross(*eye.place.back()), up, *eye.place.back()),
+            Facing::Screen => Mat3::from_cols(up.cross(*eye.transform.back()), up, *eye.transform.back()),
             Facing::Cylindrical(axis) => about(*axis),
             Facing::Axial(axis) => about(own * *axis),
             Facing::Spherical => {
@@ -245,14 +264,16 @@ impl Billboard {
             }
         };
         let scale = self.pixels_per_unit.map_or(1.0, |pixels| {
-            let lens = eye.camera.clip_from_view();
-            let distance = (lens * eye.place.affine().inverse().transform_point3(origin).extend(1.0)).w;
+            let camera_settings = eye.camera.clip_from_view();
+            let distance =
+                (camera_settings * eye.transform.affine().inverse().transform_point3(origin).extend(1.0)).w;
             pixels * 2.0 * distance.max(0.0)
-                / (lens.y_axis.y * eye.camera.physical_viewport_size().unwrap_or(UVec2::ONE).y as f32)
+                / (camera_settings.y_axis.y
+                    * eye.camera.physical_viewport_size().unwrap_or(UVec2::ONE).y as f32)
         });
         let rotation =
             facing * Mat3::from_rotation_z(self.roll + roll) * Mat3::from_quat(own.inverse()) * scale;
         Affine3A::from_mat3_translation(rotation, origin)
-            * Affine3A::from_translation(-place.transform_point3(self.pivot * size.extend(1.0)))
+            * Affine3A::from_translation(-transform.transform_point3(self.pivot * size.extend(1.0)))
     }
 }

@@ -1,109 +1,79 @@
 //! A `Billboard`'s part of the derived material.
 
 use bevy::{
-    material::OpaqueRendererMethod, math::bounding::BoundingVolume, prelude::*,
-    render::render_resource::ShaderType,
+    math::{Affine3A, bounding::BoundingVolume},
+    prelude::*,
 };
 
-use super::{Billboard, Facing, Turned};
+use super::{Billboard, Facing};
 use crate::{
-    problem::{Fault, Setback},
-    surface::{Draft, Subject, Sweep, Technique},
+    diagnostics::{ResolveError, ValidationError, require_positive},
+    surface::{PartBounds, RotationBounds, SurfaceBuilder, SurfaceContext, Technique, pack_choices},
 };
 
 /// The slope of a fully rounded normal at the edge of its billboard.
 const ROUNDEST: f32 = 1.5;
 
-#[derive(ShaderType, Default)]
-pub(crate) struct BillboardUniform {
-    /// From the space of the entity that the meshes turn about to the mesh's own.
-    mesh_from_origin: Mat4,
-    axis: Vec3,
-    roll: f32,
-    pivot: Vec3,
-    /// To a unit, or 0.
-    pixels: f32,
-    /// Where the normal is not bent, and its slope for each unit from there.
-    center: Vec2,
-    curvature: Vec2,
-    softness: f32,
-}
-
 impl Technique for Billboard {
-    fn apply(&self, subject: &mut Subject, draft: &mut Draft) -> Result<(), Setback> {
+    fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
         // The numbers match the constants of `billboard.wgsl`.
-        let (facing, axis) = match self.facing {
-            Facing::Spherical => (0, Vec3::Y),
-            Facing::Screen => (1, Vec3::Y),
-            Facing::Cylindrical(axis) => (2, *axis),
-            Facing::Axial(axis) => (3, *axis),
+        let (facing, axis, bent_axes) = match self.facing {
+            Facing::Spherical => (0, Vec3::Y, Vec2::ONE),
+            Facing::Screen => (1, Vec3::Y, Vec2::ONE),
+            Facing::Cylindrical(axis) => (2, *axis, Vec2::X),
+            Facing::Axial(axis) => (3, *axis, Vec2::X),
         };
-        let axis =
-            axis.try_normalize().ok_or_else(|| Fault::new("its axis is zero", "Give it a direction"))?;
-        if self.pixels_per_unit.is_some_and(|pixels| pixels <= 0.0) {
-            return Err(Fault::new(
-                "its size on the screen is not positive",
-                "Set `pixels_per_unit` above zero",
-            )
-            .into());
-        }
-        let origin_from_mesh = subject.owner_from_mesh();
-        // A part that is scaled to nothing has no inverse, and is not seen either.
-        let mesh_from_origin =
-            Some(origin_from_mesh.inverse()).filter(|inverse| inverse.is_finite()).unwrap_or_default();
-        let (center, half_size) = match draft.card.is_none() && self.roundness > 0.0 {
-            true => subject
+        let axis = axis
+            .try_normalize()
+            .ok_or_else(|| ValidationError::new("its axis is zero in `facing`", "Give it a direction"))?;
+        let pixels_per_unit =
+            self.pixels_per_unit.map_or(Ok(0.0), |pixels| require_positive("pixels_per_unit", pixels))?;
+        let (center, half_size) = match builder.material.parts.is_none() && self.roundness > 0.0 {
+            true => context
                 .model_bounds()
                 .map(|bounds| (bounds.center().truncate(), bounds.half_size().truncate()))?,
             false => (Vec2::ZERO, Vec2::splat(0.5)),
         };
-        let bends = if facing < 2 { Vec2::ONE } else { Vec2::X };
+        let curvature =
+            bent_axes * ROUNDEST * self.roundness.clamp(0.0, 1.0) / half_size.max(Vec2::splat(1e-6));
+        let offset = builder.add_parameters(&[
+            axis.extend(self.roll),
+            self.pivot.extend(pixels_per_unit),
+            Vec4::from((center, curvature)),
+            Vec4::splat(self.softness),
+        ]);
+        let is_part = context.owner != context.entity;
+        let mut mesh_from_origin = Affine3A::IDENTITY;
+        if is_part {
+            // A part that is scaled to nothing has no inverse, and is not seen either.
+            mesh_from_origin =
+                Some(context.owner_from_mesh().inverse()).filter(Affine3A::is_finite).unwrap_or_default();
+            builder.add_affine(mesh_from_origin.into());
+        }
+        builder.define_number("VENEER_BILLBOARD", pack_choices([facing, is_part.into()], offset));
 
         let casts_shadows = self.shadows && self.pixels_per_unit.is_none();
-        if casts_shadows {
-            // Deferred lighting finds the shadow at the fragment itself, where the billboard would shade itself.
-            draft.base.opaque_render_method = OpaqueRendererMethod::Forward;
-        }
-        let is_blended = !matches!(
-            draft.base.alpha_mode,
-            AlphaMode::Opaque | AlphaMode::Mask(_) | AlphaMode::AlphaToCoverage
-        );
-        draft.choose("VENEER_BILLBOARD", facing);
-        let switches = [
-            ("VENEER_BILLBOARD_CASTS_SHADOWS", casts_shadows),
-            ("VENEER_BILLBOARD_SOFT", is_blended && self.softness > 0.0),
-            ("VENEER_PREMULTIPLIED", draft.base.alpha_mode == AlphaMode::Premultiplied),
-            ("VENEER_BILLBOARD_ROUNDED", self.roundness > 0.0),
-        ];
-        switches.into_iter().for_each(|(def, is_on)| draft.enable_if(def, is_on));
-        draft.uniform.billboard = BillboardUniform {
-            mesh_from_origin: mesh_from_origin.into(),
-            axis,
-            roll: self.roll,
-            pivot: self.pivot,
-            pixels: self.pixels_per_unit.unwrap_or(0.0),
-            center,
-            curvature: bends * ROUNDEST * self.roundness.clamp(0.0, 1.0) / half_size.max(Vec2::splat(1e-6)),
-            softness: self.softness,
-        };
+        // Deferred lighting looks the shadow up at the fragment itself, where the billboard would shade itself.
+        builder.material.is_forward |= casts_shadows;
+        builder.define_if("VENEER_BILLBOARD_CASTS_SHADOWS", casts_shadows);
+        builder.define_if("VENEER_BILLBOARD_SOFT", builder.is_blended());
+        builder.define_if("VENEER_PREMULTIPLIED", builder.material.alpha_mode == AlphaMode::Premultiplied);
+
         let pivot = Vec3A::from(self.pivot);
-        draft.reach.sweep = Some(match &draft.card {
-            Some(card) => Sweep::Parts {
-                corner: (pivot.abs() + Vec3A::new(0.5, 0.5, 0.0)) * Vec3A::from(card.largest.extend(1.0)),
-                origins: card.origins,
+        builder.padding.rotation = Some(match builder.material.parts {
+            Some(PartBounds { largest, origins }) => RotationBounds::Parts {
+                corner: (pivot.abs() + Vec3A::new(0.5, 0.5, 0.0)) * Vec3A::from(largest.extend(1.0)),
+                origins,
             },
-            None => Sweep::Whole {
+            None => RotationBounds::Whole {
                 pivot: mesh_from_origin.transform_point3a(pivot),
                 origin: mesh_from_origin.translation,
             },
         });
-        draft.turned = Some(Turned {
-            billboard: Self { shadows: casts_shadows, ..self.clone() },
-            mesh_from_origin,
-            part_of: (subject.owner != subject.entity).then_some((subject.owner, origin_from_mesh)),
-            card: draft.card.take(),
-            is_blended,
-        });
+        builder.flags.turns_about = Some(context.owner);
+        builder.flags.changes_normal |= self.roundness > 0.0;
+        (builder.flags.skips_shadows, builder.flags.skips_culling) =
+            (!casts_shadows, self.pixels_per_unit.is_some());
         Ok(())
     }
 }

@@ -12,7 +12,7 @@ use bevy::{
     },
 };
 
-use crate::Scan;
+use crate::texture::Scan;
 
 /// A field of a struct or of a variant, or an item of a list or an array.
 #[derive(Clone, Copy, Debug)]

@@ -6,19 +6,22 @@ use bevy::{ecs::entity::EntityHashMap, light::Skybox, prelude::*};
 
 use super::Surroundings;
 use crate::{
-    VeneerProblems, VeneerStatus, VeneerSystems,
-    editing::Unit,
-    images::{DerivedImages, recipe::Recipe},
-    problem::{Fault, Setback, Topic, require_finite, require_rotation},
-    surface::NoticeChanges,
+    diagnostics::{
+        Reporter, ResolveError, ValidationError, VeneerProblems, VeneerStatus, require_finite,
+        require_rotation,
+    },
+    images::{DerivedImages, ImageOperation, ResolvedImage},
+    reflect::Unit,
+    schedule::VeneerSystems,
+    surface::MarkDirtySurfaces,
 };
 
 pub(super) fn plugin(app: &mut App) {
     let has_work =
-        |skies: Query<(), With<Sky>>, raised: Res<Raised>| !(skies.is_empty() && raised.0.is_empty());
-    app.init_resource::<Raised>().add_systems(
+        |skies: Query<(), With<Sky>>, states: Res<SkyStates>| !(skies.is_empty() && states.0.is_empty());
+    app.init_resource::<SkyStates>().add_systems(
         PostUpdate,
-        raise.run_if(has_work).in_set(VeneerSystems::Surfaces).before(NoticeChanges),
+        update_skies.run_if(has_work).in_set(VeneerSystems::Surfaces).before(MarkDirtySurfaces),
     );
 }
 
@@ -77,18 +80,26 @@ impl Sky {
         Self { rotation, ..self }
     }
 
-    /// The cubemap itself, and what is made of it.
-    fn build(&self, world: &World, images: &mut DerivedImages) -> Result<(Handle<Image>, Backdrop), Setback> {
+    /// Gives the cubemap and the components that are made of it. The cubemap is provisional while any of them is.
+    fn build(
+        &self,
+        world: &World,
+        images: &mut DerivedImages,
+    ) -> Result<(ResolvedImage, SkyComponents), ResolveError> {
         require_finite(self)?;
         let rotation = require_rotation(self.rotation)?;
-        let (sources, recipe) =
-            self.source.ingredients().map_err(|_| Fault::new("its source is a probe", "Give it an image"))?;
-        let cubemap = images.get(world, sources, recipe)?;
+        let (sources, operation) = self
+            .source
+            .sources()
+            .map_err(|_| ValidationError::new("its `source` is a probe", "Give it an image"))?;
+        let mut cubemap = images.get(world, sources, operation)?;
         let mut light = None;
         if self.light > 0.0 {
-            let [diffuse, specular] = [Recipe::DiffuseLight, Recipe::SpecularLight]
-                .map(|recipe| images.get(world, std::slice::from_ref(&cubemap), recipe));
-            let (diffuse_map, specular_map) = (diffuse?, specular?);
+            let [diffuse, specular] = [ImageOperation::DiffuseLight, ImageOperation::SpecularLight]
+                .map(|operation| images.get(world, std::slice::from_ref(&cubemap.handle), operation));
+            let (diffuse, specular) = (diffuse?, specular?);
+            cubemap.is_provisional |= diffuse.is_provisional || specular.is_provisional;
+            let (diffuse_map, specular_map) = (diffuse.handle, specular.handle);
             light = Some(EnvironmentMapLight {
                 diffuse_map,
                 specular_map,
@@ -98,11 +109,11 @@ impl Sky {
             });
         }
         let skybox = (self.brightness > 0.0).then(|| Skybox {
-            image: Some(cubemap.clone()),
+            image: Some(cubemap.handle.clone()),
             brightness: self.brightness,
             rotation,
         });
-        Ok((cubemap, Backdrop { skybox, light }))
+        Ok((cubemap, SkyComponents { skybox, light }))
     }
 }
 
@@ -113,68 +124,73 @@ impl Default for Sky {
 }
 
 #[derive(Clone, Default)]
-struct Backdrop {
+struct SkyComponents {
     skybox: Option<Skybox>,
     light: Option<EnvironmentMapLight>,
 }
 
-impl Backdrop {
-    /// Where this has no part, `fallback`'s is put.
-    fn put(self, fallback: Self, entity: &mut EntityWorldMut) {
-        fn put<C: Component>(part: Option<C>, entity: &mut EntityWorldMut) {
+impl SkyComponents {
+    /// Inserts these components, or `fallback`'s where there are none, and removes the rest.
+    fn apply(self, fallback: Self, entity: &mut EntityWorldMut) {
+        fn apply<C: Component>(part: Option<C>, entity: &mut EntityWorldMut) {
             match part {
                 Some(part) => _ = entity.insert(part),
                 None => _ = entity.remove::<C>(),
             }
         }
-        put(self.skybox.or(fallback.skybox), entity);
-        put(self.light.or(fallback.light), entity);
+        apply(self.skybox.or(fallback.skybox), entity);
+        apply(self.light.or(fallback.light), entity);
     }
 }
 
-struct Entry {
+struct SkyState {
     /// What the entity had before.
-    own: Backdrop,
+    own: SkyComponents,
     shown: Option<(Sky, Handle<Image>)>,
 }
 
 #[derive(Resource, Default)]
-struct Raised(EntityHashMap<Entry>);
+struct SkyStates(EntityHashMap<SkyState>);
 
 /// Skies are few, so each is looked at in every frame.
-fn raise(world: &mut World, skies: &mut QueryState<(Entity, &Sky)>) {
-    let mut raised = take(&mut world.resource_mut::<Raised>().0);
+fn update_skies(world: &mut World, skies: &mut QueryState<(Entity, &Sky)>) {
+    let mut states = take(&mut world.resource_mut::<SkyStates>().0);
     for (entity, entry) in
-        raised.extract_if(|&entity, _| world.get::<Sky>(entity).is_none()).collect::<Vec<_>>()
+        states.extract_if(|&entity, _| world.get::<Sky>(entity).is_none()).collect::<Vec<_>>()
     {
-        world.resource_mut::<VeneerProblems>().report(entity, Topic::Sky, Vec::new());
+        world.resource_mut::<VeneerProblems>().report(entity, Reporter::Sky, Vec::new());
         if let (Ok(mut entity), Some(_)) = (world.get_entity_mut(entity), entry.shown) {
-            entry.own.put(default(), &mut entity);
+            entry.own.apply(default(), &mut entity);
         }
     }
     let mut images = take(&mut *world.resource_mut::<DerivedImages>());
     let mut waiting = 0;
     for (entity, sky) in skies.iter(world).map(|(entity, sky)| (entity, sky.clone())).collect::<Vec<_>>() {
-        let entry = raised.entry(entity).or_insert_with(|| Entry { own: default(), shown: None });
-        let (shown, backdrop, fault) = match sky.build(world, &mut images) {
-            Ok((cubemap, backdrop)) => (Some((sky, cubemap)), backdrop, None),
-            Err(Setback::Fault(fault)) => (None, default(), Some(fault.on(entity, world.get(entity), "Sky"))),
-            Err(Setback::Waiting) => {
+        let entry = states.entry(entity).or_insert_with(|| SkyState { own: default(), shown: None });
+        let (shown, components, error) = match sky.build(world, &mut images) {
+            Ok((cubemap, components)) => {
+                waiting += usize::from(cubemap.is_provisional);
+                (Some((sky, cubemap.handle)), components, None)
+            }
+            Err(ResolveError::Invalid(error)) => {
+                (None, default(), Some(error.on(entity, world.get(entity), "Sky")))
+            }
+            Err(ResolveError::Pending) => {
                 waiting += 1;
                 continue;
             }
         };
-        world.resource_mut::<VeneerProblems>().report(entity, Topic::Sky, fault.into_iter().collect());
+        world.resource_mut::<VeneerProblems>().report(entity, Reporter::Sky, error.into_iter().collect());
         if entry.shown != shown {
             if entry.shown.is_none() {
                 entry.own =
-                    Backdrop { skybox: world.get(entity).cloned(), light: world.get(entity).cloned() };
+                    SkyComponents { skybox: world.get(entity).cloned(), light: world.get(entity).cloned() };
             }
-            backdrop.put(entry.own.clone(), &mut world.entity_mut(entity));
+            components.apply(entry.own.clone(), &mut world.entity_mut(entity));
             entry.shown = shown;
         }
     }
     world.resource_mut::<VeneerStatus>().waiting_skies = waiting;
     *world.resource_mut::<DerivedImages>() = images;
-    world.resource_mut::<Raised>().0 = raised;
+    world.resource_mut::<SkyStates>().0 = states;
 }

@@ -1,95 +1,87 @@
 //! An `EnvironmentMap`'s part of the derived material.
 
-use bevy::{material::OpaqueRendererMethod, prelude::*, render::render_resource::ShaderType};
-
-use super::{Anchor, EnvironmentMap, Room, Surroundings};
-use crate::{
-    Combine,
-    images::recipe::Recipe,
-    probe,
-    problem::{Fault, Setback, require_rotation},
-    surface::{Draft, Subject, Technique, bindings, material::Bound},
+use bevy::{
+    prelude::*,
+    render::render_resource::{ShaderStages, TextureViewDimension},
 };
 
-#[derive(ShaderType, Default)]
-pub(crate) struct EnvironmentUniform {
-    /// From the anchor's space.
-    cube_from_world: Mat3,
-    tint: Vec3,
-    reflectivity: f32,
-    constant: Vec3,
-    fresnel: f32,
-    room_min: Vec3,
-    /// The width of the reflected cone, in radians.
-    blur: f32,
-    room_max: Vec3,
-    /// One over the index of refraction.
-    bending: f32,
-    viewpoint: Vec3,
-}
+use super::{EnvironmentMap, Room, Surroundings, probe::probe_cubemap};
+use crate::{
+    diagnostics::{ResolveError, ValidationError, require_rotation},
+    images::ImageOperation,
+    surface::{
+        BindingValue, OptionalPart, Priority, SurfaceBuilder, SurfaceContext, Technique, pack_choices,
+    },
+};
 
 impl Surroundings {
     /// The images, and how to make a cubemap of them. A probe has its own.
-    pub(super) fn ingredients(&self) -> Result<(&[Handle<Image>], Recipe), Entity> {
+    pub(super) fn sources(&self) -> Result<(&[Handle<Image>], ImageOperation), Entity> {
         match self {
-            Self::Image(image) => Ok((std::slice::from_ref(image), Recipe::Cubemap(None))),
-            Self::LaidOut(image, layout) => Ok((std::slice::from_ref(image), Recipe::Cubemap(Some(*layout)))),
-            Self::Faces(faces) => Ok((faces, Recipe::Cubemap(None))),
+            Self::Image(image) => Ok((std::slice::from_ref(image), ImageOperation::Cubemap(None))),
+            Self::LaidOut(image, layout) => {
+                Ok((std::slice::from_ref(image), ImageOperation::Cubemap(Some((*layout).into()))))
+            }
+            Self::Faces(faces) => Ok((faces, ImageOperation::Cubemap(None))),
             Self::Probe(entity) => Err(*entity),
         }
     }
 }
 
 impl Technique for EnvironmentMap {
-    fn apply(&self, subject: &mut Subject, draft: &mut Draft) -> Result<(), Setback> {
+    fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
         let rotation = require_rotation(self.rotation)?;
         let Room { min, max, viewpoint } = self.room.unwrap_or_default();
         if !min.cmplt(max).all() {
-            return Err(Fault::new("its room is empty", "Make `max` greater than `min` on every axis").into());
+            let cause =
+                format_args!("its room is empty, because `room.min` is {min} and `room.max` is {max}");
+            return Err(ValidationError::new(cause, "Make `max` greater than `min` on every axis").into());
         }
-        if self.refraction.is_some_and(|index| index < 0.01) {
-            return Err(
-                Fault::new("its index of `refraction` is not positive", "Use about 1.5 for glass").into()
-            );
+        if let Some(index) = self.refraction.filter(|&index| index < 0.01) {
+            let cause = format_args!("its index of `refraction` is not positive: it is {index}");
+            return Err(ValidationError::new(cause, "Set it to at least 0.01. Glass has about 1.5").into());
         }
-        let cubemap = match self.source.ingredients() {
-            Ok((images, recipe)) => subject.image_from(images, recipe)?,
+        if !builder.include(OptionalPart::texture("source", Priority::Effect)) {
+            return Ok(());
+        }
+        let cubemap = match self.source.sources() {
+            Ok((images, operation)) => context.image_from(images, operation)?.handle,
             Err(probe) => {
-                subject.watch(probe);
-                let Some(cubemap) = probe::cubemap_of(subject.world, probe)? else { return Ok(()) };
+                context.watch(probe);
+                let Some(cubemap) = probe_cubemap(context.world, probe)? else { return Ok(()) };
                 cubemap
             }
         };
-        draft.put(bindings::ENVIRONMENT, Bound::Image(cubemap));
+        builder.bind(
+            "VENEER_ENVIRONMENT_TEXTURE",
+            ShaderStages::FRAGMENT,
+            BindingValue::Image(cubemap, TextureViewDimension::Cube),
+        );
+        builder.bind_linear_sampler();
+        // The reflection is mixed in after lighting, which a G-buffer cannot hold.
+        builder.material.is_forward = true;
 
         let (combine, constant) = self.combine.encoded();
-        draft.choose("VENEER_ENVIRONMENT", combine);
-        let switches = [
-            (
-                "VENEER_ENVIRONMENT_ONLY",
-                self.refraction.is_some() || self.reflectivity >= 1.0 && self.combine == Combine::Replace,
-            ),
-            ("VENEER_ENVIRONMENT_REFRACTS", self.refraction.is_some()),
-            ("VENEER_ENVIRONMENT_ROOM", self.room.is_some()),
-            ("VENEER_ENVIRONMENT_ON_EYE", self.anchor == Anchor::Eye),
-            ("VENEER_ENVIRONMENT_ON_SIGHT", self.anchor == Anchor::LineOfSight),
-        ];
-        switches.into_iter().for_each(|(def, is_on)| draft.enable_if(def, is_on));
-        // The reflection is mixed in after lighting, which a G-buffer cannot hold.
-        draft.base.opaque_render_method = OpaqueRendererMethod::Forward;
-        draft.uniform.environment = EnvironmentUniform {
-            cube_from_world: Mat3::from_diagonal(Vec3::new(1.0, 1.0, -1.0))
-                * Mat3::from_quat(rotation.inverse()),
-            tint: (self.tint.to_linear().to_vec3() * self.intensity).max(Vec3::ZERO),
-            reflectivity: self.reflectivity.clamp(0.0, 1.0),
-            constant: constant.truncate(),
-            fresnel: self.fresnel.clamp(0.0, 1.0),
-            room_min: min,
-            blur: 2.0 * self.roughness.clamp(0.0, 1.0).powi(2),
-            room_max: max,
-            bending: self.refraction.unwrap_or(1.0).recip(),
-            viewpoint: viewpoint.unwrap_or(min.midpoint(max)),
-        };
+        // Cubemaps are left-handed.
+        let cube_from_anchor =
+            Mat3::from_diagonal(Vec3::new(1.0, 1.0, -1.0)) * Mat3::from_quat(rotation.inverse());
+        let cone_angle = 2.0 * self.roughness.clamp(0.0, 1.0).powi(2);
+        let tint = (self.tint.to_linear().to_vec3() * self.intensity).max(Vec3::ZERO);
+        let offset = builder.add_parameters(&[
+            cube_from_anchor.x_axis.extend(self.reflectivity.clamp(0.0, 1.0)),
+            cube_from_anchor.y_axis.extend(self.fresnel.clamp(0.0, 1.0)),
+            cube_from_anchor.z_axis.extend(cone_angle),
+            tint.extend(self.refraction.unwrap_or(1.0).recip()),
+            constant,
+        ]);
+        if self.room.is_some() {
+            builder.add_parameters(
+                &[min, max, viewpoint.unwrap_or(min.midpoint(max))].map(|point| point.extend(0.0)),
+            );
+        }
+        let choices =
+            [combine, self.anchor as u32, self.refraction.is_some().into(), self.room.is_some().into()];
+        builder.define_number("VENEER_ENVIRONMENT", pack_choices(choices, offset));
         Ok(())
     }
 }

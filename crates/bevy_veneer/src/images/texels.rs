@@ -28,7 +28,7 @@ impl Channel {
 }
 
 /// A copy of an image's first level, which reads as floats. Its layers or slices lie one below another.
-pub(super) struct Stored {
+pub(super) struct TexelReader {
     bytes: Vec<u8>,
     size: UVec2,
     format: TextureFormat,
@@ -38,7 +38,7 @@ pub(super) struct Stored {
     pub srgb: bool,
 }
 
-impl Stored {
+impl TexelReader {
     /// `None` if the texels are compressed, packed, or no longer in the main world.
     pub fn copy(image: &Image) -> Option<Self> {
         use TextureFormat as Format;
@@ -83,7 +83,7 @@ impl Stored {
     }
 }
 
-impl GenericImageView for Stored {
+impl GenericImageView for TexelReader {
     type Pixel = Rgba<f32>;
 
     fn dimensions(&self) -> (u32, u32) {

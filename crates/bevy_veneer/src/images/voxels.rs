@@ -14,8 +14,10 @@ use veneer_math::{
 };
 
 use super::{
-    recipe::{Computed, Facts, Method, Unfit},
-    texels::{Channel, Stored, encode},
+    ImageStats,
+    error::ImageError,
+    method::{Computed, Method},
+    texels::{Channel, TexelReader, encode},
 };
 
 /// There is at least one image.
@@ -24,16 +26,16 @@ pub(super) fn plan(
     is_colored: bool,
     is_stack: bool,
     world: &World,
-) -> Result<Method, Unfit> {
+) -> Result<Method, ImageError> {
     let extent = images[0].texture_descriptor.size;
     if let Some(index) = images.iter().position(|image| image.texture_descriptor.size != extent) {
-        return Err(Unfit(format!("differs in size from slice {index}"), "Give all slices one size"));
+        return Err(ImageError(format!("differs in size from slice {index}"), "Give all slices one size"));
     }
     let depth = extent.depth_or_array_layers;
     let is_flat = depth == 1 && images[0].texture_descriptor.dimension != TextureDimension::D3;
     // Bevy's default image, one texel, stands for a volume that is yet to be chosen.
     if is_flat && !is_stack && images[0].size() != UVec2::ONE {
-        return Err(Unfit("is a 2D image".into(), "Use a 3D image, or `Volume::slices`"));
+        return Err(ImageError("is a 2D image".into(), "Use a 3D image, or `Volume::slices`"));
     }
     let size = UVec3::new(extent.width, extent.height, depth.saturating_mul(images.len() as u32));
     let limits = world.get_resource::<RenderDevice>().map(RenderDevice::limits);
@@ -42,16 +44,16 @@ pub(super) fn plan(
         let cause = format!(
             "makes a volume of {size}, which takes 1 to {longest} voxels a side and {MOST_VOXELS} in all"
         );
-        return Err(Unfit(cause, "Resize it"));
+        return Err(ImageError(cause, "Resize it"));
     }
     let copy = |image: &&Image| {
-        let mut stored = Stored::copy(image)?;
+        let mut stored = TexelReader::copy(image)?;
         stored.srgb = is_colored && stored.holds_srgb();
         Some(stored)
     };
-    let slabs: Vec<Stored> = images.iter().map(copy).collect::<Option<_>>().ok_or_else(|| {
-        let cure = "Use an uncompressed image, loaded with `RenderAssetUsages::MAIN_WORLD`";
-        Unfit("has no voxels that the CPU can read".into(), cure)
+    let slabs: Vec<TexelReader> = images.iter().map(copy).collect::<Option<_>>().ok_or_else(|| {
+        let hint = "Use an uncompressed image, loaded with `RenderAssetUsages::MAIN_WORLD`";
+        ImageError("has no voxels that the CPU can read".into(), hint)
     })?;
     let format = match (is_colored, slabs[0].channel == Channel::Byte && slabs[0].srgb) {
         (false, _) => TextureFormat::R16Float,
@@ -71,6 +73,6 @@ pub(super) fn plan(
         image.texture_descriptor.mip_level_count = 1 + levels.len() as u32;
         image.data = Some(encode(all, format));
         let has_alpha = is_colored && places(size).any(|at| voxel(at).w < 1.0);
-        Computed { image, facts: Facts { has_alpha, ..default() } }
+        Computed { stats: ImageStats { has_alpha, ..ImageStats::guess(&image) }, image }
     })))
 }

@@ -22,11 +22,11 @@ impl<'a> Corners<'a> {
         let indices: Vec<usize> =
             mesh.indices().map_or_else(|| (0..vertex_count).collect(), |indices| indices.iter().collect());
         let positions = mesh.attribute(Mesh::ATTRIBUTE_POSITION).and_then(VertexAttributeValues::as_float3);
-        let is_sound = mesh.primitive_topology() == PrimitiveTopology::TriangleList
+        let is_valid = mesh.primitive_topology() == PrimitiveTopology::TriangleList
             && positions
                 .is_some_and(|positions| positions.as_flattened().iter().all(|number| number.is_finite()))
             && indices.iter().all(|&index| index < vertex_count);
-        is_sound
+        is_valid
             .then(|| Self { mesh, vertex_count, triangles: indices.as_chunks().0.to_vec() })
             .ok_or(MeshError::NotTriangles)
     }

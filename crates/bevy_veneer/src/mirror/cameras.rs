@@ -14,53 +14,64 @@ use bevy::{
 use veneer_math::mirror::Window;
 
 use super::{
-    plan::{Route, View, Viewer},
-    survey::Survey,
+    plan::{ReflectionMethod, View, Viewer},
+    view_plans::MirrorViewPlans,
 };
-use crate::backstage;
+use crate::bevy_internals::internal_camera;
 
 #[derive(Component)]
-pub(super) struct Reflected;
+pub(super) struct MirrorCamera;
 
 /// The camera of each reflected view, by the view's key.
 #[derive(Resource, Default, Deref)]
-pub(super) struct Cameras(HashMap<u64, Entity>);
+pub(super) struct MirrorCameras(HashMap<u64, Entity>);
 
-pub(super) fn has_work(survey: Res<Survey>, cameras: Res<Cameras>) -> bool {
-    !(survey.trees.is_empty() && cameras.is_empty())
+pub(super) fn has_mirror_views(plans: Res<MirrorViewPlans>, cameras: Res<MirrorCameras>) -> bool {
+    !(plans.trees.is_empty() && cameras.is_empty())
 }
 
 /// A view keeps its camera from frame to frame, and with it the draws that Bevy has sorted.
-pub(super) fn place(world: &mut World) {
-    let survey = world.resource::<Survey>().clone();
-    let mut cameras = take(&mut world.resource_mut::<Cameras>().0);
+pub(super) fn update_mirror_cameras(world: &mut World) {
+    let plans = world.resource::<MirrorViewPlans>().clone();
+    let mut cameras = take(&mut world.resource_mut::<MirrorCameras>().0);
     cameras.retain(|_, camera| world.get::<Camera>(*camera).is_some());
-    let wanted: HashSet<u64> = survey.reflected_views().map(|view| view.key).collect();
+    let wanted: HashSet<u64> = plans.reflected_views().map(|view| view.key).collect();
     let mut spare: Vec<Entity> =
         cameras.extract_if(|key, _| !wanted.contains(key)).map(|(_, camera)| camera).collect();
 
     let views =
-        survey.trees.iter().flat_map(|(viewer, views)| (1..views.len()).map(move |i| (viewer, views, i)));
+        plans.trees.iter().flat_map(|(viewer, views)| (1..views.len()).map(move |i| (viewer, views, i)));
     // Bevy warns of cameras with the same order. Ours are put in their true order later.
     for (order, (viewer, views, index)) in (isize::MIN..).zip(views) {
         let camera = *cameras.entry(views[index].key).or_insert_with(|| {
-            spare.pop().unwrap_or_else(|| backstage::spawn(world, (Name::new("Mirror view"), Reflected)))
+            spare
+                .pop()
+                .unwrap_or_else(|| internal_camera::spawn(world, (Name::new("Mirror view"), MirrorCamera)))
         });
-        let mut lineage = std::iter::successors(Some(index), |&i| (i > 0).then(|| views[i].parent));
-        let on_canvas = lineage.any(|i| matches!(views[i].route, Route::Texture { .. }));
-        backstage::copy_surroundings(world, viewer.entity, camera);
-        backstage::copy_lens(world, viewer.entity, camera);
-        aim(world, camera, viewer, &views[index], order, on_canvas);
+        let mut self_and_ancestors =
+            std::iter::successors(Some(index), |&i| (i > 0).then(|| views[i].parent));
+        let with_own_texture =
+            self_and_ancestors.any(|i| matches!(views[i].method, ReflectionMethod::Texture { .. }));
+        internal_camera::copy_lighting_settings(world, viewer.entity, camera);
+        internal_camera::copy_view_settings(world, viewer.entity, camera);
+        configure_camera(world, camera, viewer, &views[index], order, with_own_texture);
     }
     for camera in spare {
         world.despawn(camera);
     }
-    world.resource_mut::<Cameras>().0 = cameras;
+    world.resource_mut::<MirrorCameras>().0 = cameras;
 }
 
-fn aim(world: &mut World, camera: Entity, viewer: &Viewer, view: &View, order: isize, on_canvas: bool) {
+fn configure_camera(
+    world: &mut World,
+    camera: Entity,
+    viewer: &Viewer,
+    view: &View,
+    order: isize,
+    with_own_texture: bool,
+) {
     let Some(original) = world.get::<Camera>(viewer.entity) else { return };
-    let (viewport, size): (Option<Viewport>, _) = match on_canvas {
+    let (viewport, size): (Option<Viewport>, _) = match with_own_texture {
         true => (None, view.size),
         false => (original.viewport.clone(), original.physical_target_size().unwrap_or(view.size)),
     };
@@ -88,7 +99,7 @@ fn aim(world: &mut World, camera: Entity, viewer: &Viewer, view: &View, order: i
     ));
 }
 
-/// The pyramid through the glass, on the side that the mirror shows.
+/// The frustum through the mirror's outline, with the mirror's plane as its near plane.
 fn frustum(viewer: &Viewer, view: &View, original: Option<&Frustum>) -> Frustum {
     let (min, max) = view.window.bounds();
     let rectangle = Window::rectangle(min, max);

@@ -9,9 +9,9 @@ use bevy::{
 use veneer_math::mirror::{Glass, GlassError, Plane};
 
 use super::MirrorPlane;
-use crate::problem::Fault;
+use crate::diagnostics::ValidationError;
 
-/// A position, a normal and UVs, as `glass.wgsl` takes them.
+/// A position, a normal and UVs, as `face.wgsl` takes them.
 pub(super) type Vertex = [f32; 8];
 
 /// One reflecting side of a mesh, in the mesh's own space.
@@ -19,9 +19,9 @@ pub(super) type Vertex = [f32; 8];
 pub(super) struct Face {
     pub plane: Plane,
     pub outline: Vec<[Vec3; 4]>,
-    /// Three for each triangle.
+    /// There are three for each triangle.
     pub vertices: Vec<Vertex>,
-    /// If not, the vertices' UVs span the outline.
+    /// Whether the mesh has UVs. If it has none, those of the vertices span the outline.
     pub has_uvs: bool,
 }
 
@@ -32,10 +32,10 @@ pub(super) struct Triangles {
 }
 
 impl Triangles {
-    pub fn read(mesh: &Mesh) -> Result<Self, Fault> {
-        let gone = |_| Fault::mesh_has_left();
+    pub fn read(mesh: &Mesh) -> Result<Self, ValidationError> {
+        let gone = |_| ValidationError::mesh_has_left();
         if mesh.try_has_morph_targets().map_err(gone)? {
-            return Err(Fault::new("its mesh has morph targets", "Use a rigid mesh"));
+            return Err(ValidationError::new("its mesh has morph targets", "Use a rigid mesh"));
         }
         let positions = mesh.try_attribute_option(Mesh::ATTRIBUTE_POSITION).map_err(gone)?;
         let positions = positions.and_then(VertexAttributeValues::as_float3).unwrap_or_default();
@@ -64,21 +64,26 @@ impl Triangles {
     }
 
     /// The front, then the back if it is asked for.
-    pub fn faces(&self, plane: Option<MirrorPlane>, two_sided: bool) -> Result<Vec<Arc<Face>>, Fault> {
+    pub fn faces(
+        &self,
+        plane: Option<MirrorPlane>,
+        two_sided: bool,
+    ) -> Result<Vec<Arc<Face>>, ValidationError> {
         let front = match plane {
             None => Glass::find(&self.positions),
             Some(MirrorPlane { point, normal }) => {
-                let no_direction = || Fault::new("its plane's normal is zero", "Point it out of the glass");
+                let no_direction =
+                    || ValidationError::new("its plane's normal is zero", "Point it out of the glass");
                 Glass::in_plane(&self.positions, Plane::new(point, normal).ok_or_else(no_direction)?)
             }
         };
         let front = front.map_err(|error| match error {
-            GlassError::Curved => Fault::new(
+            GlassError::Curved => ValidationError::new(
                 error,
                 "Use a flat mesh, name the face with `Mirror::with_plane`, or use an `EnvironmentMap`",
             ),
-            GlassError::FacesAway => Fault::new(error, "Point the plane's normal out of the glass"),
-            _ => Fault::new(error, "Use a flat mesh of triangles, such as a `Rectangle`"),
+            GlassError::FacesAway => ValidationError::new(error, "Point the plane's normal out of the glass"),
+            _ => ValidationError::new(error, "Use a flat mesh of triangles, such as a `Rectangle`"),
         })?;
         let back = two_sided.then(|| front.reverse(&self.positions));
         Ok([Some(front), back].into_iter().flatten().map(|glass| Arc::new(self.face(glass))).collect())

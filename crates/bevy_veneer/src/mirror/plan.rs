@@ -1,6 +1,12 @@
-//! Choosing the reflected views that one camera needs. This is plain geometry.
+//! Choosing the reflected views that one camera needs.
+//!
+//! The views form a tree. Its root is the camera's own view, and each child is what one plane of mirrors shows to its
+//! parent: the parent's camera reflected in that plane, and narrowed to the window that the mirrors' outlines cover on
+//! screen. Two facing mirrors make the tree infinite, so it is grown greedily. The candidate that covers the most pixels
+//! is taken next, and the mirrors that it sees become candidates, until `MirrorLimits` runs out of views, bounces or
+//! pixels. A view of the last frame counts as a little larger, so that two of equal size do not take turns.
 
-mod aperture;
+mod coplanar;
 #[cfg(test)]
 mod tests;
 
@@ -14,46 +20,47 @@ use bevy::{
 };
 use veneer_math::mirror::{Plane, Window, crop};
 
-use self::aperture::{Aperture, apertures};
-use super::{MirrorLimits, face::Face};
+use self::coplanar::{CoplanarGroup, groups};
+use super::face::Face;
+use crate::mirror_limits::MirrorLimits;
 
 /// The stencil buffer counts bounces in eight bits.
 const MOST_VIEWS: u32 = 255;
 /// How much larger a view must be to displace one of the last frame.
-const INCUMBENT_ADVANTAGE: f32 = 1.25;
-/// The deviation of the blur at a roughness of 1, and the reach of ripples, in heights of the picture.
+const HYSTERESIS: f32 = 1.25;
+/// The deviation of the blur at a roughness of 1, and the reach of ripples, in heights of the target.
 const WIDEST_BLUR: f32 = 0.05;
 const RIPPLE_REACH: f32 = 0.05;
 /// A blur that would be wider than this many texels is drawn at a lower resolution.
 const WIDEST_BLUR_IN_TEXELS: f32 = 4.0;
 /// Every device takes textures of this size.
-const LARGEST_CANVAS: f32 = 8192.0;
+const MAX_TEXTURE_SIZE: f32 = 8192.0;
 
 /// A face of a mirror, in the world.
-pub(super) struct Glass {
+pub(super) struct MirrorFace {
     pub entity: Entity,
     pub face: Arc<Face>,
     pub world_from_local: Affine3A,
     pub plane: Plane,
     pub seen_by: RenderLayers,
     pub shows: Option<RenderLayers>,
-    /// `None` if the stencil buffer will do.
-    pub filter: Option<Filter>,
+    /// It is `None` if the mirror can be drawn through the stencil buffer.
+    pub filter: Option<ReflectionTextureSettings>,
 }
 
 /// What happens to a reflection on its way through a texture.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Filter {
+pub(super) struct ReflectionTextureSettings {
     pub roughness: f32,
     pub resolution: f32,
     pub ripples: bool,
 }
 
-impl Filter {
+impl ReflectionTextureSettings {
     pub const SHARP: Self = Self { roughness: 0.0, resolution: 1.0, ripples: false };
 }
 
-/// A camera of the game's.
+/// One of the game's cameras.
 pub(super) struct Viewer {
     pub entity: Entity,
     pub world_from_view: Affine3A,
@@ -65,22 +72,22 @@ pub(super) struct Viewer {
     pub needs_textures: bool,
 }
 
-/// The viewer's own view, or what one plane of glass shows to another view.
+/// The viewer's own view, or what one plane of mirrors shows to another view.
 #[derive(Clone, Debug)]
 pub(super) struct View {
-    /// The same from frame to frame.
+    /// It identifies the view from frame to frame.
     pub key: u64,
     pub parent: usize,
     pub bounces: u32,
-    /// The indices of the glasses that show it.
-    pub glasses: Vec<usize>,
-    pub route: Route,
+    /// The indices of the mirror faces that show it.
+    pub faces: Vec<usize>,
+    pub method: ReflectionMethod,
     pub world_from_view: Affine3A,
     /// From the viewer's clip space to this view's.
     pub crop: Mat4,
-    /// That of the picture that it draws into, in texels.
+    /// The size of the target that it draws into, in texels.
     pub size: UVec2,
-    /// Texels along one of the viewer's pixels.
+    /// How many texels span one of the viewer's pixels.
     pub density: f32,
     /// The part of that picture that is needed.
     pub window: Window,
@@ -94,16 +101,16 @@ pub(super) struct View {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Route {
+pub(super) enum ReflectionMethod {
     /// The view is the viewer's own.
     Direct,
-    /// It draws into its parent's picture.
+    /// It draws into its parent's target.
     Stencil,
-    /// It draws into a canvas, which its parent samples.
+    /// It draws into a reflection texture, which its parent samples.
     Texture {
-        /// What the canvas covers, in the parent's normalised device coordinates.
+        /// What the reflection texture covers, in the parent's normalised device coordinates.
         area: Rect,
-        /// The blur's deviation, in the canvas's texels.
+        /// The blur's deviation, in the reflection texture's texels.
         blur: f32,
         /// How far a ripple may look aside, in the parent's texels.
         reach: f32,
@@ -112,15 +119,15 @@ pub(super) enum Route {
 
 /// The viewer's own view, then the reflected ones, each after its parent. It is empty if the
 /// viewer's matrices make no sense.
-pub(super) fn plan(viewer: &Viewer, glasses: &[Glass], incumbents: &HashSet<u64>) -> Vec<View> {
+pub(super) fn plan_views(viewer: &Viewer, faces: &[MirrorFace], previous_keys: &HashSet<u64>) -> Vec<View> {
     let Some(root) = viewer.own_view() else { return Vec::new() };
     let budget = viewer.limits.views.min(MOST_VIEWS) as usize;
-    let merit =
-        |view: &View| view.pixels * if incumbents.contains(&view.key) { INCUMBENT_ADVANTAGE } else { 1.0 };
+    let priority =
+        |view: &View| view.pixels * if previous_keys.contains(&view.key) { HYSTERESIS } else { 1.0 };
     let mut views = Vec::new();
     let mut candidates = vec![root];
     while let Some(best) =
-        (0..candidates.len()).max_by(|&a, &b| merit(&candidates[a]).total_cmp(&merit(&candidates[b])))
+        (0..candidates.len()).max_by(|&a, &b| priority(&candidates[a]).total_cmp(&priority(&candidates[b])))
     {
         let index = views.len();
         views.push(candidates.swap_remove(best));
@@ -130,8 +137,8 @@ pub(super) fn plan(viewer: &Viewer, glasses: &[Glass], incumbents: &HashSet<u64>
         let view = &views[index];
         if view.bounces < viewer.limits.bounces {
             let children =
-                apertures(viewer, view, glasses).filter_map(|seen| seen.view(viewer, index, view, glasses));
-            candidates.extend(children.filter(|child| merit(child) >= viewer.limits.min_pixels as f32));
+                groups(viewer, view, faces).filter_map(|seen| seen.view(viewer, index, view, faces));
+            candidates.extend(children.filter(|child| priority(child) >= viewer.limits.min_pixels as f32));
         }
     }
     views
@@ -163,8 +170,8 @@ impl Viewer {
             key: self.entity.to_bits(),
             parent: 0,
             bounces: 0,
-            glasses: Vec::new(),
-            route: Route::Direct,
+            faces: Vec::new(),
+            method: ReflectionMethod::Direct,
             world_from_view: self.world_from_view,
             crop: Mat4::IDENTITY,
             size: self.size,
@@ -179,17 +186,17 @@ impl Viewer {
     }
 }
 
-impl Aperture {
-    fn view(self, viewer: &Viewer, index: usize, parent: &View, glasses: &[Glass]) -> Option<View> {
-        let first = &glasses[self.glasses[0]];
+impl CoplanarGroup {
+    fn view(self, viewer: &Viewer, index: usize, parent: &View, faces: &[MirrorFace]) -> Option<View> {
+        let first = &faces[self.faces[0]];
         let window = Window::around(self.corners)?;
         let coverage = window.coverage().min(self.coverage);
         let view = View {
             key: FixedHasher.hash_one((parent.key, first.entity)),
             parent: index,
             bounces: parent.bounces + 1,
-            glasses: self.glasses,
-            route: Route::Stencil,
+            faces: self.faces,
+            method: ReflectionMethod::Stencil,
             world_from_view: first.plane.reflection() * parent.world_from_view,
             window,
             near: first.plane.advanced(self.clearance),
@@ -198,9 +205,11 @@ impl Aperture {
             pixels: coverage * parent.size.as_vec2().element_product() / parent.density.powi(2),
             ..*parent
         };
-        let filter = first.filter.or((index == 0 && viewer.needs_textures).then_some(Filter::SHARP));
+        let filter = first
+            .filter
+            .or((index == 0 && viewer.needs_textures).then_some(ReflectionTextureSettings::SHARP));
         Some(match filter {
-            Some(filter) => view.on_canvas(filter, viewer.size.y as f32 * parent.density),
+            Some(filter) => view.with_own_texture(filter, viewer.size.y as f32 * parent.density),
             None => view,
         })
     }
@@ -208,14 +217,14 @@ impl Aperture {
 
 impl View {
     /// Moves the view from its parent's picture to one of its own. `height` is that of the viewer's
-    /// whole picture, in the parent's texels.
-    fn on_canvas(self, filter: Filter, height: f32) -> Self {
+    /// whole target, in the parent's texels.
+    fn with_own_texture(self, filter: ReflectionTextureSettings, height: f32) -> Self {
         let blur = filter.roughness.powi(2) * WIDEST_BLUR * height;
         let reach = if filter.ripples { RIPPLE_REACH * height } else { 0.0 };
         let scale = filter.resolution.min(WIDEST_BLUR_IN_TEXELS / blur);
         let margin = reach + 3.0 * blur + 1.0 / scale;
 
-        // Whole pairs of texels, so that a sharp canvas has its parent's samples and derivatives. The
+        // The area covers whole pairs of texels, so that a sharp reflection texture has its parent's samples and derivatives. The
         // grid is coarse at a low resolution, so that it stays put as the window moves.
         let grid = 2.0 / scale;
         let half = self.size.as_vec2() / 2.0;
@@ -225,9 +234,11 @@ impl View {
         let [a, b] = [top_left, bottom_right].map(|cell| (cell * grid / half - 1.0) * Vec2::new(1.0, -1.0));
         let area = Rect::from_corners(a, b);
         Self {
-            route: Route::Texture { area, blur: blur * scale, reach },
+            method: ReflectionMethod::Texture { area, blur: blur * scale, reach },
             crop: crop(self.crop, area.min, area.max),
-            size: (2.0 * (bottom_right - top_left)).clamp(Vec2::ONE, Vec2::splat(LARGEST_CANVAS)).as_uvec2(),
+            size: (2.0 * (bottom_right - top_left))
+                .clamp(Vec2::ONE, Vec2::splat(MAX_TEXTURE_SIZE))
+                .as_uvec2(),
             density: self.density * scale,
             window: Window::rectangle(Vec2::NEG_ONE, Vec2::ONE),
             nearest: if reach + blur > 0.0 { self.nearest.min(0.0) } else { self.nearest },
@@ -235,7 +246,7 @@ impl View {
         }
     }
 
-    /// With an ordinary near plane.
+    /// The view's matrix before the oblique clip, so with an ordinary near plane.
     pub fn clip_from_world(&self, viewer_clip_from_view: Mat4) -> Mat4 {
         self.crop * viewer_clip_from_view * Mat4::from(self.world_from_view.inverse())
     }

@@ -1,22 +1,25 @@
-//! Drawing the planned views. All that depends on Bevy's render internals is below this module.
+//! Drawing the planned views.
 //!
-//! A view on the stencil route draws into its parent's picture before its parent does, where the
-//! stencil buffer holds its depth of recursion. The glass's depth is then sealed, a hair in front of
-//! the mesh, so that nothing behind it and not even its own material paints over the reflection.
-//! A view on the texture route draws into a canvas, which a pane blends over the glass's material.
+//! Views draw depth first, each before its parent. A stencil view draws straight into its parent's target, in steps:
+//!
+//! 1. Its mirrors are drawn with no colour, and raise the stencil from the parent's number of bounces to its own.
+//! 2. Its children draw, in the same way.
+//! 3. Its scene draws where the stencil equals its number of bounces.
+//! 4. Its mirrors are drawn again. They lower the stencil, tint the reflection, and write their depth just in front of
+//!    their mesh. So when the parent draws, only what stands before the mirror covers the reflection.
+//!
+//! Where the mirrors of two siblings overlap on screen, the depth of both is written before step 1, so that only the
+//! nearer one raises the stencil. A mirror that blurs, ripples or shows its material cannot be drawn like that. Its view
+//! draws into a texture of its own, which `composite` blends over the mirror's material in the parent's transparent pass.
 
 mod buffers;
-mod canvas;
-mod cascades;
-mod deferred;
+mod composite;
 mod draw;
-mod pane;
+mod oblique_clip;
 mod pipelines;
+mod prepare;
 mod readiness;
-mod script;
-mod twins;
-mod views;
-mod writeback;
+mod target;
 
 use bevy::{
     asset::embedded_asset,
@@ -29,97 +32,118 @@ use bevy::{
     shader::load_shader_library,
 };
 
+use self::readiness::ShownViews;
 use super::{
-    cameras::Cameras,
-    plan::{View, Viewer},
-    survey::Survey,
+    cameras::MirrorCameras,
+    plan::{View, Viewer, drawing_order},
+    view_plans::MirrorViewPlans,
 };
+use crate::bevy_internals::{
+    PipelineCompilation, ReflectedView, ReflectedViews, ViewGroup, apply_phase_pipelines, has_reflections,
+    prepare_reflected_views, restore_phase_pipelines,
+};
+use crate::surface::ExtractSurfaces;
 
 pub(super) fn plugin(app: &mut App) {
-    load_shader_library!(app, "render/glass.wgsl");
-    embedded_asset!(app, "render/shape.wgsl");
-    embedded_asset!(app, "render/pane.wgsl");
+    load_shader_library!(app, "render/face.wgsl");
+    embedded_asset!(app, "render/stencil.wgsl");
+    embedded_asset!(app, "render/composite.wgsl");
     embedded_asset!(app, "render/blur.wgsl");
     let render_app = app.sub_app_mut(RenderApp);
-    views::add_to(render_app);
-    deferred::add_to(render_app);
-    writeback::add_to(render_app);
+
     render_app
-        .init_resource::<Frame>()
-        .init_resource::<script::Script>()
-        .init_gpu_resource::<buffers::Buffers>()
-        .init_gpu_resource::<twins::Twins>()
-        .init_gpu_resource::<pipelines::GlassPipelines>()
-        .init_gpu_resource::<SpecializedRenderPipelines<pipelines::GlassPipelines>>()
-        .add_render_command::<Transparent3d, pane::DrawPanes>()
-        .add_systems(ExtractSchedule, extract)
+        .init_resource::<ExtractedMirrorViews>()
+        .init_resource::<prepare::PreparedMirrorPasses>()
+        .init_gpu_resource::<buffers::MirrorBuffers>()
+        .init_resource::<readiness::ShownViews>()
+        .init_gpu_resource::<pipelines::MirrorPipelines>()
+        .init_gpu_resource::<SpecializedRenderPipelines<pipelines::MirrorPipelines>>()
+        .add_render_command::<Transparent3d, composite::DrawComposites>()
+        .add_systems(ExtractSchedule, extract_mirror_views.after(ExtractSurfaces))
         .add_systems(
             Render,
             (
-                pane::queue_panes.in_set(RenderSystems::QueueSweep),
-                (script::write_script, twins::swap_in, readiness::wait_or_cut)
+                oblique_clip::clip_at_mirror_planes
+                    .after(prepare_reflected_views)
+                    .before(RenderSystems::PrepareMeshes),
+                readiness::request_pipelines_ahead
+                    .run_if(resource_equals(PipelineCompilation::Background))
+                    .after(RenderSystems::Queue)
+                    .before(RenderSystems::PhaseSort),
+                composite::queue_mirror_composites.in_set(RenderSystems::QueueSweep),
+                (apply_phase_pipelines, prepare::prepare_mirror_passes, readiness::drop_unusable_passes)
                     .chain()
                     .after(RenderSystems::Prepare)
                     .before(RenderSystems::Render),
-                (twins::swap_out, script::clear_script).in_set(RenderSystems::Cleanup),
+                (restore_phase_pipelines, prepare::clear_mirror_passes).in_set(RenderSystems::Cleanup),
             )
                 .run_if(has_reflections),
         )
         .add_systems(
             Core3d,
             (
-                draw::seal_glass.after(Core3dSystems::Prepass).before(Core3dSystems::MainPass),
+                draw::write_mirror_depth.after(Core3dSystems::Prepass).before(Core3dSystems::MainPass),
                 draw::draw_reflection.after(Core3dSystems::MainPass).before(Core3dSystems::EarlyPostProcess),
             )
                 .run_if(has_reflections),
         );
 }
 
-/// The survey, with the render entity of each view.
+/// This frame's plans, with the render entity of each view.
 #[derive(Resource, Default)]
-struct Frame {
-    survey: Survey,
+struct ExtractedMirrorViews {
+    plans: MirrorViewPlans,
     /// For each tree whose entities all exist, its index and those entities.
     entities: Vec<(usize, Vec<Entity>)>,
 }
 
 /// The views of one viewer. The first is its own.
 #[derive(Clone, Copy)]
-struct Tree<'a> {
+struct ViewTree<'a> {
     viewer: &'a Viewer,
     views: &'a [View],
     entities: &'a [Entity],
 }
 
-impl Frame {
-    fn trees(&self) -> impl Iterator<Item = Tree<'_>> {
+impl ExtractedMirrorViews {
+    fn trees(&self) -> impl Iterator<Item = ViewTree<'_>> {
         self.entities.iter().map(|(tree, entities)| {
-            let (viewer, views) = &self.survey.trees[*tree];
-            Tree { viewer, views, entities }
+            let (viewer, views) = &self.plans.trees[*tree];
+            ViewTree { viewer, views, entities }
         })
     }
 }
 
-impl<'a> Tree<'a> {
+impl<'a> ViewTree<'a> {
     fn reflected(self) -> impl Iterator<Item = (&'a View, Entity)> {
         self.views.iter().zip(self.entities.iter().copied()).skip(1)
     }
 }
 
-fn has_reflections(frame: Res<Frame>) -> bool {
-    !frame.entities.is_empty()
-}
-
-fn extract(
-    mut frame: ResMut<Frame>,
-    survey: Extract<Res<Survey>>,
-    cameras: Extract<Res<Cameras>>,
+fn extract_mirror_views(
+    mut extracted: ResMut<ExtractedMirrorViews>,
+    mut reflected: ResMut<ReflectedViews>,
+    mut shown: ResMut<ShownViews>,
+    plans: Extract<Res<MirrorViewPlans>>,
+    cameras: Extract<Res<MirrorCameras>>,
     render_entities: Extract<Query<RenderEntity>>,
 ) {
-    let entities = survey.trees.iter().enumerate().filter_map(|(tree, (viewer, views))| {
+    let entities = plans.trees.iter().enumerate().filter_map(|(tree, (viewer, views))| {
         let reflected = views[1..].iter().map(|view| cameras.get(&view.key).copied());
         let all = [Some(viewer.entity)].into_iter().chain(reflected);
         Some((tree, all.map(|camera| render_entities.get(camera?).ok()).collect::<Option<_>>()?))
     });
-    *frame = Frame { entities: entities.collect(), survey: survey.clone() };
+    *extracted = ExtractedMirrorViews { entities: entities.collect(), plans: plans.clone() };
+    let group = |tree: ViewTree| {
+        let view = |index: usize| ReflectedView {
+            entity: tree.entities[index],
+            is_reversed: tree.views[index].bounces % 2 == 1,
+        };
+        ViewGroup {
+            viewer: tree.entities[0],
+            views: drawing_order(tree.views).into_iter().map(view).collect(),
+        }
+    };
+    reflected.0 = extracted.trees().map(group).collect();
+    shown.start_frame();
 }

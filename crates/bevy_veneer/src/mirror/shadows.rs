@@ -1,4 +1,4 @@
-//! Narrowing a reflected view's shadow cascades to the casters that can shade what the glass shows.
+//! Narrowing a reflected view's shadow cascades to the casters that can shade what the mirror shows.
 
 use bevy::{
     camera::primitives::{CascadesFrusta, Frustum},
@@ -8,9 +8,9 @@ use bevy::{
 };
 
 use super::{
-    cameras::{Cameras, has_work},
+    cameras::{MirrorCameras, has_mirror_views},
     plan::{View, Viewer},
-    survey::Survey,
+    view_plans::MirrorViewPlans,
 };
 
 /// How far a shadow filter reads aside, in texels.
@@ -21,21 +21,21 @@ const BEYOND: f32 = -1e30;
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(
         PostUpdate,
-        narrow_cascades
-            .run_if(has_work)
+        narrow_shadow_cascades
+            .run_if(has_mirror_views)
             .after(SimulationLightSystems::UpdateLightFrusta)
             .before(SimulationLightSystems::CheckLightVisibility),
     );
 }
 
 /// Each cascade keeps its matrix, so shadows in a mirror are as sharp as they are directly.
-fn narrow_cascades(
-    survey: Res<Survey>,
-    cameras: Res<Cameras>,
+fn narrow_shadow_cascades(
+    plans: Res<MirrorViewPlans>,
+    cameras: Res<MirrorCameras>,
     mut lights: Query<(&DirectionalLight, &CascadeShadowConfig, &Cascades, &mut CascadesFrusta)>,
 ) {
     for (light, config, cascades, mut frusta) in &mut lights {
-        for (viewer, views) in &survey.trees {
+        for (viewer, views) in &plans.trees {
             for view in &views[1..] {
                 let Some(camera) = cameras.get(&view.key) else { continue };
                 let (Some(cascades), Some(frusta)) =

@@ -9,8 +9,8 @@ use bevy::{
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Scan,
     editing::{Kind, part_mut, parts},
+    texture::Scan,
 };
 
 /// Stands for an asset that has no file.
@@ -163,14 +163,14 @@ impl Links {
 
 fn named(world: &World, wanted: &str) -> Option<Entity> {
     let mut names = world.try_query::<(Entity, &Name)>()?;
-    let mut bearers = names.iter(world).filter(|(_, name)| name.as_str() == wanted);
-    bearers.next().filter(|_| bearers.next().is_none()).map(|(entity, _)| entity)
+    let mut matches = names.iter(world).filter(|(_, name)| name.as_str() == wanted);
+    matches.next().filter(|_| matches.next().is_none()).map(|(entity, _)| entity)
 }
 
-/// Visits each value that has no parts, with its path and with what `twin` has in the same place.
+/// Visits each value that has no parts, with its path and with what `current` has in the same place.
 fn walk(
     value: &mut dyn PartialReflect,
-    twin: Option<&dyn PartialReflect>,
+    current: Option<&dyn PartialReflect>,
     path: &str,
     visit: &mut impl FnMut(&mut dyn PartialReflect, Option<&dyn PartialReflect>, &str),
 ) {
@@ -182,12 +182,12 @@ fn walk(
     };
     let paths: Vec<String> = parts(value).map(|part| part.name()).enumerate().map(step).collect();
     if paths.is_empty() {
-        visit(value, twin, path);
+        visit(value, current, path);
     }
-    let mut twins = twin.into_iter().flat_map(parts).map(|part| part.value);
+    let mut current_parts = current.into_iter().flat_map(parts).map(|part| part.value);
     for (index, path) in paths.iter().enumerate() {
         if let Some(part) = part_mut(value, index) {
-            walk(part, twins.next(), path, visit);
+            walk(part, current_parts.next(), path, visit);
         }
     }
 }

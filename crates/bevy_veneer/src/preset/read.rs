@@ -19,7 +19,7 @@ use super::{
 };
 use crate::{
     editing::{blank, kinds, part_mut, parts, switch_variant},
-    text,
+    encoding,
 };
 
 /// Of brackets within brackets. No valid file comes near it.
@@ -31,7 +31,7 @@ type Load<'a> = &'a mut dyn FnMut(TypeId, AssetPath<'static>) -> Option<UntypedH
 
 pub(super) fn read(bytes: &[u8], registry: &TypeRegistry, load: Load) -> Result<Preset, PresetError> {
     require_size(bytes.len())?;
-    let text = text::decode(bytes).map_err(|line| PresetError {
+    let text = encoding::decode(bytes).map_err(|line| PresetError {
         line: Some(line),
         cause: "the text is neither UTF-8 nor UTF-16".into(),
     })?;

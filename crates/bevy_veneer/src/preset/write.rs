@@ -6,7 +6,10 @@ use super::{
     Preset, VERSION,
     links::{AssetLink, Links, handle_in},
 };
-use crate::editing::parts;
+use crate::{
+    editing::{Part, parts},
+    reflect::OmitIfNone,
+};
 
 /// A longer group is broken into lines.
 const WIDEST: usize = 80;
@@ -69,7 +72,11 @@ fn value(whole: &dyn PartialReflect, links: &Links) -> String {
     if let Some(text) = plain(whole, links) {
         return text;
     }
-    let items = parts(whole).map(|part| match part.name() {
+    let is_omitted = |part: &Part| {
+        part.field.is_some_and(|field| field.has_attribute::<OmitIfNone>())
+            && matches!(part.value.reflect_ref(), ReflectRef::Enum(option) if option.field_len() == 0)
+    };
+    let items = parts(whole).filter(|part| !is_omitted(part)).map(|part| match part.name() {
         Some(name) => format!("{name}: {}", value(part.value, links)),
         None => value(part.value, links),
     });

@@ -1,85 +1,160 @@
 //! Finding the meshes whose derived material may be out of date.
 
-use bevy::{ecs::entity::EntityHashSet, prelude::*};
-
-use super::{
-    Dressed, Technique,
-    assess::Techniques,
-    resolve::{Input, Resolved},
+use bevy::{
+    core_pipeline::prepass::MotionVectorPrepass, ecs::entity::EntityHashSet, pbr::Lightmap, prelude::*,
 };
-use crate::{Scan, images::changed_asset};
 
-/// What to resolve in this frame.
+use super::{Technique, context::Input, surfaces::Surfaces, technique::Techniques};
+use crate::{
+    diagnostics::DebugView,
+    images::changed_asset,
+    schedule::{VeneerSystems, is_in_use},
+};
+
+pub(super) fn plugin(app: &mut App) {
+    let has_surfaces = |dirty: Res<DirtySurfaces>| dirty.has_seen_technique;
+    app.init_resource::<DirtySurfaces>()
+        .init_resource::<Surfaces>()
+        .init_resource::<Techniques>()
+        .configure_sets(
+            PostUpdate,
+            MarkDirtySurfaces.in_set(VeneerSystems::Surfaces).ambiguous_with(MarkDirtySurfaces),
+        )
+        .add_systems(
+            PostUpdate,
+            (
+                (mark_dirty_meshes, mark_dirty_assets).distributive_run_if(has_surfaces),
+                mark_dirty_spaces.run_if(|surfaces: Res<Surfaces>| surfaces.caches.spaces.is_in_use()),
+                mark_all_dirty.run_if(resource_changed::<DebugView>),
+                enable_motion_vectors.run_if(needs_motion_vectors),
+            )
+                .in_set(MarkDirtySurfaces),
+        );
+}
+
+/// Registers a technique. Techniques apply in the order in which they are added.
+pub(crate) fn add_technique<T: Technique>(app: &mut App) {
+    app.world_mut().resource_mut::<Techniques>().add::<T>();
+    app.add_systems(PostUpdate, mark_dirty_technique::<T>.run_if(is_in_use::<T>).in_set(MarkDirtySurfaces));
+}
+
+/// Has meshes rebuilt when an asset of this type that a technique has read changes. Images and meshes need no call.
+pub(crate) fn track_asset<A: Asset>(app: &mut App) {
+    let mark_dirty_asset_users = |mut events: MessageReader<AssetEvent<A>>,
+                                  mut surfaces: ResMut<Surfaces>,
+                                  mut dirty: ResMut<DirtySurfaces>| {
+        events.read().filter_map(changed_asset).for_each(|id| mark_users(id, &mut surfaces, &mut dirty));
+    };
+    app.add_systems(
+        PostUpdate,
+        mark_dirty_asset_users.run_if(on_message::<AssetEvent<A>>).in_set(MarkDirtySurfaces),
+    );
+}
+
+/// The systems that fill [`DirtySurfaces`], in any order.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct MarkDirtySurfaces;
+
+/// What to rebuild in this frame.
 #[derive(Resource, Default)]
-pub(crate) struct Dirty {
+pub(crate) struct DirtySurfaces {
+    /// Entities for which only a technique's value has changed, so that the same techniques reach them as before.
+    pub(super) edited: Vec<Entity>,
     pub entities: EntityHashSet,
-    /// Entities to resolve together with all their descendants.
-    pub trees: EntityHashSet,
-    /// Entities whose watchers are to be resolved.
+    /// Entities to rebuild together with all their descendants.
+    pub(super) trees: EntityHashSet,
+    /// Entities whose watchers are to be rebuilt.
     pub watched: EntityHashSet,
+    /// Until a technique has been seen, no mesh and no asset needs looking at.
+    has_seen_technique: bool,
 }
 
-pub(super) fn notice_component<T: Technique>(
-    changed: Query<Entity, Changed<T>>,
+impl DirtySurfaces {
+    pub(super) fn is_empty(&self) -> bool {
+        self.edited.is_empty() && self.entities.is_empty() && self.trees.is_empty() && self.watched.is_empty()
+    }
+}
+
+fn mark_dirty_technique<T: Technique>(
+    changed: Query<(Entity, Ref<T>, Has<Children>), Changed<T>>,
     mut removed: RemovedComponents<T>,
-    mut dirty: ResMut<Dirty>,
-    mut techniques: ResMut<Techniques>,
+    dirty: ResMut<DirtySurfaces>,
 ) {
-    changed.iter().chain(removed.read()).for_each(|entity| _ = dirty.trees.insert(entity));
-    techniques.in_use |= !dirty.trees.is_empty();
+    let dirty = dirty.into_inner();
+    changed.iter().for_each(|(entity, component, has_children)| match component.is_added() || has_children {
+        true => _ = dirty.trees.insert(entity),
+        false => dirty.edited.push(entity),
+    });
+    dirty.trees.extend(removed.read());
+    dirty.has_seen_technique = true;
 }
 
-pub(super) fn notice_meshes(
+fn mark_dirty_meshes(
     changed: Query<
         (Entity, &Mesh3d, Option<&MeshMaterial3d<StandardMaterial>>),
         Or<(Changed<Mesh3d>, Changed<MeshMaterial3d<StandardMaterial>>)>,
     >,
-    adopted: Query<Entity, Changed<ChildOf>>,
-    mut orphaned: RemovedComponents<ChildOf>,
-    mut without_mesh: RemovedComponents<Mesh3d>,
-    mut without_material: RemovedComponents<MeshMaterial3d<StandardMaterial>>,
-    techniques: Res<Techniques>,
-    resolved: Res<Resolved>,
-    mut dirty: ResMut<Dirty>,
+    (reparented, mut unparented): (Query<Entity, Changed<ChildOf>>, RemovedComponents<ChildOf>),
+    (lightmapped, mut without_lightmap): (Query<Entity, Added<Lightmap>>, RemovedComponents<Lightmap>),
+    (mut without_mesh, mut without_material): (
+        RemovedComponents<Mesh3d>,
+        RemovedComponents<MeshMaterial3d<StandardMaterial>>,
+    ),
+    surfaces: Res<Surfaces>,
+    mut dirty: ResMut<DirtySurfaces>,
 ) {
-    if !techniques.in_use {
-        return;
-    }
-    dirty.trees.extend(adopted.iter().chain(orphaned.read()));
-    dirty.entities.extend(without_mesh.read().chain(without_material.read()));
+    dirty.trees.extend(reparented.iter().chain(unparented.read()));
+    dirty.entities.extend(
+        without_mesh.read().chain(without_material.read()).chain(lightmapped).chain(without_lightmap.read()),
+    );
     changed.iter().for_each(|(entity, mesh, material)| {
-        // Bevy and the resolver mark both as changed to refresh the render world.
-        if !resolved.is_made_of(entity, mesh.id(), material.map(|material| material.id())) {
+        // Bevy marks both as changed to refresh the render world, when neither handle has changed.
+        let handles = (mesh.id(), material.map(|material| material.id()));
+        if surfaces.records.get(&entity).is_none_or(|record| (record.mesh, record.material) != handles) {
             dirty.entities.insert(entity);
         }
     });
 }
 
-pub(super) fn notice_assets(
+fn mark_dirty_assets(
     mut materials: MessageReader<AssetEvent<StandardMaterial>>,
     mut images: MessageReader<AssetEvent<Image>>,
     mut meshes: MessageReader<AssetEvent<Mesh>>,
-    mut sheets: MessageReader<AssetEvent<TextureAtlasLayout>>,
-    mut scans: MessageReader<AssetEvent<Scan>>,
-    mut resolved: ResMut<Resolved>,
-    mut dirty: ResMut<Dirty>,
+    mut surfaces: ResMut<Surfaces>,
+    mut dirty: ResMut<DirtySurfaces>,
 ) {
-    let materials: Vec<_> = materials.read().filter_map(changed_asset).collect();
-    for &material in &materials {
-        resolved.forget_materials_from(material);
+    for material in materials.read().filter_map(changed_asset) {
+        surfaces.bases.remove(&material);
+        mark_users(material, &mut surfaces, &mut dirty);
     }
-    let meshes: Vec<_> = meshes.read().filter_map(changed_asset).collect();
-    meshes.iter().for_each(|mesh| _ = resolved.studies.remove(mesh));
-    let changed = (materials.into_iter().map(AssetId::untyped))
-        .chain(images.read().filter_map(changed_asset).map(AssetId::untyped))
-        .chain(meshes.into_iter().map(AssetId::untyped))
-        .chain(scans.read().filter_map(changed_asset).map(AssetId::untyped))
-        .chain(sheets.read().filter_map(changed_asset).map(AssetId::untyped));
-    for asset in changed {
-        dirty.entities.extend(resolved.users_of(Input::Asset(asset)));
-    }
+    images.read().filter_map(changed_asset).for_each(|image| mark_users(image, &mut surfaces, &mut dirty));
+    meshes.read().filter_map(changed_asset).for_each(|mesh| mark_users(mesh, &mut surfaces, &mut dirty));
 }
 
-pub(super) fn notice_debug_view(dressed: Query<Entity, With<Dressed>>, mut dirty: ResMut<Dirty>) {
-    dirty.entities.extend(dressed);
+fn mark_users<A: Asset>(asset: AssetId<A>, surfaces: &mut Surfaces, dirty: &mut DirtySurfaces) {
+    surfaces.caches.analyses.remove(&asset.untyped());
+    dirty.entities.extend(surfaces.users.of(Input::Asset(asset.untyped())));
+}
+
+/// A mesh that follows an entity is rebuilt when that entity gains or loses its transform.
+fn mark_dirty_spaces(
+    surfaces: Res<Surfaces>,
+    transforms: Query<(), With<GlobalTransform>>,
+    mut dirty: ResMut<DirtySurfaces>,
+) {
+    dirty.watched.extend(surfaces.caches.spaces.changed(|entity| transforms.contains(entity)));
+}
+
+fn needs_motion_vectors(surfaces: Res<Surfaces>, cameras: Query<(), With<MotionVectorPrepass>>) -> bool {
+    !surfaces.has_motion_vectors && !cameras.is_empty()
+}
+
+/// Rows are almost twice as long with the last frame's parameters, so they go without until a camera needs those.
+fn enable_motion_vectors(mut surfaces: ResMut<Surfaces>, mut dirty: ResMut<DirtySurfaces>) {
+    surfaces.has_motion_vectors = true;
+    dirty.entities.extend(surfaces.records.keys());
+}
+
+fn mark_all_dirty(surfaces: Res<Surfaces>, mut dirty: ResMut<DirtySurfaces>) {
+    dirty.entities.extend(surfaces.records.keys());
 }

@@ -1,218 +1,253 @@
-//! Bringing dirty meshes up to date, with one material for each distinct result.
+//! Rebuilding the derived materials of the meshes that have changed.
 
-use std::{mem::take, sync::Arc};
-
-use bevy::{
-    asset::UntypedAssetId,
-    camera::primitives::Aabb,
-    ecs::entity::{EntityHashMap, EntityHashSet},
-    math::bounding::Aabb3d,
-    platform::collections::HashMap,
-    prelude::*,
+use std::{
+    mem::take,
+    sync::{Arc, Weak},
 };
+
+use bevy::{camera::primitives::Aabb, ecs::entity::EntityHashSet, prelude::*};
 
 use super::{
-    Dirty, Draft, Dressed, Reach, Subject,
-    assess::{Outcome, Techniques, assess},
-    frames::Frames,
-    material::{CoreSurface, FullSurface, Look},
-    subject::{Bounds, Studies},
+    DirtySurfaces, MarkDirtySurfaces, SurfaceBuilder, SurfaceContext,
+    base_material::BaseMaterial,
+    budget::Budget,
+    build::{BuildSettings, Outcome, build_material, problem_of},
+    context::Input,
+    pages::{MaterialPages, TableKind},
+    surfaces::{SurfaceRecord, Surfaces},
+    technique::Techniques,
 };
-use crate::{VeneerProblems, VeneerStatus, billboard::Turned, images::DerivedImages, problem::Topic};
+use crate::{
+    diagnostics::{Reporter, ValidationError, VeneerProblems, VeneerStatus},
+    images::DerivedImages,
+    schedule::VeneerSystems,
+};
 
-/// What the resolver remembers between frames.
-#[derive(Resource, Default)]
-pub(super) struct Resolved {
-    inputs: EntityHashMap<Inputs>,
-    users: HashMap<Input, EntityHashSet>,
-    materials: HashMap<AssetId<StandardMaterial>, HashMap<Look, UntypedHandle>>,
-    /// The bounds that each model's meshes were fitted to.
-    fitted: EntityHashMap<Aabb3d>,
-    waiting: EntityHashSet,
-    pub studies: Studies,
+pub(super) fn plugin(app: &mut App) {
+    app.add_systems(
+        PostUpdate,
+        resolve_surfaces.run_if(has_work).after(MarkDirtySurfaces).in_set(VeneerSystems::Surfaces),
+    );
 }
 
-pub(super) struct Inputs {
-    pub mesh: AssetId<Mesh>,
-    pub material: Option<AssetId<StandardMaterial>>,
-    pub others: Vec<Input>,
+fn has_work(world: &World) -> bool {
+    let surfaces = world.resource::<Surfaces>();
+    !world.resource::<DirtySurfaces>().is_empty()
+        || !surfaces.pending.is_empty()
+        || (!surfaces.records.is_empty() && surfaces.budget != Budget::available(world))
 }
 
-/// Something beside its components that a mesh's material was made from.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Input {
-    Asset(UntypedAssetId),
-    Entity(Entity),
+/// The resources that rebuilding changes. They are taken out of the world, so that techniques can read the rest of it.
+struct Resolver {
+    surfaces: Surfaces,
+    pages: MaterialPages,
+    images: DerivedImages,
+    techniques: Techniques,
+    settings: BuildSettings,
+    builder: SurfaceBuilder,
+    inputs: Vec<Input>,
 }
 
-impl Resolved {
-    pub fn is_made_of(
-        &self,
-        entity: Entity,
-        mesh: AssetId<Mesh>,
-        material: Option<AssetId<StandardMaterial>>,
-    ) -> bool {
-        self.inputs.get(&entity).is_some_and(|inputs| (inputs.mesh, inputs.material) == (mesh, material))
-    }
+fn take_resource<R: Resource<Mutability = bevy::ecs::component::Mutable> + Default>(world: &mut World) -> R {
+    take(&mut *world.resource_mut::<R>())
+}
 
-    pub fn users_of(&self, input: Input) -> impl Iterator<Item = Entity> {
-        self.users.get(&input).into_iter().flatten().copied()
-    }
+fn resolve_surfaces(world: &mut World) {
+    let mut pages: MaterialPages = take_resource(world);
+    let settings = BuildSettings {
+        budget: Budget::available(world),
+        table: pages.table_kind(world),
+        debug_view: *world.resource(),
+        has_motion_vectors: world.resource::<Surfaces>().has_motion_vectors,
+    };
+    let mut resolver = Resolver {
+        surfaces: take_resource(world),
+        pages,
+        images: take_resource(world),
+        techniques: take_resource(world),
+        settings,
+        builder: default(),
+        inputs: Vec::new(),
+    };
+    resolver.rebuild_dirty(world);
 
-    pub fn forget_materials_from(&mut self, base: AssetId<StandardMaterial>) {
-        self.materials.remove(&base);
-    }
+    let Resolver { mut surfaces, pages, images, techniques, .. } = resolver;
+    let Surfaces { caches, users, fitted_models, .. } = &mut surfaces;
+    caches.models.clear();
+    caches.spaces.release_unused(|entity| users.of(Input::Entity(entity)).next().is_some());
+    fitted_models.retain(|&model, _| world.get_entity(model).is_ok());
+    let mut status = world.resource_mut::<VeneerStatus>();
+    (status.waiting_surfaces, status.materials) = (surfaces.pending.len(), pages.count_in_use());
+    *world.resource_mut() = surfaces;
+    *world.resource_mut() = pages;
+    *world.resource_mut() = images;
+    *world.resource_mut() = techniques;
+}
 
-    fn record(&mut self, entity: Entity, inputs: Option<Inputs>) {
-        for input in self.inputs.remove(&entity).into_iter().flat_map(|inputs| inputs.others) {
-            if self.users.get_mut(&input).is_some_and(|users| users.remove(&entity) && users.is_empty()) {
-                self.users.remove(&input);
-            }
+impl Resolver {
+    fn rebuild_dirty(&mut self, world: &mut World) {
+        let dirty = world.resource_mut::<DirtySurfaces>().into_inner();
+        let (mut edited, mut entities, mut trees) =
+            (take(&mut dirty.edited), take(&mut dirty.entities), take(&mut dirty.trees));
+        entities
+            .extend(dirty.watched.drain().flat_map(|entity| self.surfaces.users.of(Input::Entity(entity))));
+        entities.extend(self.surfaces.pending.drain());
+        if std::mem::replace(&mut self.surfaces.budget, self.settings.budget) != self.settings.budget {
+            entities.extend(self.surfaces.records.keys());
         }
-        if let Some(inputs) = inputs {
-            for &input in &inputs.others {
-                self.users.entry(input).or_default().insert(entity);
+        entities.extend(with_descendants(world, take(&mut trees)));
+
+        edited.retain(|entity| entities.is_empty() || !entities.contains(entity));
+        for entity in edited {
+            self.rebuild(world, entity);
+        }
+        while !entities.is_empty() {
+            for entity in entities.drain() {
+                if self.find_sources(world, entity) {
+                    self.rebuild(world, entity);
+                }
             }
-            self.inputs.insert(entity, inputs);
+            // A mesh that joins a model, or changes, moves the bounds that the model's other meshes are fitted to.
+            for (&model, &bounds) in &self.surfaces.caches.models {
+                if self.surfaces.fitted_models.insert(model, bounds) != Some(bounds) {
+                    trees.insert(model);
+                }
+            }
+            entities = with_descendants(world, take(&mut trees));
         }
     }
 
-    fn dress(&mut self, world: &mut World, base: AssetId<StandardMaterial>, draft: Draft) -> Dressed {
-        let is_full = draft.is_full;
-        let (standard, look) = draft.finish();
-        let [is_bumped, is_displaced, has_holes] =
-            ["VENEER_BUMP", "VENEER_DISPLACEMENT", "VENEER_LATTICE"].map(|def| look.has(def));
-        let material =
-            self.materials.entry(base).or_default().entry(look).or_insert_with_key(|look| match is_full {
-                true => add(world, FullSurface::new(standard, look.clone())),
-                false => add(world, CoreSurface::new(standard, look.clone())),
-            });
-        Dressed { material: material.clone(), is_bumped, is_displaced, has_holes }
+    /// Finds the entity's mesh, material and techniques, and returns whether there is anything to build.
+    fn find_sources(&mut self, world: &mut World, entity: Entity) -> bool {
+        let mesh = world.get::<Mesh3d>(entity).map(|mesh| mesh.id());
+        let mut techniques = self
+            .surfaces
+            .records
+            .get_mut(&entity)
+            .map(|record| take(&mut record.techniques))
+            .unwrap_or_default();
+        if mesh.is_some() {
+            self.techniques.find(world, entity, &mut techniques);
+        }
+        let Some(mesh) = mesh.filter(|_| !techniques.sources.is_empty()) else {
+            if let Some(mut record) = self.surfaces.records.remove(&entity) {
+                self.surfaces.users.update(entity, &mut record.inputs, &[]);
+                commit(
+                    world,
+                    entity,
+                    &mut record,
+                    Outcome::Plain(Vec::new()),
+                    &self.builder,
+                    &mut self.pages,
+                    self.settings.table,
+                );
+            }
+            return false;
+        };
+        let material = world.get::<MeshMaterial3d<StandardMaterial>>(entity).map(|material| material.id());
+        let base = material.and_then(|id| {
+            self.surfaces.bases.get(&id).and_then(Weak::upgrade).or_else(|| {
+                let base =
+                    Arc::new(BaseMaterial::new(world.resource::<Assets<StandardMaterial>>().get(id)?, world));
+                self.surfaces.bases.insert(id, Arc::downgrade(&base));
+                Some(base)
+            })
+        });
+        let record = self.surfaces.records.entry(entity).or_default();
+        (record.mesh, record.material, record.base, record.techniques) = (mesh, material, base, techniques);
+        true
     }
 
-    fn settle(&mut self, world: &mut World, entity: Entity, outcome: Outcome) {
-        let (material, turned, reach, problems) = match outcome {
-            Outcome::Waiting => {
-                self.waiting.insert(entity);
-                return;
+    /// Runs the techniques that are on record for the entity.
+    fn rebuild(&mut self, world: &mut World, entity: Entity) {
+        let Some(record) = self.surfaces.records.get_mut(&entity) else { return };
+        self.inputs.clear();
+        self.inputs.extend(record.material.map(|material| Input::Asset(material.untyped())));
+        let mut context = SurfaceContext {
+            world,
+            entity,
+            owner: entity,
+            techniques: &record.techniques.sources,
+            images: &mut self.images,
+            caches: &mut self.surfaces.caches,
+            inputs: &mut self.inputs,
+            is_provisional: false,
+        };
+        let outcome = match (&record.base, record.material) {
+            (Some(base), _) => {
+                build_material(base, &record.techniques, &self.settings, &mut context, &mut self.builder)
             }
-            Outcome::Plain(problems) => (None, None, None, problems),
-            Outcome::Dressed(base, mut draft) => {
-                let turned = draft.turned.take();
-                let reach = Some(take(&mut draft.reach)).filter(|reach| *reach != default());
-                (Some(self.dress(world, base, *draft)), turned, reach, Vec::new())
+            // The mesh is built again when its material has loaded.
+            (None, Some(_)) => Outcome::Plain(Vec::new()),
+            (None, None) => {
+                // A scene may hold materials of other types, which a component on its root skips without a message.
+                let own = record.techniques.sources.iter().filter(|technique| technique.owner == entity);
+                let error =
+                    ValidationError::new("the mesh has no `MeshMaterial3d<StandardMaterial>`", "Add one");
+                Outcome::Plain(
+                    own.map(|technique| problem_of(error.clone(), technique, context.world)).collect(),
+                )
             }
         };
-        world.resource_mut::<VeneerProblems>().report(entity, Topic::Surface, problems);
-        let Ok(mut entity) = world.get_entity_mut(entity) else { return };
-        replace::<Turned>(&mut entity, turned);
-        if replace::<Reach>(&mut entity, reach) {
-            touch::<Aabb>(&mut entity);
+        if context.is_provisional || matches!(outcome, Outcome::Pending) {
+            self.surfaces.pending.insert(entity);
         }
-        if replace(&mut entity, material) {
-            // Whichever material now applies is extracted again, and the mesh with it.
-            touch::<MeshMaterial3d<StandardMaterial>>(&mut entity);
-            touch::<Mesh3d>(&mut entity);
+        self.surfaces.users.update(entity, &mut record.inputs, &self.inputs);
+        commit(world, entity, record, outcome, &self.builder, &mut self.pages, self.settings.table);
+    }
+}
+
+/// Gives the mesh its new row, components and problems.
+fn commit(
+    world: &mut World,
+    entity: Entity,
+    record: &mut SurfaceRecord,
+    outcome: Outcome,
+    builder: &SurfaceBuilder,
+    pages: &mut MaterialPages,
+    table: TableKind,
+) {
+    let (problems, flags, padding) = match outcome {
+        Outcome::Pending => return,
+        Outcome::Plain(problems) => {
+            pages.set_owned(entity, &mut record.row, None);
+            (problems, None, default())
+        }
+        Outcome::Built(problems) => {
+            pages.assign(entity, &mut record.row, &builder.key, &builder.row, table);
+            (problems, Some(builder.flags), builder.padding)
+        }
+    };
+    if std::mem::replace(&mut record.has_problems, !problems.is_empty()) || record.has_problems {
+        world.resource_mut::<VeneerProblems>().report(entity, Reporter::Surface, problems);
+    }
+    if record.flags != flags {
+        record.flags = flags;
+        set_component(world, entity, flags);
+    }
+    if record.padding != padding {
+        record.padding = padding;
+        set_component(world, entity, Some(padding).filter(|padding| *padding != default()));
+        if let Some(mut aabb) = world.get_mut::<Aabb>(entity) {
+            aabb.set_changed();
         }
     }
 }
 
-fn add<A: Asset>(world: &mut World, material: A) -> UntypedHandle {
-    let handle = world.resource_mut::<Assets<A>>().add(material);
-    // This frame's asset events have been sent, and the mesh must not miss a frame.
-    world.write_message(AssetEvent::Added { id: handle.id() });
-    handle.untyped()
-}
-
-/// Whether anything changed.
-fn replace<C: Component + PartialEq>(entity: &mut EntityWorldMut, component: Option<C>) -> bool {
-    let differs = entity.get::<C>() != component.as_ref();
+fn set_component<C: Component>(world: &mut World, entity: Entity, component: Option<C>) {
+    let Ok(mut entity) = world.get_entity_mut(entity) else { return };
     match component {
-        Some(component) if differs => drop(entity.insert(component)),
-        None if differs => drop(entity.remove::<C>()),
-        _ => {}
-    }
-    differs
-}
-
-fn touch<C: Component<Mutability = bevy::ecs::component::Mutable>>(entity: &mut EntityWorldMut) {
-    if let Some(mut component) = entity.get_mut::<C>() {
-        component.set_changed();
+        Some(component) => _ = entity.insert(component),
+        None => _ = entity.remove::<C>(),
     }
 }
 
-pub(super) fn has_work(dirty: Res<Dirty>, resolved: Res<Resolved>) -> bool {
-    !(dirty.entities.is_empty()
-        && dirty.trees.is_empty()
-        && dirty.watched.is_empty()
-        && resolved.waiting.is_empty())
-}
-
-pub(super) fn resolve(world: &mut World) {
-    let techniques = world.resource::<Techniques>().all.clone();
-    let mut resolved = take(&mut *world.resource_mut::<Resolved>());
-    let mut images = take(&mut *world.resource_mut::<DerivedImages>());
-    let mut frames = take(&mut *world.resource_mut::<Frames>());
-    let mut dirty = take(&mut *world.resource_mut::<Dirty>());
-    let mut bounds = Bounds::default();
-    dirty.entities.extend(resolved.waiting.drain());
-    dirty.entities.extend(dirty.watched.drain().flat_map(|entity| resolved.users_of(Input::Entity(entity))));
-
-    while !(dirty.entities.is_empty() && dirty.trees.is_empty()) {
-        for entity in with_descendants(world, take(&mut dirty)) {
-            let mut subject = Subject {
-                world,
-                entity,
-                owner: entity,
-                images: &mut images,
-                bounds: &mut bounds,
-                studies: &mut resolved.studies,
-                frames: &mut frames,
-                inputs_read: Vec::new(),
-                provisional: false,
-            };
-            let (inputs, outcome) = assess(&mut subject, &techniques).unzip();
-            if subject.provisional {
-                resolved.waiting.insert(entity);
-            }
-            if inputs.is_some() || resolved.inputs.contains_key(&entity) {
-                resolved.record(entity, inputs);
-                resolved.settle(world, entity, outcome.unwrap_or(Outcome::Plain(Vec::new())));
-            }
-        }
-        // A mesh that joins a model, or changes, moves the bounds of the others.
-        for (&model, &now) in &bounds.models {
-            if resolved.fitted.insert(model, now).is_some_and(|before| before != now) {
-                dirty.trees.insert(model);
-            }
-        }
-    }
-
-    resolved.studies.retain(|&mesh, _| resolved.users.contains_key(&Input::Asset(mesh.untyped())));
-    resolved.fitted.retain(|&model, _| world.get_entity(model).is_ok());
-    resolved.materials.retain(|_, siblings| {
-        siblings.retain(
-            |_, material| matches!(material, UntypedHandle::Strong(users) if Arc::strong_count(users) > 1),
-        );
-        !siblings.is_empty()
-    });
-    let mut status = world.resource_mut::<VeneerStatus>();
-    status.waiting_surfaces = resolved.waiting.len();
-    status.materials = resolved.materials.values().map(HashMap::len).sum();
-    frames.release_unused(&resolved);
-    *world.resource_mut::<Frames>() = frames;
-    *world.resource_mut::<Resolved>() = resolved;
-    *world.resource_mut::<DerivedImages>() = images;
-}
-
-fn with_descendants(world: &World, Dirty { mut entities, trees, .. }: Dirty) -> EntityHashSet {
-    let mut unvisited: Vec<Entity> = trees.into_iter().collect();
-    let mut visited = EntityHashSet::default();
+fn with_descendants(world: &World, roots: EntityHashSet) -> EntityHashSet {
+    let (mut unvisited, mut visited) = (Vec::from_iter(roots), EntityHashSet::default());
     while let Some(entity) = unvisited.pop() {
         if visited.insert(entity) {
             unvisited.extend(world.get::<Children>(entity).into_iter().flatten());
         }
     }
-    entities.extend(visited);
-    entities
+    visited
 }

@@ -11,6 +11,8 @@ use bevy::{
 pub(crate) enum SamplerChoice {
     /// The app's default filters, with these wrap modes.
     Default([ImageAddressMode; 2]),
+    /// The app's default sampler as it is.
+    AppDefault,
     Exactly(ImageSamplerDescriptor),
 }
 
@@ -24,9 +26,18 @@ impl SamplerChoice {
         }
     }
 
+    /// The sampler that Bevy itself reads the image with.
+    pub fn as_in_bevy(world: &World, image: &Handle<Image>) -> Self {
+        match Self::of(world, image, default()) {
+            Self::Default(_) => Self::AppDefault,
+            own => own,
+        }
+    }
+
     pub fn wrap(&self) -> [ImageAddressMode; 2] {
         match self {
             Self::Default(wrap) => *wrap,
+            Self::AppDefault => default(),
             Self::Exactly(own) => [own.address_mode_u, own.address_mode_v],
         }
     }
@@ -45,7 +56,7 @@ impl SamplerChoice {
     }
 }
 
-/// One sampler for each description: devices allow only a few thousand.
+/// A cache with one sampler for each descriptor, because devices allow only a few thousand.
 #[derive(Resource, Default)]
 pub(crate) struct Samplers(Vec<(ImageSamplerDescriptor, Sampler)>);
 
@@ -60,6 +71,7 @@ impl Samplers {
             SamplerChoice::Default([address_mode_u, address_mode_v]) => {
                 ImageSamplerDescriptor { address_mode_u, address_mode_v, ..default.clone() }
             }
+            SamplerChoice::AppDefault => default.clone(),
             SamplerChoice::Exactly(ref descriptor) => descriptor.clone(),
         };
         if let Some((_, sampler)) = self.0.iter().find(|(known, _)| *known == descriptor) {

@@ -1,80 +1,78 @@
 #define_import_path bevy_veneer::varyings
 
-// What the vertex stage hands on, in every pass. The core tier keeps to WebGPU's sixteen locations.
+// What the vertex stage passes to the fragment stage, in every pass. Each location is a shader def, so that a material
+// takes only as many as it uses.
+
+#import bevy_pbr::{mesh_bindings::mesh, mesh_functions}
+#import bevy_veneer::point::{Point, facet_normal, normalize_or, toward_eye}
+
 struct Varyings {
     @builtin(position) @invariant position: vec4<f32>,
-    @location(0) world_position: vec3<f32>,
-    @location(1) @interpolate(flat) instance_index: u32,
+    @location(#{VENEER_WORLD_POSITION_LOCATION}) world_position: vec3<f32>,
+    // These are the instance's index, the start of its row, and the dither level of its visibility range.
+    @location(#{VENEER_INSTANCE_LOCATION}) @interpolate(flat) instance: vec3<u32>,
     // The vertex's scalar is in w.
-    @location(2) rest_position: vec4<f32>,
-#ifdef VERTEX_NORMALS
-    @location(3) world_normal: vec3<f32>,
-    @location(4) rest_normal: vec3<f32>,
-#endif
-#ifdef VERTEX_UVS_A
-    @location(5) uv: vec2<f32>,
-#endif
-#ifdef VERTEX_UVS_B
-    @location(6) uv_b: vec2<f32>,
-#endif
-#ifdef VERTEX_TANGENTS
-    @location(7) world_tangent: vec4<f32>,
-#endif
-#ifdef VERTEX_COLORS
-    @location(8) color: vec4<f32>,
-#endif
-#ifdef VENEER_SPRITE
-    // A sprite's mesh has neither tangents nor colours. The frame is in texels.
-    @location(7) @interpolate(flat) frame: vec4<f32>,
-    @location(8) @interpolate(flat) tint: vec4<f32>,
-#endif
-#ifdef VISIBILITY_RANGE_DITHER
-    @location(9) @interpolate(flat) dither: i32,
-#endif
+    @location(#{VENEER_REST_POSITION_LOCATION}) rest_position: vec4<f32>,
 #ifdef PREPASS_PIPELINE
     // The unclipped depth is in w.
-    @location(10) previous_world_position: vec4<f32>,
+    @location(#{VENEER_OTHER_POSITION_LOCATION}) previous_world_position: vec4<f32>,
 #else ifdef VENEER_BILLBOARD_CASTS_SHADOWS
-    @location(10) lit_position: vec3<f32>,
+    @location(#{VENEER_OTHER_POSITION_LOCATION}) lit_position: vec3<f32>,
 #endif
-#ifdef VENEER_TEXGEN_AT_VERTICES
-    @location(11) coordinates: vec4<f32>,
+#ifdef VERTEX_NORMALS
+    @location(#{VENEER_WORLD_NORMAL_LOCATION}) world_normal: vec3<f32>,
+    @location(#{VENEER_REST_NORMAL_LOCATION}) rest_normal: vec3<f32>,
 #endif
-#ifdef VENEER_LAYERS_AT_VERTICES
-    @location(12) layer_a: vec4<f32>,
-    @location(13) layer_b: vec4<f32>,
-    @location(14) layer_c: vec4<f32>,
-    @location(15) layer_d: vec4<f32>,
+#ifdef VENEER_UVS_LOCATION
+    @location(#{VENEER_UVS_LOCATION}) uvs: vec4<f32>,
 #endif
-    // Some drivers read no storage buffer for the pixels beside a triangle, which derivatives need.
-#ifdef VENEER_MESH_MATRIX
-#ifdef VENEER_LAYERS_AT_VERTICES
-    @location(16) @interpolate(flat) row_x: vec4<f32>,
-    @location(17) @interpolate(flat) row_y: vec4<f32>,
-    @location(18) @interpolate(flat) row_z: vec4<f32>,
-#else
-    @location(12) @interpolate(flat) row_x: vec4<f32>,
-    @location(13) @interpolate(flat) row_y: vec4<f32>,
-    @location(14) @interpolate(flat) row_z: vec4<f32>,
+#ifdef VERTEX_TANGENTS
+    @location(#{VENEER_TANGENT_LOCATION}) world_tangent: vec4<f32>,
 #endif
+#ifdef VERTEX_COLORS
+    @location(#{VENEER_COLOR_LOCATION}) color: vec4<f32>,
 #endif
-    // The lighting of both sides.
+
+#ifdef VENEER_MESH_MATRIX_LOCATION
+    // Some drivers read no storage buffer for the helper pixels beside a triangle, which derivatives need.
+    @location(#{VENEER_MESH_MATRIX_LOCATION}) @interpolate(flat) row_x: vec4<f32>,
+    @location(#{VENEER_MESH_MATRIX_LOCATION} + 1) @interpolate(flat) row_y: vec4<f32>,
+    @location(#{VENEER_MESH_MATRIX_LOCATION} + 2) @interpolate(flat) row_z: vec4<f32>,
+#endif
+#ifdef VENEER_TEXGEN_LOCATION
+    @location(#{VENEER_TEXGEN_LOCATION}) coordinates: vec4<f32>,
+#endif
+#ifdef VENEER_LAYER_A_LOCATION
+    @location(#{VENEER_LAYER_A_LOCATION}) layer_a: vec4<f32>,
+#endif
+#ifdef VENEER_LAYER_B_LOCATION
+    @location(#{VENEER_LAYER_B_LOCATION}) layer_b: vec4<f32>,
+#endif
+#ifdef VENEER_LAYER_C_LOCATION
+    @location(#{VENEER_LAYER_C_LOCATION}) layer_c: vec4<f32>,
+#endif
+#ifdef VENEER_LAYER_D_LOCATION
+    @location(#{VENEER_LAYER_D_LOCATION}) layer_d: vec4<f32>,
+#endif
+#ifdef VENEER_SPRITE_LOCATION
+    @location(#{VENEER_SPRITE_LOCATION}) @interpolate(flat) frame: vec4<f32>,
+    @location(#{VENEER_SPRITE_LOCATION} + 1) @interpolate(flat) tint: vec4<f32>,
+#endif
+#ifdef VENEER_DISPLACEMENT_LOCATION
+    // This is where the point would be in the world without its displacement, and in w how far it has moved.
+    @location(#{VENEER_DISPLACEMENT_LOCATION}) undisplaced: vec4<f32>,
+    // This is how far one world unit of displacement moves the point in the mesh's space.
+    @location(#{VENEER_DISPLACEMENT_LOCATION} + 1) rest_direction: vec3<f32>,
+#endif
+    // These hold the lit colours of both faces.
 #ifdef VENEER_PHONG_FLAT
-    @location(#{VENEER_PHONG_AT_VERTICES}) @interpolate(flat) lit_red: vec4<f32>,
-    @location(#{VENEER_PHONG_AT_VERTICES} + 1) @interpolate(flat) lit_green: vec4<f32>,
-    @location(#{VENEER_PHONG_AT_VERTICES} + 2) @interpolate(flat) lit_blue: vec4<f32>,
-#else ifdef VENEER_PHONG_AT_VERTICES
-    @location(#{VENEER_PHONG_AT_VERTICES}) lit_red: vec4<f32>,
-    @location(#{VENEER_PHONG_AT_VERTICES} + 1) lit_green: vec4<f32>,
-    @location(#{VENEER_PHONG_AT_VERTICES} + 2) lit_blue: vec4<f32>,
-#endif
-    // Where the point would be without its displacement.
-#ifdef VENEER_DISPLACEMENT
-#ifdef VENEER_LAYERS_AT_VERTICES
-    @location(19) undisplaced: vec3<f32>,
-#else
-    @location(15) undisplaced: vec3<f32>,
-#endif
+    @location(#{VENEER_PHONG_LOCATION}) @interpolate(flat) lit_red: vec4<f32>,
+    @location(#{VENEER_PHONG_LOCATION} + 1) @interpolate(flat) lit_green: vec4<f32>,
+    @location(#{VENEER_PHONG_LOCATION} + 2) @interpolate(flat) lit_blue: vec4<f32>,
+#else ifdef VENEER_PHONG_LOCATION
+    @location(#{VENEER_PHONG_LOCATION}) lit_red: vec4<f32>,
+    @location(#{VENEER_PHONG_LOCATION} + 1) lit_green: vec4<f32>,
+    @location(#{VENEER_PHONG_LOCATION} + 2) lit_blue: vec4<f32>,
 #endif
 }
 
@@ -84,4 +82,48 @@ fn vertex_color(in: Varyings) -> vec4<f32> {
 #else
     return vec4(1.0);
 #endif
+}
+
+fn fragment_point(in: Varyings, is_front: bool) -> Point {
+    var point: Point;
+    point.world_position = in.world_position;
+    point.rest_position = in.rest_position.xyz;
+    point.scalar = in.rest_position.w;
+#ifdef VENEER_MESH_MATRIX_LOCATION
+    point.world_from_mesh = transpose(mat4x4(in.row_x, in.row_y, in.row_z, vec4(0.0, 0.0, 0.0, 1.0)));
+#else
+    point.world_from_mesh = mesh_functions::get_world_from_local(in.instance.x);
+#endif
+    // A negative scale reverses the winding.
+    point.side = select(-1.0, 1.0, is_front) * mesh_functions::sign_determinant_model_3x3m(mesh[in.instance.x].flags);
+#ifdef VERTEX_NORMALS
+    point.world_normal = normalize_or(in.world_normal, toward_eye(in.world_position));
+    point.rest_normal = normalize_or(in.rest_normal, vec3(0.0, 0.0, 1.0));
+#else
+    point.world_normal = facet_normal(in.world_position) * point.side;
+    point.rest_normal = facet_normal(point.rest_position) * select(-1.0, 1.0, is_front);
+#endif
+#ifdef VENEER_UVS_LOCATION
+    point.uv = in.uvs.xy;
+    point.second_uv = in.uvs.zw;
+#endif
+#ifdef VERTEX_TANGENTS
+    point.tangent = in.world_tangent;
+#endif
+#ifdef VENEER_TEXGEN_LOCATION
+    point.interpolated[0] = in.coordinates;
+#endif
+#ifdef VENEER_LAYER_A_LOCATION
+    point.interpolated[1] = in.layer_a;
+#endif
+#ifdef VENEER_LAYER_B_LOCATION
+    point.interpolated[2] = in.layer_b;
+#endif
+#ifdef VENEER_LAYER_C_LOCATION
+    point.interpolated[3] = in.layer_c;
+#endif
+#ifdef VENEER_LAYER_D_LOCATION
+    point.interpolated[4] = in.layer_d;
+#endif
+    return point;
 }

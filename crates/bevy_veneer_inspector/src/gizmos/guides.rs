@@ -9,7 +9,7 @@ const BOUNDS: Srgba = tailwind::ORANGE_500;
 const MAPPING: Srgba = tailwind::AMBER_400;
 const SURROUNDINGS: Srgba = tailwind::EMERALD_400;
 const GLASS: Srgba = tailwind::SKY_400;
-/// How far a projector's beam is drawn beyond the entity's origin, as a share of its distance.
+/// How far a projector's beam is drawn beyond the entity's origin, as a fraction of its distance.
 const THROW: f32 = 1.2;
 
 type Line = (Vec<Vec3>, Srgba);

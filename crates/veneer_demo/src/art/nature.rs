@@ -6,7 +6,7 @@ use bevy::{mesh::VertexAttributeValues, prelude::*};
 
 use super::{
     cut_out, hex,
-    noise::{dice, fractal},
+    noise::{fractal, random_for},
     ramp, relief,
 };
 
@@ -49,8 +49,11 @@ pub fn grass() -> Image {
     cut_out(96, 96, |st| {
         let height = 1.0 - st.y;
         let blade = |index: u32| {
-            let (root, lean, tall) =
-                (0.3 + 0.4 * dice(index, 0), dice(index, 1) - 0.5, 0.55 + 0.45 * dice(index, 2));
+            let (root, lean, tall) = (
+                0.3 + 0.4 * random_for(index, 0),
+                random_for(index, 1) - 0.5,
+                0.55 + 0.45 * random_for(index, 2),
+            );
             0.035 * (1.0 - height / tall) - (st.x - root - 0.6 * lean * height * height).abs()
         };
         (

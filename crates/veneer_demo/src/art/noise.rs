@@ -17,7 +17,7 @@ pub fn random(seed: IVec3) -> f32 {
 }
 
 /// The `draw`th random number of the `index`th thing.
-pub fn dice(index: u32, draw: i32) -> f32 {
+pub fn random_for(index: u32, draw: i32) -> f32 {
     random(IVec3::new(index as i32, draw, 77))
 }
 

@@ -13,34 +13,34 @@ pub const EXHIBIT: Exhibit = Exhibit {
     build,
 };
 
-fn build(bay: &mut Bay) {
-    let [colors, heights] = art::stone::bricks().map(|image| bay.add(image));
+fn build(builder: &mut ExhibitBuilder) {
+    let [colors, heights] = art::stone::bricks().map(|image| builder.add(image));
     let (wall, brick) =
         (Cuboid::new(3.2, 2.7, 0.3), StandardMaterial { perceptual_roughness: 0.75, ..colors.into() });
     let (courses, place) = (TexGen::triplanar(1.8).in_space(Space::World), turned(at(0.0, 1.35, -1.6), 0.25));
-    bay.put("Flat wall", wall, brick.clone(), (courses.clone(), place * at(-1.62, 0.0, 0.0)));
-    bay.put(
+    builder.put("Flat wall", wall, brick.clone(), (courses.clone(), place * at(-1.62, 0.0, 0.0)));
+    builder.put(
         "Bumped wall",
         wall,
         brick,
         (courses, BumpMap::height(heights).with_strength(0.03), Featured, place * at(1.62, 0.0, 0.0)),
     );
-    bay.placard("without", place * at(-1.62, 1.55, 0.0));
-    bay.placard("with a height map", place * at(1.62, 1.55, 0.0));
+    builder.label("without", place * at(-1.62, 1.55, 0.0));
+    builder.label("with a height map", place * at(1.62, 1.55, 0.0));
 
-    bay.plinth("hammered", at(-1.9, 0.7, 1.0), 0.4);
+    builder.plinth("hammered", at(-1.9, 0.7, 1.0), 0.4);
     let copper = StandardMaterial { perceptual_roughness: 0.28, base_color: art::color(0xf0a07a), ..brass() };
-    let dimples = BumpMap::height(bay.add(art::stone::dimples())).with_strength(0.008);
-    bay.put(
+    let dimples = BumpMap::height(builder.add(art::stone::dimples())).with_strength(0.008);
+    builder.put(
         "Copper pot",
         art::pot::pot(),
         copper,
         (TexGen::triplanar(0.6), dimples, SPIN, at(-1.9, 0.7, 1.0).with_scale(Vec3::splat(1.15))),
     );
 
-    bay.plinth("", at(1.9, 0.5, 1.2), 0.3);
-    bay.placard("normal map, no tangents", at(1.9, 1.72, 1.2));
-    let rings = BumpMap::normal(bay.add(art::stone::turned_rings()));
+    builder.plinth("", at(1.9, 0.5, 1.2), 0.3);
+    builder.label("normal map, no tangents", at(1.9, 1.72, 1.2));
+    let rings = BumpMap::normal(builder.add(art::stone::turned_rings()));
     let upright = turned(at(1.9, 1.04, 1.2), -0.45) * Transform::IDENTITY.looking_to(Vec3::Y, Vec3::Z);
-    bay.put("Gong", Cylinder::new(0.54, 0.04).mesh().resolution(64), brass(), (rings, upright));
+    builder.put("Gong", Cylinder::new(0.54, 0.04).mesh().resolution(64), brass(), (rings, upright));
 }

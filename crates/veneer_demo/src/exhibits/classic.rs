@@ -25,7 +25,7 @@ fn light_map(lamps: [Vec2; 2]) -> Image {
     })
 }
 
-fn build(bay: &mut Bay) {
+fn build(builder: &mut ExhibitBuilder) {
     let classic = |material| {
         Phong::new(material).with_srgb_arithmetic(true).with_global_ambient(Color::srgb(0.3, 0.28, 0.34))
     };
@@ -35,7 +35,7 @@ fn build(bay: &mut Bay) {
         let texel = (st * bricks.size_f32()).as_uvec2();
         bricks.get_color_at(texel.x, texel.y).unwrap_or_default().to_srgba().to_vec3()
     });
-    let [bricks, checks] = [bricks, art::prints::checker()].map(|image| bay.add(image));
+    let [bricks, checks] = [bricks, art::prints::checker()].map(|image| builder.add(image));
 
     let flat = at(0.0, 0.02, 0.3).looking_to(Vec3::NEG_Y, Vec3::NEG_Z);
     for (name, size, place, image, lamps) in [
@@ -48,7 +48,7 @@ fn build(bay: &mut Bay) {
         ),
         ("Floor", Vec2::new(7.0, 4.0), flat, checks, [Vec2::new(0.22, 0.35), Vec2::new(0.8, 0.4)]),
     ] {
-        let baked = Layer::image(bay.add(light_map(lamps)))
+        let baked = Layer::image(builder.add(light_map(lamps)))
             .with_attribute(Attribute::Lit)
             .with_coordinates(TexGen::mesh_uvs());
         let baked =
@@ -56,50 +56,50 @@ fn build(bay: &mut Bay) {
         let affine = TexGen::mesh_uvs().with_scale(size / 1.6).with_evaluation(Evaluation::Affine);
         let fullbright = classic(PhongMaterial::new(Color::BLACK).with_emission(Color::WHITE));
         let sheet = Plane3d::new(Vec3::Z, size / 2.0).mesh().subdivisions(1);
-        bay.put(
+        builder.put(
             name,
             sheet,
             StandardMaterial::from(image),
             (affine, blocky, TextureLayers::from(baked), fullbright, place),
         );
     }
-    bay.placard("light maps on affine textures", at(0.0, 2.75, -1.7));
+    builder.label("light maps on affine textures", at(0.0, 2.75, -1.7));
 
     let plastic = |color| classic(PhongMaterial::new(art::color(color)).with_specular(Color::WHITE, 24.0));
     let coarse = || Sphere::new(0.55).mesh().uv(14, 9);
     let pot_at = |x| (SPIN, turned(at(x, 0.02, 0.2), -0.5).with_scale(Vec3::splat(1.7)));
-    bay.put("Gouraud pot", art::pot::pot(), Color::WHITE, (plastic(0xd42a1e), Featured, pot_at(-1.0)));
-    let chrome = Layer::image(bay.add(art::prints::chrome_ball()))
+    builder.put("Gouraud pot", art::pot::pot(), Color::WHITE, (plastic(0xd42a1e), Featured, pot_at(-1.0)));
+    let chrome = Layer::image(builder.add(art::prints::chrome_ball()))
         .with_coordinates(TexGen::sphere_map())
         .with_combine(Combine::Replace);
-    bay.put(
+    builder.put(
         "Chrome pot",
         art::pot::pot(),
         Color::WHITE,
         (plastic(0xffffff).with_separate_specular(true), TextureLayers::from(chrome), pot_at(1.1)),
     );
-    bay.put(
+    builder.put(
         "Flat ball",
         coarse(),
         Color::WHITE,
         (plastic(0xf0b233).with_shading(Shading::Flat), SPIN, at(-2.6, 0.57, 1.1)),
     );
-    bay.put("Gouraud ball", coarse(), Color::WHITE, (plastic(0x2f7fe0), SPIN, at(2.6, 0.57, 1.1)));
+    builder.put("Gouraud ball", coarse(), Color::WHITE, (plastic(0x2f7fe0), SPIN, at(2.6, 0.57, 1.1)));
     for (x, y, words) in [
         (-2.6, 1.35, "flat"),
         (-1.0, 1.95, "Gouraud"),
         (1.1, 1.95, "sphere map"),
         (2.6, 1.35, "few vertices"),
     ] {
-        bay.placard(words, at(x, y, if y < 1.5 { 1.1 } else { 0.2 }));
+        builder.label(words, at(x, y, if y < 1.5 { 1.1 } else { 0.2 }));
     }
 
     let circling = Circles { about: Some(Vec3::ZERO), radians_per_second: 0.5 };
-    bay.spawn(
+    builder.spawn(
         "Warm light",
         (PhongLight::positional().with_color(art::color(0xffe9c8)), circling, at(-2.0, 3.0, 3.5)),
     );
-    bay.spawn(
+    builder.spawn(
         "Cold light",
         (
             PhongLight::directional().with_color(art::color(0x28508c)),

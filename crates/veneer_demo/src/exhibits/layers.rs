@@ -16,21 +16,21 @@ pub const EXHIBIT: Exhibit = Exhibit {
     build,
 };
 
-fn build(bay: &mut Bay) {
-    bay.put("Table", Cuboid::new(2.7, 0.8, 2.7), art::color(0x3b3d45), at(0.0, 0.4, 0.0));
-    bay.placard("colour map, isolines, decal", at(0.0, 0.45, 1.35));
+fn build(builder: &mut ExhibitBuilder) {
+    builder.put("Table", Cuboid::new(2.7, 0.8, 2.7), art::color(0x3b3d45), at(0.0, 0.4, 0.0));
+    builder.label("colour map, isolines, decal", at(0.0, 0.45, 1.35));
     let compass = Decal::new(Vec3::new(0.98, 0.0, 0.98), 0.5).facing(Dir3::Y);
     let contours =
         Isolines::new(Scalar::Height, 0.06).with_width(1.2).with_color(Color::BLACK.with_alpha(0.6));
     let chart = TextureLayers::new([
         Layer::color_map(ColorMap::new(Scalar::Height, -0.05..=0.75, Ramp::terrain())),
         Layer::of(Source::Isolines(contours)).with_combine(Combine::Decal),
-        Layer::decal_at(bay.add(art::prints::rosette()), compass),
+        Layer::decal_at(builder.add(art::prints::rosette()), compass),
     ]);
     let chalk = StandardMaterial { perceptual_roughness: 0.9, ..default() };
-    bay.put("Island", art::nature::island(2.6), chalk, (chart, Featured, at(0.0, 0.81, 0.0)));
+    builder.put("Island", art::nature::island(2.6), chalk, (chart, Featured, at(0.0, 0.81, 0.0)));
 
-    bay.plinth("label", at(-2.6, 0.8, 0.3), 0.4);
+    builder.plinth("label", at(-2.6, 0.8, 0.3), 0.4);
     let shoulder = (0..=10)
         .map(|step| step as f32 / 10.0)
         .map(|t| Vec2::new(0.09 + 0.21 * art::ramp(0.0, 1.0, t), 1.2 - 0.35 * t));
@@ -41,10 +41,15 @@ fn build(bay: &mut Bay) {
     let bottle = Revolution::new(profile.chain([Vec2::new(0.3, 0.03), Vec2::new(0.27, 0.0)]));
     let around = TexGen::new(Mapping::CylinderDecal(CylinderDecal::new(1.8).at(0.35, 0.45)));
     let label =
-        Layer::image(bay.add(art::prints::label())).with_combine(Combine::Decal).with_coordinates(around);
-    bay.put("Bottle", bottle, glossy(art::color(0x14382a)), (TextureLayers::from(label), at(-2.6, 0.8, 0.3)));
+        Layer::image(builder.add(art::prints::label())).with_combine(Combine::Decal).with_coordinates(around);
+    builder.put(
+        "Bottle",
+        bottle,
+        glossy(art::color(0x14382a)),
+        (TextureLayers::from(label), at(-2.6, 0.8, 0.3)),
+    );
 
-    bay.plinth("vertex data, cut away", at(2.6, 0.8, 0.3), 0.4);
+    builder.plinth("vertex data, cut away", at(2.6, 0.8, 0.3), 0.4);
     let shell = ball(0.62);
     let positions =
         shell.attribute(Mesh::ATTRIBUTE_POSITION).and_then(|values| values.as_float3()).unwrap_or_default();
@@ -56,7 +61,7 @@ fn build(bay: &mut Bay) {
         ColorMap::new(Scalar::Vertex, -2.5..=2.5, Ramp::dusk()).without(-0.1..=0.6),
     ));
     let both_sides = StandardMaterial { double_sided: true, cull_mode: None, ..default() };
-    bay.put(
+    builder.put(
         "Field",
         shell.with_inserted_attribute(Scalar::ATTRIBUTE, heat),
         both_sides,

@@ -18,7 +18,7 @@ pub const EXHIBIT: Exhibit = Exhibit {
 const SIZE: f32 = 1.9;
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Update, (spawn_scenes, fit)).add_observer(animate);
+    app.add_systems(Update, (spawn_scenes, fit_model)).add_observer(play_animations);
 }
 
 /// An entity that waits for the user's model.
@@ -29,42 +29,43 @@ struct Vacant;
 #[derive(Component)]
 struct Unfitted;
 
-fn build(bay: &mut Bay) {
+fn build(builder: &mut ExhibitBuilder) {
     let [marble, heights] = [art::stone::marble(0x4a5560, [0xd9d4cc, 0xf4f1ea]), art::stone::dimples()]
-        .map(|image| bay.add(image));
+        .map(|image| builder.add(image));
     let carved = TextureLayers::from(Layer::image(marble).with_combine(bevy_veneer::Combine::Replace));
-    let gold = EnvironmentMap::of(bay.surroundings()).with_tint(art::color(0xffcf70)).with_roughness(0.12);
+    let gold =
+        EnvironmentMap::of(builder.surroundings()).with_tint(art::color(0xffcf70)).with_roughness(0.12);
     let stands = [(-2.5, "as it is"), (0.0, "triplanar marble"), (2.5, "hammered gold")].map(|(x, words)| {
-        bay.plinth(words, at(x, 0.6, 0.0), 0.8);
-        let stand = bay.spawn(words, at(x, 0.6, 0.0));
-        if bay.world.resource::<Inputs>().model.is_some() {
-            bay.world.entity_mut(stand).insert((Vacant, turned(at(x, 0.6, 0.0), 0.9)));
+        builder.plinth(words, at(x, 0.6, 0.0), 0.8);
+        let stand = builder.spawn(words, at(x, 0.6, 0.0));
+        if builder.world.resource::<Inputs>().model.is_some() {
+            builder.world.entity_mut(stand).insert((Vacant, turned(at(x, 0.6, 0.0), 0.9)));
         } else {
-            let pot = bay.put(
+            let pot = builder.put(
                 "Pot",
                 art::pot::pot(),
                 glossy(art::color(0xe8e0d0)),
                 Transform::from_scale(Vec3::splat(1.45)),
             );
-            bay.world.entity_mut(pot).insert(ChildOf(stand));
+            builder.world.entity_mut(pot).insert(ChildOf(stand));
         }
         stand
     });
-    bay.world.entity_mut(stands[1]).insert((TexGen::triplanar(1.2), carved, Featured));
-    bay.world.entity_mut(stands[2]).insert((
+    builder.world.entity_mut(stands[1]).insert((TexGen::triplanar(1.2), carved, Featured));
+    builder.world.entity_mut(stands[2]).insert((
         TexGen::triplanar(0.9),
         BumpMap::height(heights).with_strength(0.008),
         gold,
     ));
 
     let (size, place) = (Vec2::new(7.6, 2.7), at(0.0, 1.42, -2.0));
-    bay.put(
+    builder.put(
         "Mirror",
         Rectangle::from_size(size),
         art::color(0xaab2b8),
         (Mirror::default().with_tint(art::color(0xc4ccd0)), place),
     );
-    bay.frame(size, place);
+    builder.frame(size, place);
 }
 
 fn spawn_scenes(
@@ -83,7 +84,7 @@ fn spawn_scenes(
 }
 
 /// A file's own cameras and lights would upset the gallery's.
-fn animate(
+fn play_animations(
     ready: On<WorldInstanceReady>,
     mut commands: Commands,
     (inputs, models): (Res<Inputs>, Res<Assets<Gltf>>),
@@ -102,7 +103,7 @@ fn animate(
     }
 }
 
-fn fit(
+fn fit_model(
     mut commands: Commands,
     mut scenes: Query<(Entity, &GlobalTransform, &mut Transform), With<Unfitted>>,
     children: Query<&Children>,

@@ -17,11 +17,11 @@ fn carved(pattern: Pattern) -> TextureLayers {
     Layer::of(pattern).into()
 }
 
-fn build(bay: &mut Bay) {
+fn build(builder: &mut ExhibitBuilder) {
     let varnish = StandardMaterial { perceptual_roughness: 0.42, ..default() };
-    bay.plinth("wood", at(-1.35, 0.7, -0.4), 0.75);
+    builder.plinth("wood", at(-1.35, 0.7, -0.4), 0.75);
     let heart = Vec3::new(0.15, 0.0, -0.2);
-    let timber = bay.spawn(
+    let timber = builder.spawn(
         "Timber",
         (carved(Pattern::wood().with_origin(heart)), Featured, turned(at(-1.35, 0.7, -0.4), 0.55)),
     );
@@ -29,15 +29,15 @@ fn build(bay: &mut Bay) {
     for (size, place) in
         [(Vec3::new(1.1, 0.7, 1.1), at(0.0, 0.35, 0.0)), (Vec3::new(1.1, 0.6, 0.5), at(0.0, 1.0, -0.3))]
     {
-        let block = bay.put("Block", Mesh::from(Cuboid::from_size(size)), varnish.clone(), place);
-        bay.world.entity_mut(block).insert(ChildOf(timber));
+        let block = builder.put("Block", Mesh::from(Cuboid::from_size(size)), varnish.clone(), place);
+        builder.world.entity_mut(block).insert(ChildOf(timber));
     }
-    let knob = bay.put("Knob", ball(0.27), varnish, at(-0.15, 0.97, 0.26));
-    bay.world.entity_mut(knob).insert(ChildOf(timber));
+    let knob = builder.put("Knob", ball(0.27), varnish, at(-0.15, 0.97, 0.26));
+    builder.world.entity_mut(knob).insert(ChildOf(timber));
 
-    bay.plinth("marble", at(1.25, 0.7, -0.4), 0.6);
+    builder.plinth("marble", at(1.25, 0.7, -0.4), 0.6);
     let place = at(1.25, 0.7, -0.4).with_scale(Vec3::splat(1.6));
-    bay.put(
+    builder.put(
         "Marble pot",
         art::pot::pot(),
         glossy(Color::WHITE),
@@ -55,7 +55,7 @@ fn build(bay: &mut Bay) {
         ),
     ];
     for (x, (words, pattern)) in [-2.4, -1.4, -0.4, 0.6, 1.6].into_iter().zip(samples) {
-        bay.put(words, ball(0.3), glossy(Color::WHITE), (carved(pattern), turned(at(x, 0.3, 1.6), 0.4)));
-        bay.placard(words, at(x, 0.0, 1.95));
+        builder.put(words, ball(0.3), glossy(Color::WHITE), (carved(pattern), turned(at(x, 0.3, 1.6), 0.4)));
+        builder.label(words, at(x, 0.0, 1.95));
     }
 }

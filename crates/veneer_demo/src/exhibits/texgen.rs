@@ -16,7 +16,7 @@ pub const EXHIBIT: Exhibit = Exhibit {
     build,
 };
 
-fn build(bay: &mut Bay) {
+fn build(builder: &mut ExhibitBuilder) {
     for (x, words) in [
         (-3.2, "spherical"),
         (-1.6, "cylindrical"),
@@ -24,19 +24,19 @@ fn build(bay: &mut Bay) {
         (1.6, "triplanar"),
         (3.2, "projected"),
     ] {
-        bay.plinth(words, at(x, 0.9, 0.0), 0.45);
+        builder.plinth(words, at(x, 0.9, 0.0), 0.45);
     }
     let [map, glaze, die, rosette] =
         [art::prints::world_map, art::prints::glaze, art::prints::die, art::prints::rosette]
-            .map(|print| bay.add(print()));
+            .map(|print| builder.add(print()));
     let tilted = at(-3.2, 1.52, 0.0).with_rotation(Quat::from_rotation_z(-0.4));
-    bay.put(
+    builder.put(
         "Globe",
         ball(0.62),
         StandardMaterial::from(map),
         (TexGen::spherical().with_scroll(Vec2::X * -0.02), tilted),
     );
-    bay.put(
+    builder.put(
         "Pot",
         art::pot::pot(),
         glossy(glaze),
@@ -45,16 +45,16 @@ fn build(bay: &mut Bay) {
 
     let on_corner = at(0.0, 1.5, 0.0)
         .with_rotation(Quat::from_rotation_arc(Vec3::new(1.0, 1.0, -1.0).normalize(), Vec3::Y));
-    bay.put(
+    builder.put(
         "Die",
         Cuboid::from_length(0.7),
         glossy(die),
         (TexGen::two_part(Shape::Die, Ray::ShapeNormal), Featured, SPIN, on_corner),
     );
 
-    let [colors, heights] = art::stone::boulder().map(|image| bay.add(image));
+    let [colors, heights] = art::stone::boulder().map(|image| builder.add(image));
     let stone = StandardMaterial { perceptual_roughness: 0.9, ..colors.into() };
-    bay.put(
+    builder.put(
         "Rock",
         art::nature::rock(0.58),
         stone,
@@ -63,7 +63,7 @@ fn build(bay: &mut Bay) {
 
     let target = Vec3::new(3.2, 1.5, 0.0);
     let circling = Circles { about: Some(target), radians_per_second: 0.5 };
-    let lantern = bay.put(
+    let lantern = builder.put(
         "Projector",
         Cuboid::new(0.1, 0.1, 0.2),
         brass(),
@@ -74,5 +74,10 @@ fn build(bay: &mut Bay) {
         .with_attribute(Attribute::Emission)
         .with_combine(Combine::Decal);
     let slate = StandardMaterial { perceptual_roughness: 0.8, ..art::color(0x33353c).into() };
-    bay.put("Screen", ball(0.6), slate, (TextureLayers::from(slide), Transform::from_translation(target)));
+    builder.put(
+        "Screen",
+        ball(0.6),
+        slate,
+        (TextureLayers::from(slide), Transform::from_translation(target)),
+    );
 }

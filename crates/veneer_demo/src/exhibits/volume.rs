@@ -29,37 +29,42 @@ fn agate() -> Image {
     Image::new(size, TextureDimension::D3, voxels.collect(), TextureFormat::R32Float, default())
 }
 
-fn build(bay: &mut Bay) {
+fn build(builder: &mut ExhibitBuilder) {
     let bands = [
         0x3a2c22, 0x6b5440, 0xf3e9d2, 0x1c6f86, 0x123a5c, 0xcfe8ec, 0x2b8aa0, 0x0f2c4c, 0xf3e9d2, 0xd9822b,
         0x8a2c16, 0xf6c66b, 0xfff6e0,
     ];
     let stone =
-        Volume::new(bay.add(agate())).with_ramp(Ramp::even(bands.map(art::color)).without(0.0..=0.03));
+        Volume::new(builder.add(agate())).with_ramp(Ramp::even(bands.map(art::color)).without(0.0..=0.03));
     let sheet = StandardMaterial { cull_mode: None, double_sided: true, ..glossy(Color::WHITE) };
-    let cut_from = |bay: &mut Bay, place: Transform| {
-        let space = Space::Entity(bay.spawn("Agate", place));
+    let cut_from = |builder: &mut ExhibitBuilder, place: Transform| {
+        let space = Space::Entity(builder.spawn("Agate", place));
         TextureLayers::from(
             Layer::of(stone.clone()).with_coordinates(TexGen::new(Mapping::Bounds).in_space(space)),
         )
     };
 
     let place = turned(at(-1.55, 1.65, 0.0), 0.1);
-    bay.plinth("a moving slice", at(-1.55, 0.56, 0.0), 0.6);
+    builder.plinth("a moving slice", at(-1.55, 0.56, 0.0), 0.6);
     let (layers, sways) =
-        (cut_from(bay, place), Sways { reach: place.back() * 0.8, radians_per_second: 0.6 });
-    bay.put("Slice", Rectangle::new(2.1, 2.1), sheet.clone(), (layers, sways, Featured, place));
+        (cut_from(builder, place), Sways { reach: place.back() * 0.8, radians_per_second: 0.6 });
+    builder.put("Slice", Rectangle::new(2.1, 2.1), sheet.clone(), (layers, sways, Featured, place));
     for (size, edge) in [-1.05, 1.05]
         .into_iter()
         .flat_map(|side| [(Vec2::X, at(0.0, side, 0.0)), (Vec2::Y, at(side, 0.0, 0.0))])
     {
-        bay.put("Edge", Cuboid::from_size(size.extend(0.0) * 2.1 + 0.04), brass(), (sways, place * edge));
+        builder.put("Edge", Cuboid::from_size(size.extend(0.0) * 2.1 + 0.04), brass(), (sways, place * edge));
     }
 
     let place = turned(at(1.55, 1.55, 0.0), -0.95);
-    bay.plinth("five slices", at(1.55, 0.56, 0.0), 0.6);
-    let layers = cut_from(bay, place);
+    builder.plinth("five slices", at(1.55, 0.56, 0.0), 0.6);
+    let layers = cut_from(builder, place);
     for z in [-0.64, -0.32, 0.0, 0.32, 0.64] {
-        bay.put("Slice", Rectangle::new(2.0, 2.0), sheet.clone(), (layers.clone(), place * at(0.0, 0.0, z)));
+        builder.put(
+            "Slice",
+            Rectangle::new(2.0, 2.0),
+            sheet.clone(),
+            (layers.clone(), place * at(0.0, 0.0, z)),
+        );
     }
 }

@@ -2,9 +2,9 @@
 
 use bevy::{prelude::*, ui::UiSystems};
 
-use super::{Stand, Visit};
+use super::{CurrentExhibit, ExhibitRoot};
 use crate::{
-    bay::Placard,
+    exhibit_builder::ExhibitLabel,
     exhibits::EXHIBITS,
     flags::Flags,
     screen::Screen,
@@ -15,7 +15,7 @@ const CONTROLS: &str =
     "Left, Right: exhibits   Drag: orbit, pan   Wheel: zoom   Space: pause   F1: inspector   Esc: title";
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(PostUpdate, follow.before(UiSystems::Prepare));
+    app.add_systems(PostUpdate, position_labels.before(UiSystems::Prepare));
 }
 
 #[derive(Component)]
@@ -26,12 +26,12 @@ pub struct Caption;
 #[derive(Component)]
 struct Beneath(Vec3);
 
-pub fn write(
+pub fn write_caption(
     mut commands: Commands,
-    (visit, flags): (Res<Visit>, Res<Flags>),
+    (visit, flags): (Res<CurrentExhibit>, Res<Flags>),
     old: Query<Entity, With<Caption>>,
-    stands: Query<(&Stand, &Transform, &Children)>,
-    placards: Query<(&Placard, &Transform)>,
+    stands: Query<(&ExhibitRoot, &Transform, &Children)>,
+    placards: Query<(&ExhibitLabel, &Transform)>,
 ) {
     old.iter().for_each(|caption| commands.entity(caption).despawn());
     let exhibit = &EXHIBITS[visit.0];
@@ -46,7 +46,7 @@ pub fn write(
     }
 
     for (_, stand, children) in stands.iter().filter(|(stand, ..)| stand.0 == visit.0) {
-        for (placard, place) in placards.iter_many(children) {
+        for (label, place) in placards.iter_many(children) {
             let tag = Node {
                 position_type: PositionType::Absolute,
                 padding: UiRect::axes(px(7), px(2)),
@@ -61,13 +61,13 @@ pub fn write(
                 tag,
                 centered,
                 BackgroundColor(SHADE),
-                children![text(placard.0, 13.0, INK)],
+                children![text(label.0, 13.0, INK)],
             ));
         }
     }
 }
 
-fn follow(
+fn position_labels(
     camera: Single<(&Camera, &Transform)>,
     scale: Res<UiScale>,
     mut tags: Query<(&Beneath, &mut Node)>,

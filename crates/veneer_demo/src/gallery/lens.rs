@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use bevy_veneer::{ObliqueProjection, OffCenterProjection};
 use bevy_veneer_inspector::VeneerInspector;
 
-use super::{Focus, Stand, Visit};
+use super::{CurrentExhibit, ExhibitRoot, Focus};
 
 /// On the root of such an exhibit.
 #[derive(Component)]
@@ -16,10 +16,10 @@ pub enum Lens {
 type Lenses = (ObliqueProjection, OffCenterProjection);
 
 /// It follows the zoom and the window's shape, and otherwise leaves the inspector's edits alone.
-pub fn fit(
+pub fn fit_projection(
     mut commands: Commands,
-    visit: Res<Visit>,
-    stands: Query<(&Stand, &Lens)>,
+    visit: Res<CurrentExhibit>,
+    stands: Query<(&ExhibitRoot, &Lens)>,
     camera: Single<(Entity, &Camera, &Transform, &Focus)>,
     inspector: Option<ResMut<VeneerInspector>>,
     mut fitted: Local<Vec2>,
@@ -48,6 +48,6 @@ pub fn fit(
     }
 }
 
-pub fn take_off(mut commands: Commands, camera: Single<Entity, With<Camera>>) {
+pub fn restore_projection(mut commands: Commands, camera: Single<Entity, With<Camera>>) {
     commands.entity(*camera).remove::<Lenses>();
 }

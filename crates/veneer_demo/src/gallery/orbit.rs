@@ -7,7 +7,7 @@ use bevy::{
 
 use crate::{
     exhibits::EXHIBITS,
-    gallery::{Focus, Visit},
+    gallery::{CurrentExhibit, Focus},
     screen::{Screen, keyboard_is_ours, pointer_is_ours},
 };
 
@@ -18,12 +18,12 @@ const LOWEST_EYE: f32 = 0.15;
 pub fn plugin(app: &mut App) {
     app.add_systems(
         Update,
-        (orbit.run_if(pointer_is_ours), press_keys.run_if(keyboard_is_ours))
+        (orbit_camera.run_if(pointer_is_ours), press_keys.run_if(keyboard_is_ours))
             .run_if(in_state(Screen::Gallery)),
     );
 }
 
-fn orbit(
+fn orbit_camera(
     buttons: Res<ButtonInput<MouseButton>>,
     mut moves: MessageReader<CursorMoved>,
     scroll: Res<AccumulatedMouseScroll>,
@@ -47,7 +47,11 @@ fn orbit(
     *transform = Transform::from_translation(eye.with_y(eye.y.max(LOWEST_EYE))).looking_at(focus.0, Vec3::Y);
 }
 
-fn press_keys(keys: Res<ButtonInput<KeyCode>>, mut visit: ResMut<Visit>, mut time: ResMut<Time<Virtual>>) {
+fn press_keys(
+    keys: Res<ButtonInput<KeyCode>>,
+    mut visit: ResMut<CurrentExhibit>,
+    mut time: ResMut<Time<Virtual>>,
+) {
     for key in keys.get_just_pressed() {
         match key {
             KeyCode::ArrowRight => visit.0 = (visit.0 + 1) % EXHIBITS.len(),

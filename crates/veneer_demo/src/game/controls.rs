@@ -16,14 +16,16 @@ const RADIANS_PER_SECOND: f32 = 1.8;
 pub fn plugin(app: &mut App) {
     app.add_systems(
         Update,
-        ((play, pause_when_left).run_if(in_state(Screen::Playing)), hold_cursor).chain().in_set(Controls),
+        ((apply_controls, pause_when_left).run_if(in_state(Screen::Playing)), hold_cursor)
+            .chain()
+            .in_set(Controls),
     );
 }
 
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Controls;
 
-fn play(
+fn apply_controls(
     mut game: ResMut<Game>,
     (keys, buttons): (Res<ButtonInput<KeyCode>>, Res<ButtonInput<MouseButton>>),
     (motion, time): (Res<AccumulatedMouseMotion>, Res<Time>),

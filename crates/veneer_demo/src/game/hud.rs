@@ -12,9 +12,12 @@ const CONTROLS: &str =
     "WASD: walk   Mouse: look   E, Q or the buttons: act   H: hint   Esc: pause   F1: inspector";
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<Hinted>().add_systems(OnEnter(Screen::Playing), open).add_systems(
+    app.init_resource::<Hinted>().add_systems(OnEnter(Screen::Playing), spawn_hud).add_systems(
         Update,
-        (ask.run_if(keyboard_is_ours), write).chain().after(Controls).run_if(in_state(Screen::Playing)),
+        (request_hint.run_if(keyboard_is_ours), update_hud)
+            .chain()
+            .after(Controls)
+            .run_if(in_state(Screen::Playing)),
     );
 }
 
@@ -30,7 +33,7 @@ enum Line {
     Offer,
 }
 
-fn open(mut commands: Commands) {
+fn spawn_hud(mut commands: Commands) {
     let whole = Node {
         width: percent(100),
         height: percent(100),
@@ -68,13 +71,13 @@ fn open(mut commands: Commands) {
     ));
 }
 
-fn ask(keys: Res<ButtonInput<KeyCode>>, game: Res<Game>, mut hinted: ResMut<Hinted>) {
+fn request_hint(keys: Res<ButtonInput<KeyCode>>, game: Res<Game>, mut hinted: ResMut<Hinted>) {
     if keys.just_pressed(KeyCode::KeyH) {
         hinted.0 = Some(game.room()).filter(|&room| hinted.0 != Some(room));
     }
 }
 
-fn write(game: Res<Game>, hinted: Res<Hinted>, mut lines: Query<(&Line, &mut Text, &mut Node)>) {
+fn update_hud(game: Res<Game>, hinted: Res<Hinted>, mut lines: Query<(&Line, &mut Text, &mut Node)>) {
     let (room, is_open) = (game.room(), game.is_open(game.room()));
     for (line, mut text, node) in &mut lines {
         let words = match line {

@@ -73,15 +73,15 @@ pub struct Game {
 
 impl Game {
     pub fn new(seed: u64) -> Self {
-        let mut dice = fastrand::Rng::with_seed(seed);
+        let mut random_for = fastrand::Rng::with_seed(seed);
         Self {
             player: Player::entering(Room::Hall),
             played: Duration::ZERO,
             hall: default(),
             beam: default(),
             projector: default(),
-            crypt: crypt::Crypt::new(&mut dice),
-            garden: garden::Garden::new(dice),
+            crypt: crypt::Crypt::new(&mut random_for),
+            garden: garden::Garden::new(random_for),
             opened: 0,
         }
     }

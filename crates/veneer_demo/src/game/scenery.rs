@@ -16,7 +16,7 @@ use bevy_veneer_inspector::VeneerInspector;
 use super::{Game, Room, controls::Controls};
 use crate::{
     art,
-    bay::{Bay, at},
+    exhibit_builder::{ExhibitBuilder, at},
     screen::{InPalace, Screen},
 };
 
@@ -28,7 +28,10 @@ const EAGERNESS: f32 = 9.0;
 pub fn plugin(app: &mut App) {
     app.add_systems(OnEnter(InPalace), build)
         .add_systems(OnEnter(Screen::Title), |mut game: ResMut<Game>| *game = Game::posed_in(Room::Hall))
-        .add_systems(Update, (follow_player, show, pose).after(Controls).run_if(in_state(InPalace)));
+        .add_systems(
+            Update,
+            (follow_player, update_visibility, update_poses).after(Controls).run_if(in_state(InPalace)),
+        );
 }
 
 type Rule<T> = Box<dyn Fn(&Game) -> T + Send + Sync>;
@@ -71,23 +74,29 @@ fn build(world: &mut World) {
     if let Some(mut inspector) = world.get_resource_mut::<VeneerInspector>() {
         inspector.open = false;
     }
-    let furnishers: [fn(&mut Bay); 5] =
-        [hall::furnish, beam::furnish, projector::furnish, crypt::furnish, garden::furnish];
-    for (room, furnish) in Room::ALL.into_iter().zip(furnishers) {
+    let furnishers: [fn(&mut ExhibitBuilder); 5] = [
+        hall::spawn_props,
+        beam::spawn_props,
+        projector::spawn_props,
+        crypt::spawn_props,
+        garden::spawn_props,
+    ];
+    for (room, spawn_props) in Room::ALL.into_iter().zip(furnishers) {
         let is_in_sight = shown(move |game| match room as isize - game.room() as isize {
             // The garden shows through the crypt's gate.
             1 => game.is_open(game.room()) || room == Room::Garden,
             steps => (-1..=0).contains(&steps),
         });
         let place = Transform::from_translation(room.origin());
-        let bay = &mut Bay::new(world, room.title(), (place, is_in_sight, DespawnOnExit(InPalace)));
-        palace::enclose(bay, room);
-        furnish(bay);
+        let builder =
+            &mut ExhibitBuilder::new(world, room.title(), (place, is_in_sight, DespawnOnExit(InPalace)));
+        palace::enclose(builder, room);
+        spawn_props(builder);
     }
     let feet = held(|game| {
-        crate::bay::turned(at(game.player.place.x, 0.0, game.player.place.y), game.player.look.x)
+        crate::exhibit_builder::turned(at(game.player.place.x, 0.0, game.player.place.y), game.player.look.x)
     });
-    palace::dress_player(&mut Bay::new(world, "Player", (feet, DespawnOnExit(InPalace))));
+    palace::add_player_body(&mut ExhibitBuilder::new(world, "Player", (feet, DespawnOnExit(InPalace))));
 }
 
 fn follow_player(
@@ -101,13 +110,13 @@ fn follow_player(
     (ambient.color, ambient.brightness) = (art::color(0xffe6c8), 22.0 + 150.0 * indoors);
 }
 
-fn show(game: Res<Game>, mut things: Query<(&Shown, &mut Visibility)>) {
+fn update_visibility(game: Res<Game>, mut things: Query<(&Shown, &mut Visibility)>) {
     for (shown, mut visibility) in &mut things {
         visibility.set_if_neq(if shown.0(&game) { Visibility::Inherited } else { Visibility::Hidden });
     }
 }
 
-fn pose(game: Res<Game>, time: Res<Time>, mut things: Query<(&mut Posed, &mut Transform)>) {
+fn update_poses(game: Res<Game>, time: Res<Time>, mut things: Query<(&mut Posed, &mut Transform)>) {
     let share = 1.0 - (-EAGERNESS * time.delta_secs()).exp();
     for (mut posed, mut transform) in &mut things {
         let goal = (posed.rule)(&game);

@@ -3,11 +3,11 @@ use glam::{Vec2, Vec3};
 use super::Plane;
 use crate::hull::smallest_rectangle;
 
-/// How far a vertex of the glass may leave its plane, as a share of the mesh's size.
+/// How far a vertex of the glass may leave its plane, as a fraction of the mesh's size.
 const FLATNESS: f32 = 2e-4;
-/// The least share of a mesh's surface that its glass takes. A thin box has almost a half.
+/// The least fraction of a mesh's surface that its glass takes. A thin box has almost a half.
 const LEAST_SHARE_OF_SURFACE: f32 = 0.3;
-/// The least share of the view from the front that the glass takes. Bevels take the rest.
+/// The least fraction of the view from the front that the glass takes. Bevels take the rest.
 const LEAST_SHARE_OF_FRONT: f32 = 0.6;
 /// How many triangles are tried as the seed of the glass.
 const SEEDS: usize = 64;

@@ -33,7 +33,7 @@ impl Window {
         (corners.clone().fold(Vec2::MAX, Vec2::min), corners.fold(Vec2::MIN, Vec2::max))
     }
 
-    /// The share of the whole picture that the window takes.
+    /// The fraction of the whole picture that the window takes.
     pub fn coverage(&self) -> f32 {
         let origin = self.corners[0];
         self.edges().map(|(a, b)| (a - origin).perp_dot(b - origin)).sum::<f32>() / 8.0

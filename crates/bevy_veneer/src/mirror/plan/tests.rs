@@ -16,10 +16,10 @@ fn viewer(limits: MirrorLimits) -> Viewer {
 }
 
 /// Unit squares that face +Z before they are placed.
-fn glasses(places: impl IntoIterator<Item = Transform>) -> Vec<Glass> {
+fn faces(targets: impl IntoIterator<Item = Transform>) -> Vec<MirrorFace> {
     let face =
         Triangles::read(&Rectangle::new(1.0, 1.0).into()).unwrap().faces(None, false).unwrap().remove(0);
-    let place = |(index, place): (u32, Transform)| Glass {
+    let place = |(index, place): (u32, Transform)| MirrorFace {
         entity: Entity::from_raw_u32(index).unwrap(),
         face: face.clone(),
         world_from_local: place.compute_affine(),
@@ -28,12 +28,12 @@ fn glasses(places: impl IntoIterator<Item = Transform>) -> Vec<Glass> {
         shows: None,
         filter: None,
     };
-    (0..).zip(places).map(place).collect()
+    (0..).zip(targets).map(place).collect()
 }
 
 #[test]
 fn a_view_knows_its_pixels_and_its_virtual_eye() {
-    let views = plan(&viewer(default()), &glasses([Transform::from_xyz(0.5, 0.0, -2.0)]), &default());
+    let views = plan_views(&viewer(default()), &faces([Transform::from_xyz(0.5, 0.0, -2.0)]), &default());
     assert_eq!(views.len(), 2);
     assert!((views[1].pixels - 100.0 * 100.0).abs() < 1.0);
     assert!(views[1].world_from_view.translation.abs_diff_eq(Vec3A::new(0.0, 0.0, -4.0), 1e-5));
@@ -42,15 +42,15 @@ fn a_view_knows_its_pixels_and_its_virtual_eye() {
 #[test]
 fn a_near_tie_keeps_its_winner() {
     let viewer = viewer(MirrorLimits::default().with_views(1));
-    let winner = |depth: f32, incumbents: &HashSet<u64>| {
-        let glasses = glasses([Transform::from_xyz(-1.0, 0.0, -3.0), Transform::from_xyz(1.0, 0.0, -depth)]);
-        plan(&viewer, &glasses, incumbents).remove(1)
+    let winner = |depth: f32, previous_keys: &HashSet<u64>| {
+        let faces = faces([Transform::from_xyz(-1.0, 0.0, -3.0), Transform::from_xyz(1.0, 0.0, -depth)]);
+        plan_views(&viewer, &faces, previous_keys).remove(1)
     };
     let first = winner(3.01, &default());
-    assert_eq!(first.glasses, [0]);
-    assert_eq!(winner(2.99, &default()).glasses, [1]);
-    assert_eq!(winner(2.99, &[first.key].into()).glasses, [0]);
-    assert_eq!(winner(2.5, &[first.key].into()).glasses, [1]);
+    assert_eq!(first.faces, [0]);
+    assert_eq!(winner(2.99, &default()).faces, [1]);
+    assert_eq!(winner(2.99, &[first.key].into()).faces, [0]);
+    assert_eq!(winner(2.5, &[first.key].into()).faces, [1]);
 }
 
 #[test]
@@ -59,7 +59,7 @@ fn children_are_drawn_just_before_their_parent() {
         let turn = Quat::from_rotation_y(i as f32 * TAU / 8.0);
         Transform::from_translation(turn * Vec3::new(0.0, 0.0, -1.3)).with_rotation(turn)
     });
-    let views = plan(&viewer(MirrorLimits::default().with_bounces(8)), &glasses(ring), &default());
+    let views = plan_views(&viewer(MirrorLimits::default().with_bounces(8)), &faces(ring), &default());
     assert_eq!(views.len(), 1 + 16);
     let order = drawing_order(&views);
     assert_eq!(order.len(), 16);
@@ -72,18 +72,18 @@ fn children_are_drawn_just_before_their_parent() {
 
 #[test]
 fn a_sharp_canvas_is_cropped_to_whole_pixels() {
-    let mut glasses = glasses([Transform::from_xyz(0.503, 0.0, -2.0)]);
-    glasses[0].filter = Some(Filter::SHARP);
-    let view = plan(&viewer(default()), &glasses, &default()).remove(1);
-    let Route::Texture { area, .. } = view.route else { panic!("{:?}", view.route) };
+    let mut faces = faces([Transform::from_xyz(0.503, 0.0, -2.0)]);
+    faces[0].filter = Some(ReflectionTextureSettings::SHARP);
+    let view = plan_views(&viewer(default()), &faces, &default()).remove(1);
+    let ReflectionMethod::Texture { area, .. } = view.method else { panic!("{:?}", view.method) };
     assert_eq!(view.size, UVec2::splat(104));
     assert!((area.size() * 200.0).abs_diff_eq(view.size.as_vec2(), 1e-3));
 }
 
 #[test]
 fn a_broken_camera_has_no_views() {
-    let glasses = glasses([Transform::from_xyz(0.0, 0.0, -2.0)]);
+    let faces = faces([Transform::from_xyz(0.0, 0.0, -2.0)]);
     for clip_from_view in [Mat4::ZERO, Mat4::NAN] {
-        assert!(plan(&Viewer { clip_from_view, ..viewer(default()) }, &glasses, &default()).is_empty());
+        assert!(plan_views(&Viewer { clip_from_view, ..viewer(default()) }, &faces, &default()).is_empty());
     }
 }

@@ -1,8 +1,8 @@
-// One axis of a Gaussian blur over the used part of a canvas.
+// Blurs the used part of a reflection texture along one axis, with a Gaussian.
 
-#import bevy_veneer::glass
+#import bevy_veneer::face
 
-@group(0) @binding(0) var canvas: texture_2d<f32>;
+@group(0) @binding(0) var reflection: texture_2d<f32>;
 
 #ifdef VERTICAL
 const AXIS: vec2<i32> = vec2(0, 1);
@@ -10,7 +10,7 @@ const AXIS: vec2<i32> = vec2(0, 1);
 const AXIS: vec2<i32> = vec2(1, 0);
 #endif
 
-// Keeps an infinite highlight from spreading as NaN.
+// This limit keeps an infinite highlight from spreading as NaN.
 const BRIGHTEST: f32 = 65000.0;
 
 struct Texel {
@@ -20,8 +20,8 @@ struct Texel {
 }
 
 @vertex
-fn vertex(@builtin(vertex_index) index: u32, instance: glass::Instance) -> Texel {
-    return Texel(glass::everywhere(index), vec2<i32>(instance.canvas.xy), instance.canvas.z);
+fn vertex(@builtin(vertex_index) index: u32, instance: face::Instance) -> Texel {
+    return Texel(face::fullscreen_corner(index), vec2<i32>(instance.reflection.xy), instance.reflection.z);
 }
 
 @fragment
@@ -31,7 +31,7 @@ fn fragment(in: Texel) -> @location(0) vec4<f32> {
     for (var tap = -reach; tap <= reach; tap++) {
         let texel = clamp(vec2<i32>(in.position.xy) + AXIS * tap, vec2(0), in.size - 1);
         let distance = f32(tap) / in.deviation;
-        sum += vec4(min(textureLoad(canvas, texel, 0).rgb, vec3(BRIGHTEST)), 1.0) * exp(-0.5 * distance * distance);
+        sum += vec4(min(textureLoad(reflection, texel, 0).rgb, vec3(BRIGHTEST)), 1.0) * exp(-0.5 * distance * distance);
     }
     return sum / sum.w;
 }

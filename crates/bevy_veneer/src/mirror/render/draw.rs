@@ -1,4 +1,4 @@
-//! The render-graph systems, which follow the script.
+//! The render systems that record the prepared passes.
 
 use bevy::{
     core_pipeline::{
@@ -17,44 +17,46 @@ use bevy::{
 };
 
 use super::{
-    buffers::{Buffers, Shape},
-    canvas::{Canvas, Colors},
-    script::{Pass, Script, Stroke},
+    buffers::{MirrorBatch, MirrorBuffers},
+    prepare::{PreparedMirrorPasses, ReflectionPass, StencilDraw},
+    target::{Colors, ReflectionTarget},
 };
 
 /// Runs for a reflected view: its shadows, then its scene, then its blur.
 pub(super) fn draw_reflection(
     world: &World,
     view: ViewQuery<(&ExtractedView, &ViewUniformOffset, Option<&SkyboxBindGroup>)>,
-    script: Res<Script>,
+    prepared: Res<PreparedMirrorPasses>,
     cache: Res<PipelineCache>,
     mut context: RenderContext,
 ) {
     let entity = view.entity();
     let (view, uniform, skybox) = view.into_inner();
-    let Some(script) = script.pass(entity) else { return };
+    let Some(prepared) = prepared.pass(entity) else { return };
     let phase = &view.retained_view_entity;
-    draw_cascades(world, script, &mut context);
+    draw_cascades(world, prepared, &mut context);
 
     // Sorted items get a pass of their own, as in Bevy. Within one pass, lavapipe would draw no more
     // of a sorted multi-draw than the last opaque one's count.
-    let is_split = script.flood.is_none()
+    let is_split = prepared.debug_fill.is_none()
         && (sorted::<Transmissive3d>(world, phase).is_some()
             || sorted::<Transparent3d>(world, phase).is_some());
     let recorder = context.diagnostic_recorder();
     let recorder = recorder.as_deref();
-    let Some(mut pass) = begin_pass(world, script, script.is_first, !is_split, &mut context) else { return };
+    let Some(mut pass) = begin_pass(world, prepared, prepared.is_first, !is_split, &mut context) else {
+        return;
+    };
     let mut span = recorder.pass_span(&mut pass, "mirror_reflection");
-    draw_strokes(world, &mut pass, &script.before);
+    draw_stencil(world, &mut pass, &prepared.before);
 
-    confine(&mut pass, script);
-    if let Some(flood) = &script.flood {
-        draw_strokes(world, &mut pass, std::slice::from_ref(flood));
+    set_stencil_and_scissor(&mut pass, prepared);
+    if let Some(debug_fill) = &prepared.debug_fill {
+        draw_stencil(world, &mut pass, std::slice::from_ref(debug_fill));
     } else {
         draw_binned::<Opaque3d>(world, &mut pass, phase, entity);
         draw_binned::<AlphaMask3d>(world, &mut pass, phase, entity);
         if let Some(SkyboxBindGroup((bind_group, offset))) = skybox
-            && let Some(pipeline) = script.skybox.and_then(|id| cache.get_render_pipeline(id))
+            && let Some(pipeline) = prepared.skybox.and_then(|id| cache.get_render_pipeline(id))
         {
             pass.set_render_pipeline(pipeline);
             pass.set_bind_group(0, bind_group, &[uniform.offset, *offset]);
@@ -64,48 +66,50 @@ pub(super) fn draw_reflection(
     if is_split {
         span.end(&mut pass);
         drop(pass);
-        let Some(second) = begin_pass(world, script, false, true, &mut context) else { return };
+        let Some(second) = begin_pass(world, prepared, false, true, &mut context) else { return };
         pass = second;
         span = recorder.pass_span(&mut pass, "mirror_reflection_sorted");
-        confine(&mut pass, script);
+        set_stencil_and_scissor(&mut pass, prepared);
         draw_sorted::<Transmissive3d>(world, &mut pass, phase, entity);
         draw_sorted::<Transparent3d>(world, &mut pass, phase, entity);
     }
 
-    draw_strokes(world, &mut pass, &script.after);
+    draw_stencil(world, &mut pass, &prepared.after);
     span.end(&mut pass);
     drop(pass);
-    draw_blurs(world, script, &mut context);
+    draw_blurs(world, prepared, &mut context);
 }
 
 /// Runs for a viewer, between its prepasses and its main pass.
-pub(super) fn seal_glass(
+pub(super) fn write_mirror_depth(
     world: &World,
     view: ViewQuery<&ViewDepthTexture>,
-    script: Res<Script>,
+    prepared: Res<PreparedMirrorPasses>,
     mut context: RenderContext,
 ) {
-    let Some(scene) = script.scenes.get(&view.entity()).filter(|scene| !scene.seal.is_empty()) else {
+    let Some(viewer_passes) =
+        prepared.viewers.get(&view.entity()).filter(|viewer_passes| !viewer_passes.depth_draws.is_empty())
+    else {
         return;
     };
     let mut pass = context.begin_tracked_render_pass(RenderPassDescriptor {
-        label: Some("mirror_seal"),
+        label: Some("mirror_depth"),
         depth_stencil_attachment: Some(view.into_inner().get_attachment(StoreOp::Store)),
         ..default()
     });
-    set_viewport(&mut pass, &scene.canvas);
-    draw_strokes(world, &mut pass, &scene.seal);
+    set_viewport(&mut pass, &viewer_passes.output);
+    draw_stencil(world, &mut pass, &viewer_passes.depth_draws);
 }
 
 /// Samples are resolved once, by the last pass that draws into them.
 fn begin_pass<'a>(
     world: &World,
-    script: &Pass,
+    prepared: &ReflectionPass,
     clears: bool,
     ends_view: bool,
     context: &'a mut RenderContext,
 ) -> Option<TrackedRenderPass<'a>> {
-    let color = match &script.canvas.color {
+    let color = match &prepared.output.color {
         Colors::Viewer(viewer) => RenderPassColorAttachment {
             resolve_target: None,
             ..world.get::<ViewTarget>(*viewer)?.get_color_attachment()
@@ -113,7 +117,7 @@ fn begin_pass<'a>(
         Colors::Own(own) => RenderPassColorAttachment {
             view: own.multisampled.as_ref().unwrap_or(&own.resolved),
             depth_slice: None,
-            resolve_target: (own.multisampled.is_some() && script.stencil == 0 && ends_view)
+            resolve_target: (own.multisampled.is_some() && prepared.stencil == 0 && ends_view)
                 .then_some(&own.resolved),
             ops: operations(clears.then(|| own.clear.into())),
         },
@@ -122,31 +126,31 @@ fn begin_pass<'a>(
         label: Some("mirror_reflection"),
         color_attachments: &[Some(color)],
         depth_stencil_attachment: Some(RenderPassDepthStencilAttachment {
-            view: &script.canvas.depth_stencil,
+            view: &prepared.output.depth_stencil,
             depth_ops: Some(operations(clears.then_some(0.0))),
             stencil_ops: Some(operations(clears.then_some(0))),
         }),
         ..default()
     });
-    set_viewport(&mut pass, &script.canvas);
+    set_viewport(&mut pass, &prepared.output);
     Some(pass)
 }
 
-/// To the view's own glass.
-fn confine(pass: &mut TrackedRenderPass, script: &Pass) {
-    pass.set_stencil_reference(script.stencil);
-    set_scissor(pass, script.scissor);
+/// Limits drawing to where the view's own mirrors show.
+fn set_stencil_and_scissor(pass: &mut TrackedRenderPass, prepared: &ReflectionPass) {
+    pass.set_stencil_reference(prepared.stencil);
+    set_scissor(pass, prepared.scissor);
 }
 
 fn operations<V>(clear: Option<V>) -> Operations<V> {
     Operations { load: clear.map_or(LoadOp::Load, LoadOp::Clear), store: StoreOp::Store }
 }
 
-fn draw_cascades(world: &World, script: &Pass, context: &mut RenderContext) {
-    let Some(clear) = world.resource::<PipelineCache>().get_render_pipeline(script.clear_cascade) else {
+fn draw_cascades(world: &World, prepared: &ReflectionPass, context: &mut RenderContext) {
+    let Some(clear) = world.resource::<PipelineCache>().get_render_pipeline(prepared.clear_cascade) else {
         return;
     };
-    for cascade in &script.cascades {
+    for cascade in &prepared.cascades {
         let depth = RenderPassDepthStencilAttachment {
             view: &cascade.depth,
             depth_ops: Some(operations(None)),
@@ -164,9 +168,9 @@ fn draw_cascades(world: &World, script: &Pass, context: &mut RenderContext) {
     }
 }
 
-fn draw_blurs(world: &World, script: &Pass, context: &mut RenderContext) {
-    let Some(instances) = world.resource::<Buffers>().instances.buffer() else { return };
-    for blur in &script.blurs {
+fn draw_blurs(world: &World, prepared: &ReflectionPass, context: &mut RenderContext) {
+    let Some(instances) = world.resource::<MirrorBuffers>().instances.buffer() else { return };
+    for blur in &prepared.blurs {
         let Some(pipeline) = world.resource::<PipelineCache>().get_render_pipeline(blur.pipeline) else {
             return;
         };
@@ -181,7 +185,7 @@ fn draw_blurs(world: &World, script: &Pass, context: &mut RenderContext) {
             color_attachments: &[Some(color)],
             ..default()
         });
-        set_viewport(&mut pass, &script.canvas);
+        set_viewport(&mut pass, &prepared.output);
         pass.set_render_pipeline(pipeline);
         pass.set_bind_group(0, &blur.source, &[]);
         pass.set_vertex_buffer(0, instances.slice(..));
@@ -189,30 +193,37 @@ fn draw_blurs(world: &World, script: &Pass, context: &mut RenderContext) {
     }
 }
 
-fn draw_strokes<'w>(world: &'w World, pass: &mut TrackedRenderPass<'w>, strokes: &'w [Stroke]) {
-    let view = world.resource::<Script>().view_bind_group.as_ref();
-    let Some((view, instances)) = view.zip(world.resource::<Buffers>().instances.buffer()) else { return };
-    for stroke in strokes {
-        let Some(pipeline) = world.resource::<PipelineCache>().get_render_pipeline(stroke.pipeline) else {
+fn draw_stencil<'w>(world: &'w World, pass: &mut TrackedRenderPass<'w>, draws: &'w [StencilDraw]) {
+    let view = world.resource::<PreparedMirrorPasses>().view_bind_group.as_ref();
+    let Some((view, instances)) = view.zip(world.resource::<MirrorBuffers>().instances.buffer()) else {
+        return;
+    };
+    for stencil_draw in draws {
+        let Some(pipeline) = world.resource::<PipelineCache>().get_render_pipeline(stencil_draw.pipeline)
+        else {
             continue;
         };
         pass.set_render_pipeline(pipeline);
-        pass.set_bind_group(0, view, &[stroke.view_offset]);
-        pass.set_stencil_reference(stroke.stencil);
-        set_scissor(pass, stroke.scissor);
-        if stroke.shapes.is_empty() {
+        pass.set_bind_group(0, view, &[stencil_draw.view_offset]);
+        pass.set_stencil_reference(stencil_draw.stencil);
+        set_scissor(pass, stencil_draw.scissor);
+        if stencil_draw.batches.is_empty() {
             pass.draw(0..3, 0..1);
         }
-        for shape in &stroke.shapes {
-            draw_shape(pass, instances, shape);
+        for batch in &stencil_draw.batches {
+            draw_batch(pass, instances, batch);
         }
     }
 }
 
-pub(super) fn draw_shape<'w>(pass: &mut TrackedRenderPass<'w>, instances: &'w Buffer, shape: &'w Shape) {
+pub(super) fn draw_batch<'w>(
+    pass: &mut TrackedRenderPass<'w>,
+    instances: &'w Buffer,
+    batch: &'w MirrorBatch,
+) {
     pass.set_vertex_buffer(0, instances.slice(..));
-    pass.set_vertex_buffer(1, shape.vertices.slice(..));
-    pass.draw(0..shape.vertex_count, shape.instances.clone());
+    pass.set_vertex_buffer(1, batch.vertices.slice(..));
+    pass.draw(0..batch.vertex_count, batch.instances.clone());
 }
 
 fn draw_binned<'w, I: BinnedPhaseItem>(
@@ -246,8 +257,8 @@ fn draw_sorted<'w, I: SortedPhaseItem>(
     }
 }
 
-fn set_viewport(pass: &mut TrackedRenderPass, canvas: &Canvas) {
-    let (area, (near, far)) = (canvas.viewport.as_rect(), canvas.depth_range);
+fn set_viewport(pass: &mut TrackedRenderPass, output: &ReflectionTarget) {
+    let (area, (near, far)) = (output.viewport.as_rect(), output.depth_range);
     pass.set_viewport(area.min.x, area.min.y, area.width(), area.height(), near, far);
 }
 

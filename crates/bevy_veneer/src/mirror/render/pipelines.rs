@@ -1,4 +1,4 @@
-//! The pipelines that draw the glass itself.
+//! The pipelines that draw a mirror's own faces: into the stencil and depth buffers, and with a reflection texture.
 
 use bevy::{
     asset::load_embedded_asset,
@@ -9,36 +9,36 @@ use bevy::{
     render::{
         globals::GlobalsUniform,
         render_resource::{binding_types::*, *},
-        renderer::RenderDevice,
         view::ViewUniform,
     },
     shader::ShaderDefVal,
 };
 
 use super::buffers::INSTANCE_ROWS;
+use crate::bevy_internals::{depth_stencil_format, stencil_equal};
 
-/// How far the glass is lifted off its mesh: in steps of the depth buffer, and in pixels of slope.
+/// A mirror's depth is written this far in front of its mesh, in steps of the depth buffer and in pixels of slope.
 const LIFT: i32 = 32;
 const LIFT_BY_SLOPE: f32 = 0.02;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub(super) enum Step {
-    /// Writes the glass's depth.
-    Seal,
-    /// Raises the stencil where the glass is the nearest.
-    Enter,
+pub(super) enum MirrorPipelineKey {
+    /// Writes the mirror's depth.
+    WriteDepth,
+    /// Raises the stencil where the mirror is the nearest.
+    IncrementStencil,
     /// Empties the depth buffer within the scissor rectangle.
-    Clear,
-    /// Paints what nothing has been drawn over, by the depth of recursion.
-    Flood {
+    ClearDepth,
+    /// Fills what nothing has been drawn over with a colour that tells the number of bounces.
+    DebugFill {
         bounces: u32,
     },
-    /// Lowers the stencil, writes the glass's depth, and tints what lies within.
-    Leave {
+    /// Lowers the stencil, writes the mirror's depth, and tints what lies within.
+    DecrementStencil {
         tints: bool,
     },
-    /// Blends a canvas over the glass. With the entity's derived material it takes that layout.
-    Pane {
+    /// Blends a reflection texture over the mirror. `material` is the layout of the mirror's derived material.
+    Composite {
         is_opaque: bool,
         defs: Vec<ShaderDefVal>,
         material: Option<BindGroupLayoutDescriptor>,
@@ -56,6 +56,19 @@ pub(super) struct Attachments {
     pub samples: u32,
 }
 
+impl Attachments {
+    pub const SHADOW_MAP: Self = Self { color: None, depth: Depth::Bevys, samples: 1 };
+}
+
+/// The composite of a mirror that has no derived material.
+pub(super) fn plain_composite(is_opaque: bool, is_masked: bool) -> MirrorPipelineKey {
+    MirrorPipelineKey::Composite {
+        is_opaque,
+        defs: is_masked.then(|| "MIRROR_MASK".into()).into_iter().collect(),
+        material: None,
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Depth {
     None,
@@ -64,54 +77,43 @@ pub(super) enum Depth {
 }
 
 #[derive(Resource)]
-pub(super) struct GlassPipelines {
+pub(super) struct MirrorPipelines {
     pub depth_stencil_format: TextureFormat,
     pub view_layout: BindGroupLayoutDescriptor,
-    pub pane_layout: BindGroupLayoutDescriptor,
+    pub composite_layout: BindGroupLayoutDescriptor,
     pub blur_layout: BindGroupLayoutDescriptor,
-    shape_shader: Handle<Shader>,
-    pane_shader: Handle<Shader>,
+    stencil_shader: Handle<Shader>,
+    composite_shader: Handle<Shader>,
     blur_shader: Handle<Shader>,
 }
 
-impl FromWorld for GlassPipelines {
+impl FromWorld for MirrorPipelines {
     fn from_world(world: &mut World) -> Self {
-        let is_precise =
-            world.resource::<RenderDevice>().features().contains(WgpuFeatures::DEPTH32FLOAT_STENCIL8);
         let image = texture_2d(TextureSampleType::Float { filterable: true });
         let filter = sampler(SamplerBindingType::Filtering);
         // The numbers are those of `bevy_pbr::mesh_view_bindings`.
         let view = ((0, uniform_buffer::<ViewUniform>(true)), (11, uniform_buffer::<GlobalsUniform>(false)));
         let view = BindGroupLayoutEntries::with_indices(ShaderStages::VERTEX_FRAGMENT, view);
-        let pane = BindGroupLayoutEntries::sequential(ShaderStages::FRAGMENT, (image, filter, image, filter));
+        let composite =
+            BindGroupLayoutEntries::sequential(ShaderStages::FRAGMENT, (image, filter, image, filter));
         let blur = BindGroupLayoutEntries::single(ShaderStages::FRAGMENT, image);
         Self {
-            depth_stencil_format: match is_precise {
-                true => TextureFormat::Depth32FloatStencil8,
-                false => TextureFormat::Depth24PlusStencil8,
-            },
+            depth_stencil_format: depth_stencil_format(world),
             view_layout: BindGroupLayoutDescriptor::new("mirror_view", &view),
-            pane_layout: BindGroupLayoutDescriptor::new("mirror_pane", &pane),
+            composite_layout: BindGroupLayoutDescriptor::new("mirror_composite", &composite),
             blur_layout: BindGroupLayoutDescriptor::new("mirror_blur", &blur),
-            shape_shader: load_embedded_asset!(world, "shape.wgsl"),
-            pane_shader: load_embedded_asset!(world, "pane.wgsl"),
+            stencil_shader: load_embedded_asset!(world, "stencil.wgsl"),
+            composite_shader: load_embedded_asset!(world, "composite.wgsl"),
             blur_shader: load_embedded_asset!(world, "blur.wgsl"),
         }
     }
 }
 
-/// Passes where the stencil equals the reference.
-pub(super) fn stencil_equal(pass_op: StencilOperation) -> StencilState {
-    let face = StencilFaceState { compare: CompareFunction::Equal, pass_op, ..StencilFaceState::IGNORE };
-    let write_mask = if pass_op == StencilOperation::Keep { 0 } else { 0xff };
-    StencilState { front: face, back: face, read_mask: 0xff, write_mask }
-}
+impl SpecializedRenderPipeline for MirrorPipelines {
+    /// The number is the depth bias of the mirror's own material.
+    type Key = (MirrorPipelineKey, Attachments, i32);
 
-impl SpecializedRenderPipeline for GlassPipelines {
-    /// The last is the depth bias of the glass's own material.
-    type Key = (Step, Attachments, i32);
-
-    fn specialize(&self, (step, attachments, material_bias): Self::Key) -> RenderPipelineDescriptor {
+    fn specialize(&self, (key, attachments, material_bias): Self::Key) -> RenderPipelineDescriptor {
         let instances = VertexBufferLayout::from_vertex_formats(
             VertexStepMode::Instance,
             [VertexFormat::Float32x4; INSTANCE_ROWS],
@@ -122,36 +124,38 @@ impl SpecializedRenderPipeline for GlassPipelines {
         );
         let mut buffers = vec![instances, vertices.offset_locations_by(INSTANCE_ROWS as u32)];
         let mut layout = vec![self.view_layout.clone()];
-        let (mut shader, mut shader_defs, mut blend) = (&self.shape_shader, Vec::new(), None);
-        match &step {
-            Step::Seal | Step::Enter | Step::Leave { tints: false } => {}
-            Step::Clear => {
-                (buffers, layout, shader_defs) = (Vec::new(), Vec::new(), vec!["EVERYWHERE".into()])
+        let (mut shader, mut shader_defs, mut blend) = (&self.stencil_shader, Vec::new(), None);
+        match &key {
+            MirrorPipelineKey::WriteDepth
+            | MirrorPipelineKey::IncrementStencil
+            | MirrorPipelineKey::DecrementStencil { tints: false } => {}
+            MirrorPipelineKey::ClearDepth => {
+                (buffers, layout, shader_defs) = (Vec::new(), Vec::new(), vec!["FULLSCREEN".into()])
             }
-            Step::Flood { bounces } => {
+            MirrorPipelineKey::DebugFill { bounces } => {
                 (buffers, layout, blend) = (Vec::new(), Vec::new(), Some(BlendState::REPLACE));
-                shader_defs = vec!["EVERYWHERE".into(), ShaderDefVal::UInt("BOUNCES".into(), *bounces)];
+                shader_defs = vec!["FULLSCREEN".into(), ShaderDefVal::UInt("BOUNCES".into(), *bounces)];
             }
-            Step::Leave { tints: true } => {
+            MirrorPipelineKey::DecrementStencil { tints: true } => {
                 let color = BlendComponent { src_factor: BlendFactor::Dst, ..BlendComponent::REPLACE };
                 blend = Some(BlendState { color, alpha: color });
             }
-            Step::Pane { defs, material, .. } => {
-                layout.extend([self.pane_layout.clone()].into_iter().chain(material.clone()));
-                (shader, shader_defs) = (&self.pane_shader, defs.clone());
+            MirrorPipelineKey::Composite { defs, material, .. } => {
+                layout.extend([self.composite_layout.clone()].into_iter().chain(material.clone()));
+                (shader, shader_defs) = (&self.composite_shader, defs.clone());
                 shader_defs.push(ShaderDefVal::UInt("MATERIAL_BIND_GROUP".into(), 2));
                 blend = Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING);
             }
-            Step::Blur { vertical } => {
+            MirrorPipelineKey::Blur { vertical } => {
                 buffers.pop();
                 (shader, layout) = (&self.blur_shader, vec![self.blur_layout.clone()]);
                 shader_defs.extend(vertical.then(|| "VERTICAL".into()));
             }
         }
-        let paints = blend.is_some() || matches!(step, Step::Blur { .. });
+        let paints = blend.is_some() || matches!(key, MirrorPipelineKey::Blur { .. });
         let write_mask = if paints { ColorWrites::ALL } else { ColorWrites::empty() };
         RenderPipelineDescriptor {
-            label: Some("mirror_glass".into()),
+            label: Some("mirror_face".into()),
             layout,
             fragment: attachments.color.map(|format| FragmentState {
                 shader: shader.clone(),
@@ -160,22 +164,35 @@ impl SpecializedRenderPipeline for GlassPipelines {
                 ..default()
             }),
             vertex: VertexState { shader: shader.clone(), shader_defs, buffers, ..default() },
-            depth_stencil: self.depth_stencil(&step, attachments.depth, material_bias),
+            depth_stencil: self.depth_stencil(&key, attachments.depth, material_bias),
             multisample: MultisampleState { count: attachments.samples, ..default() },
             ..default()
         }
     }
 }
 
-impl GlassPipelines {
-    fn depth_stencil(&self, step: &Step, depth: Depth, material_bias: i32) -> Option<DepthStencilState> {
-        let (compare, writes, stencil) = match *step {
-            Step::Seal => (CompareFunction::GreaterEqual, true, StencilOperation::Keep),
-            Step::Flood { .. } => (CompareFunction::GreaterEqual, false, StencilOperation::Keep),
-            Step::Enter => (CompareFunction::GreaterEqual, false, StencilOperation::IncrementClamp),
-            Step::Clear | Step::Blur { .. } => (CompareFunction::Always, true, StencilOperation::Keep),
-            Step::Leave { .. } => (CompareFunction::Always, true, StencilOperation::DecrementClamp),
-            Step::Pane { is_opaque, .. } => {
+impl MirrorPipelines {
+    fn depth_stencil(
+        &self,
+        key: &MirrorPipelineKey,
+        depth: Depth,
+        material_bias: i32,
+    ) -> Option<DepthStencilState> {
+        let (compare, writes, stencil) = match *key {
+            MirrorPipelineKey::WriteDepth => (CompareFunction::GreaterEqual, true, StencilOperation::Keep),
+            MirrorPipelineKey::DebugFill { .. } => {
+                (CompareFunction::GreaterEqual, false, StencilOperation::Keep)
+            }
+            MirrorPipelineKey::IncrementStencil => {
+                (CompareFunction::GreaterEqual, false, StencilOperation::IncrementClamp)
+            }
+            MirrorPipelineKey::ClearDepth | MirrorPipelineKey::Blur { .. } => {
+                (CompareFunction::Always, true, StencilOperation::Keep)
+            }
+            MirrorPipelineKey::DecrementStencil { .. } => {
+                (CompareFunction::Always, true, StencilOperation::DecrementClamp)
+            }
+            MirrorPipelineKey::Composite { is_opaque, .. } => {
                 (CompareFunction::GreaterEqual, is_opaque, StencilOperation::Keep)
             }
         };
@@ -194,25 +211,33 @@ impl GlassPipelines {
             depth_write_enabled: Some(writes),
             depth_compare: Some(compare),
             stencil,
-            bias: if matches!(step, Step::Clear | Step::Flood { .. }) { default() } else { lift },
+            bias: if matches!(key, MirrorPipelineKey::ClearDepth | MirrorPipelineKey::DebugFill { .. }) {
+                default()
+            } else {
+                lift
+            },
         })
     }
 }
 
 #[derive(SystemParam)]
 pub(super) struct Pipelines<'w> {
-    pub glass: Res<'w, GlassPipelines>,
+    pub mirror: Res<'w, MirrorPipelines>,
     pub cache: ResMut<'w, PipelineCache>,
-    specialized: ResMut<'w, SpecializedRenderPipelines<GlassPipelines>>,
+    specialized: ResMut<'w, SpecializedRenderPipelines<MirrorPipelines>>,
 }
 
 impl Pipelines<'_> {
+    pub fn is_ready(&self, id: CachedRenderPipelineId) -> bool {
+        self.cache.get_render_pipeline(id).is_some()
+    }
+
     pub fn get(
         &mut self,
-        step: Step,
+        key: MirrorPipelineKey,
         attachments: Attachments,
         material_bias: i32,
     ) -> CachedRenderPipelineId {
-        self.specialized.specialize(&self.cache, &self.glass, (step, attachments, material_bias))
+        self.specialized.specialize(&self.cache, &self.mirror, (key, attachments, material_bias))
     }
 }

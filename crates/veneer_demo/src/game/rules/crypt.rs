@@ -20,8 +20,8 @@ pub struct Crypt {
 }
 
 impl Crypt {
-    pub fn new(dice: &mut fastrand::Rng) -> Self {
-        Self { has_lamp: false, inscription: [(); 3].map(|()| dice.usize(1..SIGNS)), dials: [0; 3] }
+    pub fn new(random_for: &mut fastrand::Rng) -> Self {
+        Self { has_lamp: false, inscription: [(); 3].map(|()| random_for.usize(1..SIGNS)), dials: [0; 3] }
     }
 }
 

@@ -18,12 +18,12 @@ pub struct Garden {
     pub rung: usize,
     /// How often each bell has been rung, rightly or not.
     pub strokes: [u32; 4],
-    dice: fastrand::Rng,
+    random_for: fastrand::Rng,
 }
 
 impl Garden {
-    pub fn new(mut dice: fastrand::Rng) -> Self {
-        Self { flower: dice.usize(..BELLS.len()), rung: 0, strokes: [0; 4], dice }
+    pub fn new(mut random_for: fastrand::Rng) -> Self {
+        Self { flower: random_for.usize(..BELLS.len()), rung: 0, strokes: [0; 4], random_for }
     }
 }
 
@@ -55,6 +55,6 @@ impl Puzzle for Garden {
     fn handle(&mut self, bell: usize, _: Hand) {
         self.strokes[bell] += 1;
         self.rung = if bell == self.flower { self.rung + 1 } else { 0 };
-        self.flower = (self.flower + self.dice.usize(1..BELLS.len())) % BELLS.len();
+        self.flower = (self.flower + self.random_for.usize(1..BELLS.len())) % BELLS.len();
     }
 }

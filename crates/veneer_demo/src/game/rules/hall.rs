@@ -17,8 +17,8 @@ pub const GLASS: f32 = HALF.x - 0.06;
 const LEEWAY: f32 = 0.45;
 
 /// Whether the pane on this side and in this bay is an empty frame, which has glass only in a reflection.
-pub fn is_phantom(side: f32, bay: f32) -> bool {
-    side > 0.0 && bay == 0.0
+pub fn is_phantom(side: f32, exhibit: f32) -> bool {
+    side > 0.0 && exhibit == 0.0
 }
 
 #[derive(Clone, Debug, Default)]
@@ -52,8 +52,9 @@ impl Puzzle for Hall {
         for bounce in 0..4 {
             let side = gaze.direction.x.signum();
             let hit = gaze.get_point((side * GLASS - gaze.origin.x) / gaze.direction.x);
-            let is_in =
-                |bay: &f32| Rect::from_center_size(Vec2::new(*bay, PANE_LEVEL), PANE).contains(hit.zy());
+            let is_in = |exhibit: &f32| {
+                Rect::from_center_size(Vec2::new(*exhibit, PANE_LEVEL), PANE).contains(hit.zy())
+            };
             let is_phantom = is_phantom(side, BAYS.into_iter().find(is_in)?);
             if is_phantom && bounce == 0 {
                 return None;

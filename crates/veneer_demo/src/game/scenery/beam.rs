@@ -6,48 +6,48 @@ use bevy::light::NotShadowCaster;
 
 use super::{palace::*, *};
 use crate::{
-    bay::{ball, brass, glossy, turned},
+    exhibit_builder::{ball, brass, glossy, turned},
     game::rules::{Puzzle, beam::*},
 };
 
 const LIGHT: u32 = 0x7fe8ff;
 
-pub fn furnish(bay: &mut Bay) {
+pub fn spawn_props(builder: &mut ExhibitBuilder) {
     let polish = mirror().with_reflectivity(0.12).with_fresnel(1.0);
-    floor(bay, StandardMaterial { reflectance: 0.0, ..default() }, (tiles(0x141c34, 0x56648a), polish));
-    panel_side_walls(bay);
-    chandelier(bay, -3.0, 240_000.0);
-    chandelier(bay, 3.0, 240_000.0);
+    floor(builder, StandardMaterial { reflectance: 0.0, ..default() }, (tiles(0x141c34, 0x56648a), polish));
+    panel_side_walls(builder);
+    chandelier(builder, -3.0, 240_000.0);
+    chandelier(builder, 3.0, 240_000.0);
 
     for (post, place) in POSTS.into_iter().enumerate() {
-        bay.plinth("", at(place.x, LEVEL - RADIUS - 0.05, place.y), 0.24);
+        builder.plinth("", at(place.x, LEVEL - RADIUS - 0.05, place.y), 0.24);
         let facing = gliding(move |game| {
             turned(at(place.x, LEVEL, place.y), FRAC_PI_2 - game.beam.normal(post).to_angle())
         });
         let glass = Circle::new(RADIUS).mesh().resolution(40);
         let silver = StandardMaterial { cull_mode: None, double_sided: true, ..art::color(0x8894a4).into() };
-        let root = bay.put("Turning mirror", glass, silver, (mirror().with_two_sided(true), facing));
-        Bay { world: bay.world, root }.put("Rim", hoop(RADIUS + 0.02, 0.04), brass(), ());
+        let root = builder.put("Turning mirror", glass, silver, (mirror().with_two_sided(true), facing));
+        ExhibitBuilder { world: builder.world, root }.put("Rim", hoop(RADIUS + 0.02, 0.04), brass(), ());
     }
 
     for (name, end) in [("Lantern", LANTERN), ("Lock", LOCK)] {
         let place = on_wall(end.x.signum(), LEVEL, end.y);
         for radius in [0.2, 0.34, 0.48] {
-            bay.put(name, hoop(radius, 0.04), brass(), place * at(0.0, 0.0, 0.25 - radius / 2.0));
+            builder.put(name, hoop(radius, 0.04), brass(), place * at(0.0, 0.0, 0.25 - radius / 2.0));
         }
-        bay.put("Crystal", ball(0.17), glossy(art::color(0x2a7f96)), place * at(0.0, 0.0, 0.1));
+        builder.put("Crystal", ball(0.17), glossy(art::color(0x2a7f96)), place * at(0.0, 0.0, 0.1));
         let is_lit = shown(move |game| end == LANTERN || game.beam.is_solved());
         let root =
-            bay.put("Lit crystal", ball(0.18), glowing(LIGHT, 10.0), (is_lit, place * at(0.0, 0.0, 0.1)));
+            builder.put("Lit crystal", ball(0.18), glowing(LIGHT, 10.0), (is_lit, place * at(0.0, 0.0, 0.1)));
         let halo = PointLight { intensity: 25_000.0, color: art::color(LIGHT), range: 5.0, ..default() };
-        Bay { world: bay.world, root }.spawn("Halo", (halo, at(0.0, 0.0, 0.7)));
+        ExhibitBuilder { world: builder.world, root }.spawn("Halo", (halo, at(0.0, 0.0, 0.7)));
     }
 
     let across = art::cut_out(64, 1, |st| {
         (Vec3::ONE, (0.004 / (0.003 + (st.x - 0.5).powi(2)) - 0.016).max(0.0).powi(2))
     });
     let light = StandardMaterial {
-        base_color_texture: Some(bay.add(across)),
+        base_color_texture: Some(builder.add(across)),
         alpha_mode: AlphaMode::Add,
         ..glowing(LIGHT, 5.0)
     };
@@ -60,7 +60,7 @@ pub fn furnish(bay: &mut Bay) {
                 .with_scale(Vec3::new(1.0, from.distance(to), 1.0))
         });
         let exists = shown(move |game| leg + 1 < game.beam.path().len());
-        bay.put(
+        builder.put(
             "Beam",
             Rectangle::new(0.3, 1.0),
             light.clone(),

@@ -3,7 +3,7 @@
 use super::{palace::*, *};
 use crate::{
     art::signs::COLORS,
-    bay::glossy,
+    exhibit_builder::glossy,
     game::rules::{floor::HALF, hall::*},
     motion::Circles,
 };
@@ -11,15 +11,15 @@ use crate::{
 /// The render layer of what only the phantom mirror shows.
 const TWICE_REFLECTED: usize = 2;
 
-pub fn furnish(bay: &mut Bay) {
-    floor(bay, glossy(Color::WHITE), tiles(0x1a2238, IVORY));
+pub fn spawn_props(builder: &mut ExhibitBuilder) {
+    floor(builder, glossy(Color::WHITE), tiles(0x1a2238, IVORY));
     for z in BAYS {
-        chandelier(bay, z, 380_000.0);
+        chandelier(builder, z, 380_000.0);
         for side in [-1.0, 1.0] {
             let place = on_wall(side, PANE_LEVEL, z) * at(0.0, 0.0, HALF.x - GLASS);
-            bay.frame(PANE, place);
+            builder.frame(PANE, place);
             let silvered = mirror().with_tint(art::color(0xeaf2f4));
-            let glass = bay.put(
+            let glass = builder.put(
                 "Mirror",
                 Rectangle::from_size(PANE),
                 art::color(0x1c2638),
@@ -28,7 +28,7 @@ pub fn furnish(bay: &mut Bay) {
             if is_phantom(side, z) {
                 let deeper =
                     silvered.with_layers(RenderLayers::from_layers(&[0, REFLECTED, TWICE_REFLECTED]));
-                bay.world.entity_mut(glass).insert((
+                builder.world.entity_mut(glass).insert((
                     Name::new("Phantom mirror"),
                     deeper,
                     RenderLayers::layer(REFLECTED),
@@ -45,11 +45,16 @@ pub fn furnish(bay: &mut Bay) {
         let is_there = shown(move |game| !game.hall.taken[gem]);
         let spin = Circles { about: None, radians_per_second: 1.0 };
         let facets = cut.with_duplicated_vertices().with_computed_flat_normals();
-        bay.put("Gem", facets, stone, (layer, is_there, spin, Transform::from_translation(place)));
+        builder.put("Gem", facets, stone, (layer, is_there, spin, Transform::from_translation(place)));
 
         let socket = at(0.6 * (gem as f32 - 1.0), 3.95, 0.05 - HALF.y);
-        bay.put("Socket", hoop(0.18, 0.025), crate::bay::brass(), socket);
+        builder.put("Socket", hoop(0.18, 0.025), crate::exhibit_builder::brass(), socket);
         let light = glowing(COLORS[[0, 3, 1][gem]], 6.0);
-        bay.put("Set gem", crate::bay::ball(0.15), light, (shown(move |game| game.hall.taken[gem]), socket));
+        builder.put(
+            "Set gem",
+            crate::exhibit_builder::ball(0.15),
+            light,
+            (shown(move |game| game.hall.taken[gem]), socket),
+        );
     }
 }

@@ -7,7 +7,7 @@ use bevy_veneer::{Ramp, meshes::Revolution};
 
 use super::*;
 use crate::{
-    bay::{ball, brass, glossy, matte, turned},
+    exhibit_builder::{ball, brass, glossy, matte, turned},
     game::rules::floor::{HALF, HALF_DOOR, WALL},
 };
 
@@ -42,8 +42,8 @@ pub fn on_wall(side: f32, y: f32, z: f32) -> Transform {
     turned(at(side * HALF.x, y, z), -side * FRAC_PI_2)
 }
 
-pub fn floor(bay: &mut Bay, material: StandardMaterial, parts: impl Bundle) {
-    bay.put("Floor", Plane3d::new(Vec3::Y, HALF + WALL), material, parts);
+pub fn floor(builder: &mut ExhibitBuilder, material: StandardMaterial, parts: impl Bundle) {
+    builder.put("Floor", Plane3d::new(Vec3::Y, HALF + WALL), material, parts);
 }
 
 /// Squares of two marbles, set on their corners.
@@ -55,63 +55,69 @@ pub fn tiles(dark: u32, light: u32) -> TextureLayers {
     layers
 }
 
-pub fn chandelier(bay: &mut Bay, z: f32, lumens: f32) {
+pub fn chandelier(builder: &mut ExhibitBuilder, z: f32, lumens: f32) {
     let place = at(0.0, HEIGHT - 1.15, z);
-    bay.put("Chandelier", hoop(0.6, 0.025), brass(), place.looking_to(Vec3::Y, Vec3::Z));
+    builder.put("Chandelier", hoop(0.6, 0.025), brass(), place.looking_to(Vec3::Y, Vec3::Z));
     for arm in (0..8).map(|index| turned(place, index as f32 * TAU / 8.0)) {
-        bay.put(
+        builder.put(
             "Flame",
             Sphere::new(0.055).mesh().uv(10, 6),
             glowing(0xffd9a0, 14.0),
             arm * at(0.6, 0.09, 0.0),
         );
         let chain = at(0.3, 0.575, 0.0).with_rotation(Quat::from_rotation_z(0.48));
-        bay.put("Chain", Cuboid::new(0.012, 1.3, 0.012), brass(), arm * chain);
+        builder.put("Chain", Cuboid::new(0.012, 1.3, 0.012), brass(), arm * chain);
     }
     let light =
         PointLight { intensity: lumens, color: art::color(0xffe0b8), range: 13.0, radius: 0.3, ..default() };
-    bay.spawn("Candlelight", (light, place * at(0.0, -0.35, 0.0)));
+    builder.spawn("Candlelight", (light, place * at(0.0, -0.35, 0.0)));
 }
 
-pub fn candle(bay: &mut Bay, foot: Transform) {
-    bay.put(
+pub fn candle(builder: &mut ExhibitBuilder, foot: Transform) {
+    builder.put(
         "Candle",
         Cylinder::new(0.025, 0.24),
         glowing(IVORY, 0.7),
         (NotShadowCaster, foot * at(0.0, 0.12, 0.0)),
     );
     let tip = foot * at(0.0, 0.29, 0.0).with_scale(Vec3::new(1.0, 1.8, 1.0));
-    bay.put("Flame", Sphere::new(0.026).mesh().uv(10, 6), glowing(0xffc880, 16.0), (NotShadowCaster, tip));
+    builder.put(
+        "Flame",
+        Sphere::new(0.026).mesh().uv(10, 6),
+        glowing(0xffc880, 16.0),
+        (NotShadowCaster, tip),
+    );
 }
 
 /// Three candles in a brass oval, on a wall that faces +Z.
-pub fn sconce(bay: &mut Bay, place: Transform) {
+pub fn sconce(builder: &mut ExhibitBuilder, place: Transform) {
     let oval = place * at(0.0, 0.1, 0.03).with_scale(Vec3::new(0.6, 1.0, 1.0));
-    bay.put("Sconce", hoop(0.45, 0.035), brass(), oval);
-    bay.put("Arm", hoop(0.2, 0.018), brass(), place * at(0.0, -0.12, 0.16).looking_to(Vec3::Y, Vec3::Z));
+    builder.put("Sconce", hoop(0.45, 0.035), brass(), oval);
+    builder.put("Arm", hoop(0.2, 0.018), brass(), place * at(0.0, -0.12, 0.16).looking_to(Vec3::Y, Vec3::Z));
     for (x, z) in [(-0.19, 0.22), (0.0, 0.36), (0.19, 0.22)] {
-        candle(bay, place * at(x, -0.12, z));
+        candle(builder, place * at(x, -0.12, z));
     }
     let light = PointLight { intensity: 26_000.0, color: art::color(0xffc890), range: 3.5, ..default() };
-    bay.spawn("Candlelight", (light, place * at(0.0, 0.15, 0.6)));
+    builder.spawn("Candlelight", (light, place * at(0.0, 0.15, 0.6)));
 }
 
-pub fn enclose(bay: &mut Bay, room: Room) {
+pub fn enclose(builder: &mut ExhibitBuilder, room: Room) {
     let is_rough = matches!(room, Room::Crypt | Room::Garden);
-    let walls = bay.spawn("Walls", Transform::IDENTITY);
+    let walls = builder.spawn("Walls", Transform::IDENTITY);
     let material = if is_rough {
-        let [colors, heights] = art::stone::paving().map(|image| bay.add(image));
-        bay.world
+        let [colors, heights] = art::stone::paving().map(|image| builder.add(image));
+        builder
+            .world
             .entity_mut(walls)
             .insert((TexGen::triplanar(2.4), BumpMap::height(heights).with_strength(0.012)));
         matte(colors)
     } else {
-        bay.world.entity_mut(walls).insert(TexGen::triplanar(0.62).in_space(Space::World));
-        StandardMaterial { perceptual_roughness: 0.6, ..bay.add(art::signs::wallpaper()).into() }
+        builder.world.entity_mut(walls).insert(TexGen::triplanar(0.62).in_space(Space::World));
+        StandardMaterial { perceptual_roughness: 0.6, ..builder.add(art::signs::wallpaper()).into() }
     };
     let height = if room == Room::Garden { 1.0 } else { HEIGHT };
     let wing = HALF.x + WALL - HALF_DOOR;
-    let masonry = &mut Bay { world: bay.world, root: walls };
+    let masonry = &mut ExhibitBuilder { world: builder.world, root: walls };
     for side in [-1.0, 1.0] {
         let place = at(side * (HALF.x + WALL / 2.0), height / 2.0, 0.0);
         masonry.put("Wall", Cuboid::new(WALL, height, 2.0 * HALF.y), material.clone(), place);
@@ -134,45 +140,50 @@ pub fn enclose(bay: &mut Bay, room: Room) {
         masonry.put("Ceiling", Cuboid::from_size(size), material, at(0.0, HEIGHT + WALL / 2.0, 0.0));
     }
     if !is_rough {
-        mouldings(bay);
+        mouldings(builder);
         for (x, end) in [(-3.0, -1.0), (3.0, -1.0), (-3.0, 1.0), (3.0, 1.0)] {
-            sconce(bay, at(x, 2.5, end * HALF.y).looking_to(Vec3::Z * end, Vec3::Y));
+            sconce(builder, at(x, 2.5, end * HALF.y).looking_to(Vec3::Z * end, Vec3::Y));
         }
     }
-    door(bay, room, -1.0, is_rough, move |game| game.is_open(room));
+    door(builder, room, -1.0, is_rough, move |game| game.is_open(room));
     if room == Room::Hall {
-        door(bay, room, 1.0, false, |_| false);
+        door(builder, room, 1.0, false, |_| false);
     }
 }
 
-fn mouldings(bay: &mut Bay) {
+fn mouldings(builder: &mut ExhibitBuilder) {
     let ivory = StandardMaterial { perceptual_roughness: 0.5, ..art::color(IVORY).into() };
     for z in [-6.65, -2.2, 2.2, 6.65] {
-        bay.put("Rib", Cuboid::new(2.0 * HALF.x, 0.22, 0.4), ivory.clone(), at(0.0, HEIGHT - 0.11, z));
+        builder.put("Rib", Cuboid::new(2.0 * HALF.x, 0.22, 0.4), ivory.clone(), at(0.0, HEIGHT - 0.11, z));
         for side in [-1.0, 1.0] {
-            bay.put(
+            builder.put(
                 "Pilaster",
                 Cuboid::new(0.46, HEIGHT, 0.24),
                 ivory.clone(),
                 on_wall(side, HEIGHT / 2.0, z),
             );
             for y in [0.42, HEIGHT - 0.62] {
-                bay.put("Capital", Cuboid::new(0.56, 0.14, 0.34), brass(), on_wall(side, y, z));
+                builder.put("Capital", Cuboid::new(0.56, 0.14, 0.34), brass(), on_wall(side, y, z));
             }
         }
     }
     for side in [-1.0, 1.0] {
         for (y, height) in [(0.16, 0.32), (HEIGHT - 0.36, 0.3)] {
-            bay.put("Cornice", Cuboid::new(2.0 * HALF.y, height, 0.3), ivory.clone(), on_wall(side, y, 0.0));
+            builder.put(
+                "Cornice",
+                Cuboid::new(2.0 * HALF.y, height, 0.3),
+                ivory.clone(),
+                on_wall(side, y, 0.0),
+            );
         }
         let end = at(0.0, 0.0, side * HALF.y);
-        bay.put(
+        builder.put(
             "Cornice",
             Cuboid::new(2.0 * HALF.x, 0.3, 0.28),
             ivory.clone(),
             end * at(0.0, HEIGHT - 0.36, 0.0),
         );
-        bay.put(
+        builder.put(
             "Architrave",
             Cuboid::new(2.9, 0.34, 0.24),
             ivory.clone(),
@@ -180,9 +191,14 @@ fn mouldings(bay: &mut Bay) {
         );
         for x in [-1.14_f32, 1.14] {
             let middle = x.signum() * HALF.x.midpoint(1.29);
-            bay.put("Dado", Cuboid::new(HALF.x - 1.29, 0.9, 0.1), ivory.clone(), end * at(middle, 0.45, 0.0));
-            bay.put("Rail", Cuboid::new(HALF.x - 1.29, 0.07, 0.16), brass(), end * at(middle, 0.93, 0.0));
-            bay.put(
+            builder.put(
+                "Dado",
+                Cuboid::new(HALF.x - 1.29, 0.9, 0.1),
+                ivory.clone(),
+                end * at(middle, 0.45, 0.0),
+            );
+            builder.put("Rail", Cuboid::new(HALF.x - 1.29, 0.07, 0.16), brass(), end * at(middle, 0.93, 0.0));
+            builder.put(
                 "Jamb",
                 Cuboid::new(0.3, DOOR_HEIGHT, 0.16),
                 ivory.clone(),
@@ -193,17 +209,17 @@ fn mouldings(bay: &mut Bay) {
 }
 
 /// For side walls that hold no mirrors.
-pub fn panel_side_walls(bay: &mut Bay) {
+pub fn panel_side_walls(builder: &mut ExhibitBuilder) {
     for side in [-1.0, 1.0] {
-        bay.put("Dado", Cuboid::new(2.0 * HALF.y, 0.9, 0.1), art::color(IVORY), on_wall(side, 0.45, 0.0));
-        bay.put("Rail", Cuboid::new(2.0 * HALF.y, 0.07, 0.16), brass(), on_wall(side, 0.93, 0.0));
-        sconce(bay, on_wall(side, 2.5, 0.0));
+        builder.put("Dado", Cuboid::new(2.0 * HALF.y, 0.9, 0.1), art::color(IVORY), on_wall(side, 0.45, 0.0));
+        builder.put("Rail", Cuboid::new(2.0 * HALF.y, 0.07, 0.16), brass(), on_wall(side, 0.93, 0.0));
+        sconce(builder, on_wall(side, 2.5, 0.0));
     }
 }
 
 /// It sinks into the floor.
 fn door(
-    bay: &mut Bay,
+    builder: &mut ExhibitBuilder,
     room: Room,
     end: f32,
     is_gate: bool,
@@ -212,8 +228,8 @@ fn door(
     let size = Vec2::new(2.0 * HALF_DOOR, if room == Room::Garden { 2.2 } else { DOOR_HEIGHT });
     let place =
         gliding(move |game| at(0.0, size.y * if is_open(game) { -0.52 } else { 0.5 }, end * (HALF.y + 0.12)));
-    let door = bay.spawn("Door", place);
-    let door = &mut Bay { world: bay.world, root: door };
+    let door = builder.spawn("Door", place);
+    let door = &mut ExhibitBuilder { world: builder.world, root: door };
     let diamonds = TexGen::planar(Vec4::new(1.0, 0.7, 0.0, 0.0), Vec4::new(-1.0, 0.7, 0.0, 0.0));
     let bars = Lattice::new(Vec2::splat(2.0), Vec2::splat(0.16)).with_coordinates(diamonds);
     door.put("Grille", Rectangle::from_size(size), brass(), (bars, at(0.0, 0.0, -end * 0.05)));
@@ -224,21 +240,26 @@ fn door(
 }
 
 /// A figure in a red cloak, whom only mirrors show.
-pub fn dress_player(bay: &mut Bay) {
+pub fn add_player_body(builder: &mut ExhibitBuilder) {
     let outline =
         [(0.0, 1.48), (0.1, 1.46), (0.23, 1.36), (0.25, 1.1), (0.27, 0.6), (0.36, 0.02), (0.0, 0.02)];
     let (cloak, unseen) = (matte(art::color(0xa3202a)), (RenderLayers::layer(REFLECTED), NotShadowCaster));
     let body = Revolution::new(outline.map(Vec2::from)).with_segments(24);
-    bay.put("Cloak", body, cloak.clone(), (unseen.clone(), Transform::from_scale(Vec3::new(1.0, 1.0, 0.75))));
-    bay.put(
+    builder.put(
+        "Cloak",
+        body,
+        cloak.clone(),
+        (unseen.clone(), Transform::from_scale(Vec3::new(1.0, 1.0, 0.75))),
+    );
+    builder.put(
         "Hood",
         ball(0.17),
         cloak,
         (unseen.clone(), at(0.0, 1.6, 0.03).with_scale(Vec3::new(1.0, 1.15, 1.0))),
     );
     let oval = at(0.0, 1.59, -0.07).with_scale(Vec3::new(1.0, 1.25, 0.9));
-    bay.put("Mask", ball(0.105), glossy(art::color(IVORY)), (unseen.clone(), oval));
+    builder.put("Mask", ball(0.105), glossy(art::color(IVORY)), (unseen.clone(), oval));
     for x in [-0.04, 0.04] {
-        bay.put("Eye", ball(0.018), Color::BLACK, (unseen.clone(), at(x, 1.61, -0.15)));
+        builder.put("Eye", ball(0.018), Color::BLACK, (unseen.clone(), at(x, 1.61, -0.15)));
     }
 }

@@ -1,0 +1,49 @@
+//! All that depends on how Bevy 0.19 behaves beyond its documented API. It is the checklist for a new Bevy.
+//!
+//! Each file opens with what it assumes, and names the tests that fail when that stops being true.
+
+mod binding_counts;
+mod compilation;
+mod deferred_fallback;
+pub(crate) mod internal_camera;
+mod manual_materials;
+mod msaa_writeback;
+mod pipeline_requests;
+mod reflected_views;
+mod shader_patches;
+mod shadow_cascades;
+mod standard_material;
+mod stencil_pipelines;
+
+use bevy::{prelude::*, render::RenderApp};
+
+pub(crate) use self::{
+    binding_counts::{BindingCount, ViewBindingCounts, ViewBindingUsage},
+    compilation::{PipelineCompilation, is_compiling},
+    manual_materials::{
+        ManualMaterial, MaterialInstances, MaterialRegistry, MaterialSettings, manual_material_id,
+    },
+    pipeline_requests::{MeshLighting, request_mesh_pipelines, request_reflected_pipelines},
+    reflected_views::{ReflectedView, ReflectedViews, ViewGroup, has_reflections, prepare_reflected_views},
+    shadow_cascades::{Cascade, Cascades},
+    standard_material::{MaterialTexture, default_render_method, material_textures},
+    stencil_pipelines::{
+        StencilPipelineVariants, apply_phase_pipelines, depth_stencil_format, restore_phase_pipelines,
+        stencil_equal,
+    },
+};
+
+pub(crate) fn plugin(app: &mut App) {
+    app.add_plugins((
+        binding_counts::plugin,
+        compilation::plugin,
+        internal_camera::plugin,
+        shader_patches::plugin,
+    ));
+    let render_app = app.sub_app_mut(RenderApp);
+    manual_materials::add_to(render_app);
+    reflected_views::add_to(render_app);
+    stencil_pipelines::add_to(render_app);
+    deferred_fallback::add_to(render_app);
+    msaa_writeback::add_to(render_app);
+}

@@ -1,0 +1,96 @@
+//! Running a camera's MSAA writeback before its reflections are drawn.
+//!
+//! Assumes: Bevy starts a multisampled camera that is not its target's first by copying the target into the
+//! samples, under the conditions repeated below. That copy would erase the reflections, which draw earlier.
+//!
+//! Checked by: `a_camera_over_another_keeps_the_picture_beneath`.
+
+use bevy::{
+    camera::MsaaWriteback,
+    core_pipeline::{
+        Core3d, Core3dSystems,
+        blit::{BlitPipeline, BlitPipelineKey},
+    },
+    ecs::entity::EntityHashMap,
+    prelude::*,
+    render::{
+        Render, RenderSystems,
+        camera::ExtractedCamera,
+        render_resource::*,
+        renderer::{CurrentView, RenderContext},
+        view::{ExtractedView, ViewTarget},
+    },
+};
+
+use super::{ReflectedViews, has_reflections};
+
+pub(super) fn add_to(app: &mut SubApp) {
+    app.init_resource::<Writebacks>()
+        .add_systems(Render, queue_msaa_writebacks.run_if(has_reflections).in_set(RenderSystems::Queue))
+        .add_systems(Core3d, draw_msaa_writeback.run_if(has_reflections).before(Core3dSystems::MainPass));
+}
+
+/// The viewer and its pipeline, by the first of its reflected views.
+#[derive(Resource, Default)]
+struct Writebacks(EntityHashMap<(Entity, CachedRenderPipelineId)>);
+
+fn queue_msaa_writebacks(
+    reflected: Res<ReflectedViews>,
+    mut viewers: Query<(&mut ExtractedCamera, &ExtractedView, &Msaa)>,
+    (blit, cache): (Res<BlitPipeline>, Res<PipelineCache>),
+    mut pipelines: ResMut<SpecializedRenderPipelines<BlitPipeline>>,
+    mut writebacks: ResMut<Writebacks>,
+) {
+    writebacks.0.clear();
+    for group in &reflected.0 {
+        let Ok((mut camera, view, msaa)) = viewers.get_mut(group.viewer) else { continue };
+        let follows_another =
+            camera.sorted_camera_index_for_target > 0 || matches!(camera.clear_color, ClearColorConfig::None);
+        let is_due = match std::mem::replace(&mut camera.msaa_writeback, MsaaWriteback::Off) {
+            MsaaWriteback::Off => false,
+            MsaaWriteback::Auto => follows_another,
+            MsaaWriteback::Always => true,
+        };
+        if is_due && *msaa != Msaa::Off {
+            let key = BlitPipelineKey {
+                target_format: view.target_format,
+                samples: msaa.samples(),
+                blend_state: None,
+                source_space: None,
+            };
+            let first = group.views[0].entity;
+            writebacks.0.insert(first, (group.viewer, pipelines.specialize(&cache, &blit, key)));
+        }
+    }
+}
+
+fn draw_msaa_writeback(
+    view: Res<CurrentView>,
+    writebacks: Res<Writebacks>,
+    targets: Query<&ViewTarget>,
+    (blit, cache): (Res<BlitPipeline>, Res<PipelineCache>),
+    mut context: RenderContext,
+) {
+    if let Some(&(viewer, pipeline)) = writebacks.0.get(&view.0)
+        && let Some(pipeline) = cache.get_render_pipeline(pipeline)
+        && let Ok(target) = targets.get(viewer)
+        && let Some(samples) = target.sampled_main_texture_view()
+    {
+        let picture =
+            blit.create_bind_group(context.render_device(), target.post_process_write().source, &cache);
+        let color = RenderPassColorAttachment {
+            view: samples,
+            depth_slice: None,
+            resolve_target: None,
+            ops: default(),
+        };
+        let mut pass = context.begin_tracked_render_pass(RenderPassDescriptor {
+            label: Some("mirror_msaa_writeback"),
+            color_attachments: &[Some(color)],
+            ..default()
+        });
+        pass.set_render_pipeline(pipeline);
+        pass.set_bind_group(0, &picture, &[]);
+        pass.draw(0..3, 0..1);
+    }
+}

@@ -1,0 +1,145 @@
+//! Billboards made from an image: single sprites, and crowds of them.
+
+mod crowd;
+mod instances;
+mod prepare;
+mod sheet;
+mod technique;
+
+use bevy::{image::TextureAtlasPlugin, prelude::*, shader::load_shader_library};
+
+pub use self::{
+    crowd::{BillboardCrowd, CrowdMember},
+    sheet::{Directions, Flipbook},
+};
+use super::Billboard;
+use crate::{
+    reflect::Unit,
+    surface::{add_technique, track_asset},
+};
+
+pub(crate) fn plugin(app: &mut App) {
+    load_shader_library!(app, "sprite/sprite.wgsl");
+    if !app.is_plugin_added::<TextureAtlasPlugin>() {
+        app.add_plugins(TextureAtlasPlugin);
+    }
+    app.add_plugins(prepare::plugin);
+    track_asset::<TextureAtlasLayout>(app);
+    add_technique::<BillboardSprite>(app);
+}
+
+/// A [`Billboard`] that shows an image, or a frame of a sheet. It needs no mesh and no material, and its
+/// width follows from the image once that has loaded.
+///
+/// By default it is unlit and cut out at half alpha. To light or blend it, give the entity a
+/// `MeshMaterial3d<StandardMaterial>`, whose base colour texture the image then stands in for. The
+/// entity's `Mesh3d` is the plugin's. Sprites that differ only in numbers and colours are drawn in one batch.
+///
+/// ```
+/// # use {bevy::prelude::*, bevy_veneer::{Flipbook, prelude::*}};
+/// fn populate(mut commands: Commands, assets: Res<AssetServer>) {
+///     commands.spawn(BillboardSprite::new(assets.load("lantern.png")));
+///
+///     let frames = assets.add(TextureAtlasLayout::from_grid(UVec2::splat(24), 7, 1, None, None));
+///     commands.spawn((
+///         BillboardSprite::new(assets.load("runner.png"))
+///             .with_height(1.8)
+///             .with_sheet(frames)
+///             .with_flipbook(Flipbook::new(7, 10.0))
+///             .with_pixelated(true),
+///         Billboard::cylindrical(Dir3::Y).with_pivot(Vec3::NEG_Y * 0.5),
+///     ));
+/// }
+/// ```
+#[derive(Component, Reflect, Clone, Debug, PartialEq)]
+#[reflect(Component, Default, Clone, Debug)]
+#[type_path = "bevy_veneer::sprite"]
+#[require(Billboard, Transform, Visibility)]
+#[non_exhaustive]
+#[doc(alias("Sprite3d", "sprite sheet", "impostor"))]
+pub struct BillboardSprite {
+    /// Default: plain white.
+    pub image: Handle<Image>,
+    /// In the entity's own units. Default: 1.
+    #[reflect(@0.05..=8.0_f32, @Unit::Length)]
+    pub height: f32,
+    /// Multiplies the image. Default: white.
+    pub tint: Color,
+    /// Where the frames lie in the image. Default: the whole image is the only one.
+    pub sheet: Option<Handle<TextureAtlasLayout>>,
+    /// The index in the sheet that is shown, or from which the flipbook and the directions count. Default: 0.
+    #[reflect(@0..=63_u32)]
+    pub frame: u32,
+    /// Plays frames on the GPU. Default: none.
+    pub flipbook: Option<Flipbook>,
+    /// Added to the flipbook's time, in seconds. Default: 0.
+    #[reflect(@-4.0..=4.0_f32, @Unit::Seconds)]
+    pub phase: f32,
+    /// Picks a frame by the side from which each view sees the entity. Default: none.
+    pub directions: Option<Directions>,
+    /// Whether magnified texels stay crisp squares. Default: no.
+    pub pixelated: bool,
+}
+
+impl BillboardSprite {
+    /// The whole image, one unit high.
+    pub fn new(image: Handle<Image>) -> Self {
+        Self {
+            image,
+            height: 1.0,
+            tint: Color::WHITE,
+            sheet: None,
+            frame: 0,
+            flipbook: None,
+            phase: 0.0,
+            directions: None,
+            pixelated: false,
+        }
+    }
+
+    /// Sets [`height`](Self::height).
+    pub fn with_height(self, height: f32) -> Self {
+        Self { height, ..self }
+    }
+
+    /// Sets [`tint`](Self::tint).
+    pub fn with_tint(self, tint: impl Into<Color>) -> Self {
+        Self { tint: tint.into(), ..self }
+    }
+
+    /// Sets [`sheet`](Self::sheet).
+    pub fn with_sheet(self, sheet: Handle<TextureAtlasLayout>) -> Self {
+        Self { sheet: Some(sheet), ..self }
+    }
+
+    /// Sets [`frame`](Self::frame).
+    pub fn with_frame(self, frame: u32) -> Self {
+        Self { frame, ..self }
+    }
+
+    /// Sets [`flipbook`](Self::flipbook).
+    pub fn with_flipbook(self, flipbook: Flipbook) -> Self {
+        Self { flipbook: Some(flipbook), ..self }
+    }
+
+    /// Sets [`phase`](Self::phase).
+    pub fn with_phase(self, phase: f32) -> Self {
+        Self { phase, ..self }
+    }
+
+    /// Sets [`directions`](Self::directions).
+    pub fn with_directions(self, directions: Directions) -> Self {
+        Self { directions: Some(directions), ..self }
+    }
+
+    /// Sets [`pixelated`](Self::pixelated).
+    pub fn with_pixelated(self, pixelated: bool) -> Self {
+        Self { pixelated, ..self }
+    }
+}
+
+impl Default for BillboardSprite {
+    fn default() -> Self {
+        Self::new(default())
+    }
+}

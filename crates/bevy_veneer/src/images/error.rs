@@ -1,0 +1,12 @@
+//! Why an image cannot be used.
+
+use crate::diagnostics::ValidationError;
+
+/// The rest of a sentence that begins with an image's name, and a hint on how to fix it.
+pub(crate) struct ImageError(pub String, pub &'static str);
+
+impl ImageError {
+    pub(super) fn of(self, image: &str) -> ValidationError {
+        ValidationError::new(format_args!("{image} {}", self.0), self.1)
+    }
+}

@@ -1,0 +1,36 @@
+//! How an image operation is carried out, and what it gives.
+
+use bevy::prelude::*;
+
+use super::cubemap::CubemapSource;
+
+pub(super) enum Method {
+    Unchanged,
+    Cpu(Box<dyn FnOnce() -> Computed + Send>),
+    /// Draw into this blank image.
+    Gpu(CubemapSource, Box<Image>),
+}
+
+pub(super) struct Computed {
+    pub image: Image,
+    pub stats: ImageStats,
+}
+
+/// What reading an image has shown about it.
+#[derive(Clone, Copy)]
+pub(crate) struct ImageStats {
+    /// Whether any texel may be less than opaque.
+    pub has_alpha: bool,
+    /// The least and the greatest of the first channel.
+    pub range: [f32; 2],
+    /// Whether the GPU decodes the resolved image from sRGB.
+    pub is_srgb: bool,
+}
+
+impl ImageStats {
+    /// Of an image whose texels have not been read, only the format can tell.
+    pub(super) fn guess(image: &Image) -> Self {
+        let format = image.texture_descriptor.format;
+        Self { has_alpha: format.components() == 4, range: [0.0, 1.0], is_srgb: format.is_srgb() }
+    }
+}

@@ -1,0 +1,103 @@
+//! Finding the mirror faces that one view sees, grouped by plane so that each group needs only one reflected view.
+
+use bevy::prelude::*;
+use veneer_math::mirror::{clip_polygon, eye};
+
+use super::{MirrorFace, View, Viewer};
+
+/// An eye that is nearer to the plane than this is on it.
+const LEAST_DISTANCE: f32 = 1e-5;
+/// How far one mirror may lie from the plane of another whose view it shares, near the origin.
+const COPLANAR: f32 = 2e-4;
+/// The clearance that is needed, as a fraction of the eye's distance from the plane, and of the size of
+/// the numbers that go into clipping.
+const CLEARANCE_BY_DISTANCE: f32 = 1e-4;
+const CLEARANCE_BY_MAGNITUDE: f32 = 1e-6;
+
+/// The visible parts of mirrors that can share a view.
+pub(super) struct CoplanarGroup {
+    pub faces: Vec<usize>,
+    /// In normalised device coordinates.
+    pub corners: Vec<Vec2>,
+    /// The sum of the parts' fractions of the target.
+    pub coverage: f32,
+    pub nearest: f32,
+    /// How far before the plane to clip, so that the mirror itself stays out of its reflection.
+    pub clearance: f32,
+}
+
+pub(super) fn groups(
+    viewer: &Viewer,
+    view: &View,
+    faces: &[MirrorFace],
+) -> impl Iterator<Item = CoplanarGroup> + use<> {
+    let clip_from_world = view.clip_from_world(viewer.clip_from_view);
+    let view_from_world = view.world_from_view.inverse();
+    let position = Vec3::from(view.world_from_view.translation);
+    let eye = Mat4::from(view.world_from_view) * eye(viewer.clip_from_view);
+    let depth_range = if eye.w == 0.0 { viewer.clip_from_view.z_axis.z.abs().recip() } else { 0.0 };
+    let far = clip_from_world.row(2);
+    let bounds: Vec<Vec4> =
+        view.window.sides(clip_from_world).chain([view.near.coefficients(), far]).collect();
+
+    let mut groups: Vec<CoplanarGroup> = Vec::new();
+    for (index, face) in faces.iter().enumerate() {
+        if face.plane.coefficients().dot(eye) < LEAST_DISTANCE || !face.seen_by.intersects(&view.layers) {
+            continue;
+        }
+        let quads =
+            face.face.outline.iter().map(|quad| quad.map(|at| face.world_from_local.transform_point3(at)));
+        for polygon in quads.map(|quad| clip_polygon(&quad, &bounds)).filter(|polygon| polygon.len() >= 3) {
+            let shared = groups.iter().rposition(|group| {
+                group.faces.last() == Some(&index) || can_share(&faces[group.faces[0]], face)
+            });
+            let slot = shared.unwrap_or_else(|| {
+                let (faces, corners) = (vec![index], Vec::new());
+                groups.push(CoplanarGroup {
+                    faces,
+                    corners,
+                    coverage: 0.0,
+                    nearest: f32::MAX,
+                    clearance: 0.0,
+                });
+                groups.len() - 1
+            });
+            let group = &mut groups[slot];
+            if group.faces.last() != Some(&index) {
+                group.faces.push(index);
+            }
+            let plane = faces[group.faces[0]].plane;
+            for &point in &polygon {
+                let magnitude = position.length() + position.distance(point) + depth_range;
+                let clearance = plane.distance(point).clamp(0.0, COPLANAR)
+                    + CLEARANCE_BY_DISTANCE * plane.distance(position).abs()
+                    + CLEARANCE_BY_MAGNITUDE * magnitude;
+                group.clearance = group.clearance.max(clearance);
+                group.nearest = group.nearest.min(-view_from_world.transform_point3(point).z);
+            }
+            let start = group.corners.len();
+            let project =
+                |&point: &Vec3| clip_from_world.project_point3(point).truncate().clamp(-Vec2::ONE, Vec2::ONE);
+            group.corners.extend(polygon.iter().map(project));
+            group.coverage += area(&group.corners[start..]) / 4.0;
+        }
+    }
+    groups.into_iter()
+}
+
+fn can_share(first: &MirrorFace, other: &MirrorFace) -> bool {
+    let lies_in_plane = |&corner: &Vec3| {
+        let corner = other.world_from_local.transform_point3(corner);
+        let foot = corner - other.plane.distance(corner) * other.plane.normal();
+        first.plane.distance(foot).abs() <= COPLANAR + CLEARANCE_BY_MAGNITUDE * foot.length()
+    };
+    first.plane.normal().dot(other.plane.normal()) > 0.9999
+        && first.filter == other.filter
+        && other.face.outline.as_flattened().iter().all(lies_in_plane)
+        && first.shows == other.shows
+}
+
+fn area(polygon: &[Vec2]) -> f32 {
+    let fan = polygon.array_windows().map(|[a, b]| (*a - polygon[0]).perp_dot(*b - polygon[0]));
+    fan.sum::<f32>().abs() / 2.0
+}

@@ -1,0 +1,103 @@
+// Blends a reflection texture over the mirror's own material.
+
+#import bevy_pbr::mesh_view_bindings::view
+#import bevy_veneer::{bump, face, holes, parameters, point::{Point, linear_to_srgb, reflection_factor, toward_eye}, sampling, texgen}
+
+@group(1) @binding(0) var reflection: texture_2d<f32>;
+@group(1) @binding(1) var reflection_sampler: sampler;
+@group(1) @binding(2) var mask: texture_2d<f32>;
+@group(1) @binding(3) var mask_sampler: sampler;
+
+// A turn of the line of sight by this many radians moves the reflection as far as ripples can reach.
+const WIDEST_TURN: f32 = 0.05;
+
+struct Fragment {
+    @builtin(position) @invariant position: vec4<f32>,
+    @location(0) world_position: vec3<f32>,
+    @location(1) rest_position: vec3<f32>,
+    @location(2) uv: vec2<f32>,
+    @location(3) @interpolate(flat) rest_normal: vec3<f32>,
+    @location(4) @interpolate(flat) shading: vec4<f32>,
+    @location(5) @interpolate(flat) facing: vec4<f32>,
+    @location(6) @interpolate(flat) placement: vec4<f32>,
+    @location(7) @interpolate(flat) reflection: vec4<f32>,
+    @location(8) @interpolate(flat) surface: vec4<f32>,
+    @location(9) @interpolate(flat) row_x: vec4<f32>,
+    @location(10) @interpolate(flat) row_y: vec4<f32>,
+    @location(11) @interpolate(flat) row_z: vec4<f32>,
+    @location(12) @interpolate(flat) material: vec4<f32>,
+}
+
+@vertex
+fn vertex(instance: face::Instance, in: face::Vertex) -> Fragment {
+    let world_position = face::world_position(instance, in);
+    return Fragment(
+        view.clip_from_world * vec4(world_position, 1.0),
+        world_position,
+        in.position,
+        in.uv,
+        in.normal,
+        instance.shading,
+        instance.facing,
+        instance.placement,
+        instance.reflection,
+        instance.surface,
+        instance.row_x,
+        instance.row_y,
+        instance.row_z,
+        instance.material,
+    );
+}
+
+// How far aside the reflection is read, as a fraction of the ripples' reach. It nears 1 smoothly, and never passes it.
+fn ripple(point: Point, normal: vec3<f32>, eye: vec3<f32>, distortion: f32) -> vec2<f32> {
+    let bent = reflect(reflect(-eye, normal), point.world_normal) + eye;
+    let turn = (view.view_from_world * vec4(bent, 0.0)).xy * vec2(1.0, -1.0) * distortion / WIDEST_TURN;
+    return turn * inverseSqrt(1.0 + dot(turn, turn));
+}
+
+fn mask_value(point: Point, repeat: vec2<f32>, is_srgb: bool) -> f32 {
+#ifdef VENEER_TEXGEN
+    let mapped = texgen::with_ends(texgen::at_fragment(point, texgen::ENTITY_MAPPING, vec4(0.0)), vec2(false));
+    let texel = sampling::sample(mask, mask_sampler, sampling::SAMPLER_ONLY, texgen::repeated(mapped, repeat)).rgb * mapped.coverage;
+#else
+    let texel = textureSample(mask, mask_sampler, point.uv * repeat).rgb;
+#endif
+    return saturate(select(texel, linear_to_srgb(texel), is_srgb).r);
+}
+
+@fragment
+fn fragment(in: Fragment) -> @location(0) vec4<f32> {
+    var point: Point;
+    point.world_position = in.world_position;
+    point.world_normal = in.facing.xyz;
+    point.rest_position = in.rest_position;
+    point.rest_normal = in.rest_normal;
+    point.world_from_mesh = transpose(mat4x4(in.row_x, in.row_y, in.row_z, vec4(0.0, 0.0, 0.0, 1.0)));
+    point.side = 1.0;
+    point.uv = in.uv;
+    point.second_uv = in.uv;
+    let eye = toward_eye(in.world_position);
+
+    var normal = point.world_normal;
+    var pixel = in.position.xy;
+#ifdef MIRROR_DERIVED_MATERIAL
+    parameters::select_row(parameters::row_of_slot(u32(in.material.x)));
+    let lookups = texgen::material_lookups(point);
+#endif
+#ifdef VENEER_BUMP
+    normal = bump::bumped(normal, point, lookups);
+    pixel += in.reflection.w * ripple(point, normal, eye, in.surface.z);
+#endif
+    var fraction = reflection_factor(in.shading.w, in.facing.w, dot(normal, eye));
+#ifdef MIRROR_MASK
+    fraction *= mask_value(point, in.surface.xy, in.material.y != 0.0);
+#endif
+#ifdef VENEER_HOLES
+    fraction *= f32(!holes::is_hole(point, lookups));
+#endif
+
+    let texel = clamp((pixel - in.placement.xy) * in.placement.zw, vec2(0.5), in.reflection.xy - 0.5);
+    let reflection = textureSampleLevel(reflection, reflection_sampler, texel / vec2<f32>(textureDimensions(reflection)), 0.0);
+    return vec4(reflection.rgb * in.shading.rgb * fraction, fraction);
+}

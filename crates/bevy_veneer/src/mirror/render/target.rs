@@ -1,0 +1,183 @@
+//! The render targets of reflected views.
+
+use std::sync::Arc;
+
+use bevy::{
+    camera::{CompositingSpace, MainPassResolutionOverride, Viewport},
+    ecs::{query::QueryData, system::SystemParam},
+    image::ToExtents,
+    prelude::*,
+    render::{
+        camera::ExtractedCamera,
+        render_resource::*,
+        renderer::RenderDevice,
+        texture::TextureCache,
+        view::{ExtractedView, ViewTarget},
+    },
+};
+
+use super::pipelines::{Attachments, Depth, MirrorPipelines};
+use crate::mirror::plan::{ReflectionMethod, View};
+
+/// Reflection textures come in multiples of this size, so that a moving camera keeps the ones that it has.
+const SIZE_STEP: u32 = 128;
+/// A narrower blur than this, in texels, would not be seen.
+const NARROWEST_BLUR: f32 = 0.2;
+
+#[derive(QueryData)]
+pub(super) struct ViewerTarget {
+    camera: &'static ExtractedCamera,
+    view: &'static ExtractedView,
+    target: &'static ViewTarget,
+    msaa: &'static Msaa,
+    resolution: Option<&'static MainPassResolutionOverride>,
+}
+
+/// The viewer's own target, or a texture that stands in for part of it.
+#[derive(Clone)]
+pub(super) struct ReflectionTarget {
+    pub color: Colors,
+    pub depth_stencil: TextureView,
+    pub attachments: Attachments,
+    /// In texels. It lies within the textures.
+    pub viewport: URect,
+    pub depth_range: (f32, f32),
+}
+
+#[derive(Clone)]
+pub(super) enum Colors {
+    Viewer(Entity),
+    Own(Arc<OwnColors>),
+}
+
+pub(super) struct OwnColors {
+    pub resolved: TextureView,
+    pub multisampled: Option<TextureView>,
+    pub half_blurred: Option<TextureView>,
+    pub clear: LinearRgba,
+}
+
+#[derive(SystemParam)]
+pub(super) struct TargetAllocator<'w> {
+    textures: ResMut<'w, TextureCache>,
+    device: Res<'w, RenderDevice>,
+    pipelines: Res<'w, MirrorPipelines>,
+    clear_color: Res<'w, ClearColor>,
+}
+
+/// The depth-stencil textures of this frame's viewers, by size and samples. Viewers draw one after
+/// another, so they share.
+pub(super) type SharedDepth = Vec<((UVec2, u32), TextureView)>;
+
+impl TargetAllocator<'_> {
+    /// If no view draws into it, it gets no depth-stencil texture to speak of.
+    pub fn of_viewer(
+        &mut self,
+        viewer: Entity,
+        target: &ViewerTargetItem,
+        is_used: bool,
+        shared: &mut SharedDepth,
+    ) -> ReflectionTarget {
+        let texture = target.target.main_texture();
+        let size = UVec2::new(texture.width(), texture.height());
+        let samples = target.msaa.samples();
+        let key = (if is_used { size } else { UVec2::ONE }, samples);
+        let depth_stencil = shared.iter().find(|(known, _)| *known == key).map(|(_, view)| view.clone());
+        let depth_stencil = depth_stencil.unwrap_or_else(|| {
+            let view =
+                self.texture("mirror_depth_stencil", key.0, samples, self.pipelines.depth_stencil_format);
+            shared.push((key, view.clone()));
+            view
+        });
+        let viewport =
+            Viewport::from_viewport_and_override(target.camera.viewport.as_ref(), target.resolution)
+                .unwrap_or(Viewport { physical_size: size, ..default() });
+        let corner = viewport.physical_position;
+        ReflectionTarget {
+            color: Colors::Viewer(viewer),
+            depth_stencil,
+            attachments: Attachments {
+                color: Some(target.view.target_format),
+                depth: Depth::WithStencil,
+                samples,
+            },
+            viewport: URect {
+                min: corner.min(size),
+                max: corner.saturating_add(viewport.physical_size).min(size),
+            },
+            depth_range: (viewport.depth.start, viewport.depth.end),
+        }
+    }
+
+    /// It has the viewer's format and samples, and so its range and its smooth edges.
+    pub fn of_view(&mut self, view: &View, target: &ViewerTargetItem) -> ReflectionTarget {
+        let size = view.size.map(|side| side.next_multiple_of(SIZE_STEP));
+        let (format, samples) = (target.view.target_format, target.msaa.samples());
+        let blurs = matches!(view.method, ReflectionMethod::Texture { blur, .. } if blur >= NARROWEST_BLUR);
+        ReflectionTarget {
+            color: Colors::Own(Arc::new(OwnColors {
+                resolved: self.texture("mirror_texture", size, 1, format),
+                multisampled: (samples > 1).then(|| self.texture("mirror_texture", size, samples, format)),
+                half_blurred: blurs.then(|| self.texture("mirror_texture", size, 1, format)),
+                clear: self.background(target.camera),
+            })),
+            depth_stencil: self.texture(
+                "mirror_texture_depth",
+                size,
+                samples,
+                self.pipelines.depth_stencil_format,
+            ),
+            attachments: Attachments { color: Some(format), depth: Depth::WithStencil, samples },
+            viewport: URect { min: UVec2::ZERO, max: view.size },
+            depth_range: (0.0, 1.0),
+        }
+    }
+
+    /// As the numbers that the viewer's own target holds.
+    fn background(&self, camera: &ExtractedCamera) -> LinearRgba {
+        let color = match camera.clear_color {
+            ClearColorConfig::Custom(color) => color,
+            ClearColorConfig::Default | ClearColorConfig::None => self.clear_color.0,
+        };
+        LinearRgba::from_vec4(match camera.compositing_space {
+            Some(CompositingSpace::Oklab) => Oklaba::from(color).to_vec4(),
+            Some(CompositingSpace::Srgb) => color.to_srgba().to_vec4(),
+            Some(CompositingSpace::Linear) | None => color.to_linear().to_vec4(),
+        })
+    }
+
+    fn texture(
+        &mut self,
+        label: &'static str,
+        size: UVec2,
+        samples: u32,
+        format: TextureFormat,
+    ) -> TextureView {
+        let is_read = samples == 1 && !format.is_depth_stencil_format();
+        let descriptor = TextureDescriptor {
+            label: Some(label),
+            size: size.to_extents(),
+            mip_level_count: 1,
+            sample_count: samples,
+            dimension: TextureDimension::D2,
+            format,
+            usage: TextureUsages::RENDER_ATTACHMENT
+                | if is_read { TextureUsages::TEXTURE_BINDING } else { TextureUsages::empty() },
+            view_formats: &[],
+        };
+        self.textures.get(&self.device, descriptor).default_view
+    }
+}
+
+impl ReflectionTarget {
+    /// The texels around a view's window, with one to spare for jitter.
+    pub fn scissor(&self, view: &View) -> URect {
+        let (min, max) = view.window.bounds();
+        let viewport = self.viewport.as_rect();
+        let [a, b] =
+            [min, max].map(|corner| viewport.center() + corner * Vec2::new(1.0, -1.0) * viewport.half_size());
+        let around = Rect::from_corners(a, b).inflate(1.0).intersect(viewport);
+        URect { min: around.min.floor().as_uvec2(), max: around.max.ceil().as_uvec2() }
+            .intersect(self.viewport)
+    }
+}

@@ -1,0 +1,198 @@
+//! Gathering the mirrors and cameras of a frame, and planning for each camera.
+
+use std::sync::Arc;
+
+use bevy::{
+    camera::{Camera3dDepthLoadOp, visibility::RenderLayers},
+    core_pipeline::{Core3d, prepass::DeferredPrepass},
+    diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
+    ecs::{entity::EntityHashSet, schedule::ScheduleLabel},
+    prelude::*,
+    render::camera::CameraRenderGraph,
+};
+
+use super::{
+    Mirror,
+    cameras::MirrorCamera,
+    geometry::{ComputedMirror, MirrorCache},
+    plan::{MirrorFace, ReflectionTextureSettings, View, Viewer, plan_views},
+};
+use crate::{
+    diagnostics::DebugView,
+    mirror_limits::MirrorLimits,
+    surface::{DerivedMaterial, SamplerChoice},
+};
+
+/// The least `Mirror::resolution` that is honoured.
+const COARSEST: f32 = 0.02;
+
+/// The paths of the mirrors' Bevy diagnostics. Each is a sum over all cameras.
+///
+/// ```
+/// # use {bevy::{diagnostic::DiagnosticsStore, prelude::*}, bevy_veneer::MirrorDiagnostics};
+/// fn report(store: Res<DiagnosticsStore>) {
+///     if let Some(views) = store.get_measurement(&MirrorDiagnostics::VIEWS) {
+///         info!("{} reflected views", views.value);
+///     }
+/// }
+/// ```
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct MirrorDiagnostics;
+
+impl MirrorDiagnostics {
+    /// The reflected views that were drawn.
+    pub const VIEWS: DiagnosticPath = DiagnosticPath::const_new("veneer/mirror_views");
+    /// The mirrors that cost no view: hidden, off screen, facing away, tiny or over the budget.
+    pub const CULLED: DiagnosticPath = DiagnosticPath::const_new("veneer/mirrors_culled");
+    /// The pixels of the rectangles around the mirror, counted once for each bounce.
+    pub const PIXELS: DiagnosticPath = DiagnosticPath::const_new("veneer/mirror_pixels");
+}
+
+pub(super) fn plugin(app: &mut App) {
+    app.init_resource::<MirrorViewPlans>();
+    for path in [MirrorDiagnostics::VIEWS, MirrorDiagnostics::CULLED, MirrorDiagnostics::PIXELS] {
+        app.register_diagnostic(Diagnostic::new(path).with_smoothing_factor(0.0));
+    }
+}
+
+/// This frame's plans, which the render world shares.
+#[derive(Resource, Default, Clone, Deref)]
+pub(super) struct MirrorViewPlans(Arc<FramePlans>);
+
+#[derive(Default)]
+pub(super) struct FramePlans {
+    pub faces: Vec<MirrorFace>,
+    /// There is one for each face.
+    pub shadings: Vec<MirrorShading>,
+    /// Only the cameras that see a mirror.
+    pub trees: Vec<(Viewer, Vec<View>)>,
+    /// Whether each view is one colour, by its depth of recursion.
+    pub shows_bounces: bool,
+}
+
+/// How a mirror shows its reflection.
+#[derive(Clone)]
+pub(super) struct MirrorShading {
+    pub tint: Vec3,
+    pub reflectivity: f32,
+    pub fresnel: f32,
+    pub distortion: f32,
+    pub mask: Option<(Handle<Image>, SamplerChoice)>,
+    pub mask_repeat: Vec2,
+    discards: bool,
+}
+
+impl MirrorShading {
+    fn new(mirror: &Mirror, computed: &ComputedMirror, derived: Option<&DerivedMaterial>) -> Self {
+        let is_bumped = derived.is_some_and(|derived| derived.has_bump_map);
+        Self {
+            tint: mirror.tint.to_linear().to_vec3().max(Vec3::ZERO),
+            reflectivity: mirror.reflectivity.clamp(0.0, 1.0),
+            fresnel: mirror.fresnel.clamp(0.0, 1.0),
+            distortion: if is_bumped { mirror.distortion.clamp(0.0, 100.0) } else { 0.0 },
+            mask: computed.mask.clone(),
+            mask_repeat: mirror.mask_repeat,
+            discards: derived.is_some_and(|derived| derived.discards),
+        }
+    }
+
+    /// Whether nothing of the surface shows through.
+    pub fn is_opaque(&self) -> bool {
+        self.reflectivity == 1.0 && self.mask.is_none() && !self.discards
+    }
+}
+
+pub(super) fn plan_mirror_views(
+    mirrors: Query<(
+        Entity,
+        &Mirror,
+        &GlobalTransform,
+        &InheritedVisibility,
+        Option<&RenderLayers>,
+        Option<&DerivedMaterial>,
+    )>,
+    cameras: Query<
+        (
+            Entity,
+            (&Camera, &Camera3d, &CameraRenderGraph),
+            &GlobalTransform,
+            Option<&RenderLayers>,
+            Option<&MirrorLimits>,
+            Has<DeferredPrepass>,
+        ),
+        Without<MirrorCamera>,
+    >,
+    cache: Res<MirrorCache>,
+    debug: Res<DebugView>,
+    mut view_plans: ResMut<MirrorViewPlans>,
+    mut diagnostics: Diagnostics,
+) {
+    let mut plans = FramePlans { shows_bounces: *debug == DebugView::Stencil, ..default() };
+    let plain = Mirror::default();
+    for (entity, mirror, transform, visibility, layers, derived) in &mirrors {
+        let Some(computed) = cache.get(entity).filter(|_| visibility.get()) else { continue };
+        let shows = mirror.layers.clone();
+        let (mirror, derived) = if plans.shows_bounces { (&plain, None) } else { (mirror, derived) };
+        let shading = MirrorShading::new(mirror, computed, derived);
+        let filter = ReflectionTextureSettings {
+            roughness: mirror.roughness.clamp(0.0, 1.0),
+            resolution: mirror.resolution.clamp(COARSEST, 1.0),
+            ripples: shading.distortion > 0.0,
+        };
+        for face in computed.faces.iter().filter(|_| shading.reflectivity + shading.fresnel > 0.0) {
+            let Some(plane) = face.plane.transformed(&transform.affine()) else { continue };
+            plans.faces.push(MirrorFace {
+                entity,
+                face: face.clone(),
+                world_from_local: transform.affine(),
+                plane,
+                seen_by: layers.cloned().unwrap_or_default(),
+                shows: shows.clone(),
+                filter: (filter != ReflectionTextureSettings::SHARP || !shading.is_opaque())
+                    .then_some(filter),
+            });
+            plans.shadings.push(shading.clone());
+        }
+    }
+
+    let previous_keys = view_plans.reflected_views().map(|view| view.key).collect();
+    for (entity, (camera, camera_3d, graph), transform, layers, limits, is_deferred) in &cameras {
+        let size = camera.physical_viewport_size().unwrap_or_default();
+        if plans.faces.is_empty()
+            || !camera.is_active
+            || size.min_element() == 0
+            || graph.0 != Core3d.intern()
+        {
+            continue;
+        }
+        let viewer = Viewer {
+            entity,
+            world_from_view: transform.affine(),
+            clip_from_view: camera.clip_from_view(),
+            size,
+            layers: layers.cloned().unwrap_or_default(),
+            limits: limits.copied().unwrap_or_default(),
+            needs_textures: is_deferred || matches!(camera_3d.depth_load_op, Camera3dDepthLoadOp::Load),
+        };
+        let views = plan_views(&viewer, &plans.faces, &previous_keys);
+        if views.len() > 1 {
+            plans.trees.push((viewer, views));
+        }
+    }
+
+    let shown: EntityHashSet =
+        plans.reflected_views().flat_map(|view| &view.faces).map(|&face| plans.faces[face].entity).collect();
+    diagnostics.add_measurement(&MirrorDiagnostics::VIEWS, || plans.reflected_views().count() as f64);
+    diagnostics.add_measurement(&MirrorDiagnostics::CULLED, || (mirrors.count() - shown.len()) as f64);
+    diagnostics.add_measurement(&MirrorDiagnostics::PIXELS, || {
+        plans.reflected_views().fold(0.0, |sum, view| sum + f64::from(view.pixels)).round()
+    });
+    view_plans.0 = Arc::new(plans);
+}
+
+impl FramePlans {
+    pub fn reflected_views(&self) -> impl Iterator<Item = &View> {
+        self.trees.iter().flat_map(|(_, views)| &views[1..])
+    }
+}

@@ -1,0 +1,84 @@
+#define_import_path bevy_veneer::bump
+
+// All relief is a gradient of height along the surface. Gradients add up, whichever mapping made them, and the normal
+// tilts against their sum.
+
+#import bevy_veneer::{
+    parameters::parameter,
+    point::Point,
+    source,
+    tangent_frame::{slope_of_normal, surface_from_screen, tilted, unit_frame},
+    texgen,
+    texgen::{Lookup, Lookups},
+}
+
+#ifdef VENEER_BUMP_TEXTURE
+@group(#{MATERIAL_BIND_GROUP}) @binding(#{VENEER_BUMP_TEXTURE}) var bump_texture: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(#{VENEER_BUMP_SAMPLER}) var bump_sampler: sampler;
+#endif
+
+// Parallax treats a line of sight as if its cosine to the normal were at least this.
+const FLATTEST_SIGHT: f32 = 0.15;
+
+fn bump_source() -> source::Source {
+    return source::unpack(#{VENEER_BUMP_SOURCE}u, #{VENEER_BUMP_MAPPING}u);
+}
+
+// The factors on the slopes along s and t.
+fn scale() -> vec2<f32> {
+    return parameter(#{VENEER_BUMP}u).xy;
+}
+
+fn relief(lookups: Lookups) -> vec3<f32> {
+#ifdef VENEER_BUMP_TEXTURE
+    return source::image_relief(bump_source(), bump_texture, bump_sampler, lookups);
+#else
+    return source::solid_relief(bump_source(), lookups);
+#endif
+}
+
+#ifdef VENEER_BUMP_NORMALS
+fn normal_gradient(point: Point, screen: mat2x3<f32>, lookup: Lookup) -> vec3<f32> {
+    let texel = source::as_data(bump_source(), texgen::sample_at(bump_texture, bump_sampler, lookup));
+    return unit_frame(point, screen, lookup, !bump_source().has_coordinates) * (slope_of_normal(texel.rgb) * scale());
+}
+#endif
+
+// `normal` with the `BumpMap`'s relief added.
+fn bumped(normal: vec3<f32>, point: Point, inherited: Lookups) -> vec3<f32> {
+    let screen = surface_from_screen(point);
+    let lookups = source::lookups_at_fragment(bump_source(), point, inherited, vec4(0.0));
+#ifdef VENEER_BUMP_NORMALS
+    var gradient = normal_gradient(point, screen, lookups.first);
+    if lookups.is_blended {
+        let others = mat2x3(normal_gradient(point, screen, lookups.second), normal_gradient(point, screen, lookups.third));
+        gradient = gradient * lookups.weights.x + others * lookups.weights.yz;
+    }
+#else
+    let gradient = screen * relief(lookups).xy * scale().x;
+#endif
+    return tilted(normal, point, gradient * lookups.coverage);
+}
+
+// The depth runs from 0 at the top of the relief to 1 at its bottom.
+fn depth_at(lookups: Lookups, pixels: vec2<f32>) -> f32 {
+    let height = saturate(relief(texgen::shifted(lookups, pixels)).z);
+    return select(1.0 - height, height, scale().x < 0.0);
+}
+
+// How many pixels away the line of sight meets the relief, whose top is the mesh's surface.
+fn parallax(point: Point, inherited: Lookups, eye: vec3<f32>) -> vec2<f32> {
+    let lookups = source::lookups_at_fragment(bump_source(), point, inherited, vec4(0.0));
+    let cosine = max(abs(dot(eye, point.world_normal)), FLATTEST_SIGHT);
+    let at_bottom = -eye * surface_from_screen(point) * abs(scale().x) * lookups.coverage / cosine;
+    let steps = parameter(#{VENEER_BUMP}u).z;
+    let step = 1.0 / steps;
+    var depth = 0.0;
+    var clearance = depth_at(lookups, vec2(0.0));
+    for (var taken = 0.0; taken < steps && clearance > 0.0; taken += 1.0) {
+        let next = depth_at(lookups, at_bottom * (depth + step)) - depth - step;
+        depth += step * select(1.0, clearance / (clearance - next), next < 0.0);
+        clearance = next;
+    }
+    return at_bottom * depth;
+}

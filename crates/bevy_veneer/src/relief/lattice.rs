@@ -1,0 +1,81 @@
+//! A grid of holes.
+
+use bevy::{prelude::*, shader::load_shader_library};
+
+use crate::{
+    diagnostics::{ResolveError, ValidationError},
+    surface::{SurfaceBuilder, SurfaceContext, Technique, add_technique},
+    texture::{SourceBinding, TexGen},
+};
+
+pub(crate) fn plugin(app: &mut App) {
+    load_shader_library!(app, "lattice/lattice.wgsl");
+    add_technique::<Lattice>(app);
+}
+
+/// Cuts a surface away between bars: where fract(s · count.x) > bar.x and fract(t · count.y) > bar.y.
+///
+/// The holes show in shadows, in prepasses and in a [`Mirror`](crate::Mirror)'s reflection. The material is
+/// drawn and lit from both sides, so that the inside of the object is seen through them.
+///
+/// ```
+/// # use {bevy::prelude::*, bevy_veneer::prelude::*};
+/// fn forge(gate: Single<Entity, With<Mesh3d>>, mut commands: Commands) {
+///     commands.entity(*gate).insert(Lattice::new(Vec2::new(10.0, 4.0), Vec2::new(0.25, 0.1)));
+/// }
+/// ```
+#[derive(Component, Reflect, Clone, Debug, PartialEq)]
+#[reflect(Component, Default, Clone, Debug)]
+#[type_path = "bevy_veneer::lattice"]
+#[non_exhaustive]
+#[doc(alias("grille", "cage", "fence"))]
+pub struct Lattice {
+    /// The number of bars as s, and as t, runs from 0 to 1. Default: 8.
+    #[reflect(@1.0..=64.0_f32)]
+    pub count: Vec2,
+    /// The fraction of each cell that its bar takes, along s and t. At 0 there are no such bars. Default: 0.25.
+    #[reflect(@0.0..=1.0_f32)]
+    pub bar: Vec2,
+    /// Where it lies. Default: as the material's own textures do.
+    pub coordinates: Option<TexGen>,
+}
+
+impl Default for Lattice {
+    fn default() -> Self {
+        Self::new(Vec2::splat(8.0), Vec2::splat(0.25))
+    }
+}
+
+impl Lattice {
+    /// Sets [`count`](Self::count) and [`bar`](Self::bar).
+    pub fn new(count: Vec2, bar: Vec2) -> Self {
+        Self { count, bar, coordinates: None }
+    }
+
+    /// Sets [`coordinates`](Self::coordinates).
+    pub fn with_coordinates(self, coordinates: TexGen) -> Self {
+        Self { coordinates: Some(coordinates), ..self }
+    }
+}
+
+impl Technique for Lattice {
+    fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
+        if self.bar.max_element() <= 0.0 {
+            let cause =
+                format_args!("it has no bars, because its `bar` is {}, so nothing would be left", self.bar);
+            return Err(ValidationError::new(cause, "Set `bar` above zero on at least one axis").into());
+        }
+        let mut binding = SourceBinding::new(&default(), self.coordinates.as_ref(), None, context, builder)?;
+        binding.repeat = self.count;
+        binding.define_with_motion(["VENEER_LATTICE_SOURCE", "VENEER_LATTICE_MAPPING"], builder);
+        let offset = builder.add_parameters(&[Vec4::from((self.bar, Vec2::ZERO))]);
+        builder.define_number("VENEER_LATTICE", offset);
+
+        // Bevy lets only a cut-out discard in its shadow. With a threshold of 0, the alpha itself cuts nothing.
+        if builder.material.alpha_mode == AlphaMode::Opaque {
+            builder.material.alpha_mode = AlphaMode::Mask(0.0);
+        }
+        (builder.flags.discards, builder.material.is_double_sided) = (true, true);
+        Ok(())
+    }
+}

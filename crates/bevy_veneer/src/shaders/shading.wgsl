@@ -1,0 +1,141 @@
+#define_import_path bevy_veneer::shading
+
+// The fragment stage up to lighting, which every pass shares. It calls the techniques in the order in which they apply.
+
+#import bevy_pbr::{lighting, lightmap::lightmap, mesh_bindings::mesh, mesh_view_bindings, pbr_types, ssao_utils}
+#import bevy_veneer::{
+    bump,
+    displacement,
+    holes,
+    layers,
+    material,
+    material_textures,
+    phong,
+    point::{Point, is_parallel, linear_part, toward_eye},
+    sprite,
+    texgen,
+    varyings::{Varyings, fragment_point, vertex_color},
+}
+
+// The point that mappings, masks and lighting see.
+fn surface_point(in: Varyings, is_front: bool) -> Point {
+    var point = fragment_point(in, is_front);
+#ifdef VENEER_SPRITE
+    point.uv = sprite::image_uv(in.uvs.xy, in.frame);
+#endif
+#ifdef VENEER_DISPLACEMENT
+    point = displacement::displaced_point(point, in.undisplaced, in.rest_direction);
+#endif
+    return point;
+}
+
+// What multiplies the material's base colour, before any layer.
+fn base_color_factor(in: Varyings, point: Point, at: material_textures::Coordinates) -> vec4<f32> {
+#ifdef VENEER_SPRITE
+    let texel = in.tint * sprite::sample_frame(in.uvs.xy, in.frame);
+#else
+    let texel = material_textures::base_color_texel(at);
+#endif
+#ifdef VENEER_PHONG
+    // Under `Phong`, the vertex colour goes into the lighting instead.
+    return texel * vec4(1.0, 1.0, 1.0, saturate(phong::material_of(point.side, vertex_color(in)).diffuse.a));
+#else
+    return texel * vertex_color(in);
+#endif
+}
+
+// The material's alpha, for the passes that need nothing else.
+fn opacity(in: Varyings, point: Point, lookups: texgen::Lookups) -> f32 {
+    var alpha = material::read_material().base_color.a * base_color_factor(in, point, material_textures::coordinates_of(point, lookups)).a;
+#ifdef VENEER_LAYERS
+    alpha = layers::base_color(layers::read_layers(point, lookups), vec4(alpha)).a;
+#endif
+    return alpha;
+}
+
+#ifdef VENEER_SHADING_PASS
+// The material at a fragment, ready to be lit.
+struct Shaded {
+    pbr: pbr_types::PbrInput,
+#ifdef VENEER_LAYERS
+    layer_texels: layers::LayerTexels,
+#endif
+    color_below_layers: vec3<f32>,
+    is_hole: bool,
+    // The debug views show this one.
+    lookup: texgen::Lookup,
+}
+
+// The material without its textures, on the front face.
+fn untextured_input(in: Varyings, point: Point) -> pbr_types::PbrInput {
+    var pbr = pbr_types::pbr_input_new();
+    pbr.material = material::read_material();
+    pbr.material.thickness *= length(linear_part(point.world_from_mesh) * point.world_normal);
+    pbr.flags = mesh[in.instance.x].flags;
+    pbr.is_orthographic = is_parallel(mesh_view_bindings::view.clip_from_view);
+    pbr.frag_coord = in.position;
+    pbr.world_position = vec4(point.world_position, 1.0);
+    pbr.world_normal = point.world_normal;
+    pbr.N = point.world_normal;
+    pbr.clearcoat_N = point.world_normal;
+    pbr.V = toward_eye(point.world_position);
+#ifdef LIGHTMAP
+    pbr.lightmap_light = lightmap(point.second_uv, pbr.material.lightmap_exposure, in.instance.x);
+#endif
+    return pbr;
+}
+
+#ifdef SCREEN_SPACE_AMBIENT_OCCLUSION
+fn apply_ambient_occlusion(pbr: ptr<function, pbr_types::PbrInput>) {
+    let visibility = textureLoad(mesh_view_bindings::screen_space_ambient_occlusion_texture, vec2<i32>((*pbr).frag_coord.xy), 0).r;
+    (*pbr).diffuse_occlusion = min((*pbr).diffuse_occlusion, ssao_utils::ssao_multibounce(visibility, (*pbr).material.base_color.rgb));
+    // This is Lagarde's estimate of the specular occlusion, which Bevy's own material uses too.
+    let exponent = exp2(-16.0 * lighting::perceptualRoughnessToRoughness((*pbr).material.perceptual_roughness) - 1.0);
+    (*pbr).specular_occlusion = saturate(pow(max(dot((*pbr).world_normal, (*pbr).V), 1e-4) + visibility, exponent) - 1.0 + visibility);
+}
+#endif
+
+fn shade(in: Varyings, on_mesh: Point) -> Shaded {
+    var shaded: Shaded;
+    var point = on_mesh;
+    var pbr = untextured_input(in, point);
+    var lookups = texgen::material_lookups(point);
+    shaded.is_hole = holes::is_hole(point, lookups);
+#ifdef VENEER_PARALLAX
+    point.parallax = bump::parallax(point, lookups, pbr.V);
+    lookups = texgen::shifted(lookups, point.parallax);
+#endif
+    var at = material_textures::coordinates_of(point, lookups);
+#ifdef VENEER_DEPTH_TEXTURE
+    at = material_textures::with_parallax(at, point, pbr.V);
+#endif
+    pbr.material.base_color *= base_color_factor(in, point, at);
+    material_textures::apply_textures(&pbr, point, at);
+    shaded.color_below_layers = pbr.material.base_color.rgb;
+
+#ifdef VENEER_LAYERS
+    shaded.layer_texels = layers::read_layers(point, at.lookups);
+    pbr.material = layers::before_lighting(shaded.layer_texels, pbr.material);
+#endif
+#ifdef ALPHA_TO_COVERAGE
+    // The edge of the cut-out becomes one pixel wide, so that the coverage antialiases it.
+    let alpha = pbr.material.base_color.a;
+    pbr.material.base_color.a = 0.5 + (alpha - pbr.material.alpha_cutoff) / max(fwidth(alpha), 1e-4);
+#endif
+#ifdef VENEER_BUMP
+    pbr.N = bump::bumped(pbr.N, point, at.lookups);
+#endif
+
+    if material::has_flag(pbr_types::STANDARD_MATERIAL_FLAGS_DOUBLE_SIDED_BIT) {
+        pbr.N *= point.side;
+        pbr.world_normal *= point.side;
+        pbr.clearcoat_N *= point.side;
+    }
+#ifdef SCREEN_SPACE_AMBIENT_OCCLUSION
+    apply_ambient_occlusion(&pbr);
+#endif
+    shaded.pbr = pbr;
+    shaded.lookup = texgen::strongest(at.lookups, at.lookups.weights);
+    return shaded;
+}
+#endif

@@ -1,0 +1,73 @@
+//! The game's `StandardMaterial`, read once for each version and shared by the meshes that use it.
+
+use bevy::{
+    material::OpaqueRendererMethod,
+    pbr::{StandardMaterialKey, StandardMaterialUniform},
+    prelude::*,
+    render::render_resource::AsBindGroupShaderType,
+};
+
+use crate::bevy_internals::{MaterialTexture, default_render_method, material_textures};
+
+/// How many vectors at the start of each row hold the base material.
+pub(super) const BASE_VECTORS: usize = 10;
+
+pub(super) struct BaseMaterial {
+    /// The start of the row, in the order in which `material.wgsl` reads it.
+    pub vectors: [Vec4; BASE_VECTORS],
+    pub flags: u32,
+    pub key: StandardMaterialKey,
+    pub alpha_mode: AlphaMode,
+    /// It is never `Auto`.
+    pub render_method: OpaqueRendererMethod,
+    pub depth_bias: f32,
+    pub textures: Vec<MaterialTexture>,
+}
+
+impl BaseMaterial {
+    pub fn new(material: &StandardMaterial, world: &World) -> Self {
+        let uniform: StandardMaterialUniform = material.as_bind_group_shader_type(&default());
+        let Mat3 { x_axis, y_axis, z_axis } = uniform.uv_transform;
+        let vectors = [
+            uniform.base_color,
+            uniform.emissive,
+            Vec4::new(x_axis.x, x_axis.y, y_axis.x, y_axis.y),
+            // The builder fills in the last two.
+            Vec4::new(z_axis.x, z_axis.y, 0.0, 0.0),
+            uniform.reflectance.extend(uniform.roughness),
+            Vec4::new(
+                uniform.metallic,
+                uniform.diffuse_transmission,
+                uniform.specular_transmission,
+                uniform.thickness,
+            ),
+            uniform.attenuation_color,
+            Vec4::new(
+                uniform.ior,
+                uniform.attenuation_distance,
+                uniform.clearcoat,
+                uniform.clearcoat_perceptual_roughness,
+            ),
+            Vec4::from((uniform.anisotropy_rotation, uniform.anisotropy_strength, uniform.lightmap_exposure)),
+            Vec4::new(
+                uniform.parallax_depth_scale,
+                uniform.max_parallax_layer_count,
+                uniform.max_relief_mapping_search_steps as f32,
+                uniform.deferred_lighting_pass_id as f32,
+            ),
+        ];
+        let render_method = match material.opaque_render_method() {
+            OpaqueRendererMethod::Auto => default_render_method(world),
+            stated => stated,
+        };
+        Self {
+            vectors,
+            flags: uniform.flags,
+            key: material.into(),
+            alpha_mode: material.alpha_mode,
+            render_method,
+            depth_bias: if material.depth_bias.is_nan() { 0.0 } else { material.depth_bias },
+            textures: material_textures(material, uniform.flags),
+        }
+    }
+}

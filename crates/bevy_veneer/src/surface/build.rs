@@ -1,0 +1,155 @@
+//! Running the techniques of one mesh, and again with fewer parts if the result does not fit the device.
+
+use std::sync::Arc;
+
+use bevy::{pbr::Lightmap, prelude::*};
+
+use super::{
+    SurfaceBuilder, SurfaceContext,
+    base_material::BaseMaterial,
+    base_textures::bind_base_textures,
+    bindings::Binding,
+    budget::Budget,
+    context::TechniqueSource,
+    pages::TableKind,
+    pipeline::{MAX_MESH_VARYINGS, mesh_varyings},
+    technique::MeshTechniques,
+};
+use crate::{
+    bevy_internals::BindingCount,
+    diagnostics::{DebugView, Problem, ResolveError, ValidationError},
+};
+
+pub(super) enum Outcome {
+    /// The builder holds the derived material. The problems name the parts that were left out.
+    Built(Vec<Problem>),
+    /// The mesh keeps whatever look it has.
+    Pending,
+    /// The mesh is drawn with the game's own material.
+    Plain(Vec<Problem>),
+}
+
+/// What does not change from one mesh to the next.
+#[derive(Clone, Copy)]
+pub(super) struct BuildSettings {
+    pub budget: Budget,
+    pub table: TableKind,
+    pub debug_view: DebugView,
+    pub has_motion_vectors: bool,
+}
+
+pub(super) fn build_material(
+    base: &Arc<BaseMaterial>,
+    techniques: &MeshTechniques,
+    settings: &BuildSettings,
+    context: &mut SurfaceContext,
+    builder: &mut SurfaceBuilder,
+) -> Outcome {
+    builder.omitted.clear();
+    builder.key.keeps_previous = settings.has_motion_vectors;
+    let mut shortage = None;
+    loop {
+        if let Some(failure) = apply_techniques(base, techniques, settings.debug_view, context, builder) {
+            return failure;
+        }
+        let whole_mesh = |error: ValidationError, context: &SurfaceContext| {
+            Outcome::Plain(vec![problem_of(error, &techniques.sources[0], context.world)])
+        };
+        if 1 + 2 * builder.row.len() > settings.table.vectors() {
+            let cause = format_args!(
+                "the mesh's numbers need {} bytes, which is more than a buffer of this device holds",
+                32 * builder.row.len()
+            );
+            return whole_mesh(ValidationError::new(cause, "Give its ramps fewer stops"), context);
+        }
+        let needed = needed_budget(settings.budget, context, builder);
+        if needed.fits_within(settings.budget) {
+            return Outcome::Built(shortage.map_or(Vec::new(), |shortage| {
+                omitted_part_problems(&shortage, techniques, context.world, builder)
+            }));
+        }
+        let first = shortage.get_or_insert_with(|| needed.shortage(settings.budget));
+        match needed.part_to_omit(settings.budget, &builder.included) {
+            Some(part) => builder.omitted.push(part),
+            None => return whole_mesh(first.clone(), context),
+        }
+    }
+}
+
+pub(super) fn problem_of(error: ValidationError, technique: &TechniqueSource, world: &World) -> Problem {
+    error.on(technique.owner, world.get(technique.owner), technique.name)
+}
+
+/// It gives `None` if the builder now holds a material.
+fn apply_techniques(
+    base: &Arc<BaseMaterial>,
+    techniques: &MeshTechniques,
+    debug_view: DebugView,
+    context: &mut SurfaceContext,
+    builder: &mut SurfaceBuilder,
+) -> Option<Outcome> {
+    builder.start(base);
+    let (world, mut is_pending, mut problems) = (context.world, false, Vec::new());
+    let mut note = |error, technique: usize| match error {
+        ResolveError::Pending => is_pending = true,
+        ResolveError::Invalid(error) => {
+            problems.push(problem_of(error, &techniques.sources[technique], world))
+        }
+    };
+    for (index, apply) in techniques.functions.iter().enumerate() {
+        (context.owner, builder.technique) = (techniques.sources[index].owner, index);
+        apply(context, builder).unwrap_or_else(|error| note(error, index));
+    }
+    let debug_def = match debug_view {
+        DebugView::Off | DebugView::Stencil => None,
+        DebugView::Coordinates => Some("VENEER_SHOW_COORDINATES"),
+        DebugView::MipLevel => Some("VENEER_SHOW_MIP_LEVEL"),
+        DebugView::Normals => Some("VENEER_SHOW_NORMALS"),
+    };
+    if let Some(name) = debug_def {
+        builder.define(name);
+        builder.material.is_forward = true;
+    }
+    builder.technique = builder.material.mapping_technique;
+    match bind_base_textures(base, context, builder) {
+        Ok(flags) => builder.finish(base, flags),
+        Err(error) => note(error, builder.technique),
+    }
+    if problems.is_empty() { is_pending.then_some(Outcome::Pending) } else { Some(Outcome::Plain(problems)) }
+}
+
+/// What the material takes. It looks at the mesh only if the worst that a mesh can add would not fit.
+fn needed_budget(available: Budget, context: &mut SurfaceContext, builder: &SurfaceBuilder) -> Budget {
+    let mut needed = Budget { textures: 1, samplers: 1, varyings: builder.key.varyings + MAX_MESH_VARYINGS };
+    let bindings = builder.key.bindings.len() as u32;
+    if (Budget { textures: 1 + bindings, samplers: 1 + bindings, ..needed }).fits_within(available) {
+        return needed;
+    }
+    let entries: Vec<_> = builder.key.bindings.iter().map(Binding::layout_entry).collect();
+    let (own, has_lightmap) =
+        (BindingCount::of(&entries), context.world.get::<Lightmap>(context.entity).is_some());
+    let lightmap = if has_lightmap { BindingCount::LIGHTMAP } else { default() };
+    (needed.textures, needed.samplers) = (own.textures + lightmap.textures, own.samplers + lightmap.samplers);
+    let has = |&(attribute, name): &(_, &str)| {
+        builder.is_defined(name) || context.has_attribute(attribute).unwrap_or(true)
+    };
+    needed.varyings = builder.key.varyings + mesh_varyings(has).count() as u32;
+    needed
+}
+
+/// One problem for each technique that has lost something that shows.
+fn omitted_part_problems(
+    shortage: &ValidationError,
+    techniques: &MeshTechniques,
+    world: &World,
+    builder: &SurfaceBuilder,
+) -> Vec<Problem> {
+    let problem = |(index, technique): (usize, &TechniqueSource)| {
+        let parts = builder.omitted.iter().rev().filter(|part| part.technique == index && part.is_reported());
+        let names: Vec<_> = parts.map(|part| part.name).collect();
+        let problem = problem_of(shortage.clone(), technique, world);
+        let cause = format!("it goes without `{}`, because {}", names.join("` and `"), problem.cause);
+        (!names.is_empty()).then_some(Problem { cause, is_partial: true, ..problem })
+    };
+    techniques.sources.iter().enumerate().filter_map(problem).collect()
+}

@@ -1,0 +1,294 @@
+//! What a technique writes to.
+
+use std::sync::Arc;
+
+use bevy::{
+    camera::primitives::Aabb,
+    image::ImageAddressMode,
+    material::OpaqueRendererMethod,
+    math::FloatOrd,
+    pbr::{StandardMaterialFlags as Flags, StandardMaterialKey},
+    prelude::*,
+    render::render_resource::ShaderStages,
+};
+
+use super::{
+    BindingValue, OptionalPart, Priority, SamplerChoice,
+    base_material::{BASE_VECTORS, BaseMaterial},
+    bindings::Binding,
+    bounds::AabbPadding,
+    key::MaterialKey,
+};
+
+/// Bevy's material takes the bindings below 100, and material extensions start there.
+pub(super) const TABLE_BINDING: u32 = 200;
+
+/// Packs up to five choices of four bits each, the first lowest, and the offset of their parameters, into one number.
+/// As a shader def it is a constant, so one WGSL function can serve every choice and the compiler drops the rest.
+pub(crate) fn pack_choices<const N: usize>(choices: [u32; N], parameters: u32) -> u32 {
+    const { assert!(N <= 5) };
+    choices.into_iter().rev().fold(0, |packed, choice| packed << 4 | choice) | parameters << 20
+}
+
+/// Packs up to four flags, the first lowest, into one choice.
+pub(crate) fn pack_flags<const N: usize>(flags: [bool; N]) -> u32 {
+    const { assert!(N <= 4) };
+    flags.into_iter().rev().fold(0, |packed, flag| packed << 1 | u32::from(flag))
+}
+
+/// Marks a mesh that is drawn with a derived material, and tells other modules what its techniques do to it.
+#[derive(Component, Clone, Copy, Default, PartialEq)]
+pub(crate) struct DerivedMaterial {
+    /// Whether a bump map tilts the normal.
+    pub has_bump_map: bool,
+    /// Whether the normal changes within a triangle in a way that its vertices do not tell.
+    pub changes_normal: bool,
+    /// Whether the vertices are displaced, so that the mesh's own shape is not what is drawn.
+    pub moves_vertices: bool,
+    /// Whether the surface has holes that its alpha does not tell.
+    pub discards: bool,
+    /// The entity about which the mesh turns to face each view.
+    pub turns_about: Option<Entity>,
+    pub skips_shadows: bool,
+    pub skips_culling: bool,
+    pub is_blended: bool,
+}
+
+/// Which of the base material's textures go through our coordinates and sampling, with mipmaps. The others are read
+/// as Bevy reads them.
+#[derive(Clone, Copy, Default, PartialEq, PartialOrd)]
+pub(crate) enum MappedTextures {
+    #[default]
+    None,
+    /// Those on the mesh's first set of UVs.
+    FirstUvs,
+    All,
+}
+
+/// The extent of a mesh that consists of separate quads, each of which turns about its own origin.
+#[derive(Clone, Copy)]
+pub(crate) struct PartBounds {
+    /// The greatest width and height of any quad.
+    pub largest: Vec2,
+    pub origins: Aabb,
+}
+
+/// What techniques can change about the base material, and tell each other.
+#[derive(Default)]
+pub(crate) struct MaterialOverrides {
+    pub alpha_mode: AlphaMode,
+    /// Draws and lights both sides.
+    pub is_double_sided: bool,
+    /// Draws in the forward pass even under a deferred camera, for what a G-buffer cannot hold.
+    pub is_forward: bool,
+    pub is_unlit: bool,
+    /// Whether a technique supplies the base colour texture itself.
+    pub replaces_base_color: bool,
+    /// The sampler of the mapped textures, if it is not that of each image.
+    pub sampler: Option<SamplerChoice>,
+    pub parts: Option<PartBounds>,
+    pub(super) mapped_textures: MappedTextures,
+    /// The technique that asked for mapped textures. Errors in them are reported as its own.
+    pub(super) mapping_technique: usize,
+}
+
+/// A derived material in the making. One builder serves all meshes in turn, so that it rarely allocates.
+#[derive(Default)]
+pub(crate) struct SurfaceBuilder {
+    pub material: MaterialOverrides,
+    pub flags: DerivedMaterial,
+    pub padding: AabbPadding,
+    pub(super) base: Option<Arc<BaseMaterial>>,
+    pub(super) key: MaterialKey,
+    pub(super) row: Vec<Vec4>,
+    /// The place of the current technique among those of the mesh.
+    pub(super) technique: usize,
+    pub(super) included: Vec<OptionalPart>,
+    pub(super) omitted: Vec<OptionalPart>,
+}
+
+impl SurfaceBuilder {
+    /// Starts over from `base`. It keeps the list of omitted parts.
+    pub(super) fn start(&mut self, base: &Arc<BaseMaterial>) {
+        let is_unlit = base.flags & Flags::UNLIT.bits() != 0;
+        self.material = MaterialOverrides { alpha_mode: base.alpha_mode, is_unlit, ..default() };
+        (self.flags, self.padding, self.key.varyings) = default();
+        self.key.shader_defs.clear();
+        self.key.bindings.clear();
+        self.included.clear();
+        self.row.clear();
+        self.row.extend_from_slice(&base.vectors);
+        if !self.base.as_ref().is_some_and(|current| Arc::ptr_eq(current, base)) {
+            self.base = Some(base.clone());
+        }
+    }
+
+    /// Appends numbers to the mesh's row, and returns the offset at which the shader's `parameters` module finds them.
+    pub fn add_parameters(&mut self, vectors: &[Vec4]) -> u32 {
+        self.row.extend_from_slice(vectors);
+        (self.row.len() - vectors.len()) as u32
+    }
+
+    /// Appends the three rows of an affine matrix, which the shader's `parameter_affine` reads.
+    pub fn add_affine(&mut self, matrix: Mat4) -> u32 {
+        self.add_parameters(&[0, 1, 2].map(|row| matrix.row(row)))
+    }
+
+    /// Sets a shader def, unless it is set already.
+    pub fn define(&mut self, name: &'static str) {
+        if !self.is_defined(name) {
+            self.key.shader_defs.push((name, None));
+        }
+    }
+
+    pub fn define_if(&mut self, name: &'static str, condition: bool) {
+        if condition {
+            self.define(name);
+        }
+    }
+
+    /// Sets a shader def that an earlier technique may have set to another number.
+    pub fn redefine_number(&mut self, name: &'static str, number: u32) {
+        self.key.shader_defs.retain(|&(known, _)| known != name);
+        self.define_number(name, number);
+    }
+
+    pub fn define_number(&mut self, name: &'static str, number: u32) {
+        self.key.shader_defs.push((name, Some(number)));
+    }
+
+    pub(super) fn is_defined(&self, name: &str) -> bool {
+        self.key.shader_defs.iter().any(|&(known, _)| known == name)
+    }
+
+    /// Binds `value` at the next free number, and sets the shader def `name` to that number. It does nothing if that def
+    /// is set already, so that techniques can share a binding.
+    pub fn bind(&mut self, name: &'static str, stages: ShaderStages, value: BindingValue) {
+        if !self.is_defined(name) {
+            let taken = self.key.bindings.iter().filter(|binding| binding.number > TABLE_BINDING).count();
+            let number = TABLE_BINDING + 1 + taken as u32;
+            self.define_number(name, number);
+            self.key.bindings.push(Binding { number, stages, value });
+        }
+    }
+
+    /// What is bound under the shader def `name`.
+    pub fn bound(&self, name: &str) -> Option<&BindingValue> {
+        let number = self.key.shader_defs.iter().find(|&&(known, _)| known == name)?.1?;
+        self.key.bindings.iter().find(|binding| binding.number == number).map(|binding| &binding.value)
+    }
+
+    /// Binds `linear_sampler` of `parameters.wgsl`, which repeats.
+    pub fn bind_linear_sampler(&mut self) {
+        let linear = SamplerChoice::Default([ImageAddressMode::Repeat; 2]).smooth();
+        self.bind("VENEER_LINEAR_SAMPLER", ShaderStages::VERTEX_FRAGMENT, BindingValue::Sampler(linear));
+    }
+
+    /// Reserves `count` locations in a row, and sets the shader def `name` to the first.
+    pub fn add_varyings(&mut self, name: &'static str, count: u32) {
+        self.define_number(name, self.key.varyings);
+        self.key.varyings += count;
+    }
+
+    /// Reserves varyings for `part` if they fit, unless they are reserved already. It returns whether they are.
+    pub fn add_optional_varyings(
+        &mut self,
+        name: &'static str,
+        count: u32,
+        part: &'static str,
+        priority: Priority,
+    ) -> bool {
+        if !self.is_defined(name) && self.include(OptionalPart::varyings(part, priority, count)) {
+            self.add_varyings(name, count);
+        }
+        self.is_defined(name)
+    }
+
+    /// Whether the device has room for `part`. If it has not, the technique must do without.
+    pub fn include(&mut self, mut part: OptionalPart) -> bool {
+        part.technique = self.technique;
+        let is_included = !self.omitted.contains(&part);
+        self.included.extend(is_included.then_some(part));
+        is_included
+    }
+
+    pub fn map_textures(&mut self, which: MappedTextures) {
+        if which > self.material.mapped_textures {
+            (self.material.mapped_textures, self.material.mapping_technique) = (which, self.technique);
+        }
+    }
+
+    /// The base material's texture in the field of this name.
+    pub fn base_texture(&self, field: &str) -> Option<&Handle<Image>> {
+        self.base
+            .as_ref()?
+            .textures
+            .iter()
+            .find(|texture| texture.slot.field == field)
+            .map(|texture| &texture.image)
+    }
+
+    pub fn has_uv_transform(&self) -> bool {
+        self.row[2] != Vec4::new(1.0, 0.0, 0.0, 1.0) || self.row[3].xy() != Vec2::ZERO
+    }
+
+    pub fn is_double_sided(&self) -> bool {
+        self.material.is_double_sided
+            || self.base.as_ref().is_some_and(|base| base.flags & Flags::DOUBLE_SIDED.bits() != 0)
+    }
+
+    pub fn is_blended(&self) -> bool {
+        !matches!(
+            self.material.alpha_mode,
+            AlphaMode::Opaque | AlphaMode::Mask(_) | AlphaMode::AlphaToCoverage
+        )
+    }
+
+    /// Lets alpha make holes in an opaque material.
+    pub fn cut_out(&mut self) {
+        if self.material.alpha_mode == AlphaMode::Opaque {
+            self.material.alpha_mode = AlphaMode::Mask(0.5);
+        }
+    }
+
+    /// The texel alpha at which the material is cut out. It is rounded, so that a material that fades needs only a few
+    /// sets of mipmaps.
+    pub fn cutout(&self) -> Option<FloatOrd> {
+        const STEPS: f32 = 20.0;
+        let threshold = match self.material.alpha_mode {
+            AlphaMode::Mask(threshold) => threshold / self.row[0].w.max(1e-3),
+            AlphaMode::AlphaToCoverage => 0.5,
+            _ => return None,
+        };
+        (threshold > 0.0).then(|| FloatOrd((threshold * STEPS).round().clamp(0.0, STEPS + 1.0) / STEPS))
+    }
+
+    /// Applies the overrides to `base`, which completes the key and the row.
+    pub(super) fn finish(&mut self, base: &BaseMaterial, extra_flags: Flags) {
+        let material = &self.material;
+        // The flags are a constant in the shader, so those that it does not read must not tell pipelines apart.
+        let kept = Flags::DOUBLE_SIDED
+            | Flags::FOG_ENABLED
+            | Flags::ATTENUATION_ENABLED
+            | Flags::ALPHA_MODE_RESERVED_BITS;
+        let mut flags = (Flags::from_bits_retain(base.flags) & kept) | extra_flags;
+        flags.set(Flags::UNLIT, material.is_unlit);
+        (self.key.standard, self.key.alpha_mode, self.row[3].z) = (base.key, material.alpha_mode, 0.5);
+        if let AlphaMode::Mask(threshold) = material.alpha_mode {
+            flags = flags.difference(Flags::ALPHA_MODE_RESERVED_BITS) | Flags::ALPHA_MODE_MASK;
+            (self.key.alpha_mode, self.row[3].z) = (AlphaMode::Mask(0.0), threshold);
+        }
+        if material.is_double_sided {
+            flags |= Flags::DOUBLE_SIDED;
+            self.key.standard.remove(StandardMaterialKey::CULL_BACK | StandardMaterialKey::CULL_FRONT);
+        }
+        self.key.render_method =
+            if material.is_forward { OpaqueRendererMethod::Forward } else { base.render_method };
+        self.key.depth_bias = base.depth_bias;
+        self.key.parameters = (self.row.len() - BASE_VECTORS) as u32;
+        self.flags.is_blended = self.is_blended();
+        self.define_if("VENEER_UNLIT", self.material.is_unlit);
+        self.define_if("VENEER_HOLES", self.flags.discards);
+        self.define_number("VENEER_MATERIAL_FLAGS", flags.bits());
+    }
+}

@@ -1,0 +1,112 @@
+#define_import_path bevy_veneer::parameters
+
+// Reads the mesh's row of numbers, which `pages.rs` lays out.
+//
+// A technique finds its numbers through a shader def that `pack_choices` has made: a constant with five choices of
+// four bits each, and the offset of its parameters in the row. Branches on a choice cost nothing, because the compiler
+// drops the ones that are not taken.
+
+#import bevy_pbr::mesh_view_bindings::view
+
+#ifdef PREPASS_PIPELINE
+#import bevy_pbr::prepass_bindings::previous_view_uniforms
+#import bevy_render::globals::Globals
+@group(0) @binding(1) var<uniform> globals: Globals;
+#else
+#import bevy_pbr::mesh_view_bindings::globals
+#endif
+
+#ifdef VENEER_UNIFORM_TABLE
+@group(#{MATERIAL_BIND_GROUP}) @binding(200) var<uniform> table: array<vec4<f32>, #{VENEER_UNIFORM_TABLE}>;
+#else
+@group(#{MATERIAL_BIND_GROUP}) @binding(200) var<storage, read> table: array<vec4<f32>>;
+#endif
+
+#ifdef VENEER_LINEAR_SAMPLER
+@group(#{MATERIAL_BIND_GROUP}) @binding(#{VENEER_LINEAR_SAMPLER}) var linear_sampler: sampler;
+#endif
+
+#ifdef VENEER_ENTITY_SPACES
+@group(#{MATERIAL_BIND_GROUP}) @binding(#{VENEER_ENTITY_SPACES}) var<uniform> spaces: array<mat4x4<f32>, 232>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(#{VENEER_PREVIOUS_ENTITY_SPACES}) var<uniform> previous_spaces: array<mat4x4<f32>, 232>;
+#endif
+
+var<private> row_start: u32;
+var<private> parameters_start: u32;
+var<private> is_previous_frame: bool;
+
+fn choice(choices: u32, index: u32) -> u32 {
+    return (choices >> (4u * index)) & 15u;
+}
+
+fn offset_of(choices: u32) -> u32 {
+    return choices >> 20u;
+}
+
+// Where the row in this material slot starts.
+fn row_of_slot(slot: u32) -> u32 {
+    return 1u + slot * u32(table[0].x);
+}
+
+// Each entry point calls this before anything reads a number.
+fn select_row(start: u32) {
+    row_start = start;
+    parameters_start = start;
+}
+
+// Makes the functions below answer for the last frame, or for this one again. Running the same code for both frames
+// gives the motion vectors of whatever it moves.
+fn select_previous_frame(is_previous: bool) {
+    is_previous_frame = is_previous;
+    parameters_start = row_start + select(0u, u32(table[0].y), is_previous);
+}
+
+// One of the vectors at the start of the row, which hold the `StandardMaterial`.
+fn material_vector(index: u32) -> vec4<f32> {
+    return table[row_start + index];
+}
+
+fn parameter(offset: u32) -> vec4<f32> {
+    return table[parameters_start + offset];
+}
+
+// One number of an array that starts at `offset`.
+fn parameter_number(offset: u32, index: u32) -> f32 {
+    return table[parameters_start + offset + index / 4u][index % 4u];
+}
+
+// An affine matrix that is stored as three rows.
+fn parameter_affine(offset: u32) -> mat4x4<f32> {
+    return transpose(mat4x4(parameter(offset), parameter(offset + 1u), parameter(offset + 2u), vec4(0.0, 0.0, 0.0, 1.0)));
+}
+
+fn parameter_matrix(offset: u32) -> mat3x3<f32> {
+    return mat3x3(parameter(offset).xyz, parameter(offset + 1u).xyz, parameter(offset + 2u).xyz);
+}
+
+fn frame_time() -> f32 {
+    return globals.time - select(0.0, globals.delta_time, is_previous_frame);
+}
+
+fn frame_view_from_world() -> mat4x4<f32> {
+#ifdef PREPASS_PIPELINE
+#ifdef MOTION_VECTOR_PREPASS
+    if is_previous_frame {
+        return previous_view_uniforms.view_from_world;
+    }
+#endif
+#endif
+    return view.view_from_world;
+}
+
+// From the world to the space of an entity that a mapping follows.
+fn entity_from_world(index: u32) -> mat4x4<f32> {
+#ifdef VENEER_ENTITY_SPACES
+    if is_previous_frame {
+        return previous_spaces[index];
+    }
+    return spaces[index];
+#else
+    return mat4x4<f32>();
+#endif
+}

@@ -1,0 +1,144 @@
+//! Putting derived materials in the place of the game's, in the render world.
+//!
+//! Bevy draws nothing for a mesh whose pipeline is compiling. So a mesh that is on screen keeps its earlier material
+//! until every pipeline of the new one is ready, and no frame waits for them.
+
+use bevy::{
+    asset::UntypedAssetId,
+    ecs::system::SystemState,
+    pbr::{
+        Lightmap, MaterialExtractionSystems, MeshExtractionSystems, RenderMeshInstances,
+        late_sweep_material_instances,
+    },
+    prelude::*,
+    render::{
+        Extract, MainWorld, RenderApp,
+        camera::DirtySpecializationSystems,
+        render_resource::PipelineCache,
+        renderer::{RenderDevice, RenderQueue},
+    },
+};
+
+use super::{
+    DerivedMaterial, SharedBuffers,
+    pages::{MaterialPages, Row},
+    surfaces::Surfaces,
+    upload::{UploadParams, upload_pages},
+};
+use crate::bevy_internals::{
+    MaterialInstances, MeshLighting, PipelineCompilation, is_compiling, manual_material_id,
+    request_mesh_pipelines,
+};
+use crate::images::ExtractCubemaps;
+
+pub(super) fn plugin(app: &mut App) {
+    let has_pages = |pages: Extract<Res<MaterialPages>>| !pages.pages.is_empty();
+    app.sub_app_mut(RenderApp).add_systems(
+        ExtractSchedule,
+        (extract_derived_materials, replace_extracted_materials)
+            .chain_ignore_deferred()
+            .run_if(has_pages)
+            .in_set(ExtractSurfaces)
+            .after(ExtractCubemaps)
+            .after(MaterialExtractionSystems)
+            .after(DirtySpecializationSystems::Clear)
+            .before(late_sweep_material_instances)
+            .before(MeshExtractionSystems),
+    );
+    let has_spaces = |surfaces: Extract<Res<Surfaces>>| surfaces.caches.spaces.is_in_use();
+    let extract_entity_spaces = extract_entity_spaces.run_if(has_spaces).before(extract_derived_materials);
+    app.sub_app_mut(RenderApp).add_systems(ExtractSchedule, extract_entity_spaces.in_set(ExtractSurfaces));
+}
+
+/// The systems that extract derived materials.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ExtractSurfaces;
+
+fn extract_entity_spaces(
+    surfaces: Extract<Res<Surfaces>>,
+    transforms: Extract<Query<&GlobalTransform>>,
+    (device, queue): (Res<RenderDevice>, Res<RenderQueue>),
+    mut buffers: ResMut<SharedBuffers>,
+    mut previous: Local<Vec<(Entity, Mat4)>>,
+) {
+    surfaces.caches.spaces.upload(&transforms, &mut previous, &mut buffers, (&device, &queue));
+}
+
+/// Uploads the pages, and switches the meshes whose new material is ready.
+fn extract_derived_materials(
+    world: &mut World,
+    upload: &mut SystemState<UploadParams>,
+    instances: &mut SystemState<MaterialInstances>,
+) -> Result {
+    world.resource_scope(|world, mut main_world: Mut<MainWorld>| {
+        main_world.resource_scope(|main_world, mut pages: Mut<MaterialPages>| {
+            let kind = pages.table_kind(main_world);
+            upload_pages(world, upload, &mut pages, kind)?;
+            if pages.switches.is_empty() {
+                return Ok(());
+            }
+            let mut switches = std::mem::take(&mut pages.switches);
+            let mut ready = Vec::new();
+            switches.retain(|&entity, &mut row| {
+                let own = || {
+                    main_world
+                        .get::<MeshMaterial3d<StandardMaterial>>(entity)
+                        .map(|material| material.id().untyped())
+                };
+                let material = row.map(|row| row_id(&pages, row)).or_else(own);
+                let is_waiting =
+                    material.is_some_and(|material| must_wait(world, main_world, entity, material));
+                ready.extend((!is_waiting).then_some((entity, row, material)));
+                is_waiting
+            });
+            pages.switches = switches;
+
+            let mut instances = instances.get_mut(world)?;
+            for (entity, row, material) in ready {
+                pages.set_drawn(entity, row);
+                material.into_iter().for_each(|material| instances.switch(entity, material));
+            }
+            Ok(())
+        })
+    })
+}
+
+fn row_id(pages: &MaterialPages, row: Row) -> UntypedAssetId {
+    manual_material_id(pages.page(row.page).serial, row.slot)
+}
+
+/// Asks for the pipelines that `entity` needs with `material`, and returns whether any is still compiling.
+fn must_wait(world: &mut World, main_world: &World, entity: Entity, material: UntypedAssetId) -> bool {
+    // The earlier material may not suit a new mesh, and a mesh that was not drawn in the last frame has no look to keep.
+    let drawn_mesh = world.resource::<RenderMeshInstances>().mesh_asset_id(entity.into());
+    let is_same_mesh =
+        drawn_mesh.is_some() && drawn_mesh == main_world.get::<Mesh3d>(entity).map(|mesh| mesh.id());
+    if !is_same_mesh || *world.resource::<PipelineCompilation>() == PipelineCompilation::Synchronous {
+        return false;
+    }
+    let pipelines = request_mesh_pipelines(
+        world,
+        entity.into(),
+        material,
+        MeshLighting::of(main_world.get::<Lightmap>(entity)),
+    );
+    pipelines.into_iter().any(|id| is_compiling(world.resource::<PipelineCache>(), id))
+}
+
+/// Bevy extracts the game's material again whenever it or the mesh's visibility changes, so ours must replace it again.
+fn replace_extracted_materials(
+    pages: Extract<Res<MaterialPages>>,
+    changed: Extract<
+        Query<
+            Entity,
+            (With<DerivedMaterial>, Or<(Changed<ViewVisibility>, Changed<MeshMaterial3d<StandardMaterial>>)>),
+        >,
+    >,
+    mut instances: MaterialInstances,
+) {
+    changed.iter().chain(pages.switches.keys().copied()).for_each(|entity| {
+        if let Some(&row) = pages.drawn.get(&entity) {
+            instances.replace(entity, row_id(&pages, row));
+        }
+    });
+}

@@ -1,0 +1,81 @@
+//! The trait that a surface component implements, and finding the ones that reach a mesh.
+
+use std::any::TypeId;
+
+use bevy::prelude::*;
+
+use super::{SurfaceBuilder, SurfaceContext, context::TechniqueSource};
+use crate::diagnostics::{ResolveError, require_finite};
+
+/// A component that changes the derived material of the meshes at and below its entity.
+pub(crate) trait Technique: Component + Reflect + TypePath {
+    /// Whether it reaches the meshes below its entity.
+    const IS_INHERITED: bool = true;
+
+    /// Whether it changes the surface's shape in a way that only the fragment stage knows the normals of.
+    const DISPLACES: bool = false;
+
+    /// Writes this component's part of the material. Its numbers are known to be finite.
+    ///
+    /// It runs on every edit, so it should not allocate. A number must go into the builder's parameters and never
+    /// decide a shader def or a binding, or animating it would make new pipelines.
+    fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError>;
+}
+
+/// Every technique, in the order in which they apply.
+#[derive(Resource, Default)]
+pub(super) struct Techniques(Vec<ErasedTechnique>);
+
+#[derive(Clone, Copy)]
+struct ErasedTechnique {
+    source: TechniqueSource,
+    is_inherited: bool,
+    apply: Apply,
+}
+
+type Apply = fn(&mut SurfaceContext, &mut SurfaceBuilder) -> Result<(), ResolveError>;
+
+/// The techniques that reach one mesh, each from the mesh itself or its nearest ancestor that has one.
+#[derive(Default)]
+pub(super) struct MeshTechniques {
+    pub sources: Vec<TechniqueSource>,
+    pub functions: Vec<Apply>,
+}
+
+impl Techniques {
+    pub fn add<T: Technique>(&mut self) {
+        self.0.push(ErasedTechnique {
+            source: TechniqueSource {
+                name: T::short_type_path(),
+                kind: TypeId::of::<T>(),
+                displaces: T::DISPLACES,
+                owner: Entity::PLACEHOLDER,
+            },
+            is_inherited: T::IS_INHERITED,
+            apply: |context, builder| {
+                let Some(component) = context.world.get::<T>(context.owner) else { return Ok(()) };
+                require_finite(component)?;
+                component.apply(context, builder)
+            },
+        });
+    }
+
+    /// Fills `found` with the techniques that reach `entity`.
+    pub fn find(&self, world: &World, entity: Entity, found: &mut MeshTechniques) {
+        found.sources.clear();
+        found.functions.clear();
+        let owners: Vec<EntityRef> = self_and_ancestors(world, entity).collect();
+        for technique in &self.0 {
+            let mut candidates = owners.iter().take(if technique.is_inherited { usize::MAX } else { 1 });
+            if let Some(owner) = candidates.find(|owner| owner.contains_type_id(technique.source.kind)) {
+                found.sources.push(TechniqueSource { owner: owner.id(), ..technique.source });
+                found.functions.push(technique.apply);
+            }
+        }
+    }
+}
+
+fn self_and_ancestors(world: &World, entity: Entity) -> impl Iterator<Item = EntityRef<'_>> {
+    let parent = |entity: &EntityRef| world.get_entity(entity.get::<ChildOf>()?.parent()).ok();
+    std::iter::successors(world.get_entity(entity).ok(), parent)
+}

@@ -1,0 +1,266 @@
+//! How an image is read between and beyond its texels.
+
+use bevy::{
+    image::{ImageAddressMode, ImageFilterMode, ImageSamplerDescriptor},
+    prelude::*,
+    shader::load_shader_library,
+};
+
+use crate::{
+    diagnostics::ResolveError,
+    surface::{
+        MappedTextures, SamplerChoice, SurfaceBuilder, SurfaceContext, Technique, add_technique,
+        pack_choices, pack_flags,
+    },
+};
+
+pub(crate) fn plugin(app: &mut App) {
+    load_shader_library!(app, "sampling/sampling.wgsl");
+    add_technique::<Sampling>(app);
+}
+
+/// Wrapping and filtering, for the material's textures or for one [`Layer`](crate::Layer).
+///
+/// Mipmaps are built for any image that lacks them: off the main thread, in linear light, and keeping the
+/// coverage of a cut-out. The game's own image is never altered. A border and the Hermite and bicubic
+/// filters are worked out in the shader, from 4 to 32 texel reads, and all else by the GPU's sampler.
+///
+/// ```
+/// # use {bevy::prelude::*, bevy_veneer::{Filter, Sampling, Wrap}};
+/// fn sharpen(floor: Single<Entity, With<Mesh3d>>, mut commands: Commands) {
+///     commands.entity(*floor).insert(Sampling::default().with_anisotropy(16));
+/// }
+///
+/// let photograph = Sampling::filtered(Filter::Bicubic).with_wrap(Wrap::Border).with_border(Color::BLACK);
+/// ```
+#[derive(Component, Reflect, Clone, Copy, Debug, PartialEq)]
+#[reflect(Component, Default, Clone, Debug)]
+#[type_path = "bevy_veneer::sampling"]
+#[non_exhaustive]
+#[doc(alias("glTexParameter", "mipmap", "anisotropic", "sampler"))]
+pub struct Sampling {
+    /// What lies left and right of the image. Default: it repeats.
+    pub wrap_s: Wrap,
+    /// What lies above and below it. Default: it repeats.
+    pub wrap_t: Wrap,
+    /// The colour of [`Wrap::Border`]. Default: transparent.
+    pub border: Color,
+    /// The filter where a texel is larger than a pixel. Default: bilinear.
+    pub magnify: Filter,
+    /// The filter within a level, where a texel is smaller than a pixel. Default: bilinear.
+    pub minify: Filter,
+    /// How levels are chosen. Default: the nearest two are blended.
+    pub mipmaps: Mipmaps,
+    /// The most samples along a slanted pixel's footprint, up to 16. Default: 1.
+    #[reflect(@1..=16_u32)]
+    pub anisotropy: u32,
+    /// Added to the mipmap level. Above zero it blurs. Default: 0.
+    #[reflect(@-4.0..=4.0_f32)]
+    pub bias: f32,
+    /// The mean is taken of this many points along each side of the pixel, up to 8. Default: 1.
+    #[reflect(@1..=8_u32)]
+    pub supersampling: u32,
+}
+
+/// What lies beyond an image's edge.
+#[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[reflect(Default, Clone, Debug)]
+#[type_path = "bevy_veneer::sampling"]
+#[non_exhaustive]
+pub enum Wrap {
+    /// The image again.
+    #[default]
+    Repeat,
+    /// The image again, reversed every other time.
+    Mirror,
+    /// Its outermost texels.
+    Clamp,
+    /// [`Sampling::border`].
+    Border,
+}
+
+/// How the texels of one level are blended.
+#[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[reflect(Default, Clone, Debug)]
+#[type_path = "bevy_veneer::sampling"]
+#[non_exhaustive]
+pub enum Filter {
+    /// Not at all.
+    Nearest,
+    /// Four, by distance.
+    #[default]
+    Bilinear,
+    /// Four, by 3f² - 2f³, which hides the grid's creases.
+    Hermite,
+    /// Sixteen, by the Catmull-Rom spline.
+    Bicubic,
+}
+
+/// How mipmap levels are chosen.
+#[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[reflect(Default, Clone, Debug)]
+#[type_path = "bevy_veneer::sampling"]
+#[non_exhaustive]
+pub enum Mipmaps {
+    /// Always the full image.
+    Off,
+    /// The nearest level.
+    Nearest,
+    /// The nearest two, blended.
+    #[default]
+    Linear,
+}
+
+impl Default for Sampling {
+    fn default() -> Self {
+        Self::filtered(Filter::Bilinear)
+    }
+}
+
+impl Sampling {
+    /// One filter both ways, with blended mipmaps.
+    pub fn filtered(filter: Filter) -> Self {
+        Self {
+            wrap_s: Wrap::Repeat,
+            wrap_t: Wrap::Repeat,
+            border: Color::NONE,
+            magnify: filter,
+            minify: filter,
+            mipmaps: Mipmaps::Linear,
+            anisotropy: 1,
+            bias: 0.0,
+            supersampling: 1,
+        }
+    }
+
+    /// Sets both [`wrap_s`](Self::wrap_s) and [`wrap_t`](Self::wrap_t).
+    pub fn with_wrap(self, wrap: Wrap) -> Self {
+        self.with_wraps(wrap, wrap)
+    }
+
+    /// Sets [`wrap_s`](Self::wrap_s) and [`wrap_t`](Self::wrap_t) apart.
+    pub fn with_wraps(self, wrap_s: Wrap, wrap_t: Wrap) -> Self {
+        Self { wrap_s, wrap_t, ..self }
+    }
+
+    /// Sets [`border`](Self::border).
+    pub fn with_border(self, border: impl Into<Color>) -> Self {
+        Self { border: border.into(), ..self }
+    }
+
+    /// Sets [`magnify`](Self::magnify).
+    pub fn with_magnify(self, magnify: Filter) -> Self {
+        Self { magnify, ..self }
+    }
+
+    /// Sets [`mipmaps`](Self::mipmaps).
+    pub fn with_mipmaps(self, mipmaps: Mipmaps) -> Self {
+        Self { mipmaps, ..self }
+    }
+
+    /// Sets [`anisotropy`](Self::anisotropy).
+    pub fn with_anisotropy(self, anisotropy: u32) -> Self {
+        Self { anisotropy, ..self }
+    }
+
+    /// Sets [`bias`](Self::bias).
+    pub fn with_bias(self, bias: f32) -> Self {
+        Self { bias, ..self }
+    }
+
+    /// Sets [`supersampling`](Self::supersampling).
+    pub fn with_supersampling(self, supersampling: u32) -> Self {
+        Self { supersampling, ..self }
+    }
+
+    fn is_trilinear(&self) -> bool {
+        (self.magnify, self.minify, self.mipmaps) == (Filter::Bilinear, Filter::Bilinear, Mipmaps::Linear)
+    }
+
+    pub(crate) fn has_border(&self) -> bool {
+        [self.wrap_s, self.wrap_t].contains(&Wrap::Border)
+    }
+
+    /// Whether a GPU's sampler can do it.
+    pub(crate) fn is_native(&self) -> bool {
+        !self.has_border()
+            && [self.magnify, self.minify]
+                .iter()
+                .all(|filter| matches!(filter, Filter::Nearest | Filter::Bilinear))
+            && (self.anisotropy <= 1 || self.is_trilinear())
+    }
+
+    /// Writes the settings to the row, and gives the choices that `sampling.wgsl` takes.
+    pub(super) fn add_to(&self, has_sampler: bool, builder: &mut SurfaceBuilder) -> u32 {
+        let modes = [self.wrap_s as u32, self.wrap_t as u32, self.magnify as u32, self.minify as u32];
+        let numbers = Vec4::new(
+            self.mipmaps as u32 as f32,
+            self.anisotropy.clamp(1, 16) as f32,
+            self.bias.clamp(-16.0, 16.0).exp2(),
+            self.supersampling.clamp(1, 8) as f32,
+        );
+        let offset = builder.add_parameters(&[
+            self.border.to_linear().to_vec4(),
+            UVec4::from(modes).as_vec4(),
+            numbers,
+        ]);
+        pack_choices(
+            [pack_flags([!(has_sampler && self.is_native()), self.supersampling > 1, self.anisotropy <= 1])],
+            offset,
+        )
+    }
+
+    /// The nearest that a GPU's sampler comes.
+    pub(crate) fn descriptor(&self) -> ImageSamplerDescriptor {
+        let address = |wrap| match wrap {
+            Wrap::Repeat => ImageAddressMode::Repeat,
+            Wrap::Mirror => ImageAddressMode::MirrorRepeat,
+            Wrap::Clamp | Wrap::Border => ImageAddressMode::ClampToEdge,
+        };
+        let blend = |is_linear| if is_linear { ImageFilterMode::Linear } else { ImageFilterMode::Nearest };
+        ImageSamplerDescriptor {
+            address_mode_u: address(self.wrap_s),
+            address_mode_v: address(self.wrap_t),
+            mag_filter: blend(self.magnify != Filter::Nearest),
+            min_filter: blend(self.minify != Filter::Nearest),
+            mipmap_filter: blend(self.mipmaps == Mipmaps::Linear),
+            // At zero the GPU would always magnify.
+            lod_max_clamp: if self.mipmaps == Mipmaps::Off { 0.25 } else { 32.0 },
+            anisotropy_clamp: if self.is_trilinear() { self.anisotropy.clamp(1, 16) as u16 } else { 1 },
+            ..default()
+        }
+    }
+
+    pub(crate) fn sampler(&self) -> SamplerChoice {
+        SamplerChoice::Exactly(self.descriptor())
+    }
+
+    /// What a sampler does, for when there is no room to bind it.
+    pub(crate) fn like(choice: &SamplerChoice) -> Self {
+        let wrap = |mode| match mode {
+            ImageAddressMode::Repeat => Wrap::Repeat,
+            ImageAddressMode::MirrorRepeat => Wrap::Mirror,
+            ImageAddressMode::ClampToEdge => Wrap::Clamp,
+            ImageAddressMode::ClampToBorder => Wrap::Border,
+        };
+        let filter = |mode| if mode == ImageFilterMode::Nearest { Filter::Nearest } else { Filter::Bilinear };
+        match choice {
+            SamplerChoice::AppDefault => Self::default().with_wrap(Wrap::Clamp),
+            SamplerChoice::Default([s, t]) => Self::default().with_wraps(wrap(*s), wrap(*t)),
+            SamplerChoice::Exactly(own) => Self::filtered(filter(own.min_filter))
+                .with_magnify(filter(own.mag_filter))
+                .with_wraps(wrap(own.address_mode_u), wrap(own.address_mode_v))
+                .with_anisotropy(own.anisotropy_clamp.into()),
+        }
+    }
+}
+
+impl Technique for Sampling {
+    fn apply(&self, _: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
+        let choices = self.add_to(true, builder);
+        builder.define_number("VENEER_SAMPLING", choices);
+        builder.material.sampler = Some(self.sampler());
+        builder.map_textures(MappedTextures::FirstUvs);
+        Ok(())
+    }
+}

@@ -1,0 +1,151 @@
+//! A `TexGen`'s part of the derived material.
+
+use bevy::{
+    math::{Affine2, bounding::BoundingVolume},
+    prelude::*,
+};
+
+use super::{
+    Evaluation, Fit, Space, TexGen, TextureTransform,
+    projection::{Formula, MappingInputs},
+};
+use crate::{
+    diagnostics::ResolveError,
+    surface::{
+        MappedTextures, Priority, SurfaceBuilder, SurfaceContext, Technique, entity_space_bindings,
+        pack_choices,
+    },
+};
+
+/// A varying in which a mapping can be evaluated at the vertices.
+#[derive(Clone, Copy)]
+pub(crate) struct VertexSlot {
+    /// The shader def for its location.
+    pub location: &'static str,
+    /// The field to name in a message, if the device has no room for it.
+    pub field: &'static str,
+}
+
+/// The space that a mapping's matrix starts from. These are the `FROM_` constants of `mapping.wgsl`.
+#[derive(Clone, Copy, PartialEq)]
+enum SourceSpace {
+    Mesh,
+    World,
+    Eye,
+    Entity,
+}
+
+struct MeshInputs<'a, 'w> {
+    context: &'a mut SurfaceContext<'w>,
+    image: Option<&'a Handle<Image>>,
+}
+
+impl MappingInputs for MeshInputs<'_, '_> {
+    fn bounds(&mut self) -> Result<Fit, ResolveError> {
+        let bounds = self.context.model_bounds()?;
+        Ok(Fit { center: bounds.center().into(), half_size: bounds.half_size().into() })
+    }
+
+    fn aspect(&mut self) -> Result<f32, ResolveError> {
+        let Some(image) = self.image else { return Ok(1.0) };
+        let size = self.context.asset(image, "image")?.size_f32().max(Vec2::ONE);
+        Ok(size.x / size.y)
+    }
+}
+
+impl Technique for TexGen {
+    fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
+        builder.map_textures(MappedTextures::All);
+        let image =
+            builder.base_texture("base_color_texture").or(builder.base_texture("emissive_texture")).cloned();
+        let slot = VertexSlot { location: "VENEER_TEXGEN_LOCATION", field: "evaluation" };
+        let choices = self.add_mapping(image.as_ref(), Some(slot), context, builder)?;
+        builder.define_number("VENEER_TEXGEN", choices);
+        Ok(())
+    }
+}
+
+impl TexGen {
+    /// Writes the mapping to the row, and gives the choices that `mapping.wgsl` takes. A decal has the shape of `image`.
+    /// Without a `slot`, the mapping is evaluated at each fragment.
+    pub(crate) fn add_mapping(
+        &self,
+        image: Option<&Handle<Image>>,
+        slot: Option<VertexSlot>,
+        context: &mut SurfaceContext,
+        builder: &mut SurfaceBuilder,
+    ) -> Result<u32, ResolveError> {
+        let projection = self.projection(&mut MeshInputs { context, image })?;
+        let formula = projection.formula;
+        match formula {
+            Formula::MeshUv => {
+                context.require_attribute(Mesh::ATTRIBUTE_UV_0, "Add it, or generate the coordinates")?
+            }
+            Formula::SecondUv => {
+                context.require_attribute(Mesh::ATTRIBUTE_UV_1, "Add it, or choose other coordinates")?
+            }
+            _ => {}
+        }
+        let (source, space_index, space_from_source) = match self.anchor() {
+            Space::Object => (SourceSpace::Mesh, 0, Mat4::from(context.owner_from_mesh())),
+            Space::World => (SourceSpace::World, 0, Mat4::IDENTITY),
+            Space::Eye => (SourceSpace::Eye, 0, Mat4::IDENTITY),
+            Space::Entity(entity) => (SourceSpace::Entity, context.space_index(entity)?, Mat4::IDENTITY),
+        };
+        if source == SourceSpace::Entity {
+            entity_space_bindings()
+                .into_iter()
+                .for_each(|(name, stages, value)| builder.bind(name, stages, value));
+        }
+        let is_at_rest = self.space == Space::Object
+            && !matches!(formula, Formula::MeshUv | Formula::SecondUv | Formula::Window);
+        if if source == SourceSpace::Mesh { !is_at_rest || projection.reflects() } else { is_at_rest } {
+            builder.add_optional_varyings(
+                "VENEER_MESH_MATRIX_LOCATION",
+                3,
+                "mesh matrix",
+                Priority::Optimization,
+            );
+        }
+
+        // Only the fragment stage knows the normals of a displaced surface.
+        let needs_fragments =
+            formula == Formula::Triplanar || (projection.follows_normal() && context.is_displaced());
+        let is_at_vertices = self.evaluation != Evaluation::PerFragment
+            && !needs_fragments
+            && slot.is_some_and(|slot| {
+                builder.add_optional_varyings(slot.location, 1, slot.field, Priority::Detail)
+            });
+        let evaluation = if is_at_vertices { self.evaluation } else { Evaluation::PerFragment };
+
+        let affine = Mat3::from(self.transform.affine());
+        let offset =
+            builder.add_parameters(&[0, 1].map(|axis| affine.row(axis).extend(self.transform.scroll[axis])));
+        let aim = (formula == Formula::Decal)
+            .then(|| space_from_source.inverse() * projection.aim)
+            .filter(|aim| aim.is_finite());
+        let Mat4 { x_axis: s, y_axis: t, z_axis: r, w_axis: q } =
+            (projection.mapped_from_space * space_from_source).transpose();
+        let Mat3 { x_axis: x, y_axis: y, z_axis: z } = projection.normal_transform(space_from_source);
+        builder.add_parameters(&[
+            s,
+            t,
+            r,
+            q,
+            aim.unwrap_or(projection.aim),
+            x.extend(space_index as f32),
+            y.extend(0.0),
+            z.extend(0.0),
+        ]);
+        Ok(pack_choices(
+            [formula as u32, source as u32, is_at_rest.into(), projection.ray as u32, evaluation as u32],
+            offset,
+        ))
+    }
+}
+
+impl TextureTransform {
+    pub(super) fn affine(&self) -> Affine2 {
+        Affine2::from_scale_angle_translation(self.scale, self.rotation, self.offset)
+    }
+}

@@ -1,0 +1,188 @@
+//! Editing any number of any component makes no new material, pipeline or draw call.
+
+use bevy::mesh::UvChannel;
+use bevy_veneer::{
+    editing::{kinds, part_mut, parts},
+    *,
+};
+
+use super::*;
+
+/// The only field whose every value needs a material of its own, because the GPU's sampler holds it. The other
+/// exceptions in `docs/animation.md` are thresholds, and the values below start beyond them.
+const IN_THE_SAMPLER: &str = "anisotropy";
+
+/// The indices that lead to each number within `value`, and its path by name.
+fn numbers(value: &dyn PartialReflect, indices: &[usize], path: &str, found: &mut Vec<(Vec<usize>, String)>) {
+    if value.represents::<f32>()
+        || value.represents::<u32>()
+        || value.represents::<Dir3>()
+        || value.represents::<Quat>()
+    {
+        found.push((indices.to_vec(), path.to_owned()));
+    }
+    for (index, part) in parts(value).enumerate() {
+        let path = format!("{path}.{}", part.name().map_or(index.to_string(), str::to_owned));
+        numbers(part.value, &[indices, &[index]].concat(), &path, found);
+    }
+}
+
+fn nudge(value: &mut dyn PartialReflect, indices: &[usize]) {
+    let turn = Quat::from_rotation_x(0.1);
+    let value = indices.iter().fold(value, |value, &index| part_mut(value, index).unwrap());
+    if let Some(number) = value.try_downcast_mut::<f32>() {
+        *number = *number * 0.9 + 0.03;
+    } else if let Some(count) = value.try_downcast_mut::<u32>() {
+        *count += 1;
+    } else if let Some(direction) = value.try_downcast_mut::<Dir3>() {
+        *direction = turn * *direction;
+    } else {
+        *value.try_downcast_mut::<Quat>().unwrap() *= turn;
+    }
+}
+
+/// Between them, these have every number of every surface component. Each group goes on one mesh.
+fn surface_looks(app: &mut TestApp) -> Vec<Vec<Box<dyn Reflect>>> {
+    let (image, cube) = (app.quarters(), app.colored_cube());
+    let sheet = app.add_asset(TextureAtlasLayout::from_grid(UVec2::splat(8), 8, 8, None, None));
+    let ramp = Ramp::even([Color::srgba(1.0, 0.0, 0.0, 0.9), Color::WHITE]);
+    let pattern = Pattern::marble().with_ramp(ramp.clone()).with_period(4).with_octaves(2);
+    let volume = pattern.bake(4, &mut app.resource_mut()).unwrap().with_spacing(Vec3::ONE);
+    let sampling = Sampling::default().with_supersampling(2).with_anisotropy(2);
+    let layer = |mapping| Layer::image(image.clone()).with_coordinates(TexGen::new(mapping));
+    let material = PhongMaterial::new(Color::WHITE);
+    let sprite = BillboardSprite::new(image.clone()).with_sheet(sheet).with_flipbook(Flipbook::new(2, 1.0));
+    vec![
+        vec![
+            Box::new(TexGen::planar(Vec4::X, Vec4::Y)),
+            Box::new(sampling),
+            Box::new(
+                BumpMap::height(image.clone())
+                    .with_parallax(2)
+                    .with_coordinates(TexGen::new(Mapping::MeshUvs(UvChannel::Uv0))),
+            ),
+            Box::new(Billboard::cylindrical(Dir3::Y).with_pixels_per_unit(60.0)),
+        ],
+        vec![
+            Box::new(TexGen::new(Mapping::TwoPart(
+                TwoPart::new(Shape::Sphere).with_bounds(Vec3::ZERO, Vec3::ONE),
+            ))),
+            Box::new(TextureLayers::new([
+                layer(Mapping::Decal(Decal::default().with_depth(1.0).with_aspect(1.0)))
+                    .with_sampling(sampling),
+                layer(Mapping::CylinderDecal(CylinderDecal::default().with_radius(1.0).with_aspect(1.0))),
+                layer(Mapping::Projector(Lens::default().with_aspect(1.0)))
+                    .with_combine(Combine::Blend(Color::WHITE)),
+                layer(Mapping::Homography(default())).with_slope(0.0..2.0, 0.1).with_height(-1.0..1.0, 0.1),
+            ])),
+        ],
+        vec![Box::new(TextureLayers::new([
+            Layer::color_map(ColorMap::new(Scalar::Height, -1.0..=1.0, ramp)),
+            Layer::isolines(Scalar::Height, 0.2),
+            Layer::of(pattern),
+            Layer::of(volume),
+        ]))],
+        vec![
+            Box::new(Displacement::height(image.clone()).with_coordinates(TexGen::triplanar(1.0))),
+            Box::new(Lattice::default()),
+            Box::new(Phong::new(material).with_back(material)),
+        ],
+        vec![Box::new(EnvironmentMap::new(cube.clone()).with_room(Room::default().seen_from(Vec3::ZERO)))],
+        vec![Box::new(EnvironmentMap::new(cube).with_glass(1.5).with_combine(Combine::Blend(Color::WHITE)))],
+        vec![Box::new(sprite.with_directions(Directions::new(2))), Box::new(Billboard::axial(Dir3::Y))],
+    ]
+}
+
+/// Edits each number of each of the entity's components in turn, one in a frame, and gives how many there were.
+fn edit_every_number(app: &mut TestApp, entity: Entity) -> usize {
+    let kinds = kinds(&app.resource::<AppTypeRegistry>().read());
+    app.settle();
+    let (before, mut count) = (costs(app), 0);
+    for kind in kinds {
+        let Some(mut value) = kind.cloned(app, entity) else { continue };
+        let mut found = Vec::new();
+        numbers(value.as_partial_reflect(), &[], kind.name(), &mut found);
+        for (indices, path) in found.into_iter().filter(|(_, path)| !path.ends_with(IN_THE_SAMPLER)) {
+            nudge(value.as_partial_reflect_mut(), &indices);
+            kind.set(app, entity, Some(&*value));
+            app.update();
+            assert_eq!((costs(app), app.take_log()), (before, Vec::new()), "after an edit of {path}");
+            count += 1;
+        }
+    }
+    count
+}
+
+#[test]
+fn editing_any_number_of_any_component_makes_no_material_pipeline_or_draw_call() {
+    let mut app = TestApp::shared();
+    let mut unvisited = kinds(&app.resource::<AppTypeRegistry>().read());
+    let all = unvisited.clone();
+    let mut visit = |app: &mut TestApp, entity: Entity| {
+        unvisited.retain(|kind| kind.get(app, entity).is_none());
+        edit_every_number(app, entity)
+    };
+    let (image, mut edits) = (app.quarters(), 0);
+    let camera = app.camera(head_on());
+    for look in surface_looks(&mut app) {
+        // The second mesh keeps its numbers, and must stay in the same draw call as the first.
+        let shape = (
+            Mesh3d(app.add_asset(square(1.6))),
+            MeshMaterial3d::<StandardMaterial>(app.add_asset(unlit(image.clone()))),
+        );
+        let [edited, unedited] = [0.0, -2.0].map(|z| app.spawn((shape.clone(), at(0.0, 0.0, z))).id());
+        for (entity, component) in [edited, unedited]
+            .into_iter()
+            .flat_map(|entity| look.iter().map(move |component| (entity, component)))
+        {
+            all.iter().for_each(|kind| kind.set(&mut app, entity, Some(&**component)));
+        }
+        let first = app.render();
+        edits += visit(&mut app, edited);
+
+        // The edits must have reached the GPU, and have left what a new entity with those numbers shows.
+        let last = app.next_frame();
+        last.assert_differs(&first, 0.01);
+        let copy = app.spawn(shape).id();
+        for kind in &all {
+            let value = kind.cloned(&app, edited);
+            kind.set(&mut app, copy, value.as_deref());
+        }
+        app.despawn(edited);
+        app.render().assert_matches(&last, 0, 1.0);
+        [copy, unedited].into_iter().for_each(|entity| _ = app.despawn(entity));
+    }
+
+    let mirror = Mirror::default().with_reflectivity(0.5).with_roughness(0.5).with_plane(Vec3::ZERO, Vec3::Z);
+    // It reflects nothing, or a turn of its plane would bring other meshes and their pipelines into the reflection.
+    let mirror = mirror.with_layers(bevy::camera::visibility::RenderLayers::none());
+    let others = [
+        app.put(square(1.0), matte(), mirror),
+        app.spawn((BillboardCrowd::new([default()]), BillboardSprite::new(image).with_sheet(default()))).id(),
+        app.spawn(PhongLight::spot(0.5, 2.0)).id(),
+    ];
+    let frames = app.add_asset(TextureAtlasLayout::from_grid(UVec2::splat(8), 8, 8, None, None));
+    app.get_mut::<BillboardSprite>(others[1]).unwrap().sheet = Some(frames);
+    app.put(square(0.5), matte(), (Phong::default(), at(0.8, 0.0, 0.0)));
+    edits += others.into_iter().map(|entity| visit(&mut app, entity)).sum::<usize>();
+    app.despawn(others[0]);
+
+    let sky = Sky::new(app.colored_cube());
+    app.set(
+        camera,
+        (
+            sky,
+            MirrorLimits::default(),
+            ViewReference::new(Vec3::Z * 5.0, Vec3::Z, Vec3::Y),
+            ObliqueProjection::cabinet(),
+        ),
+    );
+    edits += visit(&mut app, camera);
+    app.entity_mut(camera).remove::<ObliqueProjection>().insert(OffCenterProjection::default());
+    edits += visit(&mut app, camera);
+    let probe = app.spawn(EnvironmentProbe::default()).id();
+    edits += visit(&mut app, probe);
+
+    assert_eq!(unvisited, [], "these components were not edited");
+    assert!(edits > 400, "only {edits} numbers were found");
+}
