@@ -105,7 +105,7 @@ fn a_derived_material_draws_as_bevys_own_does() {
 
         // With no layers, the derived material adds nothing to the game's.
         app.set(entity, TextureLayers::default());
-        app.render().assert_matches(&expected, 3, 0.995);
+        app.render().assert_matches(&expected, 3, 0.999);
         assert_eq!(app.resource::<VeneerStatus>().materials, 1);
     }
 }

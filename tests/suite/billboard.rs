@@ -53,7 +53,7 @@ fn each_facing_of_a_billboard_equals_a_mesh_turned_by_hand() {
     ] {
         let expected = card(&mut app, by_hand.with_scale(scale));
         let place = Transform { translation: PLACE, rotation: own, scale };
-        card(&mut app, (billboard, place)).assert_matches(&expected, 2, 0.998);
+        card(&mut app, (billboard, place)).assert_matches(&expected, 2, 0.999);
     }
 }
 
@@ -70,7 +70,7 @@ fn a_billboard_turns_about_its_pivot_and_its_transform_is_never_written() {
         (Billboard::spherical().with_pivot(pivot), Transform::from_translation(PLACE)),
     );
     let written = app.entity(card).get_change_ticks::<Transform>().unwrap().changed;
-    app.render().assert_matches(&expected, 2, 0.998);
+    app.render().assert_matches(&expected, 2, 0.999);
     assert_eq!(app.entity(card).get_change_ticks::<Transform>().unwrap().changed, written);
 }
 
@@ -94,7 +94,7 @@ fn on_a_root_the_meshes_of_a_billboard_turn_together() {
         app.set(root, (Billboard::spherical(), Transform::from_translation(PLACE)));
         app.settle();
         app.get_mut::<Transform>(arm).unwrap().translation.x = shift;
-        app.next_frame().assert_matches(&expected, 2, 0.997);
+        app.next_frame().assert_matches(&expected, 2, 0.999);
     }
 }
 
@@ -106,7 +106,7 @@ fn a_spherical_billboard_does_not_swivel_when_the_camera_turns_or_rolls() {
         app.set(camera, looking(EYE, PLACE) * Transform::from_rotation(turn));
         let expected = card(&mut app, facing(EYE, Vec3::Y));
         card(&mut app, (Billboard::spherical(), Transform::from_translation(PLACE)))
-            .assert_matches(&expected, 2, 0.998);
+            .assert_matches(&expected, 2, 0.999);
     }
 }
 
@@ -121,7 +121,7 @@ fn a_billboard_in_a_mirror_faces_that_view_and_reads_backwards() {
         Transform::from_translation(place).looking_to(place - Vec3::new(-0.3, 0.2, -1.0), Vec3::Y),
     );
     let picture = card(&mut app, (Billboard::spherical(), Transform::from_translation(place)));
-    picture.assert_matches(&expected, 2, 0.998);
+    picture.assert_matches(&expected, 2, 0.999);
     assert!(picture.centroid(RED).x > picture.centroid(GREEN).x);
 }
 

@@ -94,7 +94,7 @@ fn the_relief_does_not_depend_on_the_resolution() {
         lit(&mut app, square(2.0), matte(), bump)
     });
     coarse.assert_differs(&lit(&mut app, square(2.0), matte(), ()), 0.5);
-    coarse.assert_matches(&fine, 3, 0.99);
+    coarse.assert_matches(&fine, 3, 0.999);
 }
 
 #[test]
@@ -107,7 +107,7 @@ fn an_image_that_only_the_gpu_has_gives_the_same_relief() {
     let gone = app.add_asset(copy);
     app.settle();
     lit(&mut app, square(2.0), matte(), BumpMap::height(gone).with_strength(0.1))
-        .assert_matches(&expected, 4, 0.98);
+        .assert_matches(&expected, 4, 0.999);
 }
 
 #[test]
@@ -182,7 +182,7 @@ fn a_bumped_plane_is_lit_like_a_finely_displaced_one() {
     for bump in
         [BumpMap::height(heights.clone()).with_strength(0.2), BumpMap::depth(heights).with_strength(-0.2)]
     {
-        lit(&mut app, square(2.0), matte(), bump).assert_matches(&expected, 4, 0.97);
+        lit(&mut app, square(2.0), matte(), bump).assert_matches(&expected, 4, 0.999);
     }
 }
 
@@ -229,20 +229,20 @@ fn bumps_follow_a_skin_a_morph_and_a_mirrored_mesh() {
     lit(&mut app, square(0.0), matte(), ());
     let (mesh, skin) = app.skinned(square(2.0).into(), pose);
     app.put(mesh, matte(), (skin, bump.clone()));
-    app.render().assert_matches(&expected, 2, 0.995);
+    app.render().assert_matches(&expected, 2, 0.999);
 
     let expected = lit(&mut app, square(2.0), matte(), (bump.clone(), at(0.3, 0.0, 0.0)));
     let morphed =
         Mesh::from(square(2.0))
             .with_morph_targets(vec![MorphAttributes::new(Vec3::X, Vec3::ZERO, Vec3::ZERO); 4]);
     lit(&mut app, morphed, matte(), (bump.clone(), MeshMorphWeights::Value { weights: vec![0.3] }))
-        .assert_matches(&expected, 2, 0.995);
+        .assert_matches(&expected, 2, 0.999);
 
     // The hills are odd in x, so their mirror image is their negative.
     let expected = lit(&mut app, square(2.0), matte(), bump.clone().with_strength(-0.2));
     let sheet = StandardMaterial { cull_mode: None, ..matte() };
     lit(&mut app, square(2.0), sheet, (bump, Transform::from_scale(Vec3::new(-1.0, 1.0, 1.0))))
-        .assert_matches(&expected, 2, 0.995);
+        .assert_matches(&expected, 2, 0.999);
 }
 
 #[test]
@@ -259,9 +259,9 @@ fn deferred_lighting_sees_bumps_and_displacement() {
         matte(),
         BumpMap::height(heights.clone()).with_strength(0.2),
     );
-    app.render().assert_matches(&expected, 5, 0.96);
+    app.render().assert_matches(&expected, 5, 0.999);
     app.entity_mut(sheet).remove::<BumpMap>().insert(Displacement::height(heights).with_strength(0.2));
-    app.render().assert_matches(&expected, 5, 0.96);
+    app.render().assert_matches(&expected, 5, 0.999);
 }
 
 #[test]
@@ -309,5 +309,5 @@ fn bump_parallax_shows_the_texture_at_the_bottom_of_the_relief() {
         app.render()
     });
     assert!(parallax.centroid(RED).distance(sunk.centroid(RED)) < 1.0);
-    parallax.assert_matches(&sunk, 2, 0.9);
+    parallax.assert_matches(&sunk, 2, 0.999);
 }

@@ -53,6 +53,29 @@ fn lit_wall(app: &mut TestApp, middle: Vec3) -> Entity {
     app.put(square(0.6), paint(RED), (Billboard::spherical(), place(Vec3::new(-1.0, -1.0, 0.001))))
 }
 
+/// Another projection fits other cascades, which blurs the shadow's edge differently. Every other pixel must match.
+#[track_caller]
+fn assert_same_but_for_the_shadows_edge(found: &Picture, expected: &Picture) {
+    let is_near_edge = |pixel: UVec2| {
+        let around = expected.crop(URect::from_corners(
+            pixel.saturating_sub(UVec2::splat(5)),
+            (pixel + 6).min(UVec2::new(160, 120)),
+        ));
+        (1..around.pixels().count()).contains(&around.count(BLACK))
+    };
+    let wrong = found
+        .pixels()
+        .filter(|&(pixel, rgb)| Picture::gap(rgb, expected.at(pixel.x, pixel.y)) > 6 && !is_near_edge(pixel));
+    assert_eq!(
+        wrong.count(),
+        0,
+        "see {} and {}",
+        found.keep("actual").display(),
+        expected.keep("expected").display()
+    );
+    found.assert_matches(expected, 6, 0.97);
+}
+
 #[test]
 fn what_the_slant_brings_into_view_is_drawn_lit_shadowed_and_picked() {
     let mut app = TestApp::shared();
@@ -68,7 +91,7 @@ fn what_the_slant_brings_into_view_is_drawn_lit_shadowed_and_picked() {
     app.clear();
     let camera = app.camera(drawing(ObliqueProjection::cavalier()));
     let billboard = lit_wall(&mut app, Vec3::new(-FRAC_1_SQRT_2, -FRAC_1_SQRT_2, -1.0) * 4.5);
-    app.render().assert_matches(&expected, 6, 0.97);
+    assert_same_but_for_the_shadows_edge(&app.render(), &expected);
 
     let pixel = expected.centroid(RED);
     let hit = move |billboards: BillboardRayCast, lens: Single<(&Camera, &GlobalTransform)>| {
@@ -92,9 +115,9 @@ fn an_off_centre_frustum_shows_its_part_of_a_wider_picture() {
     assert!(expected.count(BLACK) > 500 && expected.count(RED) > 100);
 
     app.set(camera, OffCenterProjection::new(-0.1, 0.1, -0.075, 0.075, 0.1, 100.0));
-    app.render().assert_matches(&expected, 3, 0.99);
+    app.render().assert_matches(&expected, 3, 0.999);
     app.set(camera, (Camera::default(), OffCenterProjection::new(0.0, 0.1, 0.0, 0.075, 0.1, 100.0)));
-    app.render().assert_matches(&expected, 6, 0.97);
+    assert_same_but_for_the_shadows_edge(&app.render(), &expected);
 }
 
 #[test]
@@ -112,7 +135,7 @@ fn a_mirror_under_an_oblique_camera_equals_a_mirrored_copy() {
         app.render()
     });
     assert!(copied.count(BLACK) < 160 * 120 - 600);
-    mirrored.assert_matches(&copied, 3, 0.998);
+    mirrored.assert_matches(&copied, 3, 0.999);
 }
 
 #[test]

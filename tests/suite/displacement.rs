@@ -36,7 +36,7 @@ fn a_displaced_sheet_has_the_outline_light_and_shadows_of_the_real_one() {
         app.render()
     });
     assert!(real.count(BLACK) > 3000);
-    displaced.assert_matches(&real, 8, 0.95);
+    displaced.assert_matches(&real, 8, 0.988);
 }
 
 #[test]
@@ -92,7 +92,11 @@ fn displacement_waves_travel_and_a_flag_stays_at_its_pole() {
     };
     let [before, after] = from_the_side(&mut app, Displacement::waves(1.0, 1.0));
     after.assert_differs(&before, 0.03);
-    after.crop(URect::new(24, 0, 160, 120)).assert_matches(&before.crop(URect::new(0, 0, 136, 120)), 2, 0.99);
+    after.crop(URect::new(24, 0, 160, 120)).assert_matches(
+        &before.crop(URect::new(0, 0, 136, 120)),
+        2,
+        0.999,
+    );
 
     let [before, after] = from_the_side(&mut app, Displacement::flag(0.0, 1.0));
     let left = |picture: &Picture| picture.crop(URect::new(0, 0, 75, 120));
@@ -111,9 +115,9 @@ fn displacement_patterns_and_lattices_work_on_a_model_inside_a_mirror() {
     );
     let model = app.spawn((looks, at(0.8, 0.0, 5.0), Visibility::default())).id();
     app.put(Sphere::new(1.0).mesh().uv(48, 24), matte(), ChildOf(model));
-    let with_techniques = assert_reflected(&mut app, (), 0.99);
+    let with_techniques = assert_reflected(&mut app, (), 0.993);
     app.entity_mut(model).remove::<Displacement>();
-    with_techniques.assert_differs(&assert_reflected(&mut app, (), 0.99), 0.03);
+    with_techniques.assert_differs(&assert_reflected(&mut app, (), 0.999), 0.03);
 }
 
 #[test]

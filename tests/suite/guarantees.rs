@@ -194,7 +194,7 @@ fn a_deferred_camera_draws_the_same() {
         app.insert_resource(DefaultOpaqueRendererMethod::deferred());
         // The G-buffer packs colours and normals into few bits.
         with_techniques(&mut app, techniques, (DepthPrepass, DeferredPrepass))
-            .assert_matches(&expected, 6, 0.99);
+            .assert_matches(&expected, 6, 0.999);
     }
 }
 

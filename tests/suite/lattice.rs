@@ -28,7 +28,7 @@ fn a_lattice_has_the_outline_and_shadow_of_real_bars() {
         app.render()
     });
     assert!(bars.count(BLACK) > 500);
-    lattice.assert_matches(&bars, 6, 0.98);
+    lattice.assert_matches(&bars, 6, 0.999);
 }
 
 #[test]

@@ -40,7 +40,7 @@ fn every_pattern_agrees_with_its_baked_volume_which_tiles() {
         let live = shown(&mut app, pattern.clone());
         assert!(live.count(live.center()) < 160 * 120 / 3, "{kind:?} is flat");
         let baked = pattern.bake(120, &mut app.resource_mut()).unwrap();
-        shown(&mut app, baked).assert_matches(&live, 3, 0.99);
+        shown(&mut app, baked).assert_matches(&live, 3, 0.999);
         live.crop(URect::new(0, 0, 40, 120)).assert_matches(
             &live.crop(URect::new(120, 0, 160, 120)),
             2,

@@ -149,7 +149,7 @@ fn both_sides_are_lit_in_a_mirror_as_they_are_from_behind_the_glass() {
         (shiny().with_shading(Shading::PerFragment).with_local_viewer(true), at(2.2, -1.0, 5.0)),
     );
     app.put(square(7.0), default(), (shiny().with_back(PhongMaterial::new(color(BLUE))), at(1.5, -0.5, 7.0)));
-    let seen = assert_reflected(&mut app, (), 0.998);
+    let seen = assert_reflected(&mut app, (), 0.999);
     assert!(seen.pixels().filter(|(_, [red, _, blue])| *red == 0 && *blue > 100).count() > 1000);
 }
 

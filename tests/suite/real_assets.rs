@@ -167,10 +167,10 @@ fn one_scene_in_two_forms_looks_the_same() {
         faces_of(app, faces)
     };
     let stormy = found_from(&mut app, "stormy_days/skybox-negy.jpg");
-    environment(&mut app, "cross/stormy_days_horizontal_cross.jpg", None).assert_matches(&stormy, 3, 0.99);
+    environment(&mut app, "cross/stormy_days_horizontal_cross.jpg", None).assert_matches(&stormy, 3, 0.999);
     found_from(&mut app, "park/posx.jpg").assert_differs(&stormy, 0.9);
     let strip = environment(&mut app, "strip/Ryfjallet_cubemap.png", None);
-    environment(&mut app, "ktx2/Ryfjallet_cubemap_bc7.ktx2", None).assert_matches(&strip, 16, 0.9);
+    environment(&mut app, "ktx2/Ryfjallet_cubemap_bc7.ktx2", None).assert_matches(&strip, 16, 0.999);
 }
 
 #[test]
@@ -202,7 +202,7 @@ fn openexrs_own_layouts_show_each_direction_where_its_specification_puts_it() {
         faces_at(&mut app, source, 256).assert_matches(
             &Picture(image::RgbaImage::from_fn(6 * 256, 256, texel)),
             20,
-            0.97,
+            0.999,
         );
     }
 }
@@ -267,7 +267,7 @@ fn bumps_from_a_walls_height_map_and_from_both_its_normal_maps_agree() {
         app.render()
     };
     let opengl = wall(BumpMap::normal, "normal/Bricks102_1K-JPG_NormalGL.jpg");
-    wall(BumpMap::normal_directx, "normal/Bricks102_1K-JPG_NormalDX.jpg").assert_matches(&opengl, 6, 0.95);
+    wall(BumpMap::normal_directx, "normal/Bricks102_1K-JPG_NormalDX.jpg").assert_matches(&opengl, 6, 0.999);
     let heights = wall(BumpMap::height, "height/Bricks102_1K-JPG_Displacement.jpg");
     let centered = |picture: &Picture| {
         let mean = picture.pixels().map(|(_, color)| f32::from(color[0])).sum::<f32>() / (160.0 * 120.0);
@@ -319,7 +319,7 @@ fn every_billboard_sprite_shows_its_files_texels() {
             let [red, green, blue] = stored(linear(GREY).lerp(texel.to_vec3(), texel.alpha));
             [red, green, blue, 255].into()
         });
-        app.render().assert_matches(&Picture(expected), 3, 0.995);
+        app.render().assert_matches(&Picture(expected), 3, 0.999);
     }
 }
 
@@ -344,7 +344,7 @@ fn bumped_quads_with_mirrored_uvs_match_the_real_domes_beside_them() {
             });
             assert!(dome.at(55, 5)[0] > dome.at(5, 55)[0] + 80);
             for quad in quads {
-                quad.assert_matches(&dome, 8, 0.95);
+                quad.assert_matches(&dome, 8, 0.99);
             }
         }
         app.despawn(model);

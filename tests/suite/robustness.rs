@@ -69,7 +69,7 @@ fn the_core_components_draw_the_same_on_the_least_device() {
     for gpu_preprocessing in [true, false] {
         let mut app =
             TestApp::new(Options { device: device.clone(), gpu_preprocessing, ..default() }, |_| {});
-        core_scene(&mut app, default()).assert_matches(&expected, 3, 0.995);
+        core_scene(&mut app, default()).assert_matches(&expected, 3, 0.999);
     }
 }
 
@@ -81,7 +81,7 @@ fn assets_that_live_only_in_the_render_world_draw_the_same() {
         app.retarget(UVec2::new(640, 480), bevy::render::render_resource::TextureFormat::Rgba8UnormSrgb);
         core_scene(&mut app, usage)
     });
-    found.assert_matches(&expected, 3, 0.97);
+    found.assert_matches(&expected, 3, 0.999);
 }
 
 #[test]

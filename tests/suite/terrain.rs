@@ -58,7 +58,7 @@ fn every_mapping_of_a_displaced_ramp_equals_that_of_a_real_one() {
         TexGen::sphere_map(),
     ] {
         let [displaced, real] = displaced_and_real(&mut app, &material, mapping);
-        displaced.assert_matches(&real, 3, 0.998);
+        displaced.assert_matches(&real, 3, 0.999);
     }
 }
 
@@ -70,7 +70,7 @@ fn classic_lighting_of_a_displaced_ramp_equals_that_of_a_real_one() {
     for shading in [Shading::Flat, Shading::Gouraud] {
         let [displaced, real] =
             displaced_and_real(&mut app, &default(), Phong::default().with_shading(shading));
-        displaced.assert_matches(&real, 2, 0.998);
+        displaced.assert_matches(&real, 2, 0.999);
     }
 }
 

@@ -8,9 +8,9 @@ use bevy_veneer::{
 
 use super::*;
 
-/// The only field whose every value needs a material of its own, because the GPU's sampler holds it. The other
-/// exceptions in `docs/animation.md` are thresholds, and the values below start beyond them.
-const IN_THE_SAMPLER: &str = "anisotropy";
+/// The GPU's sampler holds the first, and the second is a number of cameras. The other exceptions in
+/// `docs/animation.md` are thresholds, and the values below start beyond them.
+const EXCEPTIONS: [&str; 2] = ["anisotropy", "faces_per_frame"];
 
 /// The indices that lead to each number within `value`, and its path by name.
 fn numbers(value: &dyn PartialReflect, indices: &[usize], path: &str, found: &mut Vec<(Vec<usize>, String)>) {
@@ -102,7 +102,9 @@ fn edit_every_number(app: &mut TestApp, entity: Entity) -> usize {
         let Some(mut value) = kind.cloned(app, entity) else { continue };
         let mut found = Vec::new();
         numbers(value.as_partial_reflect(), &[], kind.name(), &mut found);
-        for (indices, path) in found.into_iter().filter(|(_, path)| !path.ends_with(IN_THE_SAMPLER)) {
+        for (indices, path) in
+            found.into_iter().filter(|(_, path)| !EXCEPTIONS.iter().any(|field| path.ends_with(field)))
+        {
             nudge(value.as_partial_reflect_mut(), &indices);
             kind.set(app, entity, Some(&*value));
             app.update();

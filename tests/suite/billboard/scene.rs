@@ -44,7 +44,7 @@ fn a_thick_billboard_casts_its_outline_and_does_not_shade_itself() {
     let expected = app.render();
     assert!(expected.count(BLACK) > 500 && expected.at(86, 54)[1] > 200);
     app.set(ball, Billboard::spherical().with_shadows(true));
-    app.render().assert_matches(&expected, 12, 0.99);
+    app.render().assert_matches(&expected, 12, 0.991);
 }
 
 #[test]
@@ -131,5 +131,5 @@ fn a_billboard_is_fogged_and_blurred_by_motion_as_a_mesh_turned_by_hand_is() {
         picture.unwrap().crop(URect::new(45, 25, 115, 95))
     });
     assert!(by_hand.count(BLACK) == 0 && by_hand.count(RED) == 0);
-    turned.assert_matches(&by_hand, 3, 0.995);
+    turned.assert_matches(&by_hand, 3, 0.999);
 }

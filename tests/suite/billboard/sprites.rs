@@ -149,7 +149,7 @@ fn a_billboard_crowd_equals_its_members_as_entities_in_one_draw_and_can_be_edite
         app.settle();
         app.set(crowd, BillboardCrowd::new((0..count).map(member)));
         let picture = if count == 9 { app.render() } else { app.next_frame() };
-        picture.assert_matches(&expected, 3, 0.995);
+        picture.assert_matches(&expected, 3, 0.999);
         assert!(count == 0 || picture.count(BLACK) < 160 * 120 - 500 && app.opaque_batches() == 1);
     }
 }

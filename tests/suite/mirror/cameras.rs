@@ -56,7 +56,7 @@ fn a_tile_equals_its_part_of_the_whole() {
     for mirror in [Mirror::default(), through_texture()] {
         let camera =
             |app: &mut TestApp| _ = app.camera((eye(), Camera { sub_camera_view: Some(tile), ..default() }));
-        mirrored_and_copied(&mut app, mirror, camera)[0].assert_matches(&whole.crop(area), 2, 0.998);
+        mirrored_and_copied(&mut app, mirror, camera)[0].assert_matches(&whole.crop(area), 2, 0.999);
     }
 }
 
@@ -167,7 +167,7 @@ fn bloom_spreads_from_a_reflection_as_from_the_thing_itself() {
         app.despawn(glass);
         app.set(lamp, at(0.5, 0.3, -3.0).with_rotation(Quat::from_rotation_y(std::f32::consts::PI)));
         assert!(mirrored.count(BLACK) < 160 * 120 / 2);
-        mirrored.assert_matches(&app.render(), 3, 0.98);
+        mirrored.assert_matches(&app.render(), 3, 0.999);
     }
 }
 

@@ -48,8 +48,8 @@ fn a_lit_glossy_scene_equals_its_mirrored_copy() {
     still_life(&mut app);
     app.sun(Vec3::new(-1.0, 1.0, -1.5), false);
     app.spawn((PointLight { intensity: 1e5, color: color(CYAN), ..default() }, at(2.0, 1.0, 3.5)));
-    assert_reflected(&mut app, (), 0.997);
-    assert_reflected(&mut app, orthographic(6.0), 0.997);
+    assert_reflected(&mut app, (), 0.999);
+    assert_reflected(&mut app, orthographic(6.0), 0.999);
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn sun_point_and_spot_shadows_are_reflected() {
             app.clear();
             still_life(&mut app);
             light(&mut app.spawn(place), shadows);
-            assert_reflected(&mut app, (), 0.995)
+            assert_reflected(&mut app, (), 0.999)
         });
         shadowed.assert_differs(&unshadowed, 0.02);
     }
@@ -84,7 +84,7 @@ fn a_small_mirror_shows_the_shadow_of_a_caster_far_outside_it() {
     let glass = app.put(square(1.0), paint(GREY), (Mirror::default(), NotShadowCaster));
     let within = URect::new(58, 42, 94, 78);
     let picture = app.render().crop(within);
-    picture.assert_matches(&seen_from_mirrored_eye(&mut app, camera, glass).crop(within), 3, 0.99);
+    picture.assert_matches(&seen_from_mirrored_eye(&mut app, camera, glass).crop(within), 3, 0.999);
     app.despawn(caster);
     picture.assert_differs(&app.render().crop(within), 0.1);
 }
@@ -100,7 +100,7 @@ fn masked_and_blended_meshes_are_reflected_in_order() {
     app.put(square(3.0), sheet(AlphaMode::Mask(0.5), unlit(holes)), at(0.5, 0.0, 6.0));
     app.put(square(2.0), sheet(AlphaMode::Blend, unlit(color(RED).with_alpha(0.5))), at(0.2, 0.3, 4.0));
     app.put(square(2.0), sheet(AlphaMode::Blend, unlit(color(BLUE).with_alpha(0.5))), at(1.2, -0.5, 5.0));
-    assert_reflected(&mut app, (), 0.997);
+    assert_reflected(&mut app, (), 0.999);
 }
 
 #[test]
@@ -116,7 +116,7 @@ fn blended_meshes_that_share_a_material_are_all_reflected() {
     for place in [at(0.2, 0.3, 4.0), at(1.2, -0.5, 5.0)] {
         app.put(square(2.0), default(), (film.clone(), place));
     }
-    assert_reflected(&mut app, (), 0.997);
+    assert_reflected(&mut app, (), 0.999);
 }
 
 #[test]
@@ -127,9 +127,9 @@ fn the_skybox_fog_and_environment_light_are_reflected() {
     let sky = Skybox { image: Some(cube.clone()), brightness: 500.0, rotation: Quat::from_rotation_y(0.6) };
     let light =
         EnvironmentMapLight { diffuse_map: cube.clone(), specular_map: cube, intensity: 700.0, ..default() };
-    let clear = assert_reflected(&mut app, (sky.clone(), light.clone()), 0.995);
+    let clear = assert_reflected(&mut app, (sky.clone(), light.clone()), 0.999);
     let fog = DistanceFog { falloff: FogFalloff::Linear { start: 4.0, end: 12.0 }, ..default() };
-    assert_reflected(&mut app, (sky, light, fog), 0.995).assert_differs(&clear, 0.03);
+    assert_reflected(&mut app, (sky, light, fog), 0.999).assert_differs(&clear, 0.03);
 }
 
 #[test]
@@ -144,7 +144,7 @@ fn a_double_sided_normal_mapped_sheet_is_lit_on_the_right_side() {
     app.put(sheet.clone(), material.clone(), at(-0.3, 0.0, 4.0));
     app.put(sheet, material, at(1.7, 0.0, 4.0).with_rotation(Quat::from_rotation_y(3.0)));
     app.sun(Vec3::new(1.0, 0.5, -1.0), false);
-    assert_reflected(&mut app, (), 0.997);
+    assert_reflected(&mut app, (), 0.999);
 }
 
 #[test]
@@ -157,7 +157,7 @@ fn skinned_and_morphed_meshes_are_reflected_as_posed() {
     let morphed =
         block.with_morph_targets(vec![MorphAttributes::new(Vec3::NEG_Y, Vec3::ZERO, Vec3::ZERO); 24]);
     app.put(morphed, paint(GREEN), (MeshMorphWeights::Value { weights: vec![1.0] }, at(1.5, 0.0, 4.0)));
-    let picture = assert_reflected(&mut app, (), 0.998);
+    let picture = assert_reflected(&mut app, (), 0.999);
     assert!(picture.centroid(GREEN).y > picture.centroid(RED).y + 15.0);
 }
 
@@ -172,7 +172,7 @@ fn the_other_components_work_inside_a_mirror() {
     app.put(Cuboid::from_length(1.2), matte(), (BumpMap::height(waves), at(2.6, -1.2, 5.0)));
     let facets = triangles([Vec3::ZERO, Vec3::new(0.0, 1.0, 0.4), Vec3::X * 1.5]);
     app.put(facets, matte(), (TexGen::default(), at(-0.5, -2.0, 5.0)));
-    assert_reflected(&mut app, (), 0.99);
+    assert_reflected(&mut app, (), 0.999);
 }
 
 #[derive(Asset, TypePath, AsBindGroup, Clone)]
@@ -198,7 +198,7 @@ fn gizmos_and_the_games_own_materials_are_reflected() {
     app.resource_mut::<Assets<Shader>>().insert(&SIDED, Shader::from_wgsl(source, "sided.wgsl")).unwrap();
     let (mesh, material) = (app.add_asset(Cuboid::from_length(1.5)), app.add_asset::<Sided>(Sided {}));
     app.spawn((Mesh3d(mesh), MeshMaterial3d(material), at(2.0, -0.5, 5.0)));
-    let picture = assert_reflected(&mut app, (), 0.997);
+    let picture = assert_reflected(&mut app, (), 0.999);
     assert!(picture.count(YELLOW) > 50 && picture.count(CYAN) > 200 && picture.count(MAGENTA) > 20);
 }
 

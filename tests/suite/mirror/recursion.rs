@@ -74,7 +74,7 @@ fn the_nearer_of_overlapping_and_crossing_mirrors_shows() {
         app.render()
     });
     assert!([WHITE, YELLOW, CYAN].iter().all(|&tint| pictures[1].count(tint) > 300));
-    pictures[0].assert_matches(&pictures[1], 2, 0.995);
+    pictures[0].assert_matches(&pictures[1], 2, 0.999);
 }
 
 #[test]

@@ -83,7 +83,7 @@ fn check(name: &str) {
     // A reflectivity just short of 1 takes the texture route.
     for mirror in [Mirror::default(), Mirror::default().with_reflectivity(0.9999)] {
         let actual = render(name, mirror);
-        actual.assert_matches(&expected, 2, 0.995);
+        actual.assert_matches(&expected, 2, 0.999);
         let interior = interior_agreement(&actual, &expected);
         assert!(
             interior >= 0.999,

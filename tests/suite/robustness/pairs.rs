@@ -4,14 +4,17 @@ use bevy::{
     core_pipeline::prepass::{DeferredPrepass, DepthPrepass, MotionVectorPrepass, NormalPrepass},
     pbr::DefaultOpaqueRendererMethod,
 };
-use bevy_veneer::{Evaluation, Filter};
+use bevy_veneer::{Evaluation, Filter, Mapping, Shape, TwoPart};
 
 use super::*;
 
 pub(super) type Technique = (&'static str, fn(&mut TestApp, Entity, Handle<Image>));
 
 pub(super) const TECHNIQUES: [Technique; 10] = [
-    ("TexGen", |app, entity, _| app.set(entity, TexGen::spherical())),
+    ("TexGen", |app, entity, _| {
+        let behind = TwoPart::new(Shape::Sphere).with_bounds(Vec3::NEG_Z * 0.4, Vec3::ONE);
+        app.set(entity, TexGen::new(Mapping::TwoPart(behind)).with_scale(Vec2::splat(2.0)))
+    }),
     ("Sampling", |app, entity, _| app.set(entity, Sampling::filtered(Filter::Hermite))),
     ("TextureLayers", |app, entity, image| {
         let coordinates = TexGen::planar(Vec4::X, Vec4::Y).with_evaluation(Evaluation::PerVertex);

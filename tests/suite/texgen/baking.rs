@@ -48,7 +48,7 @@ fn a_baked_mapping_equals_the_shaders_across_its_seam() {
             .unwrap();
         assert!(baked.count_vertices() < mesh.count_vertices() * 11 / 10 + 12);
         let baked = app.put(baked, unlit(waves.clone()), place);
-        app.render().assert_matches(&expected, 4, 0.99);
+        app.render().assert_matches(&expected, 4, 0.992);
         app.despawn(baked);
     }
 }

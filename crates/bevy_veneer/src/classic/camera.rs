@@ -40,10 +40,10 @@ fn sync_projections(
 ) {
     for entity in changed.iter().chain(removed.0.read()).chain(removed.1.read()) {
         let (off_center, oblique, name) = components.get(entity).unwrap_or_default();
-        let (component, custom_projection) = match (off_center, oblique) {
+        let (component, custom) = match (off_center, oblique) {
             (None, None) => ("", None),
-            (Some(custom_projection), None) => ("OffCenterProjection", Some(custom_projection.checked())),
-            (None, Some(custom_projection)) => ("ObliqueProjection", Some(custom_projection.checked())),
+            (Some(custom), None) => ("OffCenterProjection", Some(custom.checked())),
+            (None, Some(custom)) => ("ObliqueProjection", Some(custom.checked())),
             _ => (
                 "ObliqueProjection",
                 Some(Err(ValidationError::new(
@@ -53,19 +53,18 @@ fn sync_projections(
             ),
         };
         let misplaced = || Err(ValidationError::new("the entity has no `Projection`", "Put it on a camera"));
-        let custom_projection = custom_projection
-            .map(|custom_projection| if cameras.contains(entity) { custom_projection } else { misplaced() })
-            .transpose();
-        let error = custom_projection.as_ref().err().map(|error| error.clone().on(entity, name, component));
+        let custom =
+            custom.map(|custom| if cameras.contains(entity) { custom } else { misplaced() }).transpose();
+        let error = custom.as_ref().err().map(|error| error.clone().on(entity, name, component));
         problems.report(entity, Reporter::Projection, error.into_iter().collect());
 
         let own = overridden.remove(&entity);
         let Ok(mut projection) = cameras.get_mut(entity) else { continue };
-        // The game may have set another since.
+        // If the game has set another projection since, that is the one to restore later.
         let own = own.filter(|_| is_our_projection(&projection)).unwrap_or_else(|| projection.clone());
-        let custom_projection = custom_projection.ok().flatten();
-        *projection = custom_projection.clone().unwrap_or_else(|| own.clone());
-        overridden.extend(custom_projection.map(|_| (entity, own)));
+        let custom = custom.ok().flatten();
+        *projection = custom.clone().unwrap_or_else(|| own.clone());
+        overridden.extend(custom.map(|_| (entity, own)));
     }
 }
 
@@ -75,26 +74,35 @@ fn is_our_projection(projection: &Projection) -> bool {
 }
 
 fn validate_projection(
-    custom_projection: &(impl bevy::camera::CameraProjection + PartialReflect),
+    custom: &(impl bevy::camera::CameraProjection + PartialReflect),
     is_ordered: bool,
     hint: &str,
 ) -> Result<(), ValidationError> {
-    require_finite(custom_projection)?;
-    let matrix = custom_projection.get_clip_from_view();
+    require_finite(custom)?;
+    let matrix = custom.get_clip_from_view();
     match is_ordered && matrix.is_finite() && matrix.inverse().is_finite() {
         true => Ok(()),
-        false => Err(ValidationError::new("its view volume is empty", hint)),
+        false => Err(ValidationError::new(
+            format_args!("its view volume is empty with {}", describe_fields(custom)),
+            hint,
+        )),
     }
 }
 
-/// The part of a picture that a tile shows.
+/// Each field with its value, such as "`left` 0.1, `right` 0.1".
+fn describe_fields(value: &dyn PartialReflect) -> String {
+    let fields = value.reflect_ref().as_struct().into_iter().flat_map(|fields| fields.iter_fields());
+    fields.map(|(name, value)| format!("`{name}` {value:?}")).collect::<Vec<_>>().join(", ")
+}
+
+/// Narrows a projection to the tile that a `SubCameraView` shows.
 fn tile(clip_from_view: Mat4, view: &SubCameraView) -> Mat4 {
     let to_clip = |pixel: Vec2| (pixel / view.full_size.as_vec2() * 2.0 - 1.0) * Vec2::new(1.0, -1.0);
     let area = Rect::from_corners(to_clip(view.offset), to_clip(view.offset + view.size.as_vec2()));
     veneer_math::mirror::crop(clip_from_view, area.min, area.max)
 }
 
-/// In the order that Bevy's shadow cascades expect. `section` gives the volume's extent at a z.
+/// The frustum's corners, in the order that Bevy's shadow cascades expect. `section` gives the volume's extent at a z.
 fn corners(depths: [f32; 2], section: impl Fn(f32) -> Rect) -> [Vec3A; 8] {
     std::array::from_fn(|index| {
         let (z, Rect { min, max }) = (depths[index / 4], section(depths[index / 4]));

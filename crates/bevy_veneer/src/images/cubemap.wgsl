@@ -7,7 +7,7 @@ const LAT_LONG: u32 = 1u;
 const LAT_LONG_OPENEXR: u32 = 2u;
 const MIRROR_BALL: u32 = 3u;
 const HEMISPHERE: u32 = 4u;
-// Just below the largest half float.
+// This is just below the largest half float.
 const BRIGHTEST: f32 = 65000.0;
 
 struct FaceUniform {
@@ -32,7 +32,7 @@ fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4<f32> {
     return vec4(vec2(f32(index & 1u), f32(index >> 1u)) * 4.0 - 1.0, 0.0, 1.0);
 }
 
-// From -1 at the face's top left to 1.
+// A texel's position on its face, from -1 at the top left to 1 at the bottom right.
 fn on_face(texel: vec2<f32>) -> vec2<f32> {
     return texel / face.side * 2.0 - 1.0;
 }
@@ -47,8 +47,8 @@ fn in_disc(offset: vec2<f32>) -> vec2<f32> {
     return 0.5 + offset * min(1.0, radius / max(length(offset), 1e-9));
 }
 
-// From 0 at the cell's top left to 1.
-fn place_in_cell(texel: vec2<f32>) -> vec2<f32> {
+// A texel's position in the layout's cell, from 0 at the top left to 1 at the bottom right.
+fn position_in_cell(texel: vec2<f32>) -> vec2<f32> {
     let direction = direction_at(texel);
     let from_zenith = atan2(length(direction.xz), direction.y) / PI;
     if face.projection == LAT_LONG {
@@ -79,9 +79,9 @@ fn load(unbounded: vec2<f32>) -> vec3<f32> {
     return color;
 }
 
-// By hand, since not every device filters 32-bit floats.
-fn bilinear(place: vec2<f32>) -> vec3<f32> {
-    let at = place * face.cell.zw - 0.5;
+// The shader filters for itself, because not every device can filter 32-bit floats.
+fn bilinear(position: vec2<f32>) -> vec3<f32> {
+    let at = position * face.cell.zw - 0.5;
     let first = floor(at);
     let share = at - first;
     return mix(
@@ -96,7 +96,7 @@ fn project(@builtin(position) position: vec4<f32>) -> @location(0) vec4<f32> {
     var sum = vec3(0.0);
     for (var tap = 0u; tap < face.taps * face.taps; tap++) {
         let within = (vec2(f32(tap % face.taps), f32(tap / face.taps)) + 0.5) / f32(face.taps);
-        sum += bilinear(place_in_cell(floor(position.xy) + within));
+        sum += bilinear(position_in_cell(floor(position.xy) + within));
     }
     return vec4(sum / f32(face.taps * face.taps), 1.0);
 }

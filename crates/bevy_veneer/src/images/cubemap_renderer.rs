@@ -59,7 +59,7 @@ struct FaceUniform {
     /// The cell's first texel, and its size.
     cell: Vec4,
     layer: u32,
-    /// One of the constants of `render_queued_cubemaps.wgsl`.
+    /// This is one of the projection constants of `cubemap.wgsl`.
     projection: u32,
     /// The face's width, in texels.
     side: f32,

@@ -95,7 +95,7 @@ impl GenericImageView for TexelReader {
         let color = |channel| self.read(first + channel, self.srgb);
         let alpha = || self.read(first + self.channels - 1, false);
         Rgba(match self.format.remove_srgb_suffix() {
-            // Bevy's formats for 16-bit grey, without and with alpha.
+            // These are Bevy's formats for 16-bit grey, without and with alpha.
             TextureFormat::R16Uint => Vec3::splat(color(0)).extend(1.0).into(),
             TextureFormat::Rg16Uint => Vec3::splat(color(0)).extend(alpha()).into(),
             TextureFormat::Bgra8Unorm => [color(2), color(1), color(0), alpha()],

@@ -20,7 +20,7 @@ use super::{
     texels::{Channel, TexelReader, encode},
 };
 
-/// There is at least one image.
+/// Checks the images, of which there is at least one, and plans a 3D image with mipmaps from them.
 pub(super) fn plan(
     images: &[&Image],
     is_colored: bool,

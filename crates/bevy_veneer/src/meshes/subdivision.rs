@@ -25,7 +25,7 @@ pub fn subdivide(mesh: &Mesh, longest_edge: f32) -> Result<Mesh, MeshError> {
     let corners = Corners::of(mesh)?;
     let positions = mesh.attribute(Mesh::ATTRIBUTE_POSITION).and_then(Values::as_float3).unwrap_or_default();
     let mut positions: Vec<Vec3> = positions[..corners.vertex_count].iter().map(|&at| at.into()).collect();
-    // No fewer than this can cover it.
+    // The area gives a lower bound on the number of triangles, so a hopeless request fails before any work.
     let area: f32 = corners.positions().iter().map(|[a, b, c]| (b - a).cross(c - a).length() / 2.0).sum();
     if longest_edge.is_nan()
         || longest_edge <= 0.0
@@ -59,7 +59,7 @@ pub fn subdivide(mesh: &Mesh, longest_edge: f32) -> Result<Mesh, MeshError> {
     Ok(with_midpoints(mesh, corners.vertex_count, &parents).with_inserted_indices(Indices::U32(indices)))
 }
 
-/// After the first `count` vertices comes one between each pair of `parents`.
+/// The first `count` vertices, followed by the midpoint of each pair of `parents`.
 fn with_midpoints(original: &Mesh, count: usize, parents: &[[usize; 2]]) -> Mesh {
     let mut copied: Vec<u32> = (0..count as u32).collect();
     parents.iter().for_each(|&[a, _]| copied.push(copied[a]));

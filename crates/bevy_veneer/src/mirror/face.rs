@@ -72,8 +72,12 @@ impl Triangles {
         let front = match plane {
             None => Glass::find(&self.positions),
             Some(MirrorPlane { point, normal }) => {
-                let no_direction =
-                    || ValidationError::new("its plane's normal is zero", "Point it out of the glass");
+                let no_direction = || {
+                    ValidationError::new(
+                        "its plane's normal is zero",
+                        "Point it out of the side that reflects",
+                    )
+                };
                 Glass::in_plane(&self.positions, Plane::new(point, normal).ok_or_else(no_direction)?)
             }
         };
@@ -82,7 +86,9 @@ impl Triangles {
                 error,
                 "Use a flat mesh, name the face with `Mirror::with_plane`, or use an `EnvironmentMap`",
             ),
-            GlassError::FacesAway => ValidationError::new(error, "Point the plane's normal out of the glass"),
+            GlassError::FacesAway => {
+                ValidationError::new(error, "Point the plane's normal out of the side that reflects")
+            }
             _ => ValidationError::new(error, "Use a flat mesh of triangles, such as a `Rectangle`"),
         })?;
         let back = two_sided.then(|| front.reverse(&self.positions));

@@ -15,7 +15,7 @@ use super::{
 
 /// How far a shadow filter reads aside, in texels.
 const FILTER_REACH: f32 = 16.0;
-/// Puts a plane beyond everything.
+/// A plane with this offset culls everything.
 const BEYOND: f32 = -1e30;
 
 pub(super) fn plugin(app: &mut App) {
@@ -65,7 +65,7 @@ fn slice(viewer: &Viewer, view: &View, start: f32, end: f32) -> Vec<Vec3> {
     view.window.corners().iter().filter(|_| start <= end).flat_map(ends).collect()
 }
 
-/// Draws in the four sides that run along the light.
+/// Moves the four sides that run along the light inward, until they just enclose `receivers`.
 fn narrow(frustum: &mut Frustum, receivers: &[Vec3], margin: f32) {
     for side in &mut frustum.half_spaces[..4] {
         let normal = Vec3::from(side.normal());

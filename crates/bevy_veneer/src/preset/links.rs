@@ -35,7 +35,7 @@ pub(super) enum EntityLink {
 
 #[derive(Debug, Default)]
 pub(super) struct Links {
-    /// Within a preset, an entity's index is a place in this list.
+    /// Within a preset, an entity's index is its position in this list.
     entities: Vec<EntityLink>,
     pub unsaved: Vec<String>,
 }

@@ -22,7 +22,7 @@ use crate::{
     encoding,
 };
 
-/// Of brackets within brackets. No valid file comes near it.
+/// Brackets may nest this deep. No valid file comes near it.
 const DEEPEST: usize = 32;
 const HIGHEST_LAYER: usize = 4095;
 
@@ -72,7 +72,7 @@ fn known_version<'de, D: Deserializer<'de>>(deserializer: D) -> Result<(), D::Er
     }
 }
 
-/// Reads a name, and gives its place among those that may stand there.
+/// Reads a name, and gives its index among the names that are allowed.
 struct OneOf<'a>(&'static str, &'a [&'static str]);
 
 impl<'de> DeserializeSeed<'de> for OneOf<'_> {
@@ -194,7 +194,7 @@ impl<'de> DeserializeSeed<'de> for Fill<'_, '_> {
     }
 }
 
-/// One that has unit length already keeps its bits.
+/// Normalises a direction. One that has unit length already keeps its bits, so that a round trip changes nothing.
 fn direction(numbers: [f32; 3]) -> Result<Dir3, String> {
     let vector = Vec3::from(numbers);
     let unit = if vector.is_normalized() { Ok(Dir3::new_unchecked(vector)) } else { Dir3::new(vector) };

@@ -46,17 +46,17 @@ impl Listing {
         let (ours, matching) = (types(""), types(&wanted));
         let is_named =
             |entity: &Entity| wanted.is_empty() || label(world, *entity).to_lowercase().contains(&wanted);
-        let mut dressed: Vec<_> = entities_with(world, &matching, &[])
+        let mut with_components: Vec<_> = entities_with(world, &matching, &[])
             .chain(entities_with(world, &ours, &matching).filter(is_named))
             .collect();
         let mut plain: Vec<_> =
             entities_with(world, &[TypeId::of::<Mesh3d>(), TypeId::of::<Camera3d>()], &ours)
                 .filter(is_named)
                 .collect();
-        [&mut dressed, &mut plain]
+        [&mut with_components, &mut plain]
             .into_iter()
             .for_each(|group| group.sort_by_key(|entity| entity.index_u32()));
-        self.found = [dressed, plain].concat();
+        self.found = [with_components, plain].concat();
         self.expires = now + SHELF_LIFE + f64::from(world.entities().len()) / ENTITIES_A_SECOND;
     }
 }

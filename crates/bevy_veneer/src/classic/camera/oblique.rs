@@ -43,7 +43,7 @@ pub struct ObliqueProjection {
     /// The greatest distance that is drawn. Default: 1000.
     #[reflect(@1.0..=2000.0_f32, @Unit::Length)]
     pub far: f32,
-    /// Bevy sets it in its own copy.
+    /// The viewport's aspect ratio, which Bevy sets in the copy that the `Projection` holds.
     #[reflect(ignore, default = "square")]
     aspect: f32,
 }

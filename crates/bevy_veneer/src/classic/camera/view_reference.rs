@@ -56,7 +56,7 @@ impl ViewReference {
         let right = self.up.normalize_or_zero().cross(back);
         if right.length() < 1e-4 {
             return Err(ValidationError::new(
-                "its `up` is zero or parallel to its `normal`",
+                format_args!("its `up` {} is zero or parallel to its `normal` {}", self.up, self.normal),
                 "Choose an `up` across the view",
             ));
         }

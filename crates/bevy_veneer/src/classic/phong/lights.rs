@@ -148,7 +148,12 @@ impl PhongLight {
             .try_normalize()
             .filter(|_| transform.translation().is_finite());
         let forward = forward.ok_or_else(|| {
-            ValidationError::new("its transform is flat or not finite", "Give it a scale of 1")
+            let cause = format!(
+                "its transform is flat or not finite: it has the translation {} and the scale {}",
+                transform.translation(),
+                transform.scale()
+            );
+            ValidationError::new(cause, "Give it a finite translation and a scale of 1")
         })?;
         let (position, attenuation) = match self.kind {
             PhongLightKind::Directional => ((-forward).extend(0.0), Vec3::X),

@@ -109,7 +109,7 @@ fn update_probe_cameras(
     world.resource_mut::<Captures>().0 = captures;
 }
 
-/// They still cast their shadows, and show in mirrors.
+/// Hides a probe's own meshes from its cameras. They still cast their shadows there, and show in mirrors.
 fn hide_probe_meshes(mut cameras: Query<(&ProbeCameraOf, &mut VisibleEntities)>, children: Query<&Children>) {
     for (&ProbeCameraOf(probe), mut visible) in &mut cameras {
         let meshes = visible.get_mut(TypeId::of::<Mesh3d>());

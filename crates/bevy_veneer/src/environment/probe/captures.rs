@@ -20,7 +20,9 @@ use bevy::{
 
 use super::EnvironmentProbe;
 use crate::{
-    diagnostics::{Reporter, ValidationError, VeneerProblems, VeneerStatus, require_finite},
+    diagnostics::{
+        Reporter, ValidationError, VeneerProblems, VeneerStatus, require_finite, require_positive,
+    },
     images::cubemap::{CubemapJob, CubemapSource, LARGEST_FACE, blank},
     images::{CubemapRenderer, DerivedImages},
     schedule::InternalSystems,
@@ -56,15 +58,15 @@ struct ProbeState {
     published: Option<Handle<Image>>,
 }
 
-/// Counts of faces, kept by the render world.
+/// How many faces the render world has drawn.
 #[derive(Default)]
 pub(super) struct Progress {
     drawn: AtomicUsize,
-    /// In a row, with nothing of the scene missing.
+    /// How many faces in a row were drawn with nothing of the scene missing.
     complete: AtomicUsize,
 }
 
-/// This frame's work, in both worlds.
+/// The faces to capture in this frame. Both worlds have a copy.
 #[derive(Resource, Default)]
 pub(super) struct Captures(pub Vec<Capture>);
 
@@ -77,7 +79,7 @@ pub(super) struct Capture {
     is_scene_ready: bool,
 }
 
-/// `None` until its first capture, which a paused probe may never make.
+/// The probe's cubemap. It is `None` until the first capture, which a paused probe may never make.
 pub(crate) fn probe_cubemap(world: &World, probe: Entity) -> Result<Option<Handle<Image>>, ValidationError> {
     let state = world.resource::<Probes>().0.get(&probe).ok_or_else(|| {
         ValidationError::new(
@@ -95,11 +97,7 @@ impl EnvironmentProbe {
 
     fn check(&self) -> Result<(), ValidationError> {
         require_finite(self)?;
-        if self.near > 0.0 {
-            Ok(())
-        } else {
-            Err(ValidationError::new("its `near` is not positive", "Set it above zero"))
-        }
+        require_positive("near", self.near).map(|_| ())
     }
 }
 

@@ -133,7 +133,7 @@ impl TargetAllocator<'_> {
         }
     }
 
-    /// As the numbers that the viewer's own target holds.
+    /// The clear colour, in the colour space that the viewer's own target holds.
     fn background(&self, camera: &ExtractedCamera) -> LinearRgba {
         let color = match camera.clear_color {
             ClearColorConfig::Custom(color) => color,

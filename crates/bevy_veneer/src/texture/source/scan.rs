@@ -75,7 +75,7 @@ impl AssetLoader for ScanLoader {
         };
         let UVec3 { x: width, y: height, z: depth_or_array_layers } = header.size;
         let size = Extent3d { width, height, depth_or_array_layers };
-        // Only its mipmapped copy is drawn.
+        // Only its mipmapped copy is drawn, so the image itself is never uploaded.
         let usage = bevy::asset::RenderAssetUsages::MAIN_WORLD;
         let image = Image::new(size, TextureDimension::D3, voxels, format, usage);
         Ok(Scan { image: context.add_labeled_asset("Image", image), spacing: header.spacing, min, max })
