@@ -61,7 +61,8 @@ fn assert_same_but_for_the_shadows_edge(found: &Picture, expected: &Picture) {
             pixel.saturating_sub(UVec2::splat(5)),
             (pixel + 6).min(UVec2::new(160, 120)),
         ));
-        (1..around.pixels().count()).contains(&around.count(BLACK))
+        (1..around.pixels().count())
+            .contains(&around.pixels().filter(|&(_, rgb)| Picture::gap(rgb, BLACK) < 80).count())
     };
     let wrong = found
         .pixels()

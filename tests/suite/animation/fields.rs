@@ -182,7 +182,9 @@ fn editing_any_number_of_any_component_makes_no_material_pipeline_or_draw_call()
     edits += visit(&mut app, camera);
     app.entity_mut(camera).remove::<ObliqueProjection>().insert(OffCenterProjection::default());
     edits += visit(&mut app, camera);
+    // An edit would start a new capture, whose cameras have draw calls of their own, so the probe is paused.
     let probe = app.spawn(EnvironmentProbe::default()).id();
+    app.get_mut::<EnvironmentProbe>(probe).unwrap().faces_per_frame = 0;
     edits += visit(&mut app, probe);
 
     assert_eq!(unvisited, [], "these components were not edited");
