@@ -20,6 +20,7 @@ mod builder;
 mod changes;
 mod context;
 mod key;
+mod lavapipe;
 mod pages;
 mod pipeline;
 mod resolve;
@@ -42,6 +43,7 @@ pub(crate) use self::{
     builder::{DerivedMaterial, MappedTextures, PartBounds, SurfaceBuilder, pack_choices, pack_flags},
     changes::{DirtySurfaces, MarkDirtySurfaces, add_technique, track_asset},
     context::{SurfaceContext, relative_transform},
+    lavapipe::is_old_lavapipe,
     pipeline::PipelineKey,
     samplers::{SamplerChoice, Samplers},
     spaces::entity_space_bindings,

@@ -87,7 +87,11 @@ fn surface_looks(app: &mut TestApp) -> Vec<Vec<Box<dyn Reflect>>> {
             Box::new(Lattice::default()),
             Box::new(Phong::new(material).with_back(material)),
         ],
-        vec![Box::new(EnvironmentMap::new(cube.clone()).with_room(Room::default().seen_from(Vec3::ZERO)))],
+        vec![Box::new(
+            EnvironmentMap::new(cube.clone())
+                .with_reflectivity(0.9)
+                .with_room(Room::default().seen_from(Vec3::ZERO)),
+        )],
         vec![Box::new(EnvironmentMap::new(cube).with_glass(1.5).with_combine(Combine::Blend(Color::WHITE)))],
         vec![Box::new(sprite.with_directions(Directions::new(2))), Box::new(Billboard::axial(Dir3::Y))],
     ]

@@ -51,9 +51,9 @@ fn refracts() -> bool {
     return choice(CHOICES, 2u) != 0u;
 }
 
-// Whether nothing of the lit material shows, so that it need not be lit.
+// Whether the reflection leaves nothing of the material to see, so that it need not be lit.
 fn hides_material() -> bool {
-    return refracts() || (choice(CHOICES, 0u) == combine::REPLACE && read_settings().reflectivity >= 1.0);
+    return choice(CHOICES, 0u) == combine::REPLACE && read_settings().reflectivity >= 1.0;
 }
 
 fn in_anchor_space(direction: vec3<f32>, toward_eye: vec3<f32>) -> vec3<f32> {

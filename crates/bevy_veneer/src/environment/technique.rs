@@ -10,8 +10,10 @@ use crate::{
     diagnostics::{ResolveError, ValidationError, require_rotation},
     images::ImageOperation,
     surface::{
-        BindingValue, OptionalPart, Priority, SurfaceBuilder, SurfaceContext, Technique, pack_choices,
+        BindingValue, OptionalPart, Priority, SurfaceBuilder, SurfaceContext, Technique, is_old_lavapipe,
+        pack_choices,
     },
+    texture::Combine,
 };
 
 impl Surroundings {
@@ -60,6 +62,13 @@ impl Technique for EnvironmentMap {
         builder.bind_linear_sampler();
         // The reflection is mixed in after lighting, which a G-buffer cannot hold.
         builder.material.is_forward = true;
+
+        // The shader skips the lighting by a branch while nothing of it shows, but that saves nothing on an old lavapipe.
+        let is_chrome = self.reflectivity >= 1.0 && self.combine == Combine::Replace;
+        builder.define_if(
+            "VENEER_ENVIRONMENT_ONLY",
+            self.refraction.is_some() || (is_chrome && is_old_lavapipe(context.world)),
+        );
 
         let (combine, constant) = self.combine.encoded();
         // Cubemaps are left-handed.

@@ -13,7 +13,7 @@
     point::facet_normal,
     shading,
     sprite,
-    varyings::{Varyings, vertex_color},
+    varyings::{Varyings, row_start, vertex_color},
 }
 
 #ifdef OIT_ENABLED
@@ -63,6 +63,8 @@ fn pbr_color(in: Varyings, surface: pbr_types::PbrInput) -> vec4<f32> {
 #endif
 #ifdef VENEER_UNLIT
     return pbr.material.base_color;
+#else ifdef VENEER_ENVIRONMENT_ONLY
+    return pbr.material.base_color;
 #else
     return pbr_functions::apply_pbr_lighting(pbr);
 #endif
@@ -86,7 +88,7 @@ fn main_texture_size() -> vec2<u32> {
 
 @fragment
 fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0) vec4<f32> {
-    parameters::select_row(in.instance.y);
+    parameters::select_row(row_start(in));
 #ifdef VISIBILITY_RANGE_DITHER
     pbr_functions::visibility_range_dither(in.position, bitcast<i32>(in.instance.z));
 #endif

@@ -1,7 +1,7 @@
 // The fragment stage of shadows, prepasses and the deferred pass.
 
 #import bevy_pbr::{mesh_functions, pbr_functions, pbr_types}
-#import bevy_veneer::{holes, layers, material, parameters, point::Point, shading, source, texgen, texture_motion, varyings::Varyings}
+#import bevy_veneer::{holes, layers, material, parameters, point::Point, shading, source, texgen, texture_motion, varyings::{Varyings, row_start}}
 
 #ifdef PREPASS_FRAGMENT
 #import bevy_pbr::prepass_io::FragmentOutput
@@ -58,7 +58,7 @@ fn previous_color_position(in: Varyings, point: Point) -> vec3<f32> {
 #ifdef PREPASS_FRAGMENT
 @fragment
 fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> FragmentOutput {
-    parameters::select_row(in.instance.y);
+    parameters::select_row(row_start(in));
     let point = shading::surface_point(in, is_front);
     var out: FragmentOutput;
     // These take derivatives, so they come before anything is discarded.
@@ -86,7 +86,7 @@ fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> FragmentOutp
 #else
 @fragment
 fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) {
-    parameters::select_row(in.instance.y);
+    parameters::select_row(row_start(in));
     discard_holes(in, shading::surface_point(in, is_front));
 }
 #endif

@@ -9,10 +9,10 @@ use bevy::{
     ecs::entity::EntityHashMap,
     platform::{collections::HashMap, hash::FixedHasher},
     prelude::*,
-    render::renderer::{RenderAdapterInfo, RenderDevice},
+    render::renderer::RenderDevice,
 };
 
-use super::{base_material::BASE_VECTORS, key::MaterialKey};
+use super::{base_material::BASE_VECTORS, is_old_lavapipe, key::MaterialKey};
 
 /// Bevy has 16 bits for a mesh's slot in its material's bind group.
 const MAX_ROWS: usize = 1 << 16;
@@ -31,15 +31,9 @@ impl TableKind {
         let limits = world.resource::<RenderDevice>().limits();
         // Bevy's own shaders can take nine storage buffers in one stage.
         let has_room = limits.max_storage_buffers_per_shader_stage >= 10;
-        // Before Mesa 24, lavapipe can read zeros from a storage buffer in helper invocations, which breaks derivatives.
-        let driver = world.resource::<RenderAdapterInfo>();
-        let mesa = driver
-            .driver_info
-            .strip_prefix("Mesa ")
-            .and_then(|version| version.split('.').next()?.parse::<u32>().ok());
-        let is_old_lavapipe = driver.name.contains("llvmpipe") && mesa.is_some_and(|major| major < 24);
+
         let vectors = |bytes: u64| (bytes / size_of::<Vec4>() as u64) as usize;
-        match has_room && !is_old_lavapipe {
+        match has_room && !is_old_lavapipe(world) {
             true => Self::Storage(vectors(limits.max_storage_buffer_binding_size.min(1 << 27))),
             false => Self::Uniform(vectors(limits.max_uniform_buffer_binding_size.min(1 << 16))),
         }

@@ -10,7 +10,10 @@ use bevy::{
     mesh::{MeshVertexAttribute, MeshVertexBufferLayoutRef},
     pbr::{MaterialPipeline, MaterialPipelineKey, StandardMaterialKey},
     prelude::*,
-    render::render_resource::{binding_types::*, *},
+    render::{
+        render_resource::{binding_types::*, *},
+        renderer::RenderDevice,
+    },
     shader::ShaderDefVal,
 };
 
@@ -18,6 +21,7 @@ use super::{
     bindings::Binding,
     builder::TABLE_BINDING,
     key::{MaterialKey, ShaderDef},
+    lavapipe::is_lavapipe,
     pages::TableKind,
 };
 use crate::{bevy_internals::MaterialSettings, meshes::SCALAR_ATTRIBUTE};
@@ -86,6 +90,14 @@ pub(super) fn material_properties(
         number.map_or(name.into(), |number| ShaderDefVal::UInt(name.into(), number))
     };
     let mut shader_defs: Vec<_> = key.shader_defs.iter().map(shader_def).collect();
+    // Lavapipe shades one triangle at a time, where a GPU may mix meshes within a subgroup.
+
+    if is_lavapipe(world)
+        && matches!(table, TableKind::Storage(_))
+        && world.resource::<RenderDevice>().features().contains(WgpuFeatures::SUBGROUP)
+    {
+        shader_defs.push("VENEER_ONE_ROW_PER_SUBGROUP".into());
+    }
     let table_entry = match table {
         TableKind::Storage(_) => storage_buffer_read_only_sized(false, None),
         TableKind::Uniform(vectors) => {
