@@ -40,7 +40,8 @@ pub(crate) fn plugin(app: &mut App) {
 ///
 /// The plane and the outline come from the mesh's vertices: any flat shape will do, and so will the
 /// front of a thin box. The colour is `mix(surface, reflection × tint, reflectivity)`, where the surface
-/// is the entity's own lit material. Once [`MirrorLimits`] run out, it shows that material alone.
+/// is the entity's own lit material. Once [`MirrorLimits`](crate::MirrorLimits) run out, it shows that
+/// material alone.
 ///
 /// A perfect or tinted mirror is drawn through the stencil buffer, straight into the camera's picture.
 /// Any other mirror is drawn through a texture of its own size on screen. A [`BumpMap`](crate::BumpMap)
