@@ -10,7 +10,7 @@ use bevy::{prelude::*, shader::load_shader_library};
 
 #[cfg(feature = "picking")]
 pub use self::picking::BillboardRayCast;
-use crate::{reflect::Unit, surface::add_technique};
+use crate::{diagnostics::impl_finite, reflect::Unit, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "billboard/billboard.wgsl");
@@ -69,6 +69,8 @@ pub struct Billboard {
     pub shadows: bool,
 }
 
+impl_finite!(Billboard { facing, pivot, roll, pixels_per_unit, roundness, softness; shadows });
+
 /// How a [`Billboard`] turns.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq)]
 #[reflect(Default, Clone, Debug)]
@@ -84,6 +86,8 @@ pub enum Facing {
     /// The same, about an axis in the entity's own space, which turns with it: for beams and sparks.
     Axial(Dir3),
 }
+
+impl_finite!(enum Facing { Cylindrical, Axial; Spherical, Screen });
 
 impl Billboard {
     /// Faces the eye: for clouds, flares and particles.

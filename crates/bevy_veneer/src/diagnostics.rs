@@ -1,6 +1,7 @@
 //! What the plugin tells the game about itself: problems with its input, loading status and debug views.
 
 mod debug_view;
+mod finite;
 mod problem;
 mod status;
 mod validation;
@@ -13,6 +14,7 @@ pub use self::{
     status::VeneerStatus,
 };
 pub(crate) use self::{
+    finite::{Finite, impl_finite},
     problem::Reporter,
     validation::{ResolveError, ValidationError, require_finite, require_positive, require_rotation},
 };

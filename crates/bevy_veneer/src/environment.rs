@@ -11,7 +11,7 @@ pub use self::{
     sky::Sky,
     surroundings::{EnvironmentLayout, Surroundings},
 };
-use crate::{reflect::Unit, surface::add_technique, texture::Combine};
+use crate::{diagnostics::impl_finite, reflect::Unit, surface::add_technique, texture::Combine};
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "environment/environment.wgsl");
@@ -73,6 +73,11 @@ pub struct EnvironmentMap {
     pub room: Option<Room>,
 }
 
+impl_finite!(EnvironmentMap {
+    reflectivity, fresnel, roughness, tint, intensity, rotation, combine, refraction, room;
+    source, anchor
+});
+
 /// What an [`EnvironmentMap`]'s surroundings are fixed to.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[reflect(Default, Clone, Debug)]
@@ -103,6 +108,8 @@ pub struct Room {
     #[reflect(@-16.0..=16.0_f32, @Unit::Length)]
     pub viewpoint: Option<Vec3>,
 }
+
+impl_finite!(Room { min, max, viewpoint });
 
 impl Room {
     /// The box between two corners.

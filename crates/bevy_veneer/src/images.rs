@@ -103,12 +103,9 @@ impl DerivedImages {
         operation: ImageOperation,
     ) -> Result<ResolvedImage, ResolveError> {
         let source = &sources[0];
-        let is_match = |entry: &Entry| {
-            entry.operation == operation
-                && entry.other_sources.iter().copied().eq(sources[1..].iter().map(Handle::id))
-        };
+
         if let Some(entries) = self.entries.get_mut(&source.id())
-            && let Some(index) = entries.iter().position(is_match)
+            && let Some(index) = entries.iter().position(|entry| entry.is_for(sources, operation))
         {
             if !entries[index].is_obsolete() {
                 return resolve_entry(entries, index, source);
@@ -138,6 +135,22 @@ impl DerivedImages {
         });
         let index = entries.len() - 1;
         resolve_entry(entries, index, source)
+    }
+
+    /// What [`get`](Self::get) would give, if that is final and has been given before.
+    pub fn get_finished(
+        &self,
+        sources: &[Handle<Image>],
+        operation: ImageOperation,
+    ) -> Option<ResolvedImage> {
+        let entries = self.entries.get(&sources[0].id())?;
+        let entry = entries.iter().find(|entry| entry.is_for(sources, operation) && !entry.is_stale)?;
+        let (handle, is_source) = match &entry.state {
+            State::Unchanged => (sources[0].clone(), true),
+            State::Ready { image, is_delivered: true } => (image.clone(), false),
+            _ => return None,
+        };
+        Some(ResolvedImage { handle, stats: entry.stats, is_source, is_provisional: false })
     }
 
     /// Checks the sources and starts the work. The state is `None` if that is put off until the source stays the same.
@@ -192,6 +205,11 @@ impl DerivedImages {
 }
 
 impl Entry {
+    fn is_for(&self, sources: &[Handle<Image>], operation: ImageOperation) -> bool {
+        self.operation == operation
+            && self.other_sources.iter().copied().eq(sources[1..].iter().map(Handle::id))
+    }
+
     /// Work that nothing can stand in for is finished and shown once, even if its source has changed since. Otherwise
     /// a source that changes in every frame would never be seen.
     fn is_obsolete(&self) -> bool {

@@ -1,7 +1,5 @@
 //! Reflect attributes for the components' fields, and checks that work on any reflected value.
 
-use std::any::{Any, TypeId};
-
 use bevy::{prelude::*, reflect::ReflectRef};
 
 /// What a field is measured in, as a reflect attribute.
@@ -42,37 +40,16 @@ impl Unit {
 #[derive(Reflect)]
 pub(crate) struct OmitIfNone;
 
-/// Whether every number in `value` is finite. It runs on each edit of a component, so it does not allocate.
+/// Whether every number in `value` is finite.
 pub(crate) fn is_finite(value: &dyn PartialReflect) -> bool {
-    // Each step through reflection is several virtual calls, so the common types are settled whole.
-    if let Some(any) = value.try_as_reflect().map(|value| value as &dyn Any) {
-        let kind = any.type_id();
-        macro_rules! check {
-            ($($type:ty),* => |$value:ident| $is_finite:expr) => {$(
-                if kind == TypeId::of::<$type>() {
-                    return any.downcast_ref::<$type>().is_some_and(|$value| $is_finite);
-                }
-            )*};
-        }
-        check!(f32, Vec2, Vec3, Vec4, Quat, Dir3 => |numbers| numbers.is_finite());
-        check!(u32, bool, Handle<Image> => |_other| true);
-        if kind == TypeId::of::<Color>() {
-            match any.downcast_ref() {
-                Some(Color::Srgba(color)) => return color.to_vec4().is_finite(),
-                Some(Color::LinearRgba(color)) => return color.to_vec4().is_finite(),
-                _ => {}
-            }
-        }
+    // A `Dir3` is a tuple struct, whose field `field_at` does not reach.
+    if let Some(direction) = value.try_downcast_ref::<Dir3>() {
+        return direction.is_finite();
+    } else if let Some(number) = value.try_downcast_ref::<f32>() {
+        return number.is_finite();
     }
     let fields = value.reflect_ref();
-    let mut index = 0;
-    while let Some(field) = field_at(&fields, index) {
-        if !is_finite(field) {
-            return false;
-        }
-        index += 1;
-    }
-    true
+    (0..).map_while(|index| field_at(&fields, index)).all(is_finite)
 }
 
 /// The path to the first number in `value` that is NaN or infinite, such as `.layers[1].strength`, and its value.

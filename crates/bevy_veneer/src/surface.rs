@@ -19,6 +19,7 @@ mod build;
 mod builder;
 mod changes;
 mod context;
+mod edits;
 mod key;
 mod lavapipe;
 mod pages;

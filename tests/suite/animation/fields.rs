@@ -194,3 +194,76 @@ fn editing_any_number_of_any_component_makes_no_material_pipeline_or_draw_call()
     assert_eq!(unvisited, [], "these components were not edited");
     assert!(edits > 400, "only {edits} numbers were found");
 }
+
+#[test]
+fn a_nan_that_an_edit_puts_in_any_number_of_a_surface_is_reported() {
+    let mut app = TestApp::shared();
+    let kinds = kinds(&app.resource::<AppTypeRegistry>().read());
+    let (image, mut count) = (app.quarters(), 0);
+    for look in surface_looks(&mut app) {
+        let entity = app.put(square(1.6), unlit(image.clone()), ());
+        for good in &look {
+            let kind = kinds.iter().find(|kind| kind.info().type_id() == (**good).type_id()).unwrap();
+            let mut found = Vec::new();
+            numbers(good.as_partial_reflect(), &[], kind.name(), &mut found);
+            kind.set(&mut app, entity, Some(&**good));
+            app.settle();
+            for (indices, path) in found {
+                let mut bad = good.reflect_clone().unwrap();
+                let number = indices
+                    .iter()
+                    .fold(bad.as_partial_reflect_mut(), |value, &index| part_mut(value, index).unwrap());
+                let Some(number) = number.try_downcast_mut::<f32>() else { continue };
+                *number = f32::NAN;
+                kind.set(&mut app, entity, Some(&*bad));
+                app.run_schedule(PostUpdate);
+                let problems: Vec<_> =
+                    app.resource::<VeneerProblems>().iter().map(|found| &found.cause).collect();
+                assert!(matches!(problems[..], [cause] if cause.contains("is NaN")), "{path}: {problems:?}");
+                kind.set(&mut app, entity, Some(&**good));
+                app.run_schedule(PostUpdate);
+                count += 1;
+            }
+        }
+        app.despawn(entity);
+    }
+    app.update();
+    app.take_log();
+    assert!(count > 250, "only {count} numbers were found");
+}
+
+#[test]
+fn edits_that_are_spread_over_threads_draw_what_new_entities_draw() {
+    let mut app = TestApp::shared();
+    let (image, other_image) = (app.quarters(), app.add_asset(Image::default()));
+    app.camera(head_on());
+    let shape = (
+        Mesh3d(app.add_asset(square(0.06))),
+        MeshMaterial3d::<StandardMaterial>(app.add_asset(unlit(Color::WHITE))),
+    );
+    let place = |index: usize| at((index % 30) as f32 * 0.06 - 0.9, (index / 30) as f32 * 0.06 - 0.7, 0.0);
+    // In the last step some meshes get another image and some another way to combine it, which are not numbers.
+    let look = |index: usize, step: usize| {
+        let coordinates = TexGen::planar(Vec4::X * 8.0, Vec4::Y * 8.0)
+            .with_offset(Vec2::splat((index * step) as f32 * 0.137));
+        let image = if (step, index % 7) == (3, 0) { &other_image } else { &image };
+        let combine = if (step, index % 5) == (3, 0) { Combine::Add } else { Combine::Modulate };
+        TextureLayers::from(Layer::image(image.clone()).with_coordinates(coordinates).with_combine(combine))
+    };
+    let spawn_all = |app: &mut TestApp, step| -> Vec<Entity> {
+        (0..720).map(|index| app.spawn((shape.clone(), place(index), look(index, step))).id()).collect()
+    };
+    let edited = spawn_all(&mut app, 0);
+    let mut before = app.render();
+    for step in 1..=3 {
+        for (index, &entity) in edited.iter().enumerate() {
+            *app.get_mut(entity).unwrap() = look(index, step);
+        }
+        let after = if step < 3 { app.next_frame() } else { app.render() };
+        after.assert_differs(&before, 0.05);
+        before = after;
+    }
+    edited.into_iter().for_each(|entity| _ = app.despawn(entity));
+    spawn_all(&mut app, 3);
+    app.render().assert_matches(&before, 0, 1.0);
+}

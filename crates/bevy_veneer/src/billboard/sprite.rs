@@ -14,6 +14,7 @@ pub use self::{
 };
 use super::Billboard;
 use crate::{
+    diagnostics::impl_finite,
     reflect::Unit,
     surface::{add_technique, track_asset},
 };
@@ -80,6 +81,8 @@ pub struct BillboardSprite {
     /// Whether magnified texels stay crisp squares. Default: no.
     pub pixelated: bool,
 }
+
+impl_finite!(BillboardSprite { height, tint, flipbook, phase; image, sheet, frame, directions, pixelated });
 
 impl BillboardSprite {
     /// The whole image, one unit high.

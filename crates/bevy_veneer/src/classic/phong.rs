@@ -6,7 +6,7 @@ mod technique;
 use bevy::{prelude::*, shader::load_shader_library};
 
 pub use self::lights::{PhongLight, PhongLightKind};
-use crate::surface::add_technique;
+use crate::{diagnostics::impl_finite, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "phong/phong.wgsl");
@@ -52,6 +52,11 @@ pub struct Phong {
     pub srgb_arithmetic: bool,
 }
 
+impl_finite!(Phong {
+    front, back, global_ambient;
+    shading, vertex_color, local_viewer, separate_specular, srgb_arithmetic
+});
+
 /// How one side of a [`Phong`] surface answers to light.
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
@@ -70,6 +75,8 @@ pub struct PhongMaterial {
     #[reflect(@0.0..=128.0_f32)]
     pub shininess: f32,
 }
+
+impl_finite!(PhongMaterial { emission, ambient, diffuse, specular, shininess });
 
 /// Where a [`Phong`] surface is lit.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -7,7 +7,7 @@ use bevy::{
 };
 
 use crate::{
-    diagnostics::ResolveError,
+    diagnostics::{ResolveError, impl_finite},
     images::ImageOperation,
     surface::{
         BindingValue, MappedTextures, OptionalPart, Priority, SurfaceBuilder, SurfaceContext, Technique,
@@ -63,6 +63,8 @@ pub struct BumpMap {
     pub parallax: u32,
 }
 
+impl_finite!(BumpMap { source, strength, repeat, coordinates; parallax });
+
 /// Where a [`BumpMap`]'s relief comes from.
 #[derive(Reflect, Clone, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
@@ -78,6 +80,8 @@ pub enum BumpSource {
     /// Tangent-space normals with green down, as in DirectX and Unreal.
     NormalDirectX(Handle<Image>),
 }
+
+impl_finite!(enum BumpSource { Height, Depth; Normal, NormalDirectX });
 
 impl Default for BumpSource {
     fn default() -> Self {

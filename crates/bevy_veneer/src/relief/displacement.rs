@@ -13,7 +13,7 @@ use bevy::{
 
 use self::seams::Seams;
 use crate::{
-    diagnostics::{ResolveError, ValidationError},
+    diagnostics::{ResolveError, ValidationError, impl_finite},
     images::ImageOperation,
     reflect::Unit,
     surface::{
@@ -68,6 +68,8 @@ pub struct Displacement {
     #[reflect(@-4.0..=4.0_f32)]
     pub falloff: Vec4,
 }
+
+impl_finite!(Displacement { source, strength, level, coordinates, falloff });
 
 impl Default for Displacement {
     fn default() -> Self {

@@ -3,7 +3,7 @@
 use bevy::{prelude::*, shader::load_shader_library};
 
 use crate::{
-    diagnostics::{ResolveError, ValidationError},
+    diagnostics::{ResolveError, ValidationError, impl_finite},
     surface::{SurfaceBuilder, SurfaceContext, Technique, add_technique},
     texture::{SourceBinding, TexGen},
 };
@@ -39,6 +39,8 @@ pub struct Lattice {
     /// Where it lies. Default: as the material's own textures do.
     pub coordinates: Option<TexGen>,
 }
+
+impl_finite!(Lattice { count, bar, coordinates });
 
 impl Default for Lattice {
     fn default() -> Self {

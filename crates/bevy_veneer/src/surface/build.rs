@@ -100,6 +100,7 @@ fn apply_techniques(
         (context.owner, builder.technique) = (techniques.sources[index].owner, index);
         apply(context, builder).unwrap_or_else(|error| note(error, index));
     }
+    builder.summary = builder.omitted.is_empty().then(|| builder.summarize(context.inputs.len()));
     let debug_def = match debug_view {
         DebugView::Off | DebugView::Stencil => None,
         DebugView::Coordinates => Some("VENEER_SHOW_COORDINATES"),

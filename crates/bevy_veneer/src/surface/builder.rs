@@ -66,7 +66,7 @@ pub(crate) enum MappedTextures {
 }
 
 /// The extent of a mesh that consists of separate quads, each of which turns about its own origin.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct PartBounds {
     /// The greatest width and height of any quad.
     pub largest: Vec2,
@@ -74,7 +74,7 @@ pub(crate) struct PartBounds {
 }
 
 /// What techniques can change about the base material, and tell each other.
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq)]
 pub(crate) struct MaterialOverrides {
     pub alpha_mode: AlphaMode,
     /// Draws and lights both sides.
@@ -92,6 +92,17 @@ pub(crate) struct MaterialOverrides {
     pub(super) mapping_technique: usize,
 }
 
+/// How far the techniques got with a mesh's key and inputs, and what they decided about its base material. The rest of
+/// the key follows from these, so an edit that leaves them as they were needs only its numbers written.
+#[derive(PartialEq)]
+pub(super) struct TechniqueSummary {
+    shader_defs: usize,
+    bindings: usize,
+    inputs: usize,
+    material: MaterialOverrides,
+    flags: DerivedMaterial,
+}
+
 /// A derived material in the making. One builder serves all meshes in turn, so that it rarely allocates.
 #[derive(Default)]
 pub(crate) struct SurfaceBuilder {
@@ -105,6 +116,7 @@ pub(crate) struct SurfaceBuilder {
     pub(super) technique: usize,
     pub(super) included: Vec<OptionalPart>,
     pub(super) omitted: Vec<OptionalPart>,
+    pub(super) summary: Option<TechniqueSummary>,
 }
 
 impl SurfaceBuilder {
@@ -120,6 +132,17 @@ impl SurfaceBuilder {
         self.row.extend_from_slice(&base.vectors);
         if !self.base.as_ref().is_some_and(|current| Arc::ptr_eq(current, base)) {
             self.base = Some(base.clone());
+        }
+    }
+
+    /// Call it when the last technique has been applied, with the number of inputs that have been read.
+    pub(super) fn summarize(&self, inputs: usize) -> TechniqueSummary {
+        TechniqueSummary {
+            shader_defs: self.key.shader_defs.len(),
+            bindings: self.key.bindings.len(),
+            inputs,
+            material: self.material.clone(),
+            flags: self.flags,
         }
     }
 

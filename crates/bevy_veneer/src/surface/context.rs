@@ -49,6 +49,29 @@ pub(super) struct SurfaceCaches {
     pub spaces: TrackedTransforms,
 }
 
+/// The caches that a technique may use.
+pub(super) enum CacheAccess<'a> {
+    Exclusive(&'a mut DerivedImages, &'a mut SurfaceCaches),
+    /// Other threads read them too. What is not in them yet counts as pending.
+    Shared(&'a DerivedImages, &'a SurfaceCaches),
+}
+
+impl CacheAccess<'_> {
+    fn read(&self) -> &SurfaceCaches {
+        match self {
+            Self::Exclusive(_, caches) => caches,
+            Self::Shared(_, caches) => caches,
+        }
+    }
+
+    fn write(&mut self) -> Result<&mut SurfaceCaches, ResolveError> {
+        match self {
+            Self::Exclusive(_, caches) => Ok(caches),
+            Self::Shared(..) => Err(ResolveError::Pending),
+        }
+    }
+}
+
 /// The mesh entity whose derived material is being built.
 pub(crate) struct SurfaceContext<'a> {
     pub world: &'a World,
@@ -56,8 +79,7 @@ pub(crate) struct SurfaceContext<'a> {
     /// The entity that has the current technique's component: `entity` or an ancestor.
     pub owner: Entity,
     pub(super) techniques: &'a [TechniqueSource],
-    pub(super) images: &'a mut DerivedImages,
-    pub(super) caches: &'a mut SurfaceCaches,
+    pub(super) caches: CacheAccess<'a>,
     pub(super) inputs: &'a mut Vec<Input>,
     /// Whether an image will be replaced by a better one, so that the mesh must be built again.
     pub(super) is_provisional: bool,
@@ -95,7 +117,12 @@ impl<'a> SurfaceContext<'a> {
         operation: ImageOperation,
     ) -> Result<ResolvedImage, ResolveError> {
         sources.iter().for_each(|source| self.read(source));
-        let image = self.images.get(self.world, sources, operation)?;
+        let image = match &mut self.caches {
+            CacheAccess::Exclusive(images, _) => images.get(self.world, sources, operation)?,
+            CacheAccess::Shared(images, _) => {
+                images.get_finished(sources, operation).ok_or(ResolveError::Pending)?
+            }
+        };
         self.is_provisional |= image.is_provisional;
         Ok(image)
     }
@@ -107,13 +134,15 @@ impl<'a> SurfaceContext<'a> {
         kind: &str,
         analyze: fn(&A) -> Result<T, ValidationError>,
     ) -> Result<Arc<T>, ResolveError> {
-        let known = self.caches.analyses.get(&handle.id().untyped());
+        let known = self.caches.read().analyses.get(&handle.id().untyped());
         if let Some(known) = known.into_iter().flatten().find_map(|known| known.clone().downcast().ok()) {
             self.read(handle);
             return Ok(known);
         }
-        let new = Arc::new(analyze(self.asset(handle, kind)?)?);
-        self.caches.analyses.entry(handle.id().untyped()).or_default().push(new.clone());
+        let asset = self.asset(handle, kind)?;
+        let caches = self.caches.write()?;
+        let new = Arc::new(analyze(asset)?);
+        caches.analyses.entry(handle.id().untyped()).or_default().push(new.clone());
         Ok(new)
     }
 
@@ -141,9 +170,12 @@ impl<'a> SurfaceContext<'a> {
     }
 
     /// The index of another entity's transform in the shader's `entity_spaces`.
-    pub fn space_index(&mut self, entity: Entity) -> Result<u32, ValidationError> {
+    pub fn space_index(&mut self, entity: Entity) -> Result<u32, ResolveError> {
         self.watch(entity);
-        self.caches.spaces.index_of(entity, self.world)
+        match self.caches.read().spaces.known_index(entity) {
+            Some(index) if self.world.get::<GlobalTransform>(entity).is_some() => Ok(index),
+            _ => Ok(self.caches.write()?.spaces.index_of(entity, self.world)?),
+        }
     }
 
     /// A mesh that has left the main world is assumed to have the attribute.
@@ -178,9 +210,11 @@ impl<'a> SurfaceContext<'a> {
         if world.get::<Children>(self.owner).is_none() {
             return Ok(own.unwrap_or(UNIT));
         }
-        if let Some(&bounds) = self.caches.models.get(&self.owner) {
+        if let Some(&bounds) = self.caches.read().models.get(&self.owner) {
             return Ok(bounds);
         }
+        // A thread that cannot store the result need not work it out.
+        self.caches.write()?;
         let (mut entities, mut model) = (vec![self.owner], None::<Aabb3d>);
         // The other meshes are not inputs of this one: a change to one of them rebuilds the whole model.
         let inputs = self.inputs.len();
@@ -197,7 +231,7 @@ impl<'a> SurfaceContext<'a> {
             }
         }
         self.inputs.truncate(inputs);
-        Ok(*self.caches.models.entry(self.owner).or_insert(model.unwrap_or(UNIT)))
+        Ok(*self.caches.write()?.models.entry(self.owner).or_insert(model.unwrap_or(UNIT)))
     }
 
     /// It is `None` for a mesh that is empty, is not finite, or does not exist.

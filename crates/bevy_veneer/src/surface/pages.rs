@@ -104,13 +104,16 @@ impl Page {
         self.table[1 + slot as usize * stride..][..stride].split_at_mut(stride - parameters)
     }
 
+    /// Overwrites the end of a row's values.
     fn write(&mut self, slot: u32, values: &[Vec4]) {
         let is_first_write = !std::mem::replace(&mut self.rows[slot as usize].is_written, true);
         self.written.extend(is_first_write.then_some(slot));
         if is_first_write {
             self.keep_as_previous(slot);
         }
-        self.values(slot).0.copy_from_slice(values);
+        let current = self.values(slot).0;
+        let start = current.len() - values.len();
+        current[start..].copy_from_slice(values);
     }
 
     /// Ends a frame, and gives the sorted slots of the rows that must be uploaded.
@@ -185,6 +188,20 @@ impl MaterialPages {
             None => self.find_or_add(key, values, kind),
         };
         self.set_owned(entity, owned, Some(row));
+    }
+
+    /// Whether no other mesh has this row or can come to share it, so that it can be overwritten.
+    pub fn is_exclusive(&self, row: Row) -> bool {
+        let state = &self.page(row.page).rows[row.slot as usize];
+        state.owners == 1 && state.drawn <= 1 && state.shared_as.is_none()
+    }
+
+    /// Overwrites the techniques' parameters in a row that [`is_exclusive`](Self::is_exclusive).
+    pub fn set_parameters(&mut self, row: Row, parameters: &[Vec4]) {
+        let page = self.page_mut(row.page);
+        if bytes(&page.values(row.slot).0[BASE_VECTORS..]) != bytes(parameters) {
+            page.write(row.slot, parameters);
+        }
     }
 
     /// Makes `entity` own `row` in place of `owned`.

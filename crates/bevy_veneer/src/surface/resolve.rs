@@ -10,9 +10,11 @@ use bevy::{camera::primitives::Aabb, ecs::entity::EntityHashSet, prelude::*};
 use super::{
     DirtySurfaces, MarkDirtySurfaces, SurfaceBuilder, SurfaceContext,
     base_material::BaseMaterial,
+    bounds::AabbPadding,
     budget::Budget,
     build::{BuildSettings, Outcome, build_material, problem_of},
-    context::Input,
+    context::{CacheAccess, Input},
+    edits::NumberEdits,
     pages::{MaterialPages, TableKind},
     surfaces::{SurfaceRecord, Surfaces},
     technique::Techniques,
@@ -52,7 +54,7 @@ fn take_resource<R: Resource<Mutability = bevy::ecs::component::Mutable> + Defau
     take(&mut *world.resource_mut::<R>())
 }
 
-fn resolve_surfaces(world: &mut World) {
+fn resolve_surfaces(world: &mut World, mut edits: Local<NumberEdits>) {
     let mut pages: MaterialPages = take_resource(world);
     let settings = BuildSettings {
         budget: Budget::available(world),
@@ -69,7 +71,7 @@ fn resolve_surfaces(world: &mut World) {
         builder: default(),
         inputs: Vec::new(),
     };
-    resolver.rebuild_dirty(world);
+    resolver.rebuild_dirty(world, &mut edits);
 
     let Resolver { mut surfaces, pages, images, techniques, .. } = resolver;
     let Surfaces { caches, users, fitted_models, .. } = &mut surfaces;
@@ -85,7 +87,7 @@ fn resolve_surfaces(world: &mut World) {
 }
 
 impl Resolver {
-    fn rebuild_dirty(&mut self, world: &mut World) {
+    fn rebuild_dirty(&mut self, world: &mut World, edits: &mut NumberEdits) {
         let dirty = world.resource_mut::<DirtySurfaces>().into_inner();
         let (mut edited, mut entities, mut trees) =
             (take(&mut dirty.edited), take(&mut dirty.entities), take(&mut dirty.trees));
@@ -98,7 +100,13 @@ impl Resolver {
         entities.extend(with_descendants(world, take(&mut trees)));
 
         edited.retain(|entity| entities.is_empty() || !entities.contains(entity));
-        for entity in edited {
+        let left = edits.apply(&edited, world, &self.surfaces, &self.images, &mut self.pages);
+        for (entity, padding) in left.resized {
+            if let Some(record) = self.surfaces.records.get_mut(&entity) {
+                set_padding(world, entity, record, padding);
+            }
+        }
+        for entity in left.to_rebuild {
             self.rebuild(world, entity);
         }
         while !entities.is_empty() {
@@ -168,8 +176,7 @@ impl Resolver {
             entity,
             owner: entity,
             techniques: &record.techniques.sources,
-            images: &mut self.images,
-            caches: &mut self.surfaces.caches,
+            caches: CacheAccess::Exclusive(&mut self.images, &mut self.surfaces.caches),
             inputs: &mut self.inputs,
             is_provisional: false,
         };
@@ -192,6 +199,8 @@ impl Resolver {
         if context.is_provisional || matches!(outcome, Outcome::Pending) {
             self.surfaces.pending.insert(entity);
         }
+        let is_final = matches!(outcome, Outcome::Built(_)) && !context.is_provisional;
+        record.summary = self.builder.summary.take().filter(|_| is_final);
         self.surfaces.users.update(entity, &mut record.inputs, &self.inputs);
         commit(world, entity, record, outcome, &self.builder, &mut self.pages, self.settings.table);
     }
@@ -225,6 +234,10 @@ fn commit(
         record.flags = flags;
         set_component(world, entity, flags);
     }
+    set_padding(world, entity, record, padding);
+}
+
+fn set_padding(world: &mut World, entity: Entity, record: &mut SurfaceRecord, padding: AabbPadding) {
     if record.padding != padding {
         record.padding = padding;
         set_component(world, entity, Some(padding).filter(|padding| *padding != default()));

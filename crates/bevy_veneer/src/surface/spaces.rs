@@ -50,6 +50,12 @@ impl TrackedTransforms {
         Ok(index as u32)
     }
 
+    /// The index of an entity that is tracked already, and had a transform when it was last asked for.
+    pub fn known_index(&self, entity: Entity) -> Option<u32> {
+        let is_match = |slot: &Tracked| slot.entity == entity && slot.has_transform;
+        self.0.iter().position(|slot| slot.as_ref().is_some_and(is_match)).map(|index| index as u32)
+    }
+
     pub fn is_in_use(&self) -> bool {
         self.0.iter().any(Option::is_some)
     }

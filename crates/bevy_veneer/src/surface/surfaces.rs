@@ -14,6 +14,7 @@ use super::{
     base_material::BaseMaterial,
     bounds::AabbPadding,
     budget::Budget,
+    builder::TechniqueSummary,
     context::{Input, SurfaceCaches},
     pages::Row,
     technique::MeshTechniques,
@@ -42,6 +43,8 @@ pub(super) struct SurfaceRecord {
     pub techniques: MeshTechniques,
     pub inputs: Vec<Input>,
     pub row: Option<Row>,
+    /// It is `None` unless the mesh has its whole and final look.
+    pub summary: Option<TechniqueSummary>,
     /// These two are copies of the entity's components, which are quicker to compare with.
     pub flags: Option<DerivedMaterial>,
     pub padding: AabbPadding,

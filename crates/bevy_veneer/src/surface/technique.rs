@@ -5,10 +5,10 @@ use std::any::TypeId;
 use bevy::prelude::*;
 
 use super::{SurfaceBuilder, SurfaceContext, context::TechniqueSource};
-use crate::diagnostics::{ResolveError, require_finite};
+use crate::diagnostics::{Finite, ResolveError, require_finite};
 
 /// A component that changes the derived material of the meshes at and below its entity.
-pub(crate) trait Technique: Component + Reflect + TypePath {
+pub(crate) trait Technique: Component + Reflect + TypePath + Finite {
     /// Whether it reaches the meshes below its entity.
     const IS_INHERITED: bool = true;
 
@@ -54,7 +54,9 @@ impl Techniques {
             is_inherited: T::IS_INHERITED,
             apply: |context, builder| {
                 let Some(component) = context.world.get::<T>(context.owner) else { return Ok(()) };
-                require_finite(component)?;
+                if !component.all_finite() {
+                    require_finite(component)?;
+                }
                 component.apply(context, builder)
             },
         });

@@ -13,7 +13,7 @@ pub use self::{
     mask::MaskRange,
 };
 use super::{ColorMap, CylinderDecal, Decal, Isolines, Mapping, Sampling, Scalar, Source, TexGen};
-use crate::{reflect::OmitIfNone, surface::add_technique};
+use crate::{diagnostics::impl_finite, reflect::OmitIfNone, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "layers/combine.wgsl");
@@ -43,6 +43,8 @@ pub struct TextureLayers {
     /// In the order in which they are applied. Default: none.
     pub layers: Vec<Layer>,
 }
+
+impl_finite!(TextureLayers { layers });
 
 impl TextureLayers {
     /// These layers, the first lowest.
@@ -84,6 +86,8 @@ pub struct Layer {
     #[reflect(@OmitIfNone)]
     pub height: Option<MaskRange>,
 }
+
+impl_finite!(Layer { source, coordinates, sampling, combine, strength, slope, height; attribute });
 
 impl Default for Layer {
     fn default() -> Self {

@@ -7,7 +7,7 @@ use bevy::{
 };
 
 use crate::{
-    diagnostics::ResolveError,
+    diagnostics::{ResolveError, impl_finite},
     surface::{
         MappedTextures, SamplerChoice, SurfaceBuilder, SurfaceContext, Technique, add_technique,
         pack_choices, pack_flags,
@@ -61,6 +61,8 @@ pub struct Sampling {
     #[reflect(@1..=8_u32)]
     pub supersampling: u32,
 }
+
+impl_finite!(Sampling { border, bias; wrap_s, wrap_t, magnify, minify, mipmaps, anisotropy, supersampling });
 
 /// What lies beyond an image's edge.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -17,7 +17,7 @@ pub use self::{
     scan::Scan,
     volume::{Volume, Voxels},
 };
-use crate::surface::track_asset;
+use crate::{diagnostics::impl_finite, surface::track_asset};
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "source/pattern.wgsl");
@@ -46,6 +46,8 @@ pub enum Source {
     /// A 3D image.
     Volume(Volume),
 }
+
+impl_finite!(enum Source { ColorMap, Isolines, Pattern, Volume; Image });
 
 impl Source {
     /// Whether it takes one of the device's textures.

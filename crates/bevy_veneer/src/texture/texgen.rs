@@ -15,7 +15,7 @@ pub use self::{
     mapping::{Homography, Mapping, Planes, Triplanar},
     two_part::{Fit, Ray, Shape, TwoPart},
 };
-use crate::{reflect::Unit, surface::add_technique};
+use crate::{diagnostics::impl_finite, reflect::Unit, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "texgen/mapping.wgsl");
@@ -57,6 +57,8 @@ pub struct TexGen {
     /// Where the mapping is worked out. Default: at each fragment.
     pub evaluation: Evaluation,
 }
+
+impl_finite!(TexGen { mapping, transform; space, evaluation });
 
 impl TexGen {
     /// Any mapping, in object space.
@@ -199,6 +201,8 @@ pub struct TextureTransform {
     #[reflect(@-2.0..=2.0_f32, @Unit::PerSecond)]
     pub scroll: Vec2,
 }
+
+impl_finite!(TextureTransform { scale, rotation, offset, scroll });
 
 impl Default for TextureTransform {
     fn default() -> Self {

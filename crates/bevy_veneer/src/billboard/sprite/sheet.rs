@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use crate::reflect::Unit;
+use crate::{diagnostics::impl_finite, reflect::Unit};
 
 /// Frames that play one after another. The time is `Time::elapsed_secs_wrapped` plus the sprite's phase,
 /// so a phase of minus that starts it now.
@@ -23,6 +23,8 @@ pub struct Flipbook {
     /// Whether it starts over, or stays at its last frame. Default: it starts over.
     pub looping: bool,
 }
+
+impl_finite!(Flipbook { rate; frames, stride, looping });
 
 impl Flipbook {
     /// A loop of neighbouring frames.

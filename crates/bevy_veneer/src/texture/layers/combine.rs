@@ -2,6 +2,8 @@
 
 use bevy::prelude::*;
 
+use crate::diagnostics::impl_finite;
+
 /// How a texel (Ct, At) joins the colour (C, A) beneath it. These are OpenGL's texture functions, in
 /// linear light and without its clamp to 1.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq)]
@@ -21,6 +23,8 @@ pub enum Combine {
     /// C + Ct and A · At.
     Add,
 }
+
+impl_finite!(enum Combine { Blend; Replace, Modulate, Decal, Add });
 
 impl Combine {
     /// Its constant in `combine.wgsl`, and K.

@@ -4,7 +4,7 @@ use std::ops::{Bound, RangeBounds};
 
 use bevy::prelude::*;
 
-use crate::diagnostics::ValidationError;
+use crate::diagnostics::{ValidationError, impl_finite};
 
 /// An open end of a range is stored as this, because components hold only finite numbers.
 const FAR: f32 = 1e9;
@@ -43,6 +43,8 @@ pub struct MaskRange {
     #[reflect(@0.0..=2.0_f32)]
     pub softness: f32,
 }
+
+impl_finite!(MaskRange { min, max, softness });
 
 impl MaskRange {
     /// Either end of `range` may be open.

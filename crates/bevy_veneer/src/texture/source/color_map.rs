@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use bevy::{mesh::MeshVertexAttribute, prelude::*};
 
 use super::Ramp;
-use crate::{meshes::SCALAR_ATTRIBUTE, reflect::Unit};
+use crate::{diagnostics::impl_finite, meshes::SCALAR_ATTRIBUTE, reflect::Unit};
 
 /// A number that each point of a surface has.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,6 +51,8 @@ pub struct ColorMap {
     pub ramp: Ramp,
 }
 
+impl_finite!(ColorMap { min, max, ramp; scalar });
+
 impl ColorMap {
     /// Spreads `ramp` over `range`.
     pub fn new(scalar: Scalar, range: RangeInclusive<f32>, ramp: Ramp) -> Self {
@@ -88,6 +90,8 @@ pub struct Isolines {
     /// Default: black.
     pub color: Color,
 }
+
+impl_finite!(Isolines { interval, width, color; scalar });
 
 impl Isolines {
     /// Thin black lines.

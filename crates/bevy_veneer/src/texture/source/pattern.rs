@@ -1,6 +1,7 @@
 //! Solid patterns.
 
 use bevy::{
+    math::Affine3A,
     prelude::*,
     render::render_resource::{Extent3d, TextureDimension, TextureFormat},
 };
@@ -12,7 +13,7 @@ use veneer_math::{
 
 use super::{Ramp, Volume, Voxels};
 use crate::{
-    diagnostics::{ValidationError, require_finite, require_rotation},
+    diagnostics::{ValidationError, impl_finite, require_finite, require_rotation},
     reflect::Unit,
 };
 
@@ -68,6 +69,8 @@ pub struct Pattern {
     #[reflect(@2..=32_u32)]
     pub period: Option<u32>,
 }
+
+impl_finite!(Pattern { size, ramp, distortion, origin, rotation, drift; kind, seed, octaves, period });
 
 /// The formula of a [`Pattern`].
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -270,8 +273,7 @@ impl Pattern {
                 "Set it above zero",
             ));
         }
-        Ok(Mat4::from_scale(Vec3::splat(self.size.recip()))
-            * Mat4::from_quat(require_rotation(self.rotation)?.inverse())
-            * Mat4::from_translation(-self.origin))
+        let linear = Mat3A::from_quat(require_rotation(self.rotation)?.inverse()) * self.size.recip();
+        Ok(Affine3A { matrix3: linear, translation: linear * -Vec3A::from(self.origin) }.into())
     }
 }

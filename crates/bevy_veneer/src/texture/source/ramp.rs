@@ -4,7 +4,10 @@ use std::ops::RangeInclusive;
 
 use bevy::prelude::*;
 
-use crate::{diagnostics::ValidationError, surface::SurfaceBuilder};
+use crate::{
+    diagnostics::{ValidationError, impl_finite},
+    surface::SurfaceBuilder,
+};
 
 /// A ramp has room for at least this many stops in its mesh's row, so that adding one seldom needs a new pipeline.
 const MIN_CAPACITY: usize = 8;
@@ -21,6 +24,8 @@ pub struct Ramp {
     pub stops: Vec<Stop>,
 }
 
+impl_finite!(Ramp { stops });
+
 /// One colour of a [`Ramp`].
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq)]
 #[reflect(Default, Clone, Debug)]
@@ -33,6 +38,8 @@ pub struct Stop {
     /// Default: white.
     pub color: Color,
 }
+
+impl_finite!(Stop { at, color });
 
 impl Ramp {
     /// Colours at the given places.
@@ -140,19 +147,23 @@ impl Ramp {
                 (0..MAX_CAPACITY).map(|index| self.color_at(index as f32 / (MAX_CAPACITY - 1) as f32));
             return Self::even(colors).add_to(builder);
         }
-        let last = self
-            .stops
-            .last()
-            .ok_or_else(|| ValidationError::new("its ramp has no stops", "Put at least one in `stops`"))?;
+        if self.stops.is_empty() {
+            return Err(ValidationError::new("its ramp has no stops", "Put at least one in `stops`"));
+        }
         let capacity = self.stops.len().next_power_of_two().max(MIN_CAPACITY);
         // The spare stops lie beyond every value, so the search never ends on one.
         let position = |index: usize| self.stops.get(index).map_or(1e9, |stop| stop.at);
         for first in (0..capacity).step_by(4) {
             builder.add_parameters(&[Vec4::from_array([0, 1, 2, 3].map(|lane| position(first + lane)))]);
         }
-        let linear = |stop: &Stop| stop.color.to_linear().to_vec4().max(Vec4::ZERO);
-        let colors = self.stops.iter().map(linear).chain(std::iter::repeat(linear(last)));
-        colors.take(capacity).for_each(|color| _ = builder.add_parameters(&[color]));
+        // The spare stops repeat the last colour.
+        let mut color = Vec4::ZERO;
+        for index in 0..capacity {
+            if let Some(stop) = self.stops.get(index) {
+                color = stop.color.to_linear().to_vec4().max(Vec4::ZERO);
+            }
+            builder.add_parameters(&[color]);
+        }
         Ok(capacity.ilog2())
     }
 }

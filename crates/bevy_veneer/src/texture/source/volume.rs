@@ -3,6 +3,7 @@
 use bevy::prelude::*;
 
 use super::{Ramp, Scan};
+use crate::diagnostics::impl_finite;
 
 /// A 3D image, shown where the surface cuts it: a scan, a stack of slices or a baked pattern.
 ///
@@ -43,6 +44,8 @@ pub struct Volume {
     /// Repeats it throughout space instead. One copy is the cube from 0 to 1, placed by this. Default: none.
     pub tile: Option<Transform>,
 }
+
+impl_finite!(Volume { ramp, min, max, spacing, tile; voxels });
 
 /// Where a [`Volume`]'s voxels come from: at most 2048 a side, and 512³ in all.
 #[derive(Reflect, Clone, Debug, PartialEq)]

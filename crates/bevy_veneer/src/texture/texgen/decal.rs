@@ -4,7 +4,7 @@ use std::f32::consts::{FRAC_PI_2, FRAC_PI_4, TAU};
 
 use bevy::prelude::*;
 
-use crate::reflect::Unit;
+use crate::{diagnostics::impl_finite, reflect::Unit};
 
 /// The beam of a [`Mapping::Projector`](crate::Mapping::Projector).
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
@@ -22,6 +22,8 @@ pub struct Lens {
     #[reflect(@0.2..=5.0_f32)]
     pub aspect: Option<f32>,
 }
+
+impl_finite!(Lens { fov, aperture, aspect });
 
 impl Lens {
     /// A beam that spreads from a point.
@@ -67,6 +69,8 @@ pub struct Decal {
     #[reflect(@0.2..=5.0_f32)]
     pub aspect: Option<f32>,
 }
+
+impl_finite!(Decal { center, rotation, width, depth, aspect });
 
 impl Decal {
     /// A decal that faces +Z.
@@ -119,6 +123,8 @@ pub struct CylinderDecal {
     #[reflect(@0.2..=5.0_f32)]
     pub aspect: Option<f32>,
 }
+
+impl_finite!(CylinderDecal { angle, heading, level, radius, aspect });
 
 impl CylinderDecal {
     /// A label over `angle` radians that faces +Z.

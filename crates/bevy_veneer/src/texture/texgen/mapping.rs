@@ -3,7 +3,7 @@
 use bevy::{mesh::UvChannel, prelude::*};
 
 use super::{CylinderDecal, Decal, Lens, Space, TwoPart};
-use crate::reflect::Unit;
+use crate::{diagnostics::impl_finite, reflect::Unit};
 
 /// How a [`TexGen`](crate::TexGen) makes (s, t, r). An image is looked up at (s, t), and a colour map
 /// can show r.
@@ -45,6 +45,11 @@ pub enum Mapping {
     MeshUvs(UvChannel),
 }
 
+impl_finite!(enum Mapping {
+    Planar, TwoPart, Triplanar, Projector, Decal, CylinderDecal, Homography;
+    SphereMap, Reflection, Normal, Window, Bounds, MeshUvs
+});
+
 impl Default for Mapping {
     fn default() -> Self {
         Self::Triplanar(default())
@@ -74,6 +79,8 @@ pub struct Planes {
     /// skinning. Default: the point's.
     pub space: Option<Space>,
 }
+
+impl_finite!(Planes { s, t, r, q; space });
 
 impl Planes {
     /// Two planes, without perspective.
@@ -110,12 +117,14 @@ impl Default for Planes {
 #[non_exhaustive]
 pub struct Homography {
     /// Default: the corners of `Rectangle::new(1.0, 1.0)`, clockwise from the top left.
-    #[reflect(@-4.0..=4.0_f32)]
+    #[reflect(@-4.0..=4.0_f32, @Unit::Length)]
     pub points: [Vec2; 4],
     /// Default: the corners of the image, clockwise from the top left.
     #[reflect(@-4.0..=4.0_f32)]
     pub coordinates: [Vec2; 4],
 }
+
+impl_finite!(Homography { points, coordinates });
 
 impl Homography {
     /// Each of `points` gets the same one of `coordinates`.
@@ -144,6 +153,8 @@ pub struct Triplanar {
     #[reflect(@1.0..=64.0_f32)]
     pub sharpness: f32,
 }
+
+impl_finite!(Triplanar { size, sharpness });
 
 impl Triplanar {
     /// Sets [`size`](Self::size).

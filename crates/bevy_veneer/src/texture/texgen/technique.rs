@@ -6,7 +6,7 @@ use bevy::{
 };
 
 use super::{
-    Evaluation, Fit, Space, TexGen, TextureTransform,
+    Evaluation, Fit, Mapping, Space, TexGen, TextureTransform,
     projection::{Formula, MappingInputs},
 };
 use crate::{
@@ -56,8 +56,14 @@ impl MappingInputs for MeshInputs<'_, '_> {
 impl Technique for TexGen {
     fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
         builder.map_textures(MappedTextures::All);
-        let image =
-            builder.base_texture("base_color_texture").or(builder.base_texture("emissive_texture")).cloned();
+        // Threads that clone one handle slow each other down, so only the mappings that take its shape get the image.
+        let image = match self.mapping {
+            Mapping::Projector(_) | Mapping::Decal(_) | Mapping::CylinderDecal(_) => builder
+                .base_texture("base_color_texture")
+                .or(builder.base_texture("emissive_texture"))
+                .cloned(),
+            _ => None,
+        };
         let slot = VertexSlot { location: "VENEER_TEXGEN_LOCATION", field: "evaluation" };
         let choices = self.add_mapping(image.as_ref(), Some(slot), context, builder)?;
         builder.define_number("VENEER_TEXGEN", choices);

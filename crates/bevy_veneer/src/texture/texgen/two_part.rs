@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 
-use crate::reflect::Unit;
+use crate::{diagnostics::impl_finite, reflect::Unit};
 
 /// Carries each point along a ray to an intermediate shape, whose own parameters are the coordinates.
 ///
@@ -20,6 +20,8 @@ pub struct TwoPart {
     /// The box that the shape fits instead. Default: none.
     pub bounds: Option<Fit>,
 }
+
+impl_finite!(TwoPart { bounds; shape, ray });
 
 impl TwoPart {
     /// Maps through `shape`.
@@ -51,6 +53,8 @@ pub struct Fit {
     #[reflect(@0.1..=8.0_f32, @Unit::Length)]
     pub half_size: Vec3,
 }
+
+impl_finite!(Fit { center, half_size });
 
 impl Default for Fit {
     fn default() -> Self {
