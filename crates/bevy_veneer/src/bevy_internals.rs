@@ -14,6 +14,7 @@ mod shader_patches;
 mod shadow_cascades;
 mod standard_material;
 mod stencil_pipelines;
+mod webgl;
 
 use bevy::{prelude::*, render::RenderApp};
 
@@ -31,6 +32,7 @@ pub(crate) use self::{
         StencilPipelineVariants, apply_phase_pipelines, depth_stencil_format, restore_phase_pipelines,
         stencil_equal,
     },
+    webgl::uses_webgl,
 };
 
 pub(crate) fn plugin(app: &mut App) {

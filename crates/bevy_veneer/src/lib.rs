@@ -88,7 +88,7 @@ pub mod prelude {
 /// Makes this crate's components work. Add it after `DefaultPlugins`.
 ///
 /// Until a component is used it changes no pixel and adds no render pass. In an app without
-/// a renderer, such as a server, the components are plain data.
+/// a renderer, such as a server, the components are plain data. So they are with WebGL 2, where it logs one message.
 ///
 /// ```no_run
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
@@ -112,7 +112,7 @@ impl Plugin for VeneerPlugin {
         if app.is_plugin_added::<AssetPlugin>() {
             app.add_plugins((texture::scan_plugin, preset::plugin));
         }
-        if can_draw(app) {
+        if has_renderer(app) && !bevy_internals::uses_webgl(app) {
             app.add_plugins((schedule::plugin, bevy_internals::plugin, images::plugin, surface::plugin));
             app.add_plugins((texture::plugin, relief::plugin, techniques::plugin));
             app.add_plugins((classic::camera::plugin, environment::probe::plugin, mirror::plugin));
@@ -125,13 +125,21 @@ impl Plugin for VeneerPlugin {
     }
 
     fn finish(&self, app: &mut App) {
-        if can_draw(app) && !app.world().contains_resource::<images::DerivedImages>() {
+        if !has_renderer(app) {
+            return;
+        }
+        if bevy_internals::uses_webgl(app) {
+            warn!(
+                "`VeneerPlugin` has no effect: Bevy is drawing with WebGL 2, so meshes keep their plain materials. \
+                 Turn on Bevy's `webgpu` feature."
+            );
+        } else if !app.world().contains_resource::<images::DerivedImages>() {
             error!("`VeneerPlugin` has no effect: it was added before `DefaultPlugins`. Add it after them.");
         }
     }
 }
 
 /// A server may have Bevy's rendering plugins, and no backend for them.
-fn can_draw(app: &App) -> bool {
+fn has_renderer(app: &App) -> bool {
     app.is_plugin_added::<PbrPlugin>() && app.get_sub_app(RenderApp).is_some()
 }

@@ -15,15 +15,19 @@ pub fn real_asset(path: &str) -> PathBuf {
     path.canonicalize().unwrap_or_else(|error| panic!("{}: {error}", path.display()))
 }
 
-/// Builds a `--bin` or an `--example` of the workspace, which `cargo test` may not have done, and gives its path.
-pub fn built_program(kind: &str, name: &str) -> PathBuf {
-    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
-    // Build scripts would take these, which Cargo has set for the test, for a change.
+/// Prepares a command that runs Cargo. Build scripts would take the variables that Cargo sets for a test for a change.
+pub fn without_cargo_variables(mut command: Command) -> Command {
     for (name, _) in
         env::vars().filter(|(name, _)| name.starts_with("CARGO_PKG_") || name.starts_with("CARGO_MANIFEST_"))
     {
-        cargo.env_remove(name);
+        command.env_remove(name);
     }
+    command
+}
+
+/// Builds a `--bin` or an `--example` of the workspace, which `cargo test` may not have done, and gives its path.
+pub fn built_program(kind: &str, name: &str) -> PathBuf {
+    let mut cargo = without_cargo_variables(Command::new(env::var_os("CARGO").unwrap_or("cargo".into())));
     let built = cargo.args(["build", "--quiet", kind, name]).output().expect("cargo runs");
     assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
     let test = env::current_exe().expect("the test has a path");

@@ -6,10 +6,12 @@ mod files;
 mod log;
 mod picture;
 mod readback;
+mod shader_variants;
 mod test_app;
 
 pub use self::{
-    files::{built_program, opengl_dir, real_asset},
+    files::{built_program, opengl_dir, real_asset, without_cargo_variables},
     picture::Picture,
+    shader_variants::{ShaderTranslator, ShaderVariant},
     test_app::{Options, TestApp},
 };

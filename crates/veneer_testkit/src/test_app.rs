@@ -1,6 +1,7 @@
 //! The app that tests render on.
 
 use std::{
+    collections::BTreeSet,
     panic::{AssertUnwindSafe, catch_unwind},
     path::PathBuf,
     sync::{Mutex, MutexGuard, PoisonError},
@@ -36,7 +37,7 @@ use bevy::{
 };
 use bevy_veneer::{VeneerPlugin, VeneerStatus};
 
-use crate::{Picture, log, readback};
+use crate::{Picture, ShaderVariant, log, readback, shader_variants};
 
 /// Bevy reads its light clusters back two frames late.
 const IDLE_FRAMES: u32 = 3;
@@ -80,6 +81,10 @@ pub struct TestApp {
     is_shared: bool,
     target: Handle<Image>,
     loading: Vec<UntypedHandle>,
+    /// How many pipelines the earlier tests on this app have made.
+    earlier_pipelines: usize,
+    /// What was logged while the plugins were added. It fails no test, since Bevy warns of a software renderer there.
+    pub startup_log: Vec<String>,
 }
 
 impl TestApp {
@@ -102,9 +107,10 @@ impl TestApp {
     }
 
     fn open(apps: SubApps, lock: Option<Lock>, is_shared: bool) -> Self {
-        // Bevy warns of a software renderer as it starts.
-        log::take();
-        let mut app = Self { apps, lock, is_shared, target: default(), loading: Vec::new() };
+        let (target, startup_log) = (default(), log::take());
+        let mut app =
+            Self { apps, lock, is_shared, target, loading: Vec::new(), earlier_pipelines: 0, startup_log };
+        app.earlier_pipelines = app.pipeline_count();
         app.insert_resource(ClearColor(Color::BLACK));
         app.insert_resource(GlobalAmbientLight::NONE);
         app.insert_resource(DefaultOpaqueRendererMethod::forward());
@@ -258,6 +264,11 @@ impl TestApp {
         self.render_world().resource::<PipelineCache>().pipelines().count()
     }
 
+    /// The variants of the plugin's shaders that this app has compiled.
+    pub fn shader_variants(&self) -> BTreeSet<ShaderVariant> {
+        shader_variants::in_pipelines(self.render_world(), 0)
+    }
+
     /// The GPU memory in use, by the sizes of its allocations.
     pub fn gpu_bytes(&self) -> u64 {
         let report = self.resource::<RenderDevice>().wgpu_device().generate_allocator_report();
@@ -295,6 +306,7 @@ impl Drop for TestApp {
         // Validation errors arrive a frame late.
         self.update();
         self.update();
+        shader_variants::record(self.render_world(), self.earlier_pipelines);
         let log = log::take();
         assert!(log.is_empty(), "unexpected messages:\n{}", log.join("\n"));
         if let Some(lock) = self.lock.as_mut().filter(|_| self.is_shared) {

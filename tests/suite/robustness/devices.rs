@@ -3,7 +3,7 @@
 use bevy::core_pipeline::prepass::{DepthPrepass, MotionVectorPrepass, NormalPrepass};
 use bevy_veneer::{Evaluation, Filter, VeneerProblems, VeneerStatus, Wrap};
 
-use super::{pairs::TECHNIQUES, *};
+use super::*;
 
 /// It has 16 textures, 16 samplers and 15 inter-stage variables.
 fn smallest() -> WgpuLimits {
@@ -204,4 +204,24 @@ fn a_hundred_meshes_with_one_problem_make_one_line_in_the_log() {
         "{log:?}"
     );
     assert_eq!(app.resource::<VeneerProblems>().iter().count(), 100);
+}
+
+#[test]
+fn with_webgl_2_meshes_are_plain_and_one_message_names_the_feature() {
+    // Bevy itself works within WebGL 2's limits only when it is built for the web, so the device keeps its own.
+    let device = WgpuSettings { priority: WgpuSettingsPriority::WebGL2, ..default() };
+    let mut app = TestApp::new(Options { device, ..default() }, |_| {});
+    let ours: Vec<_> = app.startup_log.iter().filter(|line| line.contains("Veneer")).collect();
+    assert!(
+        matches!(ours[..], [only] if only.contains("WebGL 2") && only.contains("`webgpu` feature")),
+        "{ours:?}"
+    );
+
+    app.camera(at(0.3, 0.2, 2.5));
+    let image = app.quarters();
+    let sheet = app.put(square(1.6), unlit(image.clone()), ());
+    let plain = app.render();
+    assert!(plain.count(RED) > 500);
+    TECHNIQUES.into_iter().for_each(|(_, apply)| apply(&mut app, sheet, image.clone()));
+    app.render().assert_matches(&plain, 0, 1.0);
 }

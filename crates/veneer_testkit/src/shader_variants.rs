@@ -1,0 +1,151 @@
+//! The variants of the plugin's shaders that tests compile, and their translation for other platforms.
+//!
+//! Each test app appends its variants to the file that `VENEER_SHADER_VARIANTS` names. One test then composes them all
+//! again, since Bevy keeps no source of what it has compiled.
+
+use std::{collections::BTreeSet, env, fs, io::Write};
+
+use bevy::{
+    prelude::*,
+    render::{
+        render_resource::{DownlevelFlags, PipelineCache, PipelineDescriptor, WgpuFeatures},
+        renderer::RenderDevice,
+    },
+    shader::{ShaderCache, ShaderCacheSource, ShaderDefVal, Source},
+};
+use naga::{
+    back::{hlsl, msl, wgsl},
+    valid::{Capabilities, ValidationFlags, Validator},
+};
+
+const FILE_VARIABLE: &str = "VENEER_SHADER_VARIANTS";
+
+/// These are set only for features that no browser has: Bevy's arrays of textures, and a workaround for lavapipe.
+const NATIVE_ONLY: [&str; 4] = [
+    "MULTIPLE_LIGHT_PROBES_IN_ARRAY",
+    "MULTIPLE_LIGHTMAPS_IN_ARRAY",
+    "CLUSTERED_DECALS_ARE_USABLE",
+    "VENEER_ONE_ROW_PER_SUBGROUP",
+];
+
+/// A shader's asset path and its shader defs, as one line of text.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct ShaderVariant(pub String);
+
+impl ShaderVariant {
+    fn new(path: &str, defs: &[ShaderDefVal]) -> Self {
+        let word = |def: &ShaderDefVal| match def {
+            ShaderDefVal::Bool(name, _) if NATIVE_ONLY.contains(&name.as_str()) => None,
+            ShaderDefVal::Bool(name, value) => Some(format!(" {name}={value}")),
+            ShaderDefVal::Int(name, value) => Some(format!(" {name}={value}")),
+            ShaderDefVal::UInt(name, value) => Some(format!(" {name}={value}u")),
+        };
+        Self(
+            path.to_owned()
+                + &defs.iter().filter_map(word).collect::<BTreeSet<_>>().into_iter().collect::<String>(),
+        )
+    }
+
+    /// The asset path of its shader.
+    pub fn path(&self) -> &str {
+        self.0.split(' ').next().unwrap_or_default()
+    }
+
+    fn defs(&self) -> Vec<ShaderDefVal> {
+        let def = |(name, value): (&str, &str)| match (value.parse(), value.strip_suffix('u')) {
+            (Ok(flag), _) => ShaderDefVal::Bool(name.into(), flag),
+            (_, Some(digits)) => {
+                ShaderDefVal::UInt(name.into(), digits.parse().expect("it was written as a number"))
+            }
+            _ => ShaderDefVal::Int(name.into(), value.parse().expect("it was written as a number")),
+        };
+        self.0.split(' ').filter_map(|word| word.split_once('=')).map(def).collect()
+    }
+
+    /// The variants that the tests before this one have recorded.
+    pub fn recorded() -> BTreeSet<Self> {
+        let text = env::var_os(FILE_VARIABLE)
+            .map(|file| fs::read_to_string(file).expect("the file of variants exists"));
+        text.unwrap_or_default().lines().map(|line| Self(line.into())).collect()
+    }
+}
+
+/// The variants of the plugin's shaders in the render world's pipelines, after the first `skip` of those.
+pub(crate) fn in_pipelines(render_world: &World, skip: usize) -> BTreeSet<ShaderVariant> {
+    let server = render_world.resource::<AssetServer>();
+    let storage_buffers =
+        render_world.resource::<RenderDevice>().limits().max_storage_buffers_per_shader_stage;
+    // Bevy's cache adds this one to every shader.
+    let global = ShaderDefVal::UInt("AVAILABLE_STORAGE_BUFFER_BINDINGS".into(), storage_buffers);
+    let mut variants = BTreeSet::new();
+    for pipeline in render_world.resource::<PipelineCache>().pipelines().skip(skip) {
+        let PipelineDescriptor::RenderPipelineDescriptor(pipeline) = &pipeline.descriptor else { continue };
+        let fragment = pipeline.fragment.iter().map(|stage| (&stage.shader, &stage.shader_defs));
+        for (shader, defs) in fragment.chain([(&pipeline.vertex.shader, &pipeline.vertex.shader_defs)]) {
+            let path = server.get_path(shader).map(|path| path.to_string()).unwrap_or_default();
+            if path.starts_with("embedded://bevy_veneer/") {
+                variants.insert(ShaderVariant::new(&path, &[defs, std::slice::from_ref(&global)].concat()));
+            }
+        }
+    }
+    variants
+}
+
+pub(crate) fn record(render_world: &World, skip: usize) {
+    let Some(file) = env::var_os(FILE_VARIABLE) else { return };
+    let lines: String =
+        in_pipelines(render_world, skip).into_iter().map(|variant| variant.0 + "\n").collect();
+    // It is one write, because another process appends to the same file.
+    let written =
+        fs::File::options().append(true).open(file).and_then(|mut file| file.write_all(lines.as_bytes()));
+    written.expect("the file of variants is writable");
+}
+
+/// Composes shaders as Bevy does, and translates them as wgpu does.
+pub struct ShaderTranslator {
+    cache: ShaderCache<naga::Module, ()>,
+    server: AssetServer,
+}
+
+impl ShaderTranslator {
+    /// It takes the shaders that are loaded in `world`, each after `edit` has had its source.
+    pub fn new(world: &World, edit: impl Fn(&str) -> String) -> Self {
+        let mut cache =
+            ShaderCache::new((), WgpuFeatures::empty(), DownlevelFlags::all(), |_, source, _| match source {
+                ShaderCacheSource::Naga(module) => Ok(module),
+                _ => unreachable!("Bevy composes WGSL into a module"),
+            });
+        for (id, shader) in world.resource::<Assets<Shader>>().iter() {
+            let source = Source::Wgsl(edit(shader.source.as_str()).into());
+            cache.set_shader(id, Shader { source, ..shader.clone() });
+        }
+        Self { cache, server: world.resource::<AssetServer>().clone() }
+    }
+
+    /// Translates the variant to MSL and HLSL, and gives the WGSL that a browser would get.
+    pub fn translate(&mut self, variant: &ShaderVariant) -> Result<String, String> {
+        let failed =
+            |step: &str, error: &dyn std::fmt::Debug| format!("{step} failed for {}: {error:?}", variant.0);
+        let shader = self
+            .server
+            .get_handle::<Shader>(variant.path().to_owned())
+            .ok_or_else(|| failed("Loading", &()))?;
+        let module =
+            self.cache.get(0, shader.id(), &variant.defs()).map_err(|error| failed("Composing", &error))?;
+        let info = Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&module);
+        let info = info.map_err(|error| failed("Validation", &error))?;
+
+        // Every Mac that Bevy runs on has Metal 2.4. Without DXC, wgpu compiles for shader model 5.1.
+        let metal = msl::Options { lang_version: (2, 4), ..default() };
+        let (_, translated) =
+            msl::write_string(&module, &info, &metal, &default()).map_err(|error| failed("MSL", &error))?;
+        let direct3d = hlsl::Options { shader_model: hlsl::ShaderModel::V5_1, ..default() };
+        let reflected = hlsl::Writer::new(String::new(), &direct3d, &default()).write(&module, &info, None);
+        let reflected = reflected.map_err(|error| failed("HLSL", &error))?;
+        for (in_msl, in_hlsl) in translated.entry_point_names.into_iter().zip(reflected.entry_point_names) {
+            in_msl.map_err(|error| failed("MSL", &error))?;
+            in_hlsl.map_err(|error| failed("HLSL", &error))?;
+        }
+        wgsl::write_string(&module, &info, wgsl::WriterFlags::empty()).map_err(|error| failed("WGSL", &error))
+    }
+}
