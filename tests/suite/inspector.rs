@@ -2,6 +2,7 @@
 
 mod keeping;
 mod seeing;
+mod tree;
 
 use std::ops::{Deref, DerefMut};
 
@@ -174,7 +175,9 @@ fn an_image_and_an_entity_are_chosen_from_menus() {
         .unwrap()
         .click();
     desk.settle();
-    desk.press("Lantern");
+    // The first of that name is its row in the tree.
+    desk.0.get_all_by_role_and_label(Role::Button, "Lantern").last().unwrap().click();
+    desk.settle();
     assert_eq!(
         (desk.component::<BillboardSprite>().image, desk.component::<TexGen>().space),
         (image, Space::Entity(lantern))
@@ -219,15 +222,26 @@ fn showing_bad_numbers_changes_nothing() {
 }
 
 #[test]
-fn one_of_a_hundred_thousand_is_found_with_few_widgets() {
-    let mut desk = desk(BillboardCrowd::new(vec![default(); 100_000]));
-    let many = (0..100_000).map(|index| (Name::new(format!("Tree {index}")), Mesh3d::default()));
-    let wanted = desk.0.state_mut().spawn_batch(many).collect::<Vec<_>>()[76_543];
-    desk.settle();
-    assert!(desk.0.query_by_label("Tree 0").is_some() && desk.0.root().children_recursive().count() < 2000);
-    desk.0.get_by_role(Role::TextInput).focus();
-    desk.0.event(egui::Event::Text("ee 76543".into()));
-    desk.settle();
-    desk.press("Tree 76543");
-    assert_eq!(desk.0.state().resource::<VeneerInspector>().selected, Some(wanted));
+fn every_item_of_a_long_list_is_reached_by_its_page() {
+    let mut desk = desk(BillboardCrowd::new(vec![default(); 1000]));
+    let count = |desk: &Desk<_>| desk.component::<BillboardCrowd>().members.len();
+    desk.press("Next page of members");
+    desk.press("Remove member 17");
+    desk.type_into(Role::SpinButton, "Page", 0, "40");
+    desk.press("Remove member 625");
+    desk.press("Last page of members");
+    desk.press("Remove member 993");
+    assert_eq!(count(&desk), 997);
+}
+
+#[test]
+fn the_numbers_of_a_vector_are_labelled() {
+    let desk = desk((Mirror::default(), Transform::IDENTITY));
+    for (field, expected) in
+        [("mask repeat", "s t"), ("translation", "x y z"), ("rotation", "yaw pitch roll")]
+    {
+        let numbers = desk.0.get_all_by_role_and_label(Role::SpinButton, field);
+        let prefixes = numbers.filter_map(|number| Some(number.value()?.split(' ').next()?.to_owned()));
+        assert_eq!(prefixes.collect::<Vec<_>>().join(" "), expected);
+    }
 }

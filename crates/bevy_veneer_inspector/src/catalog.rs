@@ -40,6 +40,19 @@ pub(crate) fn label(world: &World, entity: Entity) -> String {
         .map_or_else(|| format!("Entity {entity}"), |name| name.replace(char::is_control, " "))
 }
 
+/// Whether the entity's [`label`] holds `wanted`, which is in lower case. It is quick enough to ask of every entity.
+pub(crate) fn has_name_with(world: &World, entity: Entity, wanted: &str) -> bool {
+    match world.get::<Name>(entity) {
+        _ if wanted.is_empty() => true,
+        Some(name) if name.is_ascii() => {
+            name.as_bytes().windows(wanted.len()).any(|part| part.eq_ignore_ascii_case(wanted.as_bytes()))
+        }
+        // An entity without a name is called by its number.
+        None if !wanted.contains(|letter: char| letter.is_ascii_digit()) => "entity ".contains(wanted),
+        _ => label(world, entity).to_lowercase().contains(wanted),
+    }
+}
+
 /// The first paragraph of a doc comment, as plain text.
 pub(crate) fn summary(docs: Option<&str>) -> String {
     let lines = docs.unwrap_or_default().lines().map(str::trim).take_while(|line| !line.is_empty());

@@ -2,6 +2,7 @@
 
 mod assets;
 mod leaves;
+mod lists;
 
 use std::ops::RangeInclusive;
 
@@ -10,12 +11,10 @@ use bevy::{
     reflect::{NamedField, ReflectRef, TypeInfo, TypeRegistry},
 };
 use bevy_egui::egui::{self, Response, Ui};
-use bevy_veneer::editing::{Unit, blank, is_atom, part_mut, parts, switch_variant};
+use bevy_veneer::editing::{Unit, is_atom, part_mut, parts, switch_variant};
 
 use crate::catalog::summary;
 
-/// A crowd may have a million members.
-const ITEMS_A_PAGE: usize = 16;
 /// From the panel's edge to the widgets, unless a row is nested too deep for that.
 const LABEL_WIDTH: f32 = 112.0;
 const NARROWEST_LABEL: f32 = 64.0;
@@ -88,11 +87,12 @@ impl<'a> Editor<'a> {
         self.field?.get_attribute().cloned()
     }
 
+    fn field_unit(&self) -> Option<Unit> {
+        self.field?.get_attribute().copied()
+    }
+
     fn unit(&self) -> String {
-        self.field
-            .and_then(NamedField::get_attribute::<Unit>)
-            .map(|unit| format!(" {}", unit.symbol()))
-            .unwrap_or_default()
+        self.field_unit().map(|unit| format!(" {}", unit.symbol())).unwrap_or_default()
     }
 
     fn within(
@@ -229,53 +229,5 @@ impl<'a> Editor<'a> {
             });
         }
         Some(widget)
-    }
-
-    fn list(&mut self, ui: &mut Ui, items: &dyn bevy::reflect::list::List, item_type: std::any::TypeId) {
-        let (count, page_id) = (items.len(), ui.id().with("page"));
-        let mut first = ui.data(|data| data.get_temp(page_id)).unwrap_or(1_usize).clamp(1, count.max(1));
-        if count > ITEMS_A_PAGE {
-            ui.add(
-                egui::DragValue::new(&mut first)
-                    .range(1..=count)
-                    .prefix("from ")
-                    .suffix(format!(" of {count}")),
-            );
-            ui.data_mut(|data| data.insert_temp(page_id, first));
-        } else {
-            first = 1;
-        }
-        for index in (first - 1..count).take(ITEMS_A_PAGE) {
-            let name = format!("{} {}", self.name().trim_end_matches('s'), index + 1);
-            ui.horizontal(|ui| {
-                ui.strong(&name);
-                // Where it goes, if anywhere.
-                for (icon, verb, place, is_possible) in [
-                    ("⏶", "Raise", Some(index.wrapping_sub(1)), index > 0),
-                    ("⏷", "Lower", Some(index + 1), index + 1 < count),
-                    ("🗑", "Remove", None, true),
-                ] {
-                    if icon_button(ui, icon, &format!("{verb} {name}"), is_possible) {
-                        self.ask(move |value, _| {
-                            if let Ok(items) = value.reflect_mut().as_list() {
-                                let item = items.remove(index);
-                                place
-                                    .into_iter()
-                                    .zip([item])
-                                    .for_each(|(place, item)| items.insert(place, item));
-                            }
-                        });
-                    }
-                }
-            });
-            if let Some(item) = items.get(index) {
-                self.within(ui, index, None, |editor, ui| editor.row(ui, "", item, None));
-            }
-        }
-        if ui.small_button(format!("Add to {}", self.name())).clicked()
-            && let Some(item) = blank(item_type, self.registry)
-        {
-            self.ask(|value, _| _ = value.reflect_mut().as_list().map(|items| items.push(item)));
-        }
     }
 }

@@ -37,17 +37,12 @@ impl Plugin for VeneerInspectorPlugin {
         let is_open = |inspector: Res<VeneerInspector>| inspector.open;
         app.init_resource::<VeneerInspector>()
             .insert_resource(Session { asset_folder, ..default() })
-            .add_plugins(gizmos::plugin)
+            .add_plugins((dropping::plugin, gizmos::plugin))
             .add_systems(
                 PreUpdate,
                 follow_input.after(EguiPreUpdateSet::ProcessInput).after(bevy::input::InputSystems),
             )
             .add_systems(Update, window::provide_context.run_if(is_open))
-            .add_systems(
-                Update,
-                dropping::load_dropped_files
-                    .run_if(session::is_showing.and_then(on_message::<FileDragAndDrop>)),
-            )
             .add_systems(EguiPrimaryContextPass, window::show_window.run_if(is_open));
     }
 }

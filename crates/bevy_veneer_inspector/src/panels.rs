@@ -9,7 +9,7 @@ use bevy::{diagnostic::FrameCount, prelude::*};
 use bevy_egui::egui::{self, Key, Modifiers, Ui};
 
 use crate::{
-    VeneerInspector,
+    VeneerInspector, dropping,
     history::{self, Way},
     session::Session,
 };
@@ -31,7 +31,7 @@ use crate::{
 pub enum InspectorPanel {
     /// All of the others, as in the inspector's own window.
     All,
-    /// The searchable list from which an entity is selected.
+    /// The searchable tree from which an entity is selected.
     Entities,
     /// The selected entity's components, with undo and redo.
     Components,
@@ -60,9 +60,8 @@ impl InspectorPanel {
                     undo_and_redo(ui, world);
                     components::show(ui, world, selected);
                     let is_busy = ui.input(|input| input.pointer.any_down()) || ui.ctx().text_edit_focused();
-                    let mut session = world.resource_mut::<Session>();
-                    session.history.is_mid_gesture &= is_busy;
-                    session.has_fresh_drop = false;
+                    dropping::add_unused_image_as_layer(world, selected);
+                    world.resource_mut::<Session>().history.is_mid_gesture &= is_busy;
                 }
                 Self::Keep => {
                     keep::show(ui, world, selected);

@@ -113,3 +113,30 @@ fn a_dropped_file_fills_a_blank_image_and_a_save_says_that_it_has_no_path() {
     desk.press("Save");
     desk.0.get_by_label_contains("but `TextureLayers.layers[0].source` is an asset without a path");
 }
+
+#[test]
+fn a_dropped_image_becomes_a_layer_and_a_dropped_preset_is_applied() {
+    let folder = tempfile::tempdir().unwrap();
+    image::RgbImage::from_pixel(4, 4, CYAN.into()).save(folder.path().join("cyan.png")).unwrap();
+    let mut app = TestApp::new(default(), |app| _ = app.add_plugins(VeneerInspectorPlugin));
+    app.camera(head_on());
+    app.resource_mut::<VeneerInspector>().preset = folder.path().join("a");
+    let sheet = app.put(square(2.0), paint(WHITE), TexGen::triplanar(3.0));
+    let mut desk = Desk::open(app, sheet);
+    let drop_file = |desk: &mut Desk<TestApp>, file: &str| {
+        let (app, path_buf) = (desk.0.state_mut(), folder.path().join(file));
+        app.write_message(FileDragAndDrop::DroppedFile { window: Entity::PLACEHOLDER, path_buf });
+        app.update();
+        desk.settle();
+    };
+    drop_file(&mut desk, "cyan.png");
+    assert_eq!(desk.0.state_mut().render().center(), CYAN);
+    desk.undo();
+    assert_eq!(desk.0.state_mut().render().center(), WHITE);
+
+    desk.press("Keep");
+    desk.press("Save");
+    desk.0.state_mut().entity_mut(sheet).remove::<TexGen>();
+    drop_file(&mut desk, "a.veneer.ron");
+    assert_eq!(desk.component::<TexGen>(), TexGen::triplanar(3.0));
+}

@@ -118,7 +118,14 @@ impl Editor<'_> {
         let is_wanted =
             menu.response.contains_pointer() || (*handle == Handle::default() && self.edit.is_none());
         if let Some(dropped) = session.dropped.last().filter(|_| session.has_fresh_drop && is_wanted) {
-            self.set(Box::new(dropped.clone()));
+            let dropped = dropped.clone();
+            self.ask(move |value, world| {
+                value
+                    .try_downcast_mut::<Handle<Image>>()
+                    .into_iter()
+                    .for_each(|handle| *handle = dropped.clone());
+                world.resource_mut::<Session>().has_fresh_drop = false;
+            });
         }
         menu.response
     }

@@ -4,14 +4,15 @@ use std::{any::TypeId, ops::RangeInclusive};
 
 use bevy::{camera::visibility::RenderLayers, prelude::*};
 use bevy_egui::egui::{self, DragValue, Response, Ui, emath::Numeric};
-use bevy_veneer::Scan;
+use bevy_veneer::{Scan, editing::Unit};
 
 use super::Editor;
-use crate::catalog::{entities_with, label};
+use crate::catalog::{entities_with, has_name_with, label};
 
 /// How many render layers are offered, unless a higher one is in use.
 const LAYERS: usize = 8;
-const MOST_ENTITIES: usize = 200;
+const AXES: &[&str] = &["x", "y", "z", "w"];
+const TEXTURE_AXES: &[&str] = &["s", "t"];
 
 /// Besides the plugin's atoms.
 pub(super) fn is_leaf(value: &dyn PartialReflect) -> bool {
@@ -24,6 +25,9 @@ impl Editor<'_> {
     pub(super) fn leaf(&mut self, ui: &mut Ui, value: &dyn PartialReflect) -> Vec<Response> {
         let speed = self.range::<f32>().map_or(0.01, |range| (range.end() - range.start()) / 800.0);
         let unit = self.unit();
+        // Two numbers are texture coordinates, unless they measure something else.
+        let pair =
+            if unit.is_empty() || self.field_unit() == Some(Unit::PerSecond) { TEXTURE_AXES } else { AXES };
         macro_rules! cases {
             ($($name:ident: $type:ty => $widgets:expr,)*) => {$(
                 if let Some(mut copy) = value.try_downcast_ref::<$type>().cloned() {
@@ -40,9 +44,9 @@ impl Editor<'_> {
             flag: bool => vec![self.checkbox(ui, flag)],
             count: u32 => vec![number(ui, count, self.range(), &unit)],
             value: f32 => vec![number(ui, value, self.range(), &unit)],
-            vector: Vec2 => numbers(ui, vector.as_mut(), speed, &unit),
-            vector: Vec3 => numbers(ui, vector.as_mut(), speed, &unit),
-            vector: Vec4 => numbers(ui, vector.as_mut(), speed, &unit),
+            vector: Vec2 => numbers(ui, vector.as_mut(), pair, speed, &unit),
+            vector: Vec3 => numbers(ui, vector.as_mut(), AXES, speed, &unit),
+            vector: Vec4 => numbers(ui, vector.as_mut(), AXES, speed, &unit),
             value: Dir3 => direction(ui, value),
             value: Quat => rotation(ui, value),
             value: Color => color(ui, value),
@@ -77,17 +81,22 @@ fn number<T: Numeric>(ui: &mut Ui, value: &mut T, range: Option<RangeInclusive<T
     }
 }
 
-fn numbers(ui: &mut Ui, values: &mut [f32], speed: f32, unit: &str) -> Vec<Response> {
+fn numbers(ui: &mut Ui, values: &mut [f32], names: &[&str], speed: f32, unit: &str) -> Vec<Response> {
     ui.spacing_mut().item_spacing.x = 3.0;
-    let drag = |value: &mut f32| free_number(ui, value, |drag| drag.speed(speed).max_decimals(3));
-    let widgets = values.iter_mut().map(drag).collect();
+    ui.spacing_mut().button_padding.x = 2.0;
+    let drag = |(value, name): (&mut f32, &&str)| {
+        free_number(ui, value, |drag| {
+            drag.speed(speed).min_decimals(0).max_decimals(3).prefix(format!("{name} "))
+        })
+    };
+    let widgets = values.iter_mut().zip(names).map(drag).collect();
     ui.weak(unit.trim_start());
     widgets
 }
 
 fn direction(ui: &mut Ui, value: &mut Dir3) -> Vec<Response> {
     let mut axes = value.to_array();
-    let widgets = numbers(ui, &mut axes, 0.01, "");
+    let widgets = numbers(ui, &mut axes, AXES, 0.01, "");
     *value = Dir3::new(axes.into()).unwrap_or(*value);
     widgets
 }
@@ -97,7 +106,7 @@ fn rotation(ui: &mut Ui, value: &mut Quat) -> Vec<Response> {
     let unit = Vec4::from(*value).try_normalize().map_or(Quat::IDENTITY, Quat::from_vec4);
     // Adding zero turns -0 into 0.
     let mut degrees = <[f32; 3]>::from(unit.to_euler(EulerRot::YXZ)).map(|angle| angle.to_degrees() + 0.0);
-    let widgets = numbers(ui, &mut degrees, 1.0, "°");
+    let widgets = numbers(ui, &mut degrees, &["yaw", "pitch", "roll"], 1.0, "°");
     let [yaw, pitch, roll] = degrees.map(f32::to_radians);
     *value = Quat::from_euler(EulerRot::YXZ, yaw, pitch, roll);
     widgets
@@ -139,15 +148,20 @@ fn entity(ui: &mut Ui, value: &mut Entity, world: &World) -> Response {
         let mut search: String = ui.data(|data| data.get_temp(search_id)).unwrap_or_default();
         ui.add(egui::TextEdit::singleline(&mut search).hint_text("Search by name"));
         let wanted = search.to_lowercase();
-        let placed = entities_with(world, &[TypeId::of::<Name>()], &[])
-            .filter(|&entity| world.get::<Transform>(entity).is_some());
-        for entity in
-            placed.filter(|&entity| label(world, entity).to_lowercase().contains(&wanted)).take(MOST_ENTITIES)
-        {
-            if ui.selectable_value(value, entity, label(world, entity)).clicked() {
-                ui.close();
+        let found: Vec<_> = entities_with(world, &[TypeId::of::<Name>()], &[])
+            .filter(|&entity| {
+                world.get::<Transform>(entity).is_some() && has_name_with(world, entity, &wanted)
+            })
+            .collect();
+        let (area, row_height) =
+            (egui::ScrollArea::vertical().max_height(160.0), ui.spacing().interact_size.y);
+        area.show_rows(ui, row_height, found.len(), |ui, visible| {
+            for &entity in &found[visible] {
+                if ui.selectable_value(value, entity, label(world, entity)).clicked() {
+                    ui.close();
+                }
             }
-        }
+        });
         ui.data_mut(|data| data.insert_temp(search_id, search));
     });
     let mut widget = menu.response;

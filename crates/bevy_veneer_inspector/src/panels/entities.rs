@@ -1,88 +1,125 @@
-//! The searchable list.
+//! The searchable tree of entities. Only the rows that are in view become widgets.
 
-use std::any::TypeId;
+mod tree;
 
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Ui};
 use bevy_veneer::editing::Kind;
 
+use self::tree::{EntityTree, Row};
 use crate::{
     VeneerInspector,
-    catalog::{entities_with, label, our_kinds},
+    catalog::{label, our_kinds},
 };
 
-const HEIGHT: f32 = 96.0;
-/// The list is made again after this many seconds, and in a large world after one more for each so many entities.
-const SHELF_LIFE: f64 = 0.25;
-const ENTITIES_A_SECOND: f64 = 25_000.0;
+/// The tree starts at this part of the screen's height.
+const DEFAULT_HEIGHT: f32 = 0.3;
+const LEAST_HEIGHT: f32 = 40.0;
+const INDENT: f32 = 12.0;
+/// Deeper rows are not indented further, so that their names stay in view.
+const DEEPEST_INDENT: u32 = 12;
+/// The rows are found again after this many seconds, and in a large world after one more for each so many entities.
+const REFRESH_SECONDS: f64 = 0.25;
+const ENTITIES_A_SECOND: f64 = 50_000.0;
 
 #[derive(Resource, Default)]
-struct Listing {
-    search: String,
-    found: Vec<Entity>,
-    expires: f64,
-}
-
-fn components_of(world: &World, kinds: &[Kind], entity: Entity) -> String {
-    kinds
-        .iter()
-        .filter(|kind| kind.get(world, entity).is_some())
-        .map(Kind::name)
-        .collect::<Vec<_>>()
-        .join(", ")
-}
-
-impl Listing {
-    /// Those that have one of the plugin's components come first.
-    fn refresh(&mut self, world: &World, kinds: &[Kind], now: f64) {
-        let wanted = self.search.to_lowercase();
-        let types = |filter: &str| -> Vec<TypeId> {
-            kinds
-                .iter()
-                .filter(|kind| kind.name().to_lowercase().contains(filter))
-                .map(|kind| kind.info().type_id())
-                .collect()
-        };
-        let (ours, matching) = (types(""), types(&wanted));
-        let is_named =
-            |entity: &Entity| wanted.is_empty() || label(world, *entity).to_lowercase().contains(&wanted);
-        let mut with_components: Vec<_> = entities_with(world, &matching, &[])
-            .chain(entities_with(world, &ours, &matching).filter(is_named))
-            .collect();
-        let mut plain: Vec<_> =
-            entities_with(world, &[TypeId::of::<Mesh3d>(), TypeId::of::<Camera3d>()], &ours)
-                .filter(is_named)
-                .collect();
-        [&mut with_components, &mut plain]
-            .into_iter()
-            .for_each(|group| group.sort_by_key(|entity| entity.index_u32()));
-        self.found = [with_components, plain].concat();
-        self.expires = now + SHELF_LIFE + f64::from(world.entities().len()) / ENTITIES_A_SECOND;
-    }
+struct EntitiesPanel {
+    tree: EntityTree,
+    next_refresh: f64,
+    /// It is `None` until the user has dragged the lower edge.
+    height: Option<f32>,
+    /// The selection when the panel was last shown.
+    selected: Option<Entity>,
 }
 
 pub(super) fn show(ui: &mut Ui, world: &mut World) {
-    world.init_resource::<Listing>();
-    world.resource_scope(|world, mut listing: Mut<Listing>| {
-        let (kinds, now) = (our_kinds(world), ui.input(|input| input.time));
-        let search = egui::TextEdit::singleline(&mut listing.search).hint_text("Search by name or component");
-        if ui.add(search.desired_width(f32::INFINITY)).changed() || now >= listing.expires {
-            listing.refresh(world, &kinds, now);
-        }
+    world.init_resource::<EntitiesPanel>();
+    world.resource_scope(|world, panel: Mut<EntitiesPanel>| {
+        let panel = panel.into_inner();
         let mut selected = world.resource::<VeneerInspector>().selected;
-        let area = egui::ScrollArea::vertical().id_salt("entities").max_height(HEIGHT).auto_shrink(false);
-        area.show_rows(ui, ui.spacing().interact_size.y, listing.found.len(), |ui, rows| {
-            for &entity in &listing.found[rows] {
-                ui.horizontal(|ui| {
-                    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
-                    ui.selectable_value(&mut selected, Some(entity), label(world, entity));
-                    ui.weak(components_of(world, &kinds, entity));
-                });
-            }
-        });
+        panel.show(ui, world, &mut selected);
         world
             .resource_mut::<VeneerInspector>()
             .map_unchanged(|inspector| &mut inspector.selected)
             .set_if_neq(selected);
     });
+}
+
+impl EntitiesPanel {
+    fn show(&mut self, ui: &mut Ui, world: &World, selected: &mut Option<Entity>) {
+        let (kinds, now) = (our_kinds(world), ui.input(|input| input.time));
+        let search =
+            egui::TextEdit::singleline(&mut self.tree.search).hint_text("Search by name or component");
+        let is_searching = ui.add(search.desired_width(f32::INFINITY)).changed();
+        // What was selected elsewhere, such as by a click in the scene, is brought into view.
+        let revealed = selected.filter(|_| self.selected != *selected);
+        revealed.into_iter().for_each(|entity| self.tree.reveal(world, entity));
+        if is_searching || revealed.is_some() || now >= self.next_refresh {
+            self.tree.refresh(world, &kinds);
+            self.next_refresh = now + REFRESH_SECONDS + f64::from(world.entities().len()) / ENTITIES_A_SECOND;
+        }
+
+        let screen = ui.ctx().viewport_rect().height();
+        let height = self.height.unwrap_or(DEFAULT_HEIGHT * screen).min(0.7 * screen).max(LEAST_HEIGHT);
+        let row_height = ui.spacing().interact_size.y;
+        let mut area = egui::ScrollArea::vertical().id_salt("entities").auto_shrink(false);
+        if let Some(index) =
+            revealed.and_then(|entity| self.tree.rows.iter().position(|row| row.entity == entity))
+        {
+            let top = index as f32 * (row_height + ui.spacing().item_spacing.y);
+            area = area.vertical_scroll_offset((top + (row_height - height) / 2.0).max(0.0));
+        }
+        let mut toggled = None;
+        area.min_scrolled_height(height).max_height(height).show_rows(
+            ui,
+            row_height,
+            self.tree.rows.len(),
+            |ui, visible| {
+                for row in &self.tree.rows[visible] {
+                    let is_toggled = ui.push_id(row.entity, |ui| {
+                        ui.horizontal(|ui| show_row(ui, world, &kinds, row, selected))
+                    });
+                    toggled = toggled.or(is_toggled.inner.inner.then_some(row.entity));
+                }
+            },
+        );
+        if let Some(entity) = toggled {
+            self.tree.toggle(entity);
+            self.next_refresh = now;
+        }
+        self.selected = *selected;
+
+        let edge = resize_handle(ui);
+        if let Some(pointer) = edge.interact_pointer_pos().filter(|_| edge.dragged()) {
+            self.height = Some(height + pointer.y - edge.rect.center().y);
+        }
+    }
+}
+
+/// Returns whether the row's arrow was clicked.
+fn show_row(ui: &mut Ui, world: &World, kinds: &[Kind], row: &Row, selected: &mut Option<Entity>) -> bool {
+    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Truncate);
+    ui.spacing_mut().item_spacing.x = 4.0;
+    ui.add_space(INDENT * row.depth.min(DEEPEST_INDENT) as f32);
+    let name = label(world, row.entity);
+    let has_children = world.get::<Children>(row.entity).is_some_and(|children| !children.is_empty());
+    let sense = if has_children { egui::Sense::click() } else { egui::Sense::hover() };
+    let arrow = ui.allocate_response(egui::Vec2::splat(INDENT), sense);
+    if has_children {
+        let action = format!("{} {name}", if row.is_expanded { "Collapse" } else { "Expand" });
+        arrow.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::Button, true, &action));
+        egui::collapsing_header::paint_default_icon(ui, row.is_expanded.into(), &arrow);
+    }
+    ui.selectable_value(selected, Some(row.entity), name);
+    let components = kinds.iter().filter(|kind| kind.get(world, row.entity).is_some());
+    ui.weak(components.map(Kind::name).collect::<Vec<_>>().join(", "));
+    arrow.clicked()
+}
+
+fn resize_handle(ui: &mut Ui) -> egui::Response {
+    let handle = ui.allocate_response(egui::vec2(ui.available_width(), 6.0), egui::Sense::drag());
+    handle.widget_info(|| egui::WidgetInfo::labeled(egui::WidgetType::ResizeHandle, true, "Resize the tree"));
+    let grip = egui::Rect::from_center_size(handle.rect.center(), egui::vec2(40.0, 3.0));
+    ui.painter().rect_filled(grip, 1.5, ui.style().interact(&handle).fg_stroke.color);
+    handle.on_hover_cursor(egui::CursorIcon::ResizeVertical)
 }

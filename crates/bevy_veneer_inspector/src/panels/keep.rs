@@ -8,7 +8,10 @@ use crate::{VeneerInspector, rust_code, saving, session::Session};
 pub(super) fn show(ui: &mut Ui, world: &mut World, selected: Option<Entity>) {
     let mut name = world.resource::<VeneerInspector>().preset.to_string_lossy().into_owned();
     ui.horizontal(|ui| {
-        let caption = ui.label("Preset").on_hover_text("A path within the asset folder");
+        let caption = ui.label("Preset").on_hover_text(match saving::IS_IN_BROWSER {
+            true => "The name of the download",
+            false => "A path within the asset folder",
+        });
         if ui
             .add(egui::TextEdit::singleline(&mut name).desired_width(f32::INFINITY))
             .labelled_by(caption.id)
@@ -38,4 +41,7 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, selected: Option<Entity>) {
         };
         world.resource_mut::<Session>().notice = Some(notice);
     });
+    if saving::IS_IN_BROWSER {
+        ui.weak("To load a preset, drop it on the page.");
+    }
 }
