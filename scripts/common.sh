@@ -28,6 +28,28 @@ export XDG_RUNTIME_DIR=${XDG_RUNTIME_DIR:-${TMPDIR:-/tmp}}
 # With backtraces on, the renderer captures backtraces as it runs, which is slow.
 export RUST_BACKTRACE=${RUST_BACKTRACE:-0}
 
+# install_from_conda_forge FOLDER PACKAGE: it fails where there is no micromamba.
+install_from_conda_forge() {
+    command -v micromamba >/dev/null || return 1
+    echo "Installing $2 from conda-forge in $1" >&2
+    micromamba create --quiet --yes --prefix "$1" --override-channels --channel conda-forge "$2" >&2
+}
+
+# Makes sure that Rust has the standard library for a target.
+install_rust_target() {
+    [ -d "$(rustc --print target-libdir --target "$1")" ] || rustup target add "$1"
+}
+
+# Installs the packages of tests/web outside the checkout, and points Node at them. It fails where there is no npm.
+use_node_packages() {
+    command -v npm >/dev/null || install_missing nodejs npm || return 1
+    export NODE_PATH=$CACHE/node/node_modules
+    ! cmp --silent "$ROOT/tests/web/package.json" "$CACHE/node/installed.json" || return 0
+    mkdir -p "$CACHE/node"
+    cp "$ROOT/tests/web/package.json" "$CACHE/node"
+    (cd "$CACHE/node" && npm install --no-audit --no-fund --loglevel error >&2 && cp package.json installed.json)
+}
+
 # Points Vulkan at a current lavapipe, which has bindless textures as GPUs do. A driver that the user has chosen, or a
 # GPU, is left alone. It fails if there is no such lavapipe and micromamba cannot install one.
 use_current_mesa() {
@@ -35,10 +57,7 @@ use_current_mesa() {
     ! compgen -G '/dev/dri/renderD*' >/dev/null || return 0
     local prefix=$CACHE/mesa
     local manifest=$prefix/share/vulkan/icd.d/lvp_icd.$(uname -m).json
-    if [ ! -f "$manifest" ] && command -v micromamba >/dev/null; then
-        echo "Installing a current Mesa from conda-forge in $prefix" >&2
-        micromamba create --quiet --yes --prefix "$prefix" --override-channels --channel conda-forge 'mesa-lavapipe>=26' >&2 || true
-    fi
+    [ -f "$manifest" ] || install_from_conda_forge "$prefix" 'mesa-lavapipe>=26' || true
     [ -f "$manifest" ] && export VK_ICD_FILENAMES=$manifest
 }
 

@@ -11,7 +11,7 @@ permissions:
 jobs:
   check:
     runs-on: ubuntu-latest
-    timeout-minutes: 120
+    timeout-minutes: 240
     steps:
       - uses: actions/checkout@v4
       - name: Install Rust
@@ -28,3 +28,5 @@ jobs:
       - run: .ci/run --full
         env:
           CARGO_INCREMENTAL: 0
+          # Ubuntu's own Chromium is a snap.
+          VENEER_CHROMIUM: /usr/bin/google-chrome

@@ -2,38 +2,43 @@
 
 pub mod nature;
 pub mod noise;
+mod painter;
 pub mod pot;
 pub mod prints;
 pub mod signs;
 pub mod sky;
 pub mod stone;
 
-use bevy::{
-    image::ToExtents,
-    prelude::*,
-    render::render_resource::{TextureDimension, TextureFormat},
-};
+use bevy::{prelude::*, render::render_resource::TextureFormat};
 
-fn image<const N: usize>(size: UVec2, format: TextureFormat, texel: impl Fn(Vec2) -> [u8; N]) -> Image {
-    let places = (0..size.y)
-        .flat_map(|y| (0..size.x).map(move |x| (UVec2::new(x, y).as_vec2() + 0.5) / size.as_vec2()));
-    Image::new(size.to_extents(), TextureDimension::D2, places.flat_map(texel).collect(), format, default())
+pub use self::painter::{Painter, Painting, plugin};
+
+fn image<const N: usize>(
+    size: UVec2,
+    format: TextureFormat,
+    texel: impl Fn(Vec2) -> [u8; N] + Send + Sync + 'static,
+) -> Painting {
+    Painting::new(size.extend(1), format, move |position| texel(position.xy()))
 }
 
-/// By the sRGB colour and the alpha at each (s, t).
-pub fn cut_out(width: u32, height: u32, texel: impl Fn(Vec2) -> (Vec3, f32)) -> Image {
-    image(UVec2::new(width, height), TextureFormat::Rgba8UnormSrgb, |st| {
+/// An image with the given sRGB colour and alpha at each (s, t).
+pub fn cut_out(
+    width: u32,
+    height: u32,
+    texel: impl Fn(Vec2) -> (Vec3, f32) + Send + Sync + 'static,
+) -> Painting {
+    image(UVec2::new(width, height), TextureFormat::Rgba8UnormSrgb, move |st| {
         let (color, alpha) = texel(st);
         (color.extend(alpha) * 255.0).round().as_u8vec4().to_array()
     })
 }
 
-pub fn painted(width: u32, height: u32, color: impl Fn(Vec2) -> Vec3) -> Image {
-    cut_out(width, height, |st| (color(st), 1.0))
+pub fn painted(width: u32, height: u32, color: impl Fn(Vec2) -> Vec3 + Send + Sync + 'static) -> Painting {
+    cut_out(width, height, move |st| (color(st), 1.0))
 }
 
-pub fn relief(side: u32, height: impl Fn(Vec2) -> f32) -> Image {
-    image(UVec2::splat(side), TextureFormat::R32Float, |st| height(st).to_le_bytes())
+pub fn relief(side: u32, height: impl Fn(Vec2) -> f32 + Send + Sync + 'static) -> Painting {
+    image(UVec2::splat(side), TextureFormat::R32Float, move |st| height(st).to_le_bytes())
 }
 
 /// An sRGB colour, written as on the web.

@@ -58,6 +58,10 @@ impl<'a> ExhibitBuilder<'a> {
         self.world.add_asset(asset)
     }
 
+    pub fn paint(&mut self, painting: art::Painting) -> Handle<Image> {
+        self.world.resource_mut::<art::Painter>().add(painting)
+    }
+
     pub fn spawn(&mut self, name: &'static str, parts: impl Bundle) -> Entity {
         self.world
             .spawn((Name::new(name), ChildOf(self.root), Transform::IDENTITY, Visibility::default()))
@@ -119,13 +123,13 @@ impl<'a> ExhibitBuilder<'a> {
 
     pub fn forest(&mut self, trees: impl Iterator<Item = CrowdMember>, parts: impl Bundle) {
         let kinds = self.add(TextureAtlasLayout::from_grid(TREE_FRAME, TREE_KINDS, 1, None, None));
-        let tree = BillboardSprite::new(self.add(art::nature::trees())).with_sheet(kinds).with_height(2.5);
+        let tree = BillboardSprite::new(self.paint(art::nature::trees())).with_sheet(kinds).with_height(2.5);
         self.plant("Forest", tree, trees, parts);
     }
 
     pub fn fireflies(&mut self, swarm: impl Iterator<Item = CrowdMember>, parts: impl Bundle) {
         let pulses = self.add(TextureAtlasLayout::from_grid(UVec2::splat(48), GLOW_FRAMES, 1, None, None));
-        let firefly = BillboardSprite::new(self.add(art::nature::glow()))
+        let firefly = BillboardSprite::new(self.paint(art::nature::glow()))
             .with_sheet(pulses)
             .with_flipbook(Flipbook::new(GLOW_FRAMES, 6.0))
             .with_height(0.13)

@@ -1,4 +1,7 @@
-//! The command line.
+//! The command line, or in a browser the parameters of the address.
+
+#[cfg(any(test, target_arch = "wasm32"))]
+mod query;
 
 use std::path::PathBuf;
 
@@ -51,6 +54,9 @@ pub struct Flags {
     /// Start the gallery with time standing still
     #[arg(long)]
     pub paused: bool,
+    /// Show the exhibit or room as the tour does: without time, controls or the inspector
+    #[arg(long, conflicts_with = "play")]
+    pub still: bool,
 }
 
 fn layouts() -> impl TypedValueParser<Value = EnvironmentLayout> {
@@ -72,20 +78,14 @@ fn size(text: &str) -> Result<UVec2, String> {
 }
 
 impl Flags {
-    /// Makes the files' paths absolute, since Bevy would look for them in `assets`.
-    pub fn checked(mut self) -> Result<Self, String> {
-        for path in [&mut self.model, &mut self.environment].into_iter().flatten() {
-            let found = path.metadata().and_then(|found| Ok((found.is_file(), std::path::absolute(&*path)?)));
-            match found.map_err(|error| format!("cannot open {}: {error}", path.display()))? {
-                (true, absolute) => *path = absolute,
-                (false, _) => return Err(format!("{} is a folder: name a file in it", path.display())),
-            }
-        }
-        if self.exhibit.is_none() && self.tour.is_none() {
-            let wanted = if self.model.is_some() { "model" } else { "environment" };
-            let has_file = self.model.is_some() || self.environment.is_some();
-            self.exhibit = EXHIBITS.iter().position(|exhibit| has_file && exhibit.name == wanted);
-        }
-        Ok(self)
+    pub fn is_still(&self) -> bool {
+        self.still || self.tour.is_some()
+    }
+
+    /// The exhibit to start at: the one that is named, or else the one that shows the user's file.
+    pub fn first_exhibit(&self) -> Option<usize> {
+        let wanted = if self.model.is_some() { "model" } else { "environment" };
+        let has_file = self.model.is_some() || self.environment.is_some();
+        self.exhibit.or(EXHIBITS.iter().position(|exhibit| has_file && exhibit.name == wanted))
     }
 }

@@ -1,5 +1,6 @@
 //! The row of exhibits, and the camera's visit to one of them.
 
+mod buttons;
 mod captions;
 mod lens;
 mod orbit;
@@ -21,8 +22,11 @@ use crate::{
 /// From one exhibit to the next.
 pub const SPACING: f32 = 16.0;
 
+/// In logical pixels.
+const NARROWEST_WITH_INSPECTOR: f32 = 700.0;
+
 pub fn plugin(app: &mut App) {
-    let first = app.world().resource::<Flags>().exhibit.unwrap_or(0);
+    let first = app.world().resource::<Flags>().first_exhibit().unwrap_or(0);
     app.insert_resource(CurrentExhibit(first))
         .add_systems(OnEnter(Screen::Gallery), (open_gallery, terrace::build, build_exhibits))
         .add_systems(
@@ -33,14 +37,26 @@ pub fn plugin(app: &mut App) {
         .add_systems(
             Update,
             (move_to_exhibit, captions::write_caption)
+                .after(ChooseExhibit)
                 .run_if(in_state(Screen::Gallery).and_then(resource_changed::<CurrentExhibit>)),
         )
-        .add_plugins((captions::plugin, orbit::plugin, crate::exhibits::model::plugin));
+        .add_plugins((buttons::plugin, captions::plugin, orbit::plugin, crate::exhibits::model::plugin));
 }
 
 /// The index of the exhibit that is being looked at.
 #[derive(Resource)]
 pub struct CurrentExhibit(pub usize);
+
+impl CurrentExhibit {
+    /// The row goes round, from the last exhibit to the first.
+    fn step(&mut self, steps: isize) {
+        self.0 = (self.0 as isize + steps).rem_euclid(EXHIBITS.len() as isize) as usize;
+    }
+}
+
+/// The systems that change [`CurrentExhibit`].
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+struct ChooseExhibit;
 
 /// On the root of each exhibit, with its index.
 #[derive(Component)]
@@ -55,14 +71,15 @@ fn open_gallery(
     (flags, inputs): (Res<Flags>, Res<Inputs>),
     camera: Single<Entity, With<Camera>>,
     (mut visit, mut time): (ResMut<CurrentExhibit>, ResMut<Time<Virtual>>),
-    inspector: Option<ResMut<VeneerInspector>>,
+    (inspector, window): (Option<ResMut<VeneerInspector>>, Option<Single<&Window>>),
 ) {
     visit.set_changed();
     if flags.paused {
         time.pause();
     }
     if let Some(mut inspector) = inspector {
-        inspector.open = true;
+        // On a phone it would cover the exhibit.
+        inspector.open = window.is_none_or(|window| window.width() >= NARROWEST_WITH_INSPECTOR);
     }
     commands.insert_resource(GlobalAmbientLight::NONE);
     commands.entity(*camera).insert((

@@ -9,14 +9,19 @@ mod scenery;
 
 use bevy::prelude::*;
 
-pub use self::rules::{Game, Room};
+pub use self::{
+    rules::{Game, Room},
+    scenery::Preview,
+};
 use crate::flags::Flags;
 
 pub fn plugin(app: &mut App) {
-    let first = app.world().resource::<Flags>().room.unwrap_or(Room::Hall);
-    app.insert_resource(Game::new(fastrand::u64(..)).skipping_to(first)).add_plugins((
-        controls::plugin,
-        hud::plugin,
-        scenery::plugin,
-    ));
+    let flags = app.world().resource::<Flags>();
+    let first = flags.room.unwrap_or(Room::Hall);
+    let game = if flags.is_still() {
+        Game::posed_in(first)
+    } else {
+        Game::new(fastrand::u64(..)).skipping_to(first)
+    };
+    app.insert_resource(game).add_plugins((controls::plugin, hud::plugin, scenery::plugin));
 }

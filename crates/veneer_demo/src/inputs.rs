@@ -11,7 +11,9 @@ use bevy_veneer::{Surroundings, VeneerProblems};
 use crate::{art, flags::Flags};
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<Failure>().add_systems(PreStartup, load_inputs).add_systems(Last, check_inputs);
+    app.init_resource::<Failure>()
+        .add_systems(PreStartup, load_inputs)
+        .add_systems(Last, check_inputs.before(bevy::window::ExitSystems));
 }
 
 /// Why the demo has stopped. It outlives the app.
@@ -36,10 +38,10 @@ fn load_inputs(
     mut commands: Commands,
     flags: Res<Flags>,
     server: Res<AssetServer>,
-    mut images: ResMut<Assets<Image>>,
+    mut painter: ResMut<art::Painter>,
 ) {
     let surroundings = match (&flags.environment, flags.environment_layout) {
-        (None, _) => images.add(art::sky::evening()).into(),
+        (None, _) => painter.add(art::sky::evening()).into(),
         (Some(path), Some(layout)) => Surroundings::LaidOut(server.load(path.clone()), layout),
         (Some(path), None) => {
             match has_siblings(path).then(|| Surroundings::load_faces(&server, path.clone())) {

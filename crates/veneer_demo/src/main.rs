@@ -1,71 +1,56 @@
 //! Hall of Mirrors, a short puzzle game, and a gallery of everything that `bevy_veneer` draws.
 
 mod art;
+#[cfg(not(target_arch = "wasm32"))]
+mod desktop;
 mod exhibit_builder;
 mod exhibits;
 mod flags;
 mod gallery;
 mod game;
 mod inputs;
+mod loading;
 mod menu;
 mod motion;
 mod quality;
 mod screen;
+#[cfg(not(target_arch = "wasm32"))]
 mod tour;
 mod ui;
+#[cfg(target_arch = "wasm32")]
+mod web;
 
 use std::process::ExitCode;
 
-use bevy::{
-    app::PluginGroupBuilder, asset::UnapprovedPathMode, log::LogPlugin, prelude::*, window::WindowResolution,
-};
+use bevy::{app::PluginGroupBuilder, log::LogPlugin, prelude::*};
 use bevy_veneer::VeneerPlugin;
 use bevy_veneer_inspector::VeneerInspectorPlugin;
-use clap::Parser;
 
-use self::{flags::Flags, inputs::Failure};
+use self::flags::Flags;
 
 fn main() -> ExitCode {
-    match Flags::parse().checked().and_then(run) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        }
-    }
+    #[cfg(not(target_arch = "wasm32"))]
+    return desktop::run();
+    #[cfg(target_arch = "wasm32")]
+    return web::run();
 }
 
-fn run(flags: Flags) -> Result<(), String> {
-    let assets = AssetPlugin {
-        // Presets are saved where the demo was started.
-        file_path: std::path::absolute("assets").unwrap_or_default().to_string_lossy().into(),
-        unapproved_path_mode: UnapprovedPathMode::Allow,
-        watch_for_changes_override: Some(false),
-        ..default()
-    };
-    let plugins = DefaultPlugins.set(assets).set(LogPlugin { level: bevy::log::Level::WARN, ..default() });
-    if let Some(folder) = &flags.tour {
-        return tour::run(app(flags.clone(), tour::without_window(plugins)), &flags, folder);
-    }
-    let window = Window {
-        title: "Hall of Mirrors".into(),
-        resolution: WindowResolution::from(flags.size),
-        ..default()
-    };
-    let mut app = app(flags, plugins.set(WindowPlugin { primary_window: Some(window), ..default() }));
-    let failure = app.world().resource::<Failure>().clone();
-    let exit = app.run();
-    failure.check()?;
-    if exit.is_success() { Ok(()) } else { Err("the renderer failed, as logged above".into()) }
+fn bevy_plugins(assets: AssetPlugin, window: Window) -> PluginGroupBuilder {
+    let window = Window { title: "Hall of Mirrors".into(), ..window };
+    DefaultPlugins
+        .set(assets)
+        .set(LogPlugin { level: bevy::log::Level::WARN, ..default() })
+        .set(WindowPlugin { primary_window: Some(window), ..default() })
 }
 
 fn app(flags: Flags, bevy: PluginGroupBuilder) -> App {
     let mut app = App::new();
     app.add_plugins((bevy, VeneerPlugin));
-    if flags.tour.is_none() {
+    if !flags.is_still() {
         app.add_plugins(VeneerInspectorPlugin);
     }
     app.insert_resource(flags).add_plugins((
+        art::plugin,
         screen::plugin,
         inputs::plugin,
         quality::plugin,
@@ -74,6 +59,7 @@ fn app(flags: Flags, bevy: PluginGroupBuilder) -> App {
         motion::plugin,
         gallery::plugin,
         game::plugin,
+        loading::plugin,
     ));
     app
 }

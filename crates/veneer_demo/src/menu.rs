@@ -4,6 +4,7 @@ use bevy::prelude::*;
 
 use crate::{
     game::Game,
+    loading::has_loaded,
     quality::Quality,
     screen::{Screen, keyboard_is_ours, pointer_is_ours},
     ui::{BRASS, INK, SHADE, text},
@@ -17,7 +18,7 @@ pub fn plugin(app: &mut App) {
         Update,
         (
             select_entry.run_if(pointer_is_ours),
-            (handle_escape, press_keys).run_if(keyboard_is_ours),
+            (handle_escape, press_keys.run_if(has_loaded)).run_if(keyboard_is_ours),
             color_buttons,
         )
             .chain(),
@@ -56,6 +57,8 @@ fn spawn_menu(mut commands: Commands, screen: Res<State<Screen>>, game: Res<Game
             &[Play, Gallery, Quality, Quit],
         ),
     };
+    // A page is left by closing its tab.
+    let choices = choices.strip_suffix(&[Quit]).filter(|_| cfg!(target_arch = "wasm32")).unwrap_or(choices);
     let column = Node {
         height: percent(100),
         flex_direction: FlexDirection::Column,

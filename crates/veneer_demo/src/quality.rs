@@ -45,11 +45,8 @@ fn spawn_camera(
     commands.spawn((Name::new("Camera"), Camera3d::default(), Hdr, DepthPrepass, Tonemapping::AcesFitted));
     // A software renderer has to stay lively in a window.
     let is_software = adapter.is_some_and(|adapter| format!("{:?}", adapter.device_type) == "Cpu");
-    *quality = flags.quality.unwrap_or(if is_software && flags.tour.is_none() {
-        Quality::Low
-    } else {
-        Quality::High
-    });
+    *quality =
+        flags.quality.unwrap_or(if is_software && !flags.is_still() { Quality::Low } else { Quality::High });
 }
 
 fn apply_quality(mut commands: Commands, quality: Res<Quality>, camera: Single<Entity, With<Camera>>) {

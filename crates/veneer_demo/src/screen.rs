@@ -1,6 +1,8 @@
 //! What the demo is showing.
 
-use bevy::prelude::*;
+use std::time::Duration;
+
+use bevy::{prelude::*, time::TimeUpdateStrategy};
 use bevy_veneer_inspector::VeneerInspector;
 
 use crate::flags::Flags;
@@ -8,13 +10,14 @@ use crate::flags::Flags;
 pub fn plugin(app: &mut App) {
     let flags = app.world().resource::<Flags>();
     let first = match flags {
-        Flags { room: Some(_), tour: Some(_), .. } => Screen::Photograph,
+        Flags { room: Some(_), .. } if flags.is_still() => Screen::Photograph,
         Flags { room: Some(_), .. } | Flags { play: true, .. } => Screen::Playing,
-        Flags { gallery: true, .. } | Flags { exhibit: Some(_), .. } | Flags { tour: Some(_), .. } => {
-            Screen::Gallery
-        }
+        _ if flags.gallery || flags.first_exhibit().is_some() || flags.is_still() => Screen::Gallery,
         _ => Screen::Title,
     };
+    if flags.is_still() {
+        app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::ZERO));
+    }
     // Entering the first state needs the camera, which Bevy's own first transition comes too early for.
     app.init_state::<Screen>()
         .add_computed_state::<InPalace>()
@@ -30,7 +33,7 @@ pub enum Screen {
     Paused,
     Ending,
     Gallery,
-    /// A room of the palace with nothing drawn over it, for the tour.
+    /// A room of the palace with nothing drawn over it, for the tour and for `--still`.
     Photograph,
 }
 

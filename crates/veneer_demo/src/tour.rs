@@ -18,7 +18,6 @@ use bevy::{
         renderer::RenderDevice,
         view::screenshot::{Screenshot, ScreenshotCaptured},
     },
-    time::TimeUpdateStrategy,
     window::ExitCondition,
     winit::WinitPlugin,
 };
@@ -29,7 +28,8 @@ use crate::{
     flags::Flags,
     gallery::CurrentExhibit,
     game::{Game, Room},
-    inputs::{Failure, Inputs},
+    inputs::Failure,
+    loading::Loading,
     screen::Screen,
 };
 
@@ -52,7 +52,7 @@ pub fn without_window(plugins: PluginGroupBuilder) -> PluginGroupBuilder {
 pub fn run(mut app: App, flags: &Flags, folder: &Path) -> Result<(), String> {
     fs::create_dir_all(folder)
         .map_err(|error| format!("cannot make the folder {}: {error}", folder.display()))?;
-    app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::ZERO));
+
     app.finish();
     app.cleanup();
     let mut tour = Tour { app };
@@ -142,7 +142,8 @@ impl Tour {
             self.step()?;
             let (world, pipelines) =
                 (self.app.world(), self.app.sub_app(RenderApp).world().resource::<PipelineCache>());
-            let is_ready = world.resource::<Inputs>().is_ready && world.resource::<VeneerStatus>().is_ready();
+            let is_ready =
+                world.resource::<Loading>().is_done() && world.resource::<VeneerStatus>().is_ready();
             idle_frames =
                 if is_ready && pipelines.waiting_pipelines().next().is_none() { idle_frames + 1 } else { 0 };
             if start.elapsed() > TIMEOUT {

@@ -5,8 +5,8 @@ use bevy::{prelude::*, text::FontSize};
 pub const INK: Color = Color::srgb(0.98, 0.95, 0.88);
 pub const BRASS: Color = Color::srgb(0.91, 0.72, 0.38);
 pub const SHADE: Color = Color::srgba(0.03, 0.035, 0.06, 0.78);
-/// Sizes are given for a picture this high.
-const DESIGNED_HEIGHT: f32 = 720.0;
+/// Sizes are given for a picture this high, and shrink further in one that is narrower than this.
+const DESIGNED_SIZE: Vec2 = Vec2::new(520.0, 720.0);
 
 pub fn plugin(app: &mut App) {
     app.add_systems(Update, scale_ui);
@@ -30,7 +30,7 @@ pub fn card(place: Node) -> impl Bundle {
 }
 
 fn scale_ui(camera: Single<&Camera>, mut scale: ResMut<UiScale>) {
-    let wanted = camera.logical_viewport_size().map_or(1.0, |size| size.y / DESIGNED_HEIGHT);
+    let wanted = camera.logical_viewport_size().map_or(1.0, |size| (size / DESIGNED_SIZE).min_element());
     if scale.0 != wanted {
         scale.0 = wanted;
     }

@@ -5,7 +5,7 @@ use std::f32::consts::TAU;
 use bevy::{mesh::VertexAttributeValues, prelude::*};
 
 use super::{
-    cut_out, hex,
+    Painting, cut_out, hex,
     noise::{fractal, random_for},
     ramp, relief,
 };
@@ -14,7 +14,7 @@ pub const TREE_FRAME: UVec2 = UVec2::new(192, 384);
 pub const TREE_KINDS: u32 = 3;
 
 /// Two firs and a birch in autumn, side by side.
-pub fn trees() -> Image {
+pub fn trees() -> Painting {
     cut_out(TREE_FRAME.x * TREE_KINDS, TREE_FRAME.y, |st| {
         let kind = (st.x * TREE_KINDS as f32) as i32;
         let place = Vec2::new(((st.x * TREE_KINDS as f32).fract() - 0.5) / 2.0, st.y);
@@ -45,7 +45,7 @@ pub fn trees() -> Image {
     })
 }
 
-pub fn grass() -> Image {
+pub fn grass() -> Painting {
     cut_out(96, 96, |st| {
         let height = 1.0 - st.y;
         let blade = |index: u32| {
@@ -66,7 +66,7 @@ pub fn grass() -> Image {
 pub const GLOW_FRAMES: u32 = 8;
 
 /// A light that swells and fades, frame by frame.
-pub fn glow() -> Image {
+pub fn glow() -> Painting {
     cut_out(48 * GLOW_FRAMES, 48, |st| {
         let place = st * Vec2::new(GLOW_FRAMES as f32, 1.0);
         let strength = 0.65 + 0.35 * (place.x.floor() / GLOW_FRAMES as f32 * TAU).cos();
@@ -75,7 +75,7 @@ pub fn glow() -> Image {
     })
 }
 
-pub fn ripples() -> Image {
+pub fn ripples() -> Painting {
     relief(256, |st| {
         let waves =
             [(3.0, 1.0), (-2.0, 4.0), (5.0, -3.0), (1.0, 7.0), (-8.0, 3.0), (7.0, 9.0)].map(Vec2::from);

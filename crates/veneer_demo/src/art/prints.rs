@@ -4,9 +4,9 @@ use std::f32::consts::{PI, TAU};
 
 use bevy::prelude::*;
 
-use super::{cut_out, hex, noise::fractal, painted, ramp};
+use super::{Painting, cut_out, hex, noise::fractal, painted, ramp};
 
-pub fn world_map() -> Image {
+pub fn world_map() -> Painting {
     painted(768, 384, |st| {
         let land = fractal(st * Vec2::new(1.0, 0.6), 6, 6, 41) - 0.53;
         let sea = hex(0x16456e).lerp(hex(0x3d8fae), ramp(-0.09, 0.0, land));
@@ -22,7 +22,7 @@ pub fn world_map() -> Image {
 }
 
 /// Bands of pattern that go around a pot.
-pub fn glaze() -> Image {
+pub fn glaze() -> Painting {
     painted(1024, 512, |st| {
         let wave = (st.y - 0.42 - 0.07 * (st.x * 8.0 * TAU).sin()).abs();
         let dots = (Vec2::new((st.x * 16.0).fract() - 0.5, (st.y - 0.66) * 8.0)).length();
@@ -36,7 +36,7 @@ pub fn glaze() -> Image {
 }
 
 /// A 4:3 cross. Opposite sides add up to seven.
-pub fn die() -> Image {
+pub fn die() -> Painting {
     painted(512, 384, |st| {
         let place = st * Vec2::new(4.0, 3.0);
         let count = match (place.x as u32, place.y as u32) {
@@ -61,7 +61,7 @@ pub fn die() -> Image {
 }
 
 /// A rose window.
-pub fn rosette() -> Image {
+pub fn rosette() -> Painting {
     cut_out(384, 384, |st| {
         let (radius, angle) = ((st - 0.5).length() * 2.0, (st - 0.5).to_angle() + PI);
         let petal = radius / (0.62 + 0.16 * (angle * 6.0).cos().abs()) * 3.0;
@@ -78,7 +78,7 @@ pub fn rosette() -> Image {
 }
 
 /// A sun over waves, on paper with a cut border.
-pub fn label() -> Image {
+pub fn label() -> Painting {
     cut_out(320, 400, |st| {
         let place = (st - 0.5) * Vec2::new(0.8, 1.0);
         let edge = (place.abs() - Vec2::new(0.3, 0.4)).max(Vec2::ZERO).length();
@@ -95,12 +95,12 @@ pub fn label() -> Image {
 }
 
 /// Two squares a side, of four texels each, so that every filter leaves its mark.
-pub fn checker() -> Image {
+pub fn checker() -> Painting {
     painted(8, 8, |st| if (st.x < 0.5) == (st.y < 0.5) { hex(0xf0e9da) } else { hex(0x1d2330) })
 }
 
 /// A ball of jade.
-pub fn matcap() -> Image {
+pub fn matcap() -> Painting {
     painted(256, 256, |st| {
         let across = ((st - 0.5) * Vec2::new(2.0, -2.0)).clamp_length_max(1.0);
         let normal = across.extend((1.0 - across.length_squared()).max(0.0).sqrt());
@@ -113,7 +113,7 @@ pub fn matcap() -> Image {
 }
 
 /// The sky over a desert, as a ball shows it.
-pub fn chrome_ball() -> Image {
+pub fn chrome_ball() -> Painting {
     painted(128, 128, |st| {
         let height = 0.5 - st.y + 0.1 * (fractal(st, 6, 2, 9) - 0.5) + 0.25 * (st.x - 0.5).powi(2);
         let sky = hex(0xf2f6ff).lerp(hex(0x1f4fa8), ramp(0.0, 0.4, height));

@@ -4,7 +4,7 @@ use std::f32::consts::{FRAC_PI_2, TAU};
 
 use bevy::prelude::*;
 
-use super::{hex, noise::fractal, painted, ramp, relief};
+use super::{Painting, hex, noise::fractal, painted, ramp, relief};
 
 pub const SIGNS: usize = 6;
 /// The colour that goes with each.
@@ -35,19 +35,19 @@ fn centered(st: Vec2) -> Vec2 {
 }
 
 /// The sign in its colour, on black.
-pub fn emblem(sign: usize) -> Image {
-    painted(128, 128, |st| hex(COLORS[sign]) * cover(sign, centered(st) * 1.1))
+pub fn emblem(sign: usize) -> Painting {
+    painted(128, 128, move |st| hex(COLORS[sign]) * cover(sign, centered(st) * 1.1))
 }
 
 /// The sign, cut into worn stone with broad, even bevels.
-pub fn engraving(sign: usize) -> Image {
-    relief(160, |st| {
+pub fn engraving(sign: usize) -> Painting {
+    relief(160, move |st| {
         (outside(sign, centered(st) * 1.15) / 0.3).clamp(-1.0, 0.0) + 0.12 * fractal(st, 12, 3, 5)
     })
 }
 
 /// Gilded stars in a trellis, on blue lacquer.
-pub fn wallpaper() -> Image {
+pub fn wallpaper() -> Painting {
     painted(256, 256, |st| {
         let diamond = centered(st).abs().element_sum();
         let trellis = 0.22 * ramp(0.03, 0.01, ((diamond - 1.0).abs() - 0.05).abs());
@@ -57,7 +57,7 @@ pub fn wallpaper() -> Image {
 }
 
 /// All the signs, clockwise from the top.
-pub fn dial() -> Image {
+pub fn dial() -> Painting {
     painted(320, 320, |st| {
         let on_spoke =
             |sign| Vec2::from_angle(sign as f32 * TAU / SIGNS as f32).rotate(centered(st)) - Vec2::Y * 0.62;
@@ -67,7 +67,7 @@ pub fn dial() -> Image {
 }
 
 /// An eye in a sun, half as wide again as it is high.
-pub fn eye() -> Image {
+pub fn eye() -> Painting {
     painted(768, 512, |st| {
         let at = centered(st) * Vec2::new(1.5, 1.0);
         let lids = (at.abs() + Vec2::Y * 1.2).length() - 1.75;

@@ -4,6 +4,7 @@ use bevy::{prelude::*, render::render_resource::TextureFormat};
 use veneer_math::environment::Layout;
 
 use super::{
+    Painting,
     noise::{fractal, random},
     ramp,
 };
@@ -13,14 +14,14 @@ pub const SUN: Vec3 = Vec3::new(-0.62, 0.47, 0.63);
 
 pub const MOON: Vec3 = Vec3::new(-0.36, 0.42, -0.83);
 
-fn panorama(radiance: fn(Vec3, f32) -> Vec3) -> Image {
-    super::image(UVec2::new(1536, 768), TextureFormat::Rgba32Float, |st| {
+fn panorama(radiance: fn(Vec3, f32) -> Vec3) -> Painting {
+    super::image(UVec2::new(1536, 768), TextureFormat::Rgba32Float, move |st| {
         let color = radiance(Layout::LatLong.direction_at(st).unwrap_or(Vec3::Y), st.x).extend(1.0);
         std::array::from_fn::<u8, 16, _>(|byte| color[byte / 4].to_le_bytes()[byte % 4])
     })
 }
 
-pub fn night() -> Image {
+pub fn night() -> Painting {
     panorama(|direction, _| {
         let nearness = direction.dot(MOON.normalize()).max(0.0);
         let air =
@@ -33,7 +34,7 @@ pub fn night() -> Image {
 }
 
 /// A late afternoon over a lake.
-pub fn evening() -> Image {
+pub fn evening() -> Painting {
     panorama(over_the_lake)
 }
 

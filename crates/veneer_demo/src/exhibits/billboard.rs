@@ -44,7 +44,7 @@ fn build(builder: &mut ExhibitBuilder) {
         tree.with_frame(id % 5 % TREE_KINDS).with_size(tree.size * (0.9 - 0.13 * tree.position.z))
     });
     builder.forest(trees, (Featured, center));
-    let tuft = BillboardSprite::new(builder.add(art::nature::grass())).with_height(0.26);
+    let tuft = BillboardSprite::new(builder.paint(art::nature::grass())).with_height(0.26);
     builder.plant("Grass", tuft, scattered(1600, 100).map(|(_, tuft)| tuft), center);
 
     let swarm = scattered(130, 5000).map(|(id, mut firefly)| {

@@ -14,7 +14,7 @@ pub const EXHIBIT: Exhibit = Exhibit {
 };
 
 fn build(builder: &mut ExhibitBuilder) {
-    let [colors, heights] = art::stone::bricks().map(|image| builder.add(image));
+    let [colors, heights] = art::stone::bricks().map(|image| builder.paint(image));
     let (wall, brick) =
         (Cuboid::new(3.2, 2.7, 0.3), StandardMaterial { perceptual_roughness: 0.75, ..colors.into() });
     let (courses, place) = (TexGen::triplanar(1.8).in_space(Space::World), turned(at(0.0, 1.35, -1.6), 0.25));
@@ -30,7 +30,7 @@ fn build(builder: &mut ExhibitBuilder) {
 
     builder.plinth("hammered", at(-1.9, 0.7, 1.0), 0.4);
     let copper = StandardMaterial { perceptual_roughness: 0.28, base_color: art::color(0xf0a07a), ..brass() };
-    let dimples = BumpMap::height(builder.add(art::stone::dimples())).with_strength(0.008);
+    let dimples = BumpMap::height(builder.paint(art::stone::dimples())).with_strength(0.008);
     builder.put(
         "Copper pot",
         art::pot::pot(),
@@ -40,7 +40,7 @@ fn build(builder: &mut ExhibitBuilder) {
 
     builder.plinth("", at(1.9, 0.5, 1.2), 0.3);
     builder.label("normal map, no tangents", at(1.9, 1.72, 1.2));
-    let rings = BumpMap::normal(builder.add(art::stone::turned_rings()));
+    let rings = BumpMap::normal(builder.paint(art::stone::turned_rings()));
     let upright = turned(at(1.9, 1.04, 1.2), -0.45) * Transform::IDENTITY.looking_to(Vec3::Y, Vec3::Z);
     builder.put("Gong", Cylinder::new(0.54, 0.04).mesh().resolution(64), brass(), (rings, upright));
 }

@@ -18,8 +18,8 @@ pub const EXHIBIT: Exhibit = Exhibit {
 };
 
 /// Pools of lamplight, at a few texels to the metre.
-fn light_map(lamps: [Vec2; 2]) -> Image {
-    art::painted(16, 16, |st| {
+fn light_map(lamps: [Vec2; 2]) -> art::Painting {
+    art::painted(16, 16, move |st| {
         let [warm, cold] = lamps.map(|lamp| ramp(0.62, 0.0, st.distance(lamp)).powi(2));
         Vec3::new(0.26, 0.24, 0.33) + Vec3::new(1.0, 0.76, 0.4) * warm + Vec3::new(0.3, 0.6, 0.9) * cold
     })
@@ -30,12 +30,8 @@ fn build(builder: &mut ExhibitBuilder) {
         Phong::new(material).with_srgb_arithmetic(true).with_global_ambient(Color::srgb(0.3, 0.28, 0.34))
     };
     let blocky = Sampling::filtered(Filter::Nearest).with_mipmaps(Mipmaps::Off);
-    let [bricks, _] = art::stone::bricks();
-    let bricks = art::painted(64, 64, |st| {
-        let texel = (st * bricks.size_f32()).as_uvec2();
-        bricks.get_color_at(texel.x, texel.y).unwrap_or_default().to_srgba().to_vec3()
-    });
-    let [bricks, checks] = [bricks, art::prints::checker()].map(|image| builder.add(image));
+    let bricks = art::painted(64, 64, art::stone::brick_color);
+    let [bricks, checks] = [bricks, art::prints::checker()].map(|image| builder.paint(image));
 
     let flat = at(0.0, 0.02, 0.3).looking_to(Vec3::NEG_Y, Vec3::NEG_Z);
     for (name, size, place, image, lamps) in [
@@ -48,7 +44,7 @@ fn build(builder: &mut ExhibitBuilder) {
         ),
         ("Floor", Vec2::new(7.0, 4.0), flat, checks, [Vec2::new(0.22, 0.35), Vec2::new(0.8, 0.4)]),
     ] {
-        let baked = Layer::image(builder.add(light_map(lamps)))
+        let baked = Layer::image(builder.paint(light_map(lamps)))
             .with_attribute(Attribute::Lit)
             .with_coordinates(TexGen::mesh_uvs());
         let baked =
@@ -69,7 +65,7 @@ fn build(builder: &mut ExhibitBuilder) {
     let coarse = || Sphere::new(0.55).mesh().uv(14, 9);
     let pot_at = |x| (SPIN, turned(at(x, 0.02, 0.2), -0.5).with_scale(Vec3::splat(1.7)));
     builder.put("Gouraud pot", art::pot::pot(), Color::WHITE, (plastic(0xd42a1e), Featured, pot_at(-1.0)));
-    let chrome = Layer::image(builder.add(art::prints::chrome_ball()))
+    let chrome = Layer::image(builder.paint(art::prints::chrome_ball()))
         .with_coordinates(TexGen::sphere_map())
         .with_combine(Combine::Replace);
     builder.put(

@@ -24,7 +24,7 @@ fn build(builder: &mut ExhibitBuilder) {
     }
     let (chrome, red) = (EnvironmentMap::of(builder.surroundings()), art::color(0xc01810));
     let pot_at = |x| (SPIN, turned(at(x, 0.9, 0.0), -0.6).with_scale(Vec3::splat(1.2)));
-    let jade = EnvironmentMap::matcap(builder.add(art::prints::matcap()));
+    let jade = EnvironmentMap::matcap(builder.paint(art::prints::matcap()));
     builder.put("Jade pot", art::pot::pot(), red, (jade, pot_at(-3.2)));
     builder.put(
         "Gold pot",

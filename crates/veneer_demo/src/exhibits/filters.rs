@@ -23,7 +23,7 @@ fn build(builder: &mut ExhibitBuilder) {
         ("bicubic", Sampling::filtered(Filter::Bicubic)),
         ("supersampled", unfiltered.with_supersampling(4)),
     ];
-    let checker = builder.add(art::prints::checker());
+    let checker = builder.paint(art::prints::checker());
     let slope = at(0.0, 0.5, -0.4).with_rotation(Quat::from_rotation_x(0.04));
     builder.put("Ramp", Cuboid::new(4.0, 0.6, 10.2), art::color(0x3b3d45), slope * at(0.0, -0.31, 0.0));
     for (index, (words, sampling)) in lanes.into_iter().enumerate() {

@@ -25,7 +25,7 @@ fn build(builder: &mut ExhibitBuilder) {
     let chart = TextureLayers::new([
         Layer::color_map(ColorMap::new(Scalar::Height, -0.05..=0.75, Ramp::terrain())),
         Layer::of(Source::Isolines(contours)).with_combine(Combine::Decal),
-        Layer::decal_at(builder.add(art::prints::rosette()), compass),
+        Layer::decal_at(builder.paint(art::prints::rosette()), compass),
     ]);
     let chalk = StandardMaterial { perceptual_roughness: 0.9, ..default() };
     builder.put("Island", art::nature::island(2.6), chalk, (chart, Featured, at(0.0, 0.81, 0.0)));
@@ -40,8 +40,9 @@ fn build(builder: &mut ExhibitBuilder) {
         .chain(shoulder);
     let bottle = Revolution::new(profile.chain([Vec2::new(0.3, 0.03), Vec2::new(0.27, 0.0)]));
     let around = TexGen::new(Mapping::CylinderDecal(CylinderDecal::new(1.8).at(0.35, 0.45)));
-    let label =
-        Layer::image(builder.add(art::prints::label())).with_combine(Combine::Decal).with_coordinates(around);
+    let label = Layer::image(builder.paint(art::prints::label()))
+        .with_combine(Combine::Decal)
+        .with_coordinates(around);
     builder.put(
         "Bottle",
         bottle,

@@ -28,7 +28,7 @@ fn build(builder: &mut ExhibitBuilder) {
             builder.world.entity_mut(glass).insert(Featured);
         }
     }
-    let glaze = builder.add(art::prints::glaze());
+    let glaze = builder.paint(art::prints::glaze());
     builder.plinth("", at(0.0, 0.85, -0.2), 0.34);
     builder.put(
         "Pot",

@@ -31,7 +31,7 @@ struct Unfitted;
 
 fn build(builder: &mut ExhibitBuilder) {
     let [marble, heights] = [art::stone::marble(0x4a5560, [0xd9d4cc, 0xf4f1ea]), art::stone::dimples()]
-        .map(|image| builder.add(image));
+        .map(|image| builder.paint(image));
     let carved = TextureLayers::from(Layer::image(marble).with_combine(bevy_veneer::Combine::Replace));
     let gold =
         EnvironmentMap::of(builder.surroundings()).with_tint(art::color(0xffcf70)).with_roughness(0.12);

@@ -24,7 +24,8 @@ const BASE: f32 = 0.5;
 fn build(builder: &mut ExhibitBuilder) {
     builder.plinth("", at(0.0, BASE, 0.0), RADIUS);
     let mut ground = |size: f32, dark: u32, light: u32, grain: fn(Vec2) -> f32| {
-        let image = builder.add(art::painted(256, 256, |st| art::hex(dark).lerp(art::hex(light), grain(st))));
+        let image =
+            builder.paint(art::painted(256, 256, move |st| art::hex(dark).lerp(art::hex(light), grain(st))));
         Layer::image(image).with_combine(Combine::Replace).with_coordinates(TexGen::triplanar(size))
     };
     let layers = TextureLayers::new([
@@ -34,7 +35,7 @@ fn build(builder: &mut ExhibitBuilder) {
             .with_height(BASE + 1.25.., 0.25)
             .with_slope(..0.95, 0.2),
     ]);
-    let heights = Displacement::height(builder.add(art::relief(512, mountains))).with_strength(2.0);
+    let heights = Displacement::height(builder.paint(art::relief(512, mountains))).with_strength(2.0);
     builder.put(
         "Terrain",
         disc(),

@@ -28,7 +28,7 @@ fn build(builder: &mut ExhibitBuilder) {
     }
     let [map, glaze, die, rosette] =
         [art::prints::world_map, art::prints::glaze, art::prints::die, art::prints::rosette]
-            .map(|print| builder.add(print()));
+            .map(|print| builder.paint(print()));
     let tilted = at(-3.2, 1.52, 0.0).with_rotation(Quat::from_rotation_z(-0.4));
     builder.put(
         "Globe",
@@ -52,7 +52,7 @@ fn build(builder: &mut ExhibitBuilder) {
         (TexGen::two_part(Shape::Die, Ray::ShapeNormal), Featured, SPIN, on_corner),
     );
 
-    let [colors, heights] = art::stone::boulder().map(|image| builder.add(image));
+    let [colors, heights] = art::stone::boulder().map(|image| builder.paint(image));
     let stone = StandardMaterial { perceptual_roughness: 0.9, ..colors.into() };
     builder.put(
         "Rock",

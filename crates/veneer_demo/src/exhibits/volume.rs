@@ -1,8 +1,8 @@
 //! Slices through an agate that is nowhere else to be seen.
 
-use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
+use bevy::render::render_resource::TextureFormat;
 use bevy_veneer::{Mapping, Ramp, prelude::*};
-use veneer_math::{pattern::Noise, volume::places};
+use veneer_math::pattern::Noise;
 
 use super::{motion::Sways, *};
 
@@ -18,15 +18,13 @@ pub const EXHIBIT: Exhibit = Exhibit {
 const SIDE: u32 = 64;
 
 /// The depth below a lumpy skin, from 0 outside to 1 at the heart.
-fn agate() -> Image {
+fn agate() -> art::Painting {
     let noise = Noise::new(5, None);
-    let voxels = places(UVec3::splat(SIDE)).flat_map(|at| {
-        let place = (at.as_vec3() + 0.5) / SIDE as f32 * 2.0 - 1.0;
-        let lumps = noise.fbm(place * 1.3, 0.0, 3) - 0.5;
-        (0.92 - place.length() * (1.0 + 0.45 * lumps)).max(0.0).to_le_bytes()
-    });
-    let size = Extent3d { width: SIDE, height: SIDE, depth_or_array_layers: SIDE };
-    Image::new(size, TextureDimension::D3, voxels.collect(), TextureFormat::R32Float, default())
+    art::Painting::new(UVec3::splat(SIDE), TextureFormat::R32Float, move |position| {
+        let centered = position * 2.0 - 1.0;
+        let lumps = noise.fbm(centered * 1.3, 0.0, 3) - 0.5;
+        (0.92 - centered.length() * (1.0 + 0.45 * lumps)).max(0.0).to_le_bytes()
+    })
 }
 
 fn build(builder: &mut ExhibitBuilder) {
@@ -35,7 +33,7 @@ fn build(builder: &mut ExhibitBuilder) {
         0x8a2c16, 0xf6c66b, 0xfff6e0,
     ];
     let stone =
-        Volume::new(builder.add(agate())).with_ramp(Ramp::even(bands.map(art::color)).without(0.0..=0.03));
+        Volume::new(builder.paint(agate())).with_ramp(Ramp::even(bands.map(art::color)).without(0.0..=0.03));
     let sheet = StandardMaterial { cull_mode: None, double_sided: true, ..glossy(Color::WHITE) };
     let cut_from = |builder: &mut ExhibitBuilder, place: Transform| {
         let space = Space::Entity(builder.spawn("Agate", place));

@@ -17,7 +17,7 @@ fn build(builder: &mut ExhibitBuilder) {
     let sheet = |width: f32| Plane3d::new(Vec3::Y, Vec2::new(width / 2.0, 2.6));
     let polished = |reflectivity| Mirror::default().with_reflectivity(reflectivity).with_fresnel(1.0);
 
-    let ripples = BumpMap::height(builder.add(art::nature::ripples())).with_strength(0.012);
+    let ripples = BumpMap::height(builder.paint(art::nature::ripples())).with_strength(0.012);
     let drift = TexGen::planar(Vec4::X / 2.0, Vec4::Z / 2.0).with_scroll(Vec2::new(0.03, 0.05));
     let deep = StandardMaterial { reflectance: 0.0, ..art::color(0x0a3238).into() };
     builder.put(
@@ -37,21 +37,21 @@ fn build(builder: &mut ExhibitBuilder) {
     }
 
     let marble = StandardMaterial {
-        base_color_texture: Some(builder.add(art::stone::marble(0xcdbf9c, [0x14261f, 0x28493c]))),
+        base_color_texture: Some(builder.paint(art::stone::marble(0xcdbf9c, [0x14261f, 0x28493c]))),
         base_color: Color::WHITE,
         ..deep
     };
     let slab = (polished(0.12).with_roughness(0.2), TexGen::triplanar(2.6), at(-2.9, 0.02, 0.8));
     builder.put("Marble", sheet(2.6), marble, slab);
 
-    let wet = builder.add(art::relief(256, |st| {
+    let wet = builder.paint(art::relief(256, |st| {
         let inland = art::ramp(0.5, 0.3, (st - 0.5).abs().max_element());
         art::ramp(0.4, 0.46, art::noise::fractal(st * Vec2::new(0.5, 1.0), 6, 3, 84) * (0.4 + 0.6 * inland))
     }));
     let slate = StandardMaterial { perceptual_roughness: 0.9, ..art::color(0x45464c).into() };
     builder.put("Puddles", sheet(2.6), slate, (polished(0.45).with_mask(wet), at(2.9, 0.02, 0.8)));
 
-    let glaze = builder.add(art::prints::glaze());
+    let glaze = builder.paint(art::prints::glaze());
     for (x, words, material) in [
         (-2.9, "polished", brass()),
         (0.0, "rippled", glossy(glaze)),

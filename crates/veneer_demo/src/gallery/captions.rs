@@ -38,10 +38,10 @@ pub fn write_caption(
     let title = format!("{}  {}/{}", exhibit.title, visit.0 + 1, EXHIBITS.len());
     let mut panel = commands.spawn((
         Caption,
-        card(Node { right: px(16), bottom: px(16), ..default() }),
+        card(Node { right: px(16), bottom: px(16), max_width: percent(95), ..default() }),
         children![text(title, 24.0, INK), text(exhibit.code, 14.0, INK.with_alpha(0.8))],
     ));
-    if flags.tour.is_none() {
+    if !flags.is_still() {
         panel.with_child(text(CONTROLS, 12.0, INK.with_alpha(0.55)));
     }
 

@@ -20,7 +20,7 @@ pub fn build(world: &mut World) {
     let (start, length) = (-1.5 * SPACING, (EXHIBITS.len() + 2) as f32 * SPACING);
     let middle = start + length / 2.0;
 
-    let [colors, heights] = art::stone::paving().map(|image| builder.add(image));
+    let [colors, heights] = art::stone::paving().map(|image| builder.paint(image));
     let slabs = TexGen::planar(Vec4::X / 4.0, Vec4::Z / 4.0).in_space(Space::World);
     let floor = Plane3d::new(Vec3::Y, Vec2::new(length, DEPTH) / 2.0);
     let material = StandardMaterial { perceptual_roughness: 0.7, ..colors.into() };

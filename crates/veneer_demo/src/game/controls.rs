@@ -8,7 +8,7 @@ use bevy::{
 use bevy_veneer_inspector::VeneerInspector;
 
 use super::rules::{Game, Hand};
-use crate::screen::Screen;
+use crate::{loading::has_loaded, screen::Screen};
 
 pub const RADIANS_PER_PIXEL: f32 = 0.0025;
 const RADIANS_PER_SECOND: f32 = 1.8;
@@ -16,7 +16,7 @@ const RADIANS_PER_SECOND: f32 = 1.8;
 pub fn plugin(app: &mut App) {
     app.add_systems(
         Update,
-        ((apply_controls, pause_when_left).run_if(in_state(Screen::Playing)), hold_cursor)
+        ((apply_controls.run_if(has_loaded), pause_when_left).run_if(in_state(Screen::Playing)), hold_cursor)
             .chain()
             .in_set(Controls),
     );
@@ -78,6 +78,11 @@ fn hold_cursor(
     let is_free = **screen != Screen::Playing || inspector.open;
     if cursor.visible != is_free {
         cursor.visible = is_free;
-        cursor.grab_mode = if is_free { CursorGrabMode::None } else { CursorGrabMode::Locked };
+        // A browser refuses the lock until the user has clicked, so there the page takes it for a hidden cursor.
+        cursor.grab_mode = if is_free || cfg!(target_arch = "wasm32") {
+            CursorGrabMode::None
+        } else {
+            CursorGrabMode::Locked
+        };
     }
 }

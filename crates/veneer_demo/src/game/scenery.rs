@@ -9,11 +9,14 @@ mod hall;
 mod palace;
 mod projector;
 
-use bevy::{camera::visibility::RenderLayers, prelude::*};
-use bevy_veneer::prelude::*;
+use bevy::{
+    camera::visibility::{RenderLayers, VisibilitySystems},
+    prelude::*,
+};
+use bevy_veneer::{VeneerSystems, prelude::*};
 use bevy_veneer_inspector::VeneerInspector;
 
-use super::{Game, Room, controls::Controls};
+use super::{Game, Room};
 use crate::{
     art,
     exhibit_builder::{ExhibitBuilder, at},
@@ -26,13 +29,22 @@ const REFLECTED: usize = 1;
 const EAGERNESS: f32 = 9.0;
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(OnEnter(InPalace), build)
+    app.init_resource::<Preview>()
+        .add_systems(OnEnter(InPalace), build)
         .add_systems(OnEnter(Screen::Title), |mut game: ResMut<Game>| *game = Game::posed_in(Room::Hall))
         .add_systems(
-            Update,
-            (follow_player, update_visibility, update_poses).after(Controls).run_if(in_state(InPalace)),
+            PostUpdate,
+            (follow_player, update_visibility, update_poses)
+                .before(TransformSystems::Propagate)
+                .before(VisibilitySystems::VisibilityPropagate)
+                .before(VeneerSystems::Cameras)
+                .run_if(in_state(InPalace)),
         );
 }
+
+/// A moment of the game to show in place of the real one, while the loading screen hides it.
+#[derive(Resource, Default)]
+pub struct Preview(pub Option<Game>);
 
 type Rule<T> = Box<dyn Fn(&Game) -> T + Send + Sync>;
 
@@ -65,7 +77,7 @@ fn mirror() -> Mirror {
 }
 
 fn build(world: &mut World) {
-    let night = Sky::new(world.add_asset(art::sky::night()));
+    let night = Sky::new(world.resource_mut::<art::Painter>().add(art::sky::night()));
     if let Ok(camera) = world.query_filtered::<Entity, With<Camera>>().single(world) {
         world
             .entity_mut(camera)
@@ -100,19 +112,26 @@ fn build(world: &mut World) {
 }
 
 fn follow_player(
-    game: Res<Game>,
+    (game, preview): (Res<Game>, Res<Preview>),
     mut camera: Single<&mut Transform, With<Camera>>,
     mut ambient: ResMut<GlobalAmbientLight>,
 ) {
+    let game = preview.0.as_ref().unwrap_or(&game);
     camera.set_if_neq(game.player.head());
     // The light of the lamps' first bounce. It fades across the crypt's threshold.
     let indoors = art::ramp(4.0, 9.0, game.player.place.y - Room::Crypt.origin().z);
     (ambient.color, ambient.brightness) = (art::color(0xffe6c8), 22.0 + 150.0 * indoors);
 }
 
-fn update_visibility(game: Res<Game>, mut things: Query<(&Shown, &mut Visibility)>) {
-    for (shown, mut visibility) in &mut things {
-        visibility.set_if_neq(if shown.0(&game) { Visibility::Inherited } else { Visibility::Hidden });
+fn update_visibility(
+    (game, preview): (Res<Game>, Res<Preview>),
+    mut things: Query<(&Shown, &mut Visibility, Has<ChildOf>)>,
+) {
+    for (shown, mut visibility, is_in_a_room) in &mut things {
+        // A preview also shows what appears in a room only later, so that its pipelines are ready then.
+        let is_shown =
+            preview.0.as_ref().map_or_else(|| shown.0(&game), |preview| is_in_a_room || shown.0(preview));
+        visibility.set_if_neq(if is_shown { Visibility::Inherited } else { Visibility::Hidden });
     }
 }
 

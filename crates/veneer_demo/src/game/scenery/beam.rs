@@ -47,7 +47,7 @@ pub fn spawn_props(builder: &mut ExhibitBuilder) {
         (Vec3::ONE, (0.004 / (0.003 + (st.x - 0.5).powi(2)) - 0.016).max(0.0).powi(2))
     });
     let light = StandardMaterial {
-        base_color_texture: Some(builder.add(across)),
+        base_color_texture: Some(builder.paint(across)),
         alpha_mode: AlphaMode::Add,
         ..glowing(LIGHT, 5.0)
     };

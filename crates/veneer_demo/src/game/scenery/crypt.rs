@@ -46,7 +46,7 @@ pub fn spawn_props(builder: &mut ExhibitBuilder) {
     let tablet = on_wall(-1.0, 1.7, -0.6);
     builder.put("Tablet", Cuboid::new(3.3, 1.3, 0.04), matte(art::color(0x4a4640)), tablet);
     for sign in 0..SIGNS {
-        let cut = BumpMap::height(builder.add(signs::engraving(sign))).with_strength(ENGRAVING);
+        let cut = BumpMap::height(builder.paint(signs::engraving(sign))).with_strength(ENGRAVING);
         for slot in 0..DIALS.len() {
             let is_written = shown(move |game| game.crypt.inscription[slot] == sign);
             let place = tablet * at(slot as f32 - 1.0, 0.0, 0.025);
@@ -59,7 +59,7 @@ pub fn spawn_props(builder: &mut ExhibitBuilder) {
         }
     }
 
-    let face = builder.add(signs::dial());
+    let face = builder.paint(signs::dial());
     let face = StandardMaterial {
         emissive: LinearRgba::gray(0.25),
         emissive_texture: Some(face.clone()),

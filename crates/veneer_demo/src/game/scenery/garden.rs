@@ -64,7 +64,7 @@ pub fn spawn_props(builder: &mut ExhibitBuilder) {
 
     for (sign, place) in BELLS.map(Transform::from_translation).into_iter().enumerate() {
         let emblem = StandardMaterial {
-            base_color_texture: Some(builder.add(signs::emblem(sign))),
+            base_color_texture: Some(builder.paint(signs::emblem(sign))),
             ..glowing(0xffffff, 2.5)
         };
         let flat = (middle * at(0.0, HEDGE_HEIGHT - 0.25, 0.0)).looking_to(Vec3::NEG_Y, Vec3::Z);
@@ -119,7 +119,7 @@ fn bell(builder: &mut ExhibitBuilder, sign: usize, place: Transform, emblem: Sta
 
 fn pool(builder: &mut ExhibitBuilder) {
     let middle = at(POOL.center().x, 0.08, POOL.center().y);
-    let ripples = BumpMap::height(builder.add(art::nature::ripples())).with_strength(0.005);
+    let ripples = BumpMap::height(builder.paint(art::nature::ripples())).with_strength(0.005);
     let drift = TexGen::planar(Vec4::X / 2.0, Vec4::Z / 2.0).with_scroll(Vec2::new(0.03, 0.05));
     let deep = StandardMaterial { reflectance: 0.0, ..art::color(0x061c24).into() };
     let water = mirror().with_reflectivity(0.6).with_fresnel(1.0);

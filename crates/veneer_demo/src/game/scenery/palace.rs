@@ -105,7 +105,7 @@ pub fn enclose(builder: &mut ExhibitBuilder, room: Room) {
     let is_rough = matches!(room, Room::Crypt | Room::Garden);
     let walls = builder.spawn("Walls", Transform::IDENTITY);
     let material = if is_rough {
-        let [colors, heights] = art::stone::paving().map(|image| builder.add(image));
+        let [colors, heights] = art::stone::paving().map(|image| builder.paint(image));
         builder
             .world
             .entity_mut(walls)
@@ -113,7 +113,7 @@ pub fn enclose(builder: &mut ExhibitBuilder, room: Room) {
         matte(colors)
     } else {
         builder.world.entity_mut(walls).insert(TexGen::triplanar(0.62).in_space(Space::World));
-        StandardMaterial { perceptual_roughness: 0.6, ..builder.add(art::signs::wallpaper()).into() }
+        StandardMaterial { perceptual_roughness: 0.6, ..builder.paint(art::signs::wallpaper()).into() }
     };
     let height = if room == Room::Garden { 1.0 } else { HEIGHT };
     let wing = HALF.x + WALL - HALF_DOOR;

@@ -20,7 +20,7 @@ pub fn spawn_props(builder: &mut ExhibitBuilder) {
         at(VIEWPOINT.x, 0.0, VIEWPOINT.z).looking_to(Vec3::Y, Vec3::Z),
     );
 
-    let picture = builder.add(art::signs::eye());
+    let picture = builder.paint(art::signs::eye());
     let slide = |projector| {
         Layer::image(picture.clone())
             .with_coordinates(TexGen::projector(projector, 2.0 * SPREAD.y.atan()))
