@@ -1,20 +1,57 @@
 //! The demo, run as a user runs it.
 
 #[cfg(target_os = "linux")]
+pub mod inspector;
+#[cfg(target_os = "linux")]
 mod window;
 
 use std::{
+    collections::HashMap,
     path::{Path, PathBuf},
     process::{Command, Output},
     sync::LazyLock,
 };
 
+use bevy::math::UVec2;
 use veneer_testkit::{Picture, built_program, real_asset};
 
 static DEMO: LazyLock<PathBuf> = LazyLock::new(|| built_program("--bin", "veneer_demo"));
 
+pub const EXHIBITS: [&str; 16] = [
+    "mirror",
+    "water",
+    "texgen",
+    "layers",
+    "filters",
+    "environment",
+    "bump",
+    "relief",
+    "pattern",
+    "volume",
+    "billboard",
+    "1999",
+    "oblique",
+    "off-center",
+    "model",
+    "terrain",
+];
+pub const ROOMS: [&str; 5] = ["hall", "beam", "projector", "crypt", "garden"];
+pub const SIZE: UVec2 = UVec2::new(480, 270);
+
+/// The picture of each exhibit and room. It takes minutes, so the tests share it.
+pub static WHOLE_TOUR: LazyLock<HashMap<&str, Picture>> = LazyLock::new(|| {
+    let folder = tempfile::tempdir().unwrap();
+    let output = tour(folder.path(), &[]);
+    let log = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success() && !log.contains("has no effect") && !log.contains("ERROR"), "{log}");
+    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), EXHIBITS.len() + ROOMS.len());
+    let picture = |name| Picture(image::open(folder.path().join(format!("{name}.png"))).unwrap().to_rgba8());
+    EXHIBITS.into_iter().chain(ROOMS).map(|name| (name, picture(name))).collect()
+});
+
 fn tour(folder: &Path, flags: &[&str]) -> Output {
-    Command::new(&*DEMO).arg("--tour").arg(folder).args(["--size", "160x90"]).args(flags).output().unwrap()
+    let size = format!("--size={}x{}", SIZE.x, SIZE.y);
+    Command::new(&*DEMO).arg("--tour").arg(folder).arg(size).args(flags).output().unwrap()
 }
 
 #[track_caller]
@@ -28,15 +65,9 @@ fn toured(exhibit: &str, flags: &[&str]) -> Picture {
 
 #[test]
 fn an_exhibit_looks_the_same_alone_as_in_the_whole_tour() {
-    let folder = tempfile::tempdir().unwrap();
-    let output = tour(folder.path(), &[]);
-    let log = String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.success() && !log.contains("has no effect") && !log.contains("ERROR"), "{log}");
-    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 16 + 5);
-    let picture = |name: &str| Picture(image::open(folder.path().join(name)).unwrap().to_rgba8());
-    assert_eq!(picture("billboard.png").0.dimensions(), (160, 90));
-    picture("billboard.png").assert_differs(&picture("mirror.png"), 0.3);
-    toured("billboard", &[]).assert_matches(&picture("billboard.png"), 0, 1.0);
+    assert_eq!(WHOLE_TOUR["billboard"].0.dimensions(), SIZE.into());
+    WHOLE_TOUR["billboard"].assert_differs(&WHOLE_TOUR["mirror"], 0.3);
+    toured("billboard", &[]).assert_matches(&WHOLE_TOUR["billboard"], 0, 1.0);
 }
 
 #[test]

@@ -10,7 +10,7 @@ use std::{
 
 use veneer_testkit::Picture;
 
-pub struct Running(Child);
+pub struct Running(pub Child);
 
 impl Drop for Running {
     fn drop(&mut self) {

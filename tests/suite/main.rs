@@ -3,6 +3,8 @@
 mod animation;
 mod base_material;
 mod billboard;
+#[cfg(target_os = "linux")]
+mod browser;
 mod bump;
 mod cameras;
 mod demo;
@@ -17,9 +19,11 @@ mod lattice;
 mod layers;
 mod layout;
 mod mirror;
+mod node;
 mod opengl;
 mod pattern;
 mod phong;
+mod platforms;
 mod preset;
 mod real_assets;
 mod released;

@@ -20,6 +20,7 @@ use bevy::{
 use bevy_veneer::prelude::*;
 use veneer_testkit::{Options, Picture, TestApp};
 
+pub use self::pairs::TECHNIQUES;
 use crate::fixtures::*;
 
 /// Each of the five core components, and a `Phong`, before a mirror. The assets have the given usage.

@@ -2,12 +2,10 @@
 
 use bevy::math::URect;
 
-use super::*;
+use super::{inspector::*, *};
 use crate::desktop::{Desktop, Running};
 
 const BRASS: [u8; 3] = [232, 184, 97];
-/// Of egui's chosen tab, and of the filled part of a slider.
-const ACCENT: [u8; 3] = [0, 92, 128];
 
 fn open(flags: &[&str], folder: &Path) -> (Desktop, Running) {
     let desktop = Desktop::new();
@@ -44,17 +42,9 @@ fn the_title_leads_into_the_game_which_pauses() {
     assert_eq!(desktop.complaints(), [""; 0]);
 }
 
-/// The row of the inspector's first slider that is at its upper end.
-fn full_slider(screen: &Picture) -> Option<u32> {
-    (0..500).find(|&y| (150..245).all(|x| Picture::gap(screen.at(x, y), ACCENT) <= 2))
-}
-
-/// The ball is red under its chrome.
-fn wait_for_ball(desktop: &Desktop, is_red: bool) {
-    desktop.wait_for(if is_red { "a red ball" } else { "a chrome ball" }, |screen| {
-        let [red, green, _] = screen.at(400, 225);
-        ((red / 2 > green) == is_red).then_some(())
-    });
+fn wait_for_ball(desktop: &Desktop, red: bool) {
+    let what = if red { "a red ball" } else { "a chrome ball" };
+    desktop.wait_for(what, |screen| (is_red(screen.at(BALL.x, BALL.y)) == red).then_some(()));
 }
 
 #[test]
@@ -66,7 +56,7 @@ fn the_inspector_picks_edits_undoes_saves_and_reloads() {
         let [red, _, blue] = screen.at(400, 200);
         full_slider(screen).filter(|_| blue > 150 && blue > red + 30)
     });
-    let tabs = desktop.screen().positions_of(ACCENT).next().unwrap().y + 8;
+    let tabs = tab_row(&desktop.screen()).unwrap();
 
     // Of the glass pot's sliders, the second is full.
     click(570, 265);

@@ -8,9 +8,9 @@ use bevy_veneer::{Evaluation, Filter, Mapping, Shape, TwoPart};
 
 use super::*;
 
-pub(super) type Technique = (&'static str, fn(&mut TestApp, Entity, Handle<Image>));
+pub type Technique = (&'static str, fn(&mut TestApp, Entity, Handle<Image>));
 
-pub(super) const TECHNIQUES: [Technique; 10] = [
+pub const TECHNIQUES: [Technique; 10] = [
     ("TexGen", |app, entity, _| {
         let behind = TwoPart::new(Shape::Sphere).with_bounds(Vec3::NEG_Z * 0.4, Vec3::ONE);
         app.set(entity, TexGen::new(Mapping::TwoPart(behind)).with_scale(Vec2::splat(2.0)))

@@ -1,0 +1,73 @@
+//! The plugin's shaders, in the compilers of other platforms: Tint for browsers, and naga's MSL and HLSL.
+
+use std::collections::BTreeSet;
+
+use bevy::prelude::*;
+use bevy_veneer::prelude::*;
+use veneer_testkit::{ShaderTranslator, ShaderVariant, TestApp};
+
+use crate::{fixtures::*, node::NodeProgram, robustness::TECHNIQUES};
+
+/// What the compilers say of each variant that one of them rejects, after `edit` has had the sources.
+fn errors(app: &TestApp, variants: &BTreeSet<ShaderVariant>, edit: impl Fn(&str) -> String) -> Vec<String> {
+    let (mut translator, mut tint) = (ShaderTranslator::new(app, edit), NodeProgram::start("tint.cjs", &[]));
+    let (mut errors, mut with_tint) = (Vec::new(), None::<&ShaderVariant>);
+    // Tint checks one variant while naga translates the next.
+    for variant in variants.iter().map(Some).chain([None]) {
+        let translated = variant.map(|variant| translator.translate(variant));
+        if let Some(variant) = with_tint.take() {
+            let found = tint.receive::<Vec<String>>();
+            errors.extend(found.iter().map(|error| format!("Tint failed for {}: {error}", variant.0)));
+        }
+        match translated {
+            Some(Ok(wgsl)) => {
+                tint.send(&wgsl);
+                with_tint = variant;
+            }
+            Some(Err(error)) => errors.push(error),
+            None => {}
+        }
+    }
+    errors
+}
+
+/// `scripts/test` runs this after the other rendering tests, which record their variants. Alone, it has its own.
+#[test]
+fn every_shader_variant_is_valid_in_tint_and_translates_to_msl_and_hlsl() {
+    let mut app = TestApp::shared();
+    app.camera(head_on());
+    app.sun(Vec3::Z, true);
+    let image = app.quarters();
+    for (_, apply) in TECHNIQUES {
+        let entity = app.put(square(1.0), matte(), ());
+        apply(&mut app, entity, image.clone());
+    }
+    app.settle();
+    let variants = &ShaderVariant::recorded() | &app.shader_variants();
+    assert!(variants.len() > TECHNIQUES.len());
+    let errors = errors(&app, &variants, str::to_owned);
+    println!("{} shader variants were checked.", variants.len());
+    let first = errors[..errors.len().min(5)].join("\n\n");
+    assert!(errors.is_empty(), "{} of {} variants fail. The first:\n{first}", errors.len(), variants.len());
+}
+
+#[test]
+fn tint_rejects_a_derivative_in_non_uniform_control_flow_which_naga_allows() {
+    let mut app = TestApp::shared();
+    app.camera((head_on(), Msaa::Sample4));
+    app.put(
+        square(1.0),
+        StandardMaterial { alpha_mode: AlphaMode::AlphaToCoverage, ..matte() },
+        TexGen::mesh_uvs(),
+    );
+    app.settle();
+    let mut variants = app.shader_variants();
+    variants.retain(|variant| variant.0.contains("ALPHA_TO_COVERAGE"));
+    assert_eq!(errors(&app, &variants, str::to_owned), [""; 0]);
+
+    let line = "let alpha = pbr.material.base_color.a;";
+    let faulty = format!("{line} if alpha > 0.1 {{ pbr.material.base_color.r = fwidth(alpha); }}");
+    let errors = errors(&app, &variants, |source| source.replace(line, &faulty));
+    let is_expected = |error: &String| error.starts_with("Tint") && error.contains("uniform control flow");
+    assert!(!errors.is_empty() && errors.iter().all(is_expected), "{errors:?}");
+}
