@@ -43,3 +43,7 @@ mod inspector {}
 #[cfg(doctest)]
 #[doc = include_str!("presets.md")]
 mod presets {}
+
+#[cfg(doctest)]
+#[doc = include_str!("materials.md")]
+mod materials {}

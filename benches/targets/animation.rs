@@ -15,12 +15,12 @@ pub fn large() {
 }
 
 /// A number that differs from entity to entity and from frame to frame.
-fn phase(index: usize, frame: &FrameCount) -> f32 {
+pub fn phase(index: usize, frame: &FrameCount) -> f32 {
     (index as f32 * 0.618 + frame.0 as f32 * 0.01).fract()
 }
 
 /// Tiny meshes under four point lights and a sun. With `own_materials`, no two share a material.
-fn scene<B: Bundle>(
+pub fn scene<B: Bundle>(
     count: u32,
     own_materials: bool,
     look: impl Fn(f32) -> B,
@@ -54,14 +54,14 @@ fn scene<B: Bundle>(
     app
 }
 
-fn turn_meshes(mut meshes: Query<&mut Transform, With<Mesh3d>>, frame: Res<FrameCount>) {
+pub fn turn_meshes(mut meshes: Query<&mut Transform, With<Mesh3d>>, frame: Res<FrameCount>) {
     let facing_up = Transform::IDENTITY.looking_to(Vec3::NEG_Y, Vec3::Z).rotation;
     for (index, mut transform) in meshes.iter_mut().enumerate() {
         transform.rotation = facing_up * Quat::from_rotation_z(phase(index, &frame));
     }
 }
 
-fn edit<C: Component<Mutability = bevy::ecs::component::Mutable>>(
+pub fn edit<C: Component<Mutability = bevy::ecs::component::Mutable>>(
     change: fn(&mut C, f32),
 ) -> impl FnOnce(&mut App) {
     move |app| {

@@ -5,12 +5,13 @@
 mod animation;
 mod billboards;
 mod environment;
+mod extensions;
 mod mirrors;
 mod surfaces;
 mod timing;
 mod usual_mirror;
 
-const GROUPS: [(&str, fn()); 11] = [
+const GROUPS: [(&str, fn()); 13] = [
     ("mirror-frames", mirrors::frames),
     ("mirror-cpu", mirrors::cpu),
     ("surface-fill", surfaces::fill),
@@ -19,6 +20,8 @@ const GROUPS: [(&str, fn()); 11] = [
     ("surface-cpu", surfaces::cpu),
     ("animation-cpu", animation::cpu),
     ("animation-large", animation::large),
+    ("extension-fill", extensions::fill),
+    ("extension-cpu", extensions::cpu),
     ("environment-loading", environment::loading),
     ("billboard-entities", billboards::entities),
     ("billboard-crowds", billboards::crowds),

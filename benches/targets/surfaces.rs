@@ -30,7 +30,14 @@ pub fn texture(app: &mut TestApp, layers: u32) -> Handle<Image> {
 
 /// A lit, textured ball that fills the screen. `apply` gets the camera and the ball.
 fn full_screen(apply: impl FnOnce(&mut TestApp, Entity, Entity)) -> TestApp {
-    let mut app = variant(UVec2::new(960, 540), true, |_| {});
+    full_screen_with(|_| {}, apply)
+}
+
+pub fn full_screen_with(
+    extend: impl FnOnce(&mut App),
+    apply: impl FnOnce(&mut TestApp, Entity, Entity),
+) -> TestApp {
+    let mut app = variant(UVec2::new(960, 540), true, extend);
     let camera = app.camera(Transform::from_xyz(0.0, 0.0, 1.4));
     app.spawn(DirectionalLight::default());
     let material: StandardMaterial = texture(&mut app, 1).into();

@@ -17,7 +17,7 @@ use veneer_testkit::{Picture, built_program, real_asset};
 
 static DEMO: LazyLock<PathBuf> = LazyLock::new(|| built_program("--bin", "veneer_demo"));
 
-pub const EXHIBITS: [&str; 16] = [
+pub const EXHIBITS: [&str; 17] = [
     "mirror",
     "water",
     "texgen",
@@ -34,6 +34,7 @@ pub const EXHIBITS: [&str; 16] = [
     "off-center",
     "model",
     "terrain",
+    "custom",
 ];
 pub const ROOMS: [&str; 5] = ["hall", "beam", "projector", "crypt", "garden"];
 pub const SIZE: UVec2 = UVec2::new(480, 270);

@@ -245,3 +245,19 @@ fn the_numbers_of_a_vector_are_labelled() {
         assert_eq!(prefixes.collect::<Vec<_>>().join(" "), expected);
     }
 }
+
+#[test]
+fn a_component_is_added_and_edited_on_a_mesh_with_a_custom_material() {
+    use crate::{custom_materials::types::*, fixtures::*};
+    let mut app = custom_app(default());
+    app.camera(head_on());
+    let image = app.quarters();
+    let sheet = put_custom(&mut app, square(2.0), Textured::<true> { image }, ());
+    let mut desk = Desk::open(app, sheet);
+    assert_eq!(desk.0.state_mut().render().at(50, 30), RED);
+    desk.press("Add");
+    desk.press("Billboard");
+    let rail = desk.0.get_by_role_and_label(Role::Slider, "roll").rect();
+    desk.drag(&[rail.center(), rail.right_center()]);
+    assert_eq!(desk.0.state_mut().render().at(50, 30), YELLOW);
+}

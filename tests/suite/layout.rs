@@ -12,7 +12,7 @@ const LAYERS: [&[&str]; 8] = [
     &["texture"],
     &["surface"],
     &["images", "meshes"],
-    &["bevy_internals"],
+    &["bevy_internals", "library"],
     &["diagnostics", "reflect", "schedule", "encoding", "mirror_limits"],
 ];
 

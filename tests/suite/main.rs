@@ -7,6 +7,7 @@ mod billboard;
 mod browser;
 mod bump;
 mod cameras;
+mod custom_materials;
 mod demo;
 #[cfg(target_os = "linux")]
 mod desktop;

@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use bevy_veneer::prelude::*;
 use veneer_testkit::{ShaderTranslator, ShaderVariant, TestApp};
 
-use crate::{fixtures::*, node::NodeProgram, robustness::TECHNIQUES};
+use crate::{custom_materials::types::*, fixtures::*, node::NodeProgram, robustness::TECHNIQUES};
 
 /// What the compilers say of each variant that one of them rejects, after `edit` has had the sources.
 fn errors(app: &TestApp, variants: &BTreeSet<ShaderVariant>, edit: impl Fn(&str) -> String) -> Vec<String> {
@@ -49,6 +49,35 @@ fn every_shader_variant_is_valid_in_tint_and_translates_to_msl_and_hlsl() {
     println!("{} shader variants were checked.", variants.len());
     let first = errors[..errors.len().min(5)].join("\n\n");
     assert!(errors.is_empty(), "{} of {} variants fail. The first:\n{first}", errors.len(), variants.len());
+}
+
+#[test]
+fn custom_shaders_stay_valid_in_tint_with_the_plugins_changes() {
+    let mut app = custom_app(default());
+    app.camera(head_on());
+    app.sun(Vec3::Z, true);
+    let image = app.quarters();
+    let look = (
+        (TexGen::spherical(), BumpMap::height(image.clone()), Lattice::default()),
+        (
+            EnvironmentMap::matcap(image.clone()).with_reflectivity(0.4),
+            TextureLayers::from(Layer::image(image.clone())),
+        ),
+    );
+    put_custom(&mut app, square(1.0), Extended { base: matte(), extension: Tinted::NEUTRAL }, look.clone());
+    put_custom(
+        &mut app,
+        square(1.0),
+        Extended { base: matte(), extension: Dissolve { amount: 0.5 } },
+        look.clone(),
+    );
+    put_custom(&mut app, square(1.0), Extended { base: matte(), extension: Wind {} }, look);
+    put_custom(&mut app, square(1.0), Textured::<true> { image }, (TexGen::spherical(), Lattice::default()));
+    put_custom(&mut app, square(1.0), Reflecting { offset_and_blur: Vec3::ZERO }, Mirror::default());
+    app.settle();
+    let variants = app.shader_variants();
+    assert!(variants.iter().filter(|variant| variant.path().contains("adapted")).count() >= 5);
+    assert_eq!(errors(&app, &variants, str::to_owned), [""; 0]);
 }
 
 #[test]

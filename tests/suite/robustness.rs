@@ -20,7 +20,7 @@ use bevy::{
 use bevy_veneer::prelude::*;
 use veneer_testkit::{Options, Picture, TestApp};
 
-pub use self::pairs::TECHNIQUES;
+pub use self::pairs::{TECHNIQUES, Technique};
 use crate::fixtures::*;
 
 /// Each of the five core components, and a `Phong`, before a mirror. The assets have the given usage.

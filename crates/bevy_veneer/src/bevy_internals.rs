@@ -7,6 +7,7 @@ mod compilation;
 mod deferred_fallback;
 pub(crate) mod internal_camera;
 mod manual_materials;
+mod material_types;
 mod msaa_writeback;
 mod pipeline_requests;
 mod reflected_views;
@@ -14,6 +15,7 @@ mod shader_patches;
 mod shadow_cascades;
 mod standard_material;
 mod stencil_pipelines;
+mod view_bind_groups;
 mod webgl;
 
 use bevy::{prelude::*, render::RenderApp};
@@ -22,16 +24,20 @@ pub(crate) use self::{
     binding_counts::{BindingCount, ViewBindingCounts, ViewBindingUsage},
     compilation::{PipelineCompilation, is_compiling},
     manual_materials::{
-        ManualMaterial, MaterialInstances, MaterialRegistry, MaterialSettings, manual_material_id,
+        ManualMaterial, MaterialInstances, MaterialRegistry, MaterialSettings, PassShaders,
+        manual_material_id,
     },
+    material_types::material_type_name,
     pipeline_requests::{MeshLighting, request_mesh_pipelines, request_reflected_pipelines},
     reflected_views::{ReflectedView, ReflectedViews, ViewGroup, has_reflections, prepare_reflected_views},
+    shader_patches::ExtensionPatchesPlugin,
     shadow_cascades::{Cascade, Cascades},
     standard_material::{MaterialTexture, default_render_method, material_textures},
     stencil_pipelines::{
         StencilPipelineVariants, apply_phase_pipelines, depth_stencil_format, restore_phase_pipelines,
         stencil_equal,
     },
+    view_bind_groups::ViewMaterialBindGroups,
     webgl::uses_webgl,
 };
 
@@ -48,4 +54,5 @@ pub(crate) fn plugin(app: &mut App) {
     stencil_pipelines::add_to(render_app);
     deferred_fallback::add_to(render_app);
     msaa_writeback::add_to(render_app);
+    view_bind_groups::add_to(render_app);
 }

@@ -8,6 +8,7 @@ pub mod editing;
 mod encoding;
 mod environment;
 mod images;
+mod library;
 pub mod meshes;
 mod mirror;
 mod mirror_limits;
@@ -38,6 +39,7 @@ pub use self::{
     preset::{Preset, PresetError, VeneerPreset},
     relief::bump::BumpSource,
     schedule::VeneerSystems,
+    surface::{VeneerExtensionPlugin, VeneerMaterialPlugin},
     techniques::*,
     texture::{
         Attribute, BakeError, ColorMap, Combine, CylinderDecal, Decal, Evaluation, Filter, Fit, Homography,
@@ -81,7 +83,8 @@ techniques! {
 pub mod prelude {
     pub use crate::{
         BillboardCrowd, EnvironmentProbe, Layer, Mirror, MirrorLimits, Pattern, PhongLight, Sky, Space,
-        Surroundings, VeneerPlugin, VeneerPreset, Volume, techniques::*,
+        Surroundings, VeneerExtensionPlugin, VeneerMaterialPlugin, VeneerPlugin, VeneerPreset, Volume,
+        techniques::*,
     };
 }
 
@@ -112,12 +115,17 @@ impl Plugin for VeneerPlugin {
         if app.is_plugin_added::<AssetPlugin>() {
             app.add_plugins((texture::scan_plugin, preset::plugin));
         }
+        if has_renderer(app) {
+            app.add_plugins(library::plugin);
+        }
         if has_renderer(app) && !bevy_internals::uses_webgl(app) {
             app.add_plugins((schedule::plugin, bevy_internals::plugin, images::plugin, surface::plugin));
             app.add_plugins((texture::plugin, relief::plugin, techniques::plugin));
             app.add_plugins((classic::camera::plugin, environment::probe::plugin, mirror::plugin));
             // The entry points are loaded now, so that the first mesh to need them does not wait for them.
+            load_shader_library!(app, "shaders/lighting.wgsl");
             load_shader_library!(app, "shaders/shading.wgsl");
+            load_shader_library!(app, "shaders/custom_material.wgsl");
             load_shader_library!(app, "shaders/vertex.wgsl");
             load_shader_library!(app, "shaders/forward.wgsl");
             load_shader_library!(app, "shaders/prepass.wgsl");

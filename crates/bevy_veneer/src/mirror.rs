@@ -18,9 +18,10 @@ use self::{
     view_plans::plan_mirror_views,
 };
 pub use self::{geometry::mirror_planes, view_plans::MirrorDiagnostics};
-use crate::{reflect::Unit, schedule::VeneerSystems};
+use crate::{reflect::Unit, schedule::VeneerSystems, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
+    add_technique::<Mirror>(app);
     app.init_resource::<MirrorCache>()
         .init_resource::<cameras::MirrorCameras>()
         .add_plugins((view_plans::plugin, shadows::plugin, render::plugin))
@@ -45,7 +46,8 @@ pub(crate) fn plugin(app: &mut App) {
 ///
 /// A perfect or tinted mirror is drawn through the stencil buffer, straight into the camera's picture.
 /// Any other mirror is drawn through a texture of its own size on screen. A [`BumpMap`](crate::BumpMap)
-/// on the entity ripples the reflection.
+/// on the entity ripples the reflection. A [custom material](crate::VeneerMaterialPlugin) whose shader calls
+/// `bevy_veneer::reflection::sample_reflection` shows the reflection in its own way instead.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};

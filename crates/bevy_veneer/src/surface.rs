@@ -8,6 +8,8 @@
 //! the derived material then takes the place of the game's, and the row's index travels to the shader in the
 //! instance's material slot, as it does for Bevy's bindless materials.
 //!
+//! `custom` does the same for materials of other types.
+//!
 //! This module knows no technique. They register through [`add_technique`], and the entry points in `shaders/` call their WGSL.
 
 mod base_material;
@@ -19,6 +21,7 @@ mod build;
 mod builder;
 mod changes;
 mod context;
+mod custom;
 mod edits;
 mod key;
 mod lavapipe;
@@ -33,10 +36,10 @@ mod technique;
 mod upload;
 
 use bevy::{
-    asset::AssetEventSystems, camera::visibility::VisibilitySystems,
-    pbr::check_entities_needing_specialization, prelude::*, shader::load_shader_library,
+    asset::AssetEventSystems, camera::visibility::VisibilitySystems, prelude::*, shader::load_shader_library,
 };
 
+pub use self::custom::{VeneerExtensionPlugin, VeneerMaterialPlugin};
 pub(crate) use self::{
     bindings::{BindingValue, DataTexture, SharedBuffers},
     bounds::RotationBounds,
@@ -49,11 +52,13 @@ pub(crate) use self::{
     samplers::{SamplerChoice, Samplers},
     spaces::entity_space_bindings,
     switching::ExtractSurfaces,
-    technique::Technique,
+    technique::{Stage, Technique},
+    upload::PageBindGroups,
 };
 use crate::schedule::VeneerSystems;
 
 pub(crate) fn plugin(app: &mut App) {
+    load_shader_library!(app, "surface/bevy_varyings.wgsl");
     load_shader_library!(app, "surface/debug.wgsl");
     load_shader_library!(app, "surface/material.wgsl");
     load_shader_library!(app, "surface/mesh_vertex.wgsl");
@@ -65,15 +70,13 @@ pub(crate) fn plugin(app: &mut App) {
         bindings::plugin,
         bounds::plugin,
         changes::plugin,
+        custom::plugin,
         resolve::plugin,
         switching::plugin,
         upload::plugin,
     ))
     .configure_sets(
         PostUpdate,
-        VeneerSystems::Surfaces
-            .after(AssetEventSystems)
-            .before(VisibilitySystems::CalculateBounds)
-            .before(check_entities_needing_specialization::<StandardMaterial>),
+        VeneerSystems::Surfaces.after(AssetEventSystems).before(VisibilitySystems::CalculateBounds),
     );
 }

@@ -4,6 +4,7 @@ mod billboard;
 mod bump;
 mod cameras;
 mod classic;
+pub mod custom;
 mod environment;
 mod filters;
 mod layers;
@@ -20,7 +21,7 @@ use bevy::prelude::*;
 
 use crate::{art, exhibit_builder::*, inputs::Inputs, motion};
 
-pub const EXHIBITS: [Exhibit; 16] = [
+pub const EXHIBITS: [Exhibit; 17] = [
     mirror::EXHIBIT,
     water::EXHIBIT,
     texgen::EXHIBIT,
@@ -37,6 +38,7 @@ pub const EXHIBITS: [Exhibit; 16] = [
     cameras::OFF_CENTER,
     model::EXHIBIT,
     terrain::EXHIBIT,
+    custom::EXHIBIT,
 ];
 
 pub struct Exhibit {

@@ -40,7 +40,13 @@ pub fn plugin(app: &mut App) {
                 .after(ChooseExhibit)
                 .run_if(in_state(Screen::Gallery).and_then(resource_changed::<CurrentExhibit>)),
         )
-        .add_plugins((buttons::plugin, captions::plugin, orbit::plugin, crate::exhibits::model::plugin));
+        .add_plugins((
+            buttons::plugin,
+            captions::plugin,
+            orbit::plugin,
+            crate::exhibits::model::plugin,
+            crate::exhibits::custom::plugin,
+        ));
 }
 
 /// The index of the exhibit that is being looked at.

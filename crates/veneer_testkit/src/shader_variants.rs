@@ -3,7 +3,11 @@
 //! Each test app appends its variants to the file that `VENEER_SHADER_VARIANTS` names. One test then composes them all
 //! again, since Bevy keeps no source of what it has compiled.
 
-use std::{collections::BTreeSet, env, fs, io::Write};
+use std::{
+    collections::{BTreeSet, HashMap},
+    env, fs,
+    io::Write,
+};
 
 use bevy::{
     prelude::*,
@@ -18,6 +22,7 @@ use naga::{
     valid::{Capabilities, ValidationFlags, Validator},
 };
 
+const OURS: &str = "embedded://bevy_veneer/";
 const FILE_VARIABLE: &str = "VENEER_SHADER_VARIANTS";
 
 /// These are set only for features that no browser has: Bevy's arrays of textures, and a workaround for lavapipe.
@@ -70,9 +75,13 @@ impl ShaderVariant {
     }
 }
 
-/// The variants of the plugin's shaders in the render world's pipelines, after the first `skip` of those.
-pub(crate) fn in_pipelines(render_world: &World, skip: usize) -> BTreeSet<ShaderVariant> {
-    let server = render_world.resource::<AssetServer>();
+/// Spaces separate the words of a variant.
+fn path_of(shader: &Shader) -> String {
+    shader.path.replace(' ', "_")
+}
+
+/// The variants of the plugin's shaders, and of the custom ones that it draws with, in all but the first `skip` pipelines.
+pub(crate) fn in_pipelines(world: &World, render_world: &World, skip: usize) -> BTreeSet<ShaderVariant> {
     let storage_buffers =
         render_world.resource::<RenderDevice>().limits().max_storage_buffers_per_shader_stage;
     // Bevy's cache adds this one to every shader.
@@ -82,8 +91,11 @@ pub(crate) fn in_pipelines(render_world: &World, skip: usize) -> BTreeSet<Shader
         let PipelineDescriptor::RenderPipelineDescriptor(pipeline) = &pipeline.descriptor else { continue };
         let fragment = pipeline.fragment.iter().map(|stage| (&stage.shader, &stage.shader_defs));
         for (shader, defs) in fragment.chain([(&pipeline.vertex.shader, &pipeline.vertex.shader_defs)]) {
-            let path = server.get_path(shader).map(|path| path.to_string()).unwrap_or_default();
-            if path.starts_with("embedded://bevy_veneer/") {
+            let path = world.resource::<Assets<Shader>>().get(shader).map(path_of).unwrap_or_default();
+            if path.starts_with(OURS)
+                || defs.contains(&"VENEER_SHADING_PASS".into())
+                || defs.contains(&"VENEER_EXTENSION".into())
+            {
                 variants.insert(ShaderVariant::new(&path, &[defs, std::slice::from_ref(&global)].concat()));
             }
         }
@@ -91,10 +103,14 @@ pub(crate) fn in_pipelines(render_world: &World, skip: usize) -> BTreeSet<Shader
     variants
 }
 
-pub(crate) fn record(render_world: &World, skip: usize) {
+/// Only the plugin's own shaders are loaded in the test that reads the file.
+pub(crate) fn record(world: &World, render_world: &World, skip: usize) {
     let Some(file) = env::var_os(FILE_VARIABLE) else { return };
-    let lines: String =
-        in_pipelines(render_world, skip).into_iter().map(|variant| variant.0 + "\n").collect();
+    let lines: String = in_pipelines(world, render_world, skip)
+        .into_iter()
+        .filter(|variant| variant.path().starts_with(OURS))
+        .map(|variant| variant.0 + "\n")
+        .collect();
     // It is one write, because another process appends to the same file.
     let written =
         fs::File::options().append(true).open(file).and_then(|mut file| file.write_all(lines.as_bytes()));
@@ -104,7 +120,7 @@ pub(crate) fn record(render_world: &World, skip: usize) {
 /// Composes shaders as Bevy does, and translates them as wgpu does.
 pub struct ShaderTranslator {
     cache: ShaderCache<naga::Module, ()>,
-    server: AssetServer,
+    shaders: HashMap<String, AssetId<Shader>>,
 }
 
 impl ShaderTranslator {
@@ -119,19 +135,23 @@ impl ShaderTranslator {
             let source = Source::Wgsl(edit(shader.source.as_str()).into());
             cache.set_shader(id, Shader { source, ..shader.clone() });
         }
-        Self { cache, server: world.resource::<AssetServer>().clone() }
+        Self {
+            cache,
+            shaders: world
+                .resource::<Assets<Shader>>()
+                .iter()
+                .map(|(id, shader)| (path_of(shader), id))
+                .collect(),
+        }
     }
 
     /// Translates the variant to MSL and HLSL, and gives the WGSL that a browser would get.
     pub fn translate(&mut self, variant: &ShaderVariant) -> Result<String, String> {
         let failed =
             |step: &str, error: &dyn std::fmt::Debug| format!("{step} failed for {}: {error:?}", variant.0);
-        let shader = self
-            .server
-            .get_handle::<Shader>(variant.path().to_owned())
-            .ok_or_else(|| failed("Loading", &()))?;
+        let shader = *self.shaders.get(variant.path()).ok_or_else(|| failed("Loading", &()))?;
         let module =
-            self.cache.get(0, shader.id(), &variant.defs()).map_err(|error| failed("Composing", &error))?;
+            self.cache.get(0, shader, &variant.defs()).map_err(|error| failed("Composing", &error))?;
         let info = Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&module);
         let info = info.map_err(|error| failed("Validation", &error))?;
 

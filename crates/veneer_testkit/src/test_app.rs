@@ -264,9 +264,9 @@ impl TestApp {
         self.render_world().resource::<PipelineCache>().pipelines().count()
     }
 
-    /// The variants of the plugin's shaders that this app has compiled.
+    /// The variants that this app has compiled, of the plugin's shaders and of the custom ones that it draws with.
     pub fn shader_variants(&self) -> BTreeSet<ShaderVariant> {
-        shader_variants::in_pipelines(self.render_world(), 0)
+        shader_variants::in_pipelines(self, self.render_world(), 0)
     }
 
     /// The GPU memory in use, by the sizes of its allocations.
@@ -306,7 +306,7 @@ impl Drop for TestApp {
         // Validation errors arrive a frame late.
         self.update();
         self.update();
-        shader_variants::record(self.render_world(), self.earlier_pipelines);
+        shader_variants::record(self, self.render_world(), self.earlier_pipelines);
         let log = log::take();
         assert!(log.is_empty(), "unexpected messages:\n{}", log.join("\n"));
         if let Some(lock) = self.lock.as_mut().filter(|_| self.is_shared) {

@@ -1,11 +1,15 @@
-//! Counting the textures and samplers that Bevy's views bind, which a material must leave room for.
+//! Counting the textures, samplers and buffers that Bevy's views bind, which a material must leave room for.
 //!
-//! Assumes: a main-pass pipeline has the view layouts that `MeshPipelineViewLayouts` gives for its key, a lightmap
-//! adds one texture and one sampler, and wgpu counts every entry that is not a binding array, used or not.
+//! Assumes: a main-pass pipeline has the view layouts that `MeshPipelineViewLayouts` gives for its key, the mesh adds
+//! one storage buffer, a lightmap adds one texture and one sampler, and wgpu counts every entry that is not a binding
+//! array, used or not.
 //!
 //! Checked by: `a_look_that_fills_every_free_binding_draws_whole`.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::{
+    borrow::Borrow,
+    sync::{Arc, Mutex, PoisonError},
+};
 
 use bevy::{
     pbr::{MeshPipelineKey, MeshPipelineViewLayoutKey, MeshPipelineViewLayouts, ViewKeyCache},
@@ -13,7 +17,7 @@ use bevy::{
     prelude::*,
     render::{
         GpuResourceAppExt, Render, RenderApp, RenderSystems,
-        render_resource::{BindGroupLayoutEntry, BindingType, ShaderStages},
+        render_resource::{BindGroupLayoutEntry, BindingType, BufferBindingType, ShaderStages},
         renderer::RenderDevice,
         view::ExtractedView,
     },
@@ -30,22 +34,30 @@ pub(super) fn plugin(app: &mut App) {
         .add_systems(Render, count_view_bindings.in_set(RenderSystems::PrepareMeshes));
 }
 
-/// A number of textures and samplers in the fragment stage, which is the stage that runs out first.
+/// A number of each kind of binding in the fragment stage, which is the stage that runs out first.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct BindingCount {
     pub textures: u32,
     pub samplers: u32,
+    pub uniform_buffers: u32,
+    pub storage_buffers: u32,
 }
 
 impl BindingCount {
-    pub const LIGHTMAP: Self = Self { textures: 1, samplers: 1 };
+    pub const LIGHTMAP: Self = Self { textures: 1, samplers: 1, uniform_buffers: 0, storage_buffers: 0 };
 
-    pub fn of<'a>(entries: impl IntoIterator<Item = &'a BindGroupLayoutEntry>) -> Self {
+    pub fn of(entries: impl IntoIterator<Item: Borrow<BindGroupLayoutEntry>>) -> Self {
         let mut count = Self::default();
         for entry in entries {
-            let is_counted = entry.count.is_none() && entry.visibility.contains(ShaderStages::FRAGMENT);
-            count.textures += u32::from(is_counted && matches!(entry.ty, BindingType::Texture { .. }));
-            count.samplers += u32::from(is_counted && matches!(entry.ty, BindingType::Sampler(_)));
+            let entry: &BindGroupLayoutEntry = entry.borrow();
+            match entry.ty {
+                _ if entry.count.is_some() || !entry.visibility.contains(ShaderStages::FRAGMENT) => {}
+                BindingType::Texture { .. } => count.textures += 1,
+                BindingType::Sampler(_) => count.samplers += 1,
+                BindingType::Buffer { ty: BufferBindingType::Uniform, .. } => count.uniform_buffers += 1,
+                BindingType::Buffer { .. } => count.storage_buffers += 1,
+                _ => {}
+            }
         }
         count
     }
@@ -55,18 +67,27 @@ impl BindingCount {
         Self {
             textures: limits.max_sampled_textures_per_shader_stage,
             samplers: limits.max_samplers_per_shader_stage,
+            uniform_buffers: limits.max_uniform_buffers_per_shader_stage,
+            storage_buffers: limits.max_storage_buffers_per_shader_stage,
+        }
+    }
+
+    /// Combines the two numbers of each kind.
+    pub fn zip(self, other: Self, combine: impl Fn(u32, u32) -> u32) -> Self {
+        Self {
+            textures: combine(self.textures, other.textures),
+            samplers: combine(self.samplers, other.samplers),
+            uniform_buffers: combine(self.uniform_buffers, other.uniform_buffers),
+            storage_buffers: combine(self.storage_buffers, other.storage_buffers),
         }
     }
 
     pub fn saturating_sub(self, other: Self) -> Self {
-        Self {
-            textures: self.textures.saturating_sub(other.textures),
-            samplers: self.samplers.saturating_sub(other.samplers),
-        }
+        self.zip(other, u32::saturating_sub)
     }
 
     pub fn fits_within(self, other: Self) -> bool {
-        self.textures <= other.textures && self.samplers <= other.samplers
+        self.saturating_sub(other) == default()
     }
 }
 
@@ -107,7 +128,9 @@ impl ViewBindingCounts {
 
 fn count_layout(layouts: &MeshPipelineViewLayouts, key: MeshPipelineViewLayoutKey) -> BindingCount {
     let layout = layouts.get_view_layout(key);
-    BindingCount::of(layout.main_layout.entries.iter().chain(&layout.binding_array_layout.entries))
+    let view =
+        BindingCount::of(layout.main_layout.entries.iter().chain(&layout.binding_array_layout.entries));
+    BindingCount { storage_buffers: view.storage_buffers + 1, ..view }
 }
 
 fn count_view_bindings(
@@ -127,10 +150,7 @@ fn count_view_bindings(
         .flat_map(|&key| [key, key | reserved]);
     let most = used
         .map(|key| *counts.by_layout.entry(key.into()).or_insert_with(|| count_layout(&layouts, key.into())))
-        .reduce(|a, b| BindingCount {
-            textures: a.textures.max(b.textures),
-            samplers: a.samplers.max(b.samplers),
-        });
+        .reduce(|a, b| a.zip(b, u32::max));
     if let Some(most) = most {
         *usage.0.lock().unwrap_or_else(PoisonError::into_inner) = most;
     }

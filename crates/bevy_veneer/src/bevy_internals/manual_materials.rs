@@ -5,11 +5,11 @@
 //!
 //! Assumes: Bevy draws a mesh with whatever id is in `RenderMaterialInstances`, batches by bind group and not by id,
 //! copies the slot to the low 16 bits of `material_and_lightmap_bind_group_slot`, and gives the index of a bind
-//! group that was just freed to the next one.
+//! group that was just freed to the next one. It waits to draw a mesh whose id has no `PreparedMaterial`.
 //!
 //! Checked by: `entities_with_their_own_numbers_share_one_draw_call`.
 
-use std::{any::TypeId, sync::Arc};
+use std::{any::TypeId, ops::Range, sync::Arc};
 
 use bevy::{
     asset::{UntypedAssetId, uuid::Uuid},
@@ -22,7 +22,7 @@ use bevy::{
     material::{
         MaterialProperties, OpaqueRendererMethod, RenderPhaseType,
         key::{ErasedMaterialKey, ErasedMaterialPipelineKey, ErasedMeshPipelineKey},
-        labels::{DrawFunctionLabel, ShaderLabel},
+        labels::{DrawFunctionId, DrawFunctionLabel, InternedDrawFunctionLabel, ShaderLabel},
         specialize::UserSpecializeFn,
     },
     mesh::MeshVertexBufferLayoutRef,
@@ -39,7 +39,7 @@ use bevy::{
     },
 };
 
-use super::{BindingCount, ViewBindingCounts};
+use super::{BindingCount, ViewBindingCounts, view_bind_groups::DrawMaterialByView};
 
 const LABEL: &str = "veneer_surface";
 
@@ -78,35 +78,55 @@ pub(crate) struct MaterialSettings {
     /// It must tell apart any two materials whose layouts or `specialize` differ.
     pub key: ErasedMaterialKey,
     pub specialize: UserSpecializeFn,
-    pub vertex_shader: Handle<Shader>,
-    pub fragment_shader: Handle<Shader>,
-    /// For shadows, prepasses and the deferred pass.
-    pub prepass_fragment_shader: Handle<Shader>,
+    /// For the main pass, for shadows and prepasses, and for the deferred pass.
+    pub shaders: [PassShaders; 3],
+    pub enables_prepass: bool,
+    pub enables_shadows: bool,
+    /// Whether `ViewMaterialBindGroups` may hold another bind group for it in each view.
+    pub varies_by_view: bool,
+}
+
+/// `None` stands for Bevy's default shader.
+#[derive(Clone, Default)]
+pub(crate) struct PassShaders {
+    pub vertex: Option<Handle<Shader>>,
+    pub fragment: Option<Handle<Shader>>,
 }
 
 impl MaterialSettings {
     pub fn into_properties(self, world: &World) -> Arc<MaterialProperties> {
-        fn id<P: PhaseItem, Draw: 'static>(world: &World) -> bevy::material::labels::DrawFunctionId {
+        fn id<P: PhaseItem, Draw: 'static>(world: &World) -> DrawFunctionId {
             world.resource::<DrawFunctions<P>>().read().id::<Draw>()
         }
-        let draw_functions = [
-            (MainPassOpaqueDrawFunction.intern(), id::<Opaque3d, DrawMaterial>(world)),
-            (MainPassAlphaMaskDrawFunction.intern(), id::<AlphaMask3d, DrawMaterial>(world)),
-            (MainPassTransmissiveDrawFunction.intern(), id::<Transmissive3d, DrawMaterial>(world)),
-            (MainPassTransparentDrawFunction.intern(), id::<Transparent3d, DrawMaterial>(world)),
+        fn main_pass<Draw: 'static>(world: &World) -> [(InternedDrawFunctionLabel, DrawFunctionId); 4] {
+            [
+                (MainPassOpaqueDrawFunction.intern(), id::<Opaque3d, Draw>(world)),
+                (MainPassAlphaMaskDrawFunction.intern(), id::<AlphaMask3d, Draw>(world)),
+                (MainPassTransmissiveDrawFunction.intern(), id::<Transmissive3d, Draw>(world)),
+                (MainPassTransparentDrawFunction.intern(), id::<Transparent3d, Draw>(world)),
+            ]
+        }
+        let main_pass = match self.varies_by_view {
+            true => main_pass::<DrawMaterialByView>(world),
+            false => main_pass::<DrawMaterial>(world),
+        };
+        let other_passes = [
+            (PrepassOpaqueDepthOnlyDrawFunction.intern(), id::<Opaque3dPrepass, DrawDepthOnlyPrepass>(world)),
+            (ShadowsDepthOnlyDrawFunction.intern(), id::<Shadow, DrawDepthOnlyPrepass>(world)),
             (PrepassOpaqueDrawFunction.intern(), id::<Opaque3dPrepass, DrawPrepass>(world)),
             (PrepassAlphaMaskDrawFunction.intern(), id::<AlphaMask3dPrepass, DrawPrepass>(world)),
             (DeferredOpaqueDrawFunction.intern(), id::<Opaque3dDeferred, DrawPrepass>(world)),
             (DeferredAlphaMaskDrawFunction.intern(), id::<AlphaMask3dDeferred, DrawPrepass>(world)),
             (ShadowsDrawFunction.intern(), id::<Shadow, DrawPrepass>(world)),
         ];
+        let [main, prepass, deferred] = self.shaders;
         let shaders = [
-            (MaterialVertexShader.intern(), self.vertex_shader.clone()),
-            (PrepassVertexShader.intern(), self.vertex_shader.clone()),
-            (DeferredVertexShader.intern(), self.vertex_shader),
-            (MaterialFragmentShader.intern(), self.fragment_shader),
-            (PrepassFragmentShader.intern(), self.prepass_fragment_shader.clone()),
-            (DeferredFragmentShader.intern(), self.prepass_fragment_shader),
+            (MaterialVertexShader.intern(), main.vertex),
+            (MaterialFragmentShader.intern(), main.fragment),
+            (PrepassVertexShader.intern(), prepass.vertex),
+            (PrepassFragmentShader.intern(), prepass.fragment),
+            (DeferredVertexShader.intern(), deferred.vertex),
+            (DeferredFragmentShader.intern(), deferred.fragment),
         ];
         let render_phase_type = match self.alpha_mode {
             AlphaMode::Blend | AlphaMode::Premultiplied | AlphaMode::Add | AlphaMode::Multiply => {
@@ -126,15 +146,15 @@ impl MaterialSettings {
             reads_view_transmission_texture: self.reads_view_transmission_texture,
             render_phase_type,
             material_layout: Some(BindGroupLayoutDescriptor::new(LABEL, &self.layout)),
-            draw_functions: draw_functions.into_iter().collect(),
-            shaders: shaders.into_iter().collect(),
+            draw_functions: main_pass.into_iter().chain(other_passes).collect(),
+            shaders: shaders.into_iter().filter_map(|(label, shader)| Some((label, shader?))).collect(),
             bindless: false,
             base_specialize: Some(specialize_main_pass),
             prepass_specialize: Some(specialize_prepass),
             user_specialize: Some(self.specialize),
             material_key: self.key,
-            shadows_enabled: true,
-            prepass_enabled: true,
+            shadows_enabled: self.enables_shadows,
+            prepass_enabled: self.enables_prepass,
         })
     }
 }
@@ -198,19 +218,23 @@ impl MaterialRegistry<'_> {
         debug_assert_eq!(new.group, group);
     }
 
-    pub fn add_slot(
+    /// Tells Bevy of these slots. Without `properties`, their meshes wait as they do for a material that is loading.
+    pub fn set_slots(
         &mut self,
         serial: u64,
         group: MaterialBindGroupIndex,
-        slot: u32,
-        properties: Arc<MaterialProperties>,
+        slots: Range<u32>,
+        properties: Option<&Arc<MaterialProperties>>,
     ) {
-        let (id, binding) = (
-            manual_material_id(serial, slot),
-            MaterialBindingId { group, slot: MaterialBindGroupSlot(slot) },
-        );
-        self.bindings.insert(id, binding);
-        self.prepared.insert(id, PreparedMaterial { binding, properties });
+        for slot in slots {
+            let id = manual_material_id(serial, slot);
+            let binding = MaterialBindingId { group, slot: MaterialBindGroupSlot(slot) };
+            self.bindings.insert(id, binding);
+            match properties.cloned() {
+                Some(properties) => _ = self.prepared.insert(id, PreparedMaterial { binding, properties }),
+                None => _ = self.prepared.remove(id),
+            }
+        }
     }
 
     pub fn remove(&mut self, serial: u64, group: MaterialBindGroupIndex, slots: u32) {

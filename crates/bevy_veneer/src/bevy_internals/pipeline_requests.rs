@@ -142,8 +142,10 @@ impl Draw {
             has_deferred || world.resource::<ViewBinnedRenderPhases<Opaque3dPrepass>>().contains_key(&view);
         let is_opaque =
             matches!(self.properties.render_phase_type, RenderPhaseType::Opaque | RenderPhaseType::AlphaMask);
-        let view_key =
-            *world.resource::<ViewKeyPrepassCache>().get(&view).filter(|_| has_prepass && is_opaque)?;
+        let view_key = *world
+            .resource::<ViewKeyPrepassCache>()
+            .get(&view)
+            .filter(|_| has_prepass && is_opaque && self.properties.prepass_enabled)?;
         let mut key = self.key_for_camera(view_key) | self.prepass_material_key();
         if has_deferred && self.properties.render_method == OpaqueRendererMethod::Deferred {
             key |= MeshPipelineKey::DEFERRED_PREPASS | self.bicubic_key;

@@ -1,18 +1,39 @@
-//! Two changes to Bevy's own shaders, for orthographic and oblique projections. Neither alters any other view.
+//! Changes to Bevy's own shaders. Two are for orthographic and oblique projections, and alter no other view. The rest
+//! are made only once a material extension is registered, and apply only under shader defs of the plugin's.
 //!
 //! Assumes: the shaders have these paths, and contain the text that each patch replaces.
 //!
-//! Checked by: `a_lit_glossy_scene_equals_its_mirrored_copy` and
+//! Checked by: `a_lit_glossy_scene_equals_its_mirrored_copy`,
+//! `an_extension_that_only_lights_draws_as_a_standard_material_does_under_each_component` and
 //! `what_the_slant_brings_into_view_is_drawn_lit_shadowed_and_picked`. A patch that does not match also logs an
 //! error, which fails every rendering test.
 
-use bevy::{prelude::*, shader::Source};
+use bevy::prelude::*;
 
 use crate::schedule::InternalSystems;
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(PostUpdate, patch_bevy_shaders.in_set(InternalSystems::Shaders));
+    let is_waiting = |waiting: Res<WaitingPatches>| !waiting.0.is_empty();
+    app.insert_resource(WaitingPatches(PROJECTION_PATCHES.iter().collect()))
+        .add_systems(PostUpdate, patch_bevy_shaders.run_if(is_waiting).in_set(InternalSystems::Shaders));
 }
+
+/// Sends the calls that an extension's shader makes to `shaders/custom_material.wgsl` and `shaders/lighting.wgsl`.
+pub(crate) struct ExtensionPatchesPlugin;
+
+impl Plugin for ExtensionPatchesPlugin {
+    fn build(&self, _: &mut App) {}
+
+    fn finish(&self, app: &mut App) {
+        if let Some(mut waiting) = app.world_mut().get_resource_mut::<WaitingPatches>() {
+            waiting.0.extend(&EXTENSION_PATCHES);
+        }
+    }
+}
+
+/// The patches whose shaders have not loaded yet.
+#[derive(Resource)]
+struct WaitingPatches(Vec<&'static ShaderPatch>);
 
 struct ShaderPatch {
     shader: &'static str,
@@ -22,7 +43,7 @@ struct ShaderPatch {
     purpose: &'static str,
 }
 
-const PATCHES: [ShaderPatch; 2] = [
+static PROJECTION_PATCHES: [ShaderPatch; 2] = [
     ShaderPatch {
         shader: "embedded://bevy_pbr/render/pbr_functions.wgsl",
         apply: patch_orthographic_view_vector,
@@ -34,6 +55,53 @@ const PATCHES: [ShaderPatch; 2] = [
         purpose: "point and spot lights under an `ObliqueProjection`",
     },
 ];
+
+static EXTENSION_PATCHES: [ShaderPatch; 3] = [
+    ShaderPatch {
+        shader: "embedded://bevy_pbr/render/pbr_fragment.wgsl",
+        apply: |source| {
+            let rest = "in: VertexOutput, is_front: bool) -> pbr_types::PbrInput {
+                return bevy_veneer::custom_material::pbr_input(in, is_front);
+            }";
+            replace_function(source, "pbr_input_from_standard_material", "VENEER_EXTENSION", rest)
+        },
+        purpose: "the surface components on material extensions",
+    },
+    ShaderPatch {
+        shader: "embedded://bevy_pbr/render/pbr_prepass_functions.wgsl",
+        apply: |source| {
+            let rest = "in: VertexOutput) {
+                bevy_veneer::custom_material::discard_cut_out(in);
+            }";
+            replace_function(source, "prepass_alpha_discard", "VENEER_EXTENSION", rest)
+        },
+        purpose: "the shadows of cut-out material extensions",
+    },
+    ShaderPatch {
+        shader: "embedded://bevy_pbr/render/pbr_functions.wgsl",
+        apply: |source| {
+            let rest = "in: pbr_types::PbrInput) -> vec4<f32> {
+                let surface = bevy_veneer::lighting::extension_surface;
+                var lit = in.material.base_color;
+            #ifndef VENEER_NO_PBR_LIGHTING
+                if bevy_veneer::lighting::needs_pbr_lighting() {
+                    lit = original_apply_pbr_lighting(bevy_veneer::lighting::with_lit_position(surface, in));
+                }
+            #endif
+                return bevy_veneer::lighting::complete_lighting(surface, in, lit);
+            }";
+            replace_function(source, "apply_pbr_lighting", "VENEER_EXTENSION_LIGHTING", rest)
+        },
+        purpose: "the lighting of material extensions",
+    },
+];
+
+/// Under `shader_def`, the function `name` goes on from its opening parenthesis with `rest`, and Bevy's own is renamed.
+fn replace_function(source: &str, name: &str, shader_def: &str, rest: &str) -> Option<String> {
+    let start = format!("fn {name}(");
+    let both = format!("#ifdef {shader_def}\n{start}{rest}\nfn original_{name}(\n#else\n{start}\n#endif\n");
+    replace(source, &start, &both)
+}
 
 fn replace(source: &str, old: &str, new: &str) -> Option<String> {
     source.contains(old).then(|| source.replace(old, new))
@@ -64,25 +132,24 @@ fn patch_oblique_clusters(source: &str) -> Option<String> {
 fn patch_bevy_shaders(
     server: Res<AssetServer>,
     mut shaders: If<ResMut<Assets<Shader>>>,
-    mut done: Local<[bool; PATCHES.len()]>,
+    mut waiting: ResMut<WaitingPatches>,
 ) {
-    for (patch, is_done) in PATCHES.iter().zip(done.iter_mut()) {
-        if !*is_done
-            && let Some(handle) = server.get_handle::<Shader>(patch.shader)
-            && let Some(mut shader) = shaders.get_mut(&handle)
-            && let Source::Wgsl(source) = &mut shader.source
-        {
-            match (patch.apply)(source) {
-                Some(patched) => *source = patched.into(),
-                None => error!(
-                    "bevy_veneer cannot patch Bevy's shader {}, which has changed, so {} will be wrong. \
-                     Use Bevy 0.19.1, or update bevy_veneer.",
-                    patch.shader, patch.purpose
-                ),
+    waiting.0.retain(|patch| {
+        let handle = server.get_handle::<Shader>(patch.shader);
+        let Some(mut shader) = handle.and_then(|handle| shaders.get_mut(&handle)) else { return true };
+        match (patch.apply)(shader.source.as_str()) {
+            Some(patched) => {
+                let patched = Shader::from_wgsl(patched, shader.path.clone());
+                (shader.source, shader.imports) = (patched.source, patched.imports);
             }
-            *is_done = true;
+            None => error!(
+                "bevy_veneer cannot patch Bevy's shader {}, which has changed, so {} will be wrong. \
+                 Use Bevy 0.19.1, or update bevy_veneer.",
+                patch.shader, patch.purpose
+            ),
         }
-    }
+        false
+    });
 }
 
 #[cfg(test)]
@@ -91,6 +158,11 @@ mod tests {
 
     #[test]
     fn a_patch_tells_when_it_does_not_match() {
-        assert!(PATCHES.iter().all(|patch| (patch.apply)("fn main() {}").is_none()));
+        assert!(
+            PROJECTION_PATCHES
+                .iter()
+                .chain(&EXTENSION_PATCHES)
+                .all(|patch| (patch.apply)("fn main() {}").is_none())
+        );
     }
 }

@@ -4,19 +4,16 @@
 
 #import bevy_pbr::mesh_view_bindings::view
 #import bevy_veneer::{
+    geometry::normalize_or,
+    library::{FACING_AXIAL, FACING_CYLINDRICAL, billboard_rotation},
     parameters::{choice, frame_view_from_world, offset_of, parameter, parameter_affine},
-    point::{is_parallel, linear_part, normalize_or, toward_eye},
+    point::{is_parallel, linear_part, toward_eye},
 }
 #ifdef MESH_PIPELINE
 #ifdef DEPTH_PREPASS
 #import bevy_pbr::prepass_utils::prepass_depth
 #endif
 #endif
-
-const SPHERICAL: u32 = 0u;
-const SCREEN: u32 = 1u;
-const CYLINDRICAL: u32 = 2u;
-const AXIAL: u32 = 3u;
 
 const CHOICES: u32 = #{VENEER_BILLBOARD}u;
 const FACING: u32 = CHOICES & 15u;
@@ -44,33 +41,6 @@ struct Turn {
     axes: mat3x3<f32>,
 }
 
-// The unit cross product of `first` and `second`. If they are parallel, `spare` is used in place of the second.
-fn unit_cross(first: vec3<f32>, second: vec3<f32>, spare: vec3<f32>) -> vec3<f32> {
-    let product = cross(first, second);
-    return normalize_or(select(cross(first, spare), product, dot(product, product) > 1e-10), vec3(1.0, 0.0, 0.0));
-}
-
-// The frame is right-handed even in a mirror's view, so that lettering there is reversed.
-fn facing_frame(origin: vec3<f32>, axis: vec3<f32>, view_from_world: mat4x4<f32>) -> mat3x3<f32> {
-    let camera = transpose(linear_part(view_from_world));
-    let up = normalize(camera[1]);
-    let back = normalize(camera[2]);
-    if FACING == SCREEN {
-        return mat3x3(cross(up, back), up, back);
-    }
-    let ahead = select(
-        normalize_or(camera * -(view_from_world * vec4(origin, 1.0)).xyz, back),
-        back,
-        is_parallel(view.clip_from_view),
-    );
-    if FACING != SPHERICAL {
-        let x = unit_cross(axis, ahead, -up * sign(dot(axis, ahead)));
-        return mat3x3(x, axis, cross(x, axis));
-    }
-    let x = -unit_cross(ahead, axis, up);
-    return mat3x3(x, cross(ahead, x), ahead);
-}
-
 // The entity's own rotation. A negative scale counts as one along x, as it does in `GlobalTransform`.
 fn own_frame(axes: mat3x3<f32>) -> mat3x3<f32> {
     let x = normalize_or(axes[0], vec3(1.0, 0.0, 0.0)) * select(1.0, -1.0, determinant(axes) < 0.0);
@@ -88,7 +58,7 @@ fn turn(world_from_mesh: mat4x4<f32>, part: Part) -> Turn {
     let own = own_frame(linear_part(world_from_origin));
     let axes = mat3x3(world_from_origin[0].xyz * part.size.x, world_from_origin[1].xyz * part.size.y, world_from_origin[2].xyz);
     let origin = (world_from_origin * vec4(part.position, 1.0)).xyz;
-    let axis = select(setting(0u).xyz, own * setting(0u).xyz, FACING == AXIAL);
+    let axis = select(setting(0u).xyz, own * setting(0u).xyz, FACING == FACING_AXIAL);
 
     let angle = setting(0u).w + part.roll;
     let roll = mat3x3(cos(angle), sin(angle), 0.0, -sin(angle), cos(angle), 0.0, 0.0, 0.0, 1.0);
@@ -97,7 +67,8 @@ fn turn(world_from_mesh: mat4x4<f32>, part: Part) -> Turn {
     let pixels_per_unit = setting(1u).w;
     let scale = select(1.0, pixels_per_unit * pixel_size, pixels_per_unit > 0.0);
 
-    let rotation = facing_frame(origin, axis, view_from_world) * roll * transpose(own);
+    let facing = billboard_rotation(FACING, origin, axis, view_from_world, is_parallel(view.clip_from_view));
+    let rotation = facing * roll * transpose(own);
     return Turn(origin, origin + axes * setting(1u).xyz, rotation, scale, axis, rotation * own[2], axes);
 }
 
@@ -117,7 +88,7 @@ fn rounded(by: Turn, normal: vec3<f32>, position: vec3<f32>) -> vec3<f32> {
 // The nearest point that is the same in every view. Shadows are looked up there, because the billboard that a light
 // sees passes through it too.
 fn nearest_fixed_point(by: Turn, position: vec3<f32>) -> vec3<f32> {
-    return by.origin + by.axis * select(0.0, dot(by.axis, position - by.origin), FACING >= CYLINDRICAL);
+    return by.origin + by.axis * select(0.0, dot(by.axis, position - by.origin), FACING >= FACING_CYLINDRICAL);
 }
 
 // In a light's view, moves whatever is in front of those points back along its ray, so that it cannot shade them.

@@ -1,5 +1,7 @@
 //! A `bevy_picking` backend that turns each billboard toward the ray's camera, as the shader does.
 
+use std::sync::LazyLock;
+
 use bevy::{
     asset::uuid_handle,
     camera::{primitives::Aabb, visibility::RenderLayers},
@@ -48,6 +50,10 @@ fn hide_from_mesh_picking(
     }
 }
 
+/// What a custom shader discards cannot be known, so it counts as drawing all but a sprite's clear texels.
+static CUSTOM_MATERIAL: LazyLock<StandardMaterial> =
+    LazyLock::new(|| StandardMaterial { alpha_mode: AlphaMode::Blend, ..default() });
+
 #[derive(bevy::ecs::query::QueryData)]
 struct Target {
     entity: Entity,
@@ -56,7 +62,7 @@ struct Target {
     visibility: &'static ViewVisibility,
     bounds: Option<&'static Aabb>,
     mesh: &'static Mesh3d,
-    material: &'static MeshMaterial3d<StandardMaterial>,
+    material: Option<&'static MeshMaterial3d<StandardMaterial>>,
     sprite: Option<&'static BillboardSprite>,
     crowd: Option<&'static BillboardCrowd>,
     layers: Option<&'static RenderLayers>,
@@ -163,7 +169,10 @@ impl TargetItem<'_, '_> {
             );
             RayCast3d::from_ray(ray, f32::MAX).aabb_intersection_at(&around)?;
         }
-        let material = assets.materials.get(self.material)?;
+        let material = match self.material {
+            Some(material) => assets.materials.get(material)?,
+            None => &*CUSTOM_MATERIAL,
+        };
         let transform = origin.affine();
         let Some(sprite) = self.sprite else {
             let turn = billboard.turn(transform, Vec2::ONE, 0.0, eye);

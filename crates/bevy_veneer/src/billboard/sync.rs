@@ -4,7 +4,6 @@ use bevy::{
     camera::visibility::{NoFrustumCulling, VisibilitySystems},
     light::NotShadowCaster,
     math::Affine3A,
-    pbr::check_entities_needing_specialization,
     prelude::*,
 };
 
@@ -21,8 +20,7 @@ pub(super) fn plugin(app: &mut App) {
             requeue_moved_billboards
                 .in_set(InternalSystems::Sorting)
                 .after(TransformSystems::Propagate)
-                .before(VisibilitySystems::CalculateBounds)
-                .before(check_entities_needing_specialization::<StandardMaterial>),
+                .before(VisibilitySystems::CalculateBounds),
         )
             .distributive_run_if(any_with_component::<ComputedBillboard>),
     );

@@ -8,15 +8,18 @@ use bevy::{
 use super::{Billboard, Facing};
 use crate::{
     diagnostics::{ResolveError, ValidationError, require_positive},
-    surface::{PartBounds, RotationBounds, SurfaceBuilder, SurfaceContext, Technique, pack_choices},
+    surface::{PartBounds, RotationBounds, Stage, SurfaceBuilder, SurfaceContext, Technique, pack_choices},
 };
 
 /// The slope of a fully rounded normal at the edge of its billboard.
 const ROUNDEST: f32 = 1.5;
 
 impl Technique for Billboard {
+    const STAGE: Stage = Stage::Vertex;
+    const INSTEAD: &'static str = "Call `bevy_veneer::library::billboard_rotation` in its vertex shader";
+
     fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
-        // The numbers match the constants of `billboard.wgsl`.
+        // The numbers match the constants of `library.wgsl`.
         let (facing, axis, bent_axes) = match self.facing {
             Facing::Spherical => (0, Vec3::Y, Vec2::ONE),
             Facing::Screen => (1, Vec3::Y, Vec2::ONE),

@@ -2,11 +2,13 @@
 
 // Looks up an `EnvironmentMap`'s reflection and refraction, and mixes them with the lit material.
 
-#import bevy_pbr::mesh_view_bindings::view
+#import bevy_pbr::{mesh_view_bindings::view, pbr_types::PbrInput}
 #import bevy_veneer::{
     combine,
+    geometry::normalize_or,
+    library,
     parameters::{choice, linear_sampler, offset_of, parameter, parameter_matrix},
-    point::{linear_part, normalize_or, reflection_factor},
+    point::{linear_part, reflection_factor},
 }
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(#{VENEER_ENVIRONMENT_TEXTURE}) var cubemap: texture_cube<f32>;
@@ -17,13 +19,11 @@ const CHOICES: u32 = #{VENEER_ENVIRONMENT}u;
 const EYE: u32 = 1u;
 const LINE_OF_SIGHT: u32 = 2u;
 
-// The mean angle of a texel, in radians, is this divided by the side of a face.
-const FACE_ANGLE: f32 = 1.6;
 // A half-float target holds nothing brighter.
 const BRIGHTEST: f32 = 65000.0;
 
 struct Settings {
-    cube_from_anchor: mat3x3<f32>,
+    map_from_anchor: mat3x3<f32>,
     reflectivity: f32,
     fresnel: f32,
     // This is the width of the reflected cone, in radians.
@@ -31,12 +31,6 @@ struct Settings {
     tint: vec3<f32>,
     inverse_ior: f32,
     constant: vec3<f32>,
-}
-
-struct EnvironmentSample {
-    reflection: vec3<f32>,
-    refraction: vec3<f32>,
-    reflected_fraction: f32,
 }
 
 fn setting(index: u32) -> vec4<f32> {
@@ -68,36 +62,47 @@ fn in_anchor_space(direction: vec3<f32>, toward_eye: vec3<f32>) -> vec3<f32> {
     return direction;
 }
 
-fn color_along(ray: vec3<f32>, position: vec3<f32>, toward_eye: vec3<f32>) -> vec3<f32> {
-    let settings = read_settings();
+// The direction in which a ray from `position` is looked up, as the library takes it.
+fn lookup_direction(ray: vec3<f32>, position: vec3<f32>, toward_eye: vec3<f32>) -> vec3<f32> {
     var toward_hit = ray;
     if choice(CHOICES, 3u) != 0u {
-        // In a `Room`, the lookup goes from the cubemap's viewpoint to where the ray meets a wall.
-        let to_walls = select(position - setting(5u).xyz, setting(6u).xyz - position, ray >= vec3(0.0)) / max(abs(ray), vec3(1e-6));
-        toward_hit = position + ray * max(min(to_walls.x, min(to_walls.y, to_walls.z)), 0.0) - setting(7u).xyz;
+        toward_hit = library::direction_in_room(position, ray, setting(5u).xyz, setting(6u).xyz, setting(7u).xyz);
     }
-    let direction = normalize_or(settings.cube_from_anchor * in_anchor_space(toward_hit, toward_eye), vec3(0.0, 1.0, 0.0));
-    let cone = max(settings.blur, max(length(dpdx(direction)), length(dpdy(direction))) * 0.7);
-    let level = log2(max(cone * f32(textureDimensions(cubemap).x) / FACE_ANGLE, 1.0));
-    return min(textureSampleLevel(cubemap, linear_sampler, direction, level).rgb * settings.tint, vec3(BRIGHTEST));
+    return normalize_or(read_settings().map_from_anchor * in_anchor_space(toward_hit, toward_eye), vec3(0.0, 1.0, 0.0));
 }
 
-fn sample_environment(position: vec3<f32>, normal: vec3<f32>, toward_eye: vec3<f32>) -> EnvironmentSample {
-    let settings = read_settings();
+// The directions of the reflection and the refraction.
+fn lookup_directions(position: vec3<f32>, normal: vec3<f32>, toward_eye: vec3<f32>) -> mat2x3<f32> {
     let mirrored = reflect(-toward_eye, normal);
-    let cosine = dot(normal, toward_eye);
-    let fraction = reflection_factor(settings.reflectivity, settings.fresnel, abs(cosine));
-    var seen = EnvironmentSample(color_along(mirrored, position, toward_eye), vec3(0.0), fraction);
-    if refracts() {
-        // Beyond the critical angle there is no refracted ray, and everything is reflected.
-        let bent = normalize_or(refract(-toward_eye, select(-normal, normal, cosine >= 0.0), settings.inverse_ior), mirrored);
-        seen.refraction = color_along(bent, position, toward_eye);
-    }
-    return seen;
+    let front = select(-normal, normal, dot(normal, toward_eye) >= 0.0);
+    // Beyond the critical angle there is no refracted ray, and everything is reflected.
+    let bent = normalize_or(refract(-toward_eye, front, read_settings().inverse_ior), mirrored);
+    return mat2x3(lookup_direction(mirrored, position, toward_eye), lookup_direction(bent, position, toward_eye));
 }
 
-fn apply_environment(seen: EnvironmentSample, lit: vec3<f32>, base_color: vec3<f32>) -> vec3<f32> {
-    let below = select(lit, seen.refraction * base_color, refracts());
-    let above = combine::combined(vec4(below, 1.0), vec4(seen.reflection, 1.0), choice(CHOICES, 0u), read_settings().constant);
-    return mix(below, above.rgb, seen.reflected_fraction);
+// The angles that one pixel covers in the reflection and in the refraction. Only this function takes derivatives.
+fn pixel_angles(position: vec3<f32>, normal: vec3<f32>, toward_eye: vec3<f32>) -> vec2<f32> {
+    let directions = lookup_directions(position, normal, toward_eye);
+    var angles = vec2(library::pixel_angle(directions[0]), 0.0);
+    if refracts() {
+        angles.y = library::pixel_angle(directions[1]);
+    }
+    return angles;
+}
+
+fn color_along(direction: vec3<f32>, pixel_angle: f32) -> vec3<f32> {
+    let settings = read_settings();
+    let color = library::sample_environment(cubemap, linear_sampler, direction, max(settings.blur, pixel_angle));
+    return min(color * settings.tint, vec3(BRIGHTEST));
+}
+
+fn apply_environment(pbr: PbrInput, angles: vec2<f32>, lit: vec3<f32>) -> vec3<f32> {
+    let settings = read_settings();
+    let directions = lookup_directions(pbr.world_position.xyz, pbr.N, pbr.V);
+    var below = lit;
+    if refracts() {
+        below = color_along(directions[1], angles.y) * pbr.material.base_color.rgb;
+    }
+    let above = combine::combined(vec4(below, 1.0), vec4(color_along(directions[0], angles.x), 1.0), choice(CHOICES, 0u), settings.constant);
+    return mix(below, above.rgb, reflection_factor(settings.reflectivity, settings.fresnel, abs(dot(pbr.N, pbr.V))));
 }

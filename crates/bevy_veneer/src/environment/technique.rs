@@ -10,8 +10,8 @@ use crate::{
     diagnostics::{ResolveError, ValidationError, require_rotation},
     images::ImageOperation,
     surface::{
-        BindingValue, OptionalPart, Priority, SurfaceBuilder, SurfaceContext, Technique, is_old_lavapipe,
-        pack_choices,
+        BindingValue, OptionalPart, Priority, Stage, SurfaceBuilder, SurfaceContext, Technique,
+        is_old_lavapipe, pack_choices,
     },
     texture::Combine,
 };
@@ -31,6 +31,9 @@ impl Surroundings {
 }
 
 impl Technique for EnvironmentMap {
+    const STAGE: Stage = Stage::Lighting;
+    const INSTEAD: &'static str = "Call `bevy_veneer::library::sample_environment` in its shader";
+
     fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
         let rotation = require_rotation(self.rotation)?;
         let Room { min, max, viewpoint } = self.room.unwrap_or_default();
@@ -66,20 +69,18 @@ impl Technique for EnvironmentMap {
         // The shader skips the lighting by a branch while nothing of it shows, but that saves nothing on an old lavapipe.
         let is_chrome = self.reflectivity >= 1.0 && self.combine == Combine::Replace;
         builder.define_if(
-            "VENEER_ENVIRONMENT_ONLY",
+            "VENEER_NO_PBR_LIGHTING",
             self.refraction.is_some() || (is_chrome && is_old_lavapipe(context.world)),
         );
 
         let (combine, constant) = self.combine.encoded();
-        // Cubemaps are left-handed.
-        let cube_from_anchor =
-            Mat3::from_diagonal(Vec3::new(1.0, 1.0, -1.0)) * Mat3::from_quat(rotation.inverse());
+        let map_from_anchor = Mat3::from_quat(rotation.inverse());
         let cone_angle = 2.0 * self.roughness.clamp(0.0, 1.0).powi(2);
         let tint = (self.tint.to_linear().to_vec3() * self.intensity).max(Vec3::ZERO);
         let offset = builder.add_parameters(&[
-            cube_from_anchor.x_axis.extend(self.reflectivity.clamp(0.0, 1.0)),
-            cube_from_anchor.y_axis.extend(self.fresnel.clamp(0.0, 1.0)),
-            cube_from_anchor.z_axis.extend(cone_angle),
+            map_from_anchor.x_axis.extend(self.reflectivity.clamp(0.0, 1.0)),
+            map_from_anchor.y_axis.extend(self.fresnel.clamp(0.0, 1.0)),
+            map_from_anchor.z_axis.extend(cone_angle),
             tint.extend(self.refraction.unwrap_or(1.0).recip()),
             constant,
         ]);

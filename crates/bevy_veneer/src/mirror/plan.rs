@@ -30,7 +30,7 @@ const MOST_VIEWS: u32 = 255;
 const HYSTERESIS: f32 = 1.25;
 /// The deviation of the blur at a roughness of 1, and the reach of ripples, in heights of the target.
 const WIDEST_BLUR: f32 = 0.05;
-const RIPPLE_REACH: f32 = 0.05;
+pub(super) const RIPPLE_REACH: f32 = 0.05;
 /// A blur that would be wider than this many texels is drawn at a lower resolution.
 const WIDEST_BLUR_IN_TEXELS: f32 = 4.0;
 /// Every device takes textures of this size.

@@ -15,6 +15,7 @@
 mod buffers;
 mod composite;
 mod draw;
+mod material_input;
 mod oblique_clip;
 mod pipelines;
 mod prepare;
@@ -71,7 +72,12 @@ pub(super) fn plugin(app: &mut App) {
                     .after(RenderSystems::Queue)
                     .before(RenderSystems::PhaseSort),
                 composite::queue_mirror_composites.in_set(RenderSystems::QueueSweep),
-                (apply_phase_pipelines, prepare::prepare_mirror_passes, readiness::drop_unusable_passes)
+                (
+                    apply_phase_pipelines,
+                    prepare::prepare_mirror_passes,
+                    readiness::drop_unusable_passes,
+                    material_input::prepare_reflection_inputs,
+                )
                     .chain()
                     .after(RenderSystems::Prepare)
                     .before(RenderSystems::Render),

@@ -80,6 +80,8 @@ pub(super) struct MirrorShading {
     pub distortion: f32,
     pub mask: Option<(Handle<Image>, SamplerChoice)>,
     pub mask_repeat: Vec2,
+    /// Whether the material's own shader shows the reflection, so that nothing is blended over it.
+    pub is_read_by_material: bool,
     discards: bool,
 }
 
@@ -93,6 +95,7 @@ impl MirrorShading {
             distortion: if is_bumped { mirror.distortion.clamp(0.0, 100.0) } else { 0.0 },
             mask: computed.mask.clone(),
             mask_repeat: mirror.mask_repeat,
+            is_read_by_material: derived.is_some_and(|derived| derived.reads_reflection),
             discards: derived.is_some_and(|derived| derived.discards),
         }
     }
@@ -138,7 +141,7 @@ pub(super) fn plan_mirror_views(
         let filter = ReflectionTextureSettings {
             roughness: mirror.roughness.clamp(0.0, 1.0),
             resolution: mirror.resolution.clamp(COARSEST, 1.0),
-            ripples: shading.distortion > 0.0,
+            ripples: shading.distortion > 0.0 || shading.is_read_by_material,
         };
         for face in computed.faces.iter().filter(|_| shading.reflectivity + shading.fresnel > 0.0) {
             let Some(plane) = face.plane.transformed(&transform.affine()) else { continue };

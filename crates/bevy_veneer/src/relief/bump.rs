@@ -147,6 +147,8 @@ impl Default for BumpMap {
 }
 
 impl Technique for BumpMap {
+    const INSTEAD: &'static str = "Call `bevy_veneer::library::bump_normal` in its shader";
+
     fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
         let (source, signs, is_normal) = match &self.source {
             BumpSource::Height(source) => (source, Vec2::ONE, false),

@@ -17,7 +17,7 @@ use crate::{
     images::ImageOperation,
     reflect::Unit,
     surface::{
-        BindingValue, OptionalPart, Priority, SurfaceBuilder, SurfaceContext, Technique, add_technique,
+        BindingValue, OptionalPart, Priority, Stage, SurfaceBuilder, SurfaceContext, Technique, add_technique,
     },
     texture::{Pattern, Source, SourceBinding, TexGen},
 };
@@ -125,6 +125,10 @@ impl Displacement {
 }
 
 impl Technique for Displacement {
+    const STAGE: Stage = Stage::Vertex;
+    const INSTEAD: &'static str =
+        "Move the vertices in its own shader, by a height such as `bevy_veneer::library::noise`";
+
     const DISPLACES: bool = true;
 
     fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {

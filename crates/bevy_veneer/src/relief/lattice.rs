@@ -4,7 +4,7 @@ use bevy::{prelude::*, shader::load_shader_library};
 
 use crate::{
     diagnostics::{ResolveError, ValidationError, impl_finite},
-    surface::{SurfaceBuilder, SurfaceContext, Technique, add_technique},
+    surface::{Stage, SurfaceBuilder, SurfaceContext, Technique, add_technique},
     texture::{SourceBinding, TexGen},
 };
 
@@ -61,6 +61,10 @@ impl Lattice {
 }
 
 impl Technique for Lattice {
+    const STAGE: Stage = Stage::Holes;
+    const INSTEAD: &'static str =
+        "Discard in its shader, by coordinates such as `bevy_veneer::library::planar_coordinates`";
+
     fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
         if self.bar.max_element() <= 0.0 {
             let cause =

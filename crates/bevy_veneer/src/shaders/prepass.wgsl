@@ -1,7 +1,7 @@
 // The fragment stage of shadows, prepasses and the deferred pass.
 
-#import bevy_pbr::{mesh_functions, pbr_functions, pbr_types}
-#import bevy_veneer::{holes, layers, material, parameters, point::Point, shading, source, texgen, texture_motion, varyings::{Varyings, row_start}}
+#import bevy_pbr::{mesh_functions, pbr_functions}
+#import bevy_veneer::{bevy_varyings, layers, parameters, point::Point, shading, source, texgen, texture_motion, varyings::{Varyings, row_start}}
 
 #ifdef PREPASS_FRAGMENT
 #import bevy_pbr::prepass_io::FragmentOutput
@@ -13,16 +13,9 @@
 #import bevy_pbr::{decal::clustered::apply_decals, pbr_deferred_functions::deferred_gbuffer_from_pbr_input}
 #endif
 
-// Bevy lets light through a blended surface whose alpha is below this.
-const FAINT: f32 = 0.05;
-
 fn discard_holes(in: Varyings, point: Point) {
 #ifdef MAY_DISCARD
-    let mode = material::alpha_mode();
-    let cutoff = select(FAINT, material::read_material().alpha_cutoff, mode == pbr_types::STANDARD_MATERIAL_FLAGS_ALPHA_MODE_MASK);
-    let lookups = texgen::material_lookups(point);
-    let alpha = shading::opacity(in, point, lookups);
-    if holes::is_hole(point, lookups) || (mode != pbr_types::STANDARD_MATERIAL_FLAGS_ALPHA_MODE_OPAQUE && alpha < cutoff) {
+    if shading::is_cut_out(in, point) {
         discard;
     }
 #endif
@@ -57,7 +50,12 @@ fn previous_color_position(in: Varyings, point: Point) -> vec3<f32> {
 
 #ifdef PREPASS_FRAGMENT
 @fragment
+#ifdef VENEER_CUSTOM_VERTEX
+fn fragment(bevys: bevy_pbr::prepass_io::VertexOutput, @builtin(front_facing) is_front: bool) -> FragmentOutput {
+    let in = bevy_varyings::from_bevy(bevys);
+#else
 fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> FragmentOutput {
+#endif
     parameters::select_row(row_start(in));
     let point = shading::surface_point(in, is_front);
     var out: FragmentOutput;
@@ -85,7 +83,12 @@ fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> FragmentOutp
 }
 #else
 @fragment
+#ifdef VENEER_CUSTOM_VERTEX
+fn fragment(bevys: bevy_pbr::prepass_io::VertexOutput, @builtin(front_facing) is_front: bool) {
+    let in = bevy_varyings::from_bevy(bevys);
+#else
 fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) {
+#endif
     parameters::select_row(row_start(in));
     discard_holes(in, shading::surface_point(in, is_front));
 }

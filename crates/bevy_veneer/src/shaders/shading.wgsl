@@ -2,16 +2,19 @@
 
 // The fragment stage up to lighting, which every pass shares. It calls the techniques in the order in which they apply.
 
-#import bevy_pbr::{lighting, lightmap::lightmap, mesh_bindings::mesh, mesh_view_bindings, pbr_types, ssao_utils}
+#import bevy_pbr::{lighting::perceptualRoughnessToRoughness, lightmap::lightmap, mesh_bindings::mesh, mesh_view_bindings, pbr_types, ssao_utils}
 #import bevy_veneer::{
+    billboard,
     bump,
     displacement,
+    environment,
     holes,
     layers,
+    lighting,
     material,
     material_textures,
     phong,
-    point::{Point, is_parallel, linear_part, toward_eye},
+    point::{Point, facet_normal, is_parallel, linear_part, toward_eye},
     sprite,
     texgen,
     varyings::{Varyings, fragment_point, vertex_color},
@@ -53,14 +56,27 @@ fn opacity(in: Varyings, point: Point, lookups: texgen::Lookups) -> f32 {
     return alpha;
 }
 
+#ifdef PREPASS_PIPELINE
+// Bevy lets light through a blended surface whose alpha is below this.
+const FAINT: f32 = 0.05;
+
+// Whether a shadow or a prepass has nothing here.
+fn is_cut_out(in: Varyings, point: Point) -> bool {
+    let mode = material::alpha_mode();
+    let cutoff = select(FAINT, material::read_material().alpha_cutoff, mode == pbr_types::STANDARD_MATERIAL_FLAGS_ALPHA_MODE_MASK);
+    let lookups = texgen::material_lookups(point);
+    let alpha = opacity(in, point, lookups);
+    return holes::is_hole(point, lookups) || (mode != pbr_types::STANDARD_MATERIAL_FLAGS_ALPHA_MODE_OPAQUE && alpha < cutoff);
+}
+#endif
+
 #ifdef VENEER_SHADING_PASS
 // The material at a fragment, ready to be lit.
 struct Shaded {
     pbr: pbr_types::PbrInput,
-#ifdef VENEER_LAYERS
-    layer_texels: layers::LayerTexels,
+#ifdef MESH_PIPELINE
+    surface: lighting::Surface,
 #endif
-    color_below_layers: vec3<f32>,
     is_hole: bool,
     // The debug views show this one.
     lookup: texgen::Lookup,
@@ -90,7 +106,7 @@ fn apply_ambient_occlusion(pbr: ptr<function, pbr_types::PbrInput>) {
     let visibility = textureLoad(mesh_view_bindings::screen_space_ambient_occlusion_texture, vec2<i32>((*pbr).frag_coord.xy), 0).r;
     (*pbr).diffuse_occlusion = min((*pbr).diffuse_occlusion, ssao_utils::ssao_multibounce(visibility, (*pbr).material.base_color.rgb));
     // This is Lagarde's estimate of the specular occlusion, which Bevy's own material uses too.
-    let exponent = exp2(-16.0 * lighting::perceptualRoughnessToRoughness((*pbr).material.perceptual_roughness) - 1.0);
+    let exponent = exp2(-16.0 * perceptualRoughnessToRoughness((*pbr).material.perceptual_roughness) - 1.0);
     (*pbr).specular_occlusion = saturate(pow(max(dot((*pbr).world_normal, (*pbr).V), 1e-4) + visibility, exponent) - 1.0 + visibility);
 }
 #endif
@@ -111,11 +127,11 @@ fn shade(in: Varyings, on_mesh: Point) -> Shaded {
 #endif
     pbr.material.base_color *= base_color_factor(in, point, at);
     material_textures::apply_textures(&pbr, point, at);
-    shaded.color_below_layers = pbr.material.base_color.rgb;
+    let color_below_layers = pbr.material.base_color.rgb;
 
 #ifdef VENEER_LAYERS
-    shaded.layer_texels = layers::read_layers(point, at.lookups);
-    pbr.material = layers::before_lighting(shaded.layer_texels, pbr.material);
+    let layer_texels = layers::read_layers(point, at.lookups);
+    pbr.material = layers::before_lighting(layer_texels, pbr.material);
 #endif
 #ifdef ALPHA_TO_COVERAGE
     // The edge of the cut-out becomes one pixel wide, so that the coverage antialiases it.
@@ -133,6 +149,26 @@ fn shade(in: Varyings, on_mesh: Point) -> Shaded {
     }
 #ifdef SCREEN_SPACE_AMBIENT_OCCLUSION
     apply_ambient_occlusion(&pbr);
+#endif
+
+#ifdef MESH_PIPELINE
+    shaded.surface.in = in;
+    shaded.surface.side = point.side;
+    shaded.surface.color_below_layers = color_below_layers;
+    shaded.surface.fade = vec4(1.0);
+#ifdef VENEER_LAYERS
+    shaded.surface.layer_texels = layer_texels;
+#endif
+#ifdef VENEER_PHONG_FACETS
+    pbr.N = facet_normal(in.world_position);
+#endif
+#ifdef VENEER_BILLBOARD_SOFT
+    shaded.surface.fade = billboard::fade(in.position, in.world_position);
+    pbr.material.base_color *= shaded.surface.fade;
+#endif
+#ifdef VENEER_ENVIRONMENT
+    shaded.surface.environment_angles = environment::pixel_angles(in.world_position, pbr.N, pbr.V);
+#endif
 #endif
     shaded.pbr = pbr;
     shaded.lookup = texgen::strongest(at.lookups, at.lookups.weights);

@@ -2,6 +2,7 @@
 
 #import bevy_pbr::{mesh_functions, mesh_view_bindings::view}
 #import bevy_veneer::{
+    bevy_varyings,
     billboard,
     displacement,
     layers,
@@ -15,9 +16,17 @@
 }
 
 @vertex
+#ifdef VENEER_UNCHANGED_FRAGMENT
+#ifdef PREPASS_PIPELINE
+fn vertex(in: Attributes) -> bevy_pbr::prepass_io::VertexOutput {
+#else
+fn vertex(in: Attributes) -> bevy_pbr::forward_io::VertexOutput {
+#endif
+#else
 fn vertex(in: Attributes) -> Varyings {
+#endif
     var out: Varyings;
-    out.instance = vec3(in.instance, parameters::row_of_slot(mesh_vertex::material_slot(in)), 0u);
+    out.instance = vec4(in.instance, parameters::row_of_slot(mesh_vertex::material_slot(in)), 0u, bitcast<u32>(parameters::frame_time()));
     parameters::select_row(out.instance.y);
     let world_from_mesh = mesh_functions::get_world_from_local(in.instance);
     var rest = mesh_vertex::rest_vertex(in);
@@ -135,5 +144,18 @@ fn vertex(in: Attributes) -> Varyings {
     out.lit_green = lit[1];
     out.lit_blue = lit[2];
 #endif
+
+#ifdef VENEER_UNCHANGED_FRAGMENT
+    // The game's fragment shader could not be adapted, so it gets the coordinates from the vertices.
+    var uv = point.uv;
+#ifdef VENEER_TEXGEN
+    let lookups = texgen::at_point(point, texgen::ENTITY_MAPPING);
+    uv = texgen::strongest(lookups, lookups.weights).st;
+#else ifdef VENEER_SPRITE
+    uv = sprite::image_uv(uv, out.frame);
+#endif
+    return bevy_varyings::to_bevy(out, point, uv);
+#else
     return out;
+#endif
 }

@@ -1,4 +1,6 @@
-//! The game's `StandardMaterial`, read once for each version and shared by the meshes that use it.
+//! The game's material, read once for each version and shared by the meshes that use it.
+
+use std::sync::Arc;
 
 use bevy::{
     material::OpaqueRendererMethod,
@@ -7,6 +9,7 @@ use bevy::{
     render::render_resource::AsBindGroupShaderType,
 };
 
+use super::{Stage, custom::CustomKey};
 use crate::bevy_internals::{MaterialTexture, default_render_method, material_textures};
 
 /// How many vectors at the start of each row hold the base material.
@@ -18,13 +21,21 @@ pub(super) struct BaseMaterial {
     pub flags: u32,
     pub key: StandardMaterialKey,
     pub alpha_mode: AlphaMode,
+    /// An extension's own alpha mode chooses the pass and the blending, but Bevy's shaders still read that of its base.
+    pub shader_alpha_mode: AlphaMode,
     /// It is never `Auto`.
     pub render_method: OpaqueRendererMethod,
     pub depth_bias: f32,
     pub textures: Vec<MaterialTexture>,
+    /// It is `None` for a `StandardMaterial`.
+    pub custom: Option<Arc<CustomKey>>,
 }
 
 impl BaseMaterial {
+    pub fn supports(&self, stage: Stage) -> bool {
+        self.custom.as_ref().map_or(stage != Stage::Reflection, |custom| custom.shaders.support.has(stage))
+    }
+
     pub fn new(material: &StandardMaterial, world: &World) -> Self {
         let uniform: StandardMaterialUniform = material.as_bind_group_shader_type(&default());
         let Mat3 { x_axis, y_axis, z_axis } = uniform.uv_transform;
@@ -65,6 +76,8 @@ impl BaseMaterial {
             flags: uniform.flags,
             key: material.into(),
             alpha_mode: material.alpha_mode,
+            shader_alpha_mode: material.alpha_mode,
+            custom: None,
             render_method,
             depth_bias: if material.depth_bias.is_nan() { 0.0 } else { material.depth_bias },
             textures: material_textures(material, uniform.flags),

@@ -13,8 +13,7 @@ const PLENTY: u32 = 40;
 /// How much of each limited resource a derived material takes, or may take.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Budget {
-    pub textures: u32,
-    pub samplers: u32,
+    pub bindings: BindingCount,
     pub varyings: u32,
 }
 
@@ -46,7 +45,8 @@ pub(crate) struct OptionalPart {
 impl OptionalPart {
     /// A texture with its sampler.
     pub fn texture(name: &'static str, priority: Priority) -> Self {
-        Self { name, technique: 0, priority, cost: Budget { textures: 1, samplers: 1, varyings: 0 } }
+        let bindings = BindingCount { textures: 1, samplers: 1, ..default() };
+        Self { name, technique: 0, priority, cost: Budget { bindings, varyings: 0 } }
     }
 
     /// A sampler whose work the shader can do.
@@ -55,7 +55,7 @@ impl OptionalPart {
             name,
             technique: 0,
             priority: Priority::Optimization,
-            cost: Budget { samplers: 1, ..default() },
+            cost: Budget { bindings: BindingCount { samplers: 1, ..default() }, varyings: 0 },
         }
     }
 
@@ -72,29 +72,25 @@ impl Budget {
     /// What the device allows, less what the most demanding view takes.
     pub fn available(world: &World) -> Self {
         let device = world.resource::<RenderDevice>();
-        let BindingCount { textures, samplers } =
-            BindingCount::limit(device).saturating_sub(world.resource::<ViewBindingUsage>().get());
+        let left = BindingCount::limit(device).saturating_sub(world.resource::<ViewBindingUsage>().get());
         // WebGPU counts the `front_facing` built-in as a varying.
         let varyings = device.limits().max_inter_stage_shader_variables.saturating_sub(1);
-        Self {
-            textures: textures.min(PLENTY),
-            samplers: samplers.min(PLENTY),
-            varyings: varyings.min(PLENTY),
-        }
+        Self { bindings: left.zip(left, |left, _| left.min(PLENTY)), varyings: varyings.min(PLENTY) }
     }
 
-    fn amounts(self) -> [u32; 3] {
-        [self.textures, self.samplers, self.varyings]
+    fn amounts(self) -> [u32; 5] {
+        let BindingCount { textures, samplers, uniform_buffers, storage_buffers } = self.bindings;
+        [textures, samplers, self.varyings, uniform_buffers, storage_buffers]
     }
 
     pub fn fits_within(self, other: Self) -> bool {
-        self.textures <= other.textures && self.samplers <= other.samplers && self.varyings <= other.varyings
+        self.bindings.fits_within(other.bindings) && self.varyings <= other.varyings
     }
 
     /// The least important of `parts` that takes something of which `self` needs too much. Of equals, the last.
     pub fn part_to_omit(self, available: Self, parts: &[OptionalPart]) -> Option<OptionalPart> {
         // A texture frees a sampler too, so textures are settled first.
-        let short = (0..3).find(|&kind| self.amounts()[kind] > available.amounts()[kind])?;
+        let short = (0..5).find(|&kind| self.amounts()[kind] > available.amounts()[kind])?;
         parts
             .iter()
             .rev()
@@ -109,6 +105,8 @@ impl Budget {
             ("textures", "max_sampled_textures_per_shader_stage"),
             ("samplers", "max_samplers_per_shader_stage"),
             ("inter-stage variables", "max_inter_stage_shader_variables"),
+            ("uniform buffers", "max_uniform_buffers_per_shader_stage"),
+            ("storage buffers", "max_storage_buffers_per_shader_stage"),
         ];
         let amounts = self.amounts().into_iter().zip(available.amounts());
         let (causes, limits): (Vec<_>, Vec<_>) = kinds

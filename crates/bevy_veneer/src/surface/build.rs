@@ -8,7 +8,6 @@ use super::{
     SurfaceBuilder, SurfaceContext,
     base_material::BaseMaterial,
     base_textures::bind_base_textures,
-    bindings::Binding,
     budget::Budget,
     context::TechniqueSource,
     pages::TableKind,
@@ -62,7 +61,7 @@ pub(super) fn build_material(
             );
             return whole_mesh(ValidationError::new(cause, "Give its ramps fewer stops"), context);
         }
-        let needed = needed_budget(settings.budget, context, builder);
+        let needed = needed_budget(settings, context, builder);
         if needed.fits_within(settings.budget) {
             return Outcome::Built(shortage.map_or(Vec::new(), |shortage| {
                 omitted_part_problems(&shortage, techniques, context.world, builder)
@@ -120,17 +119,16 @@ fn apply_techniques(
 }
 
 /// What the material takes. It looks at the mesh only if the worst that a mesh can add would not fit.
-fn needed_budget(available: Budget, context: &mut SurfaceContext, builder: &SurfaceBuilder) -> Budget {
-    let mut needed = Budget { textures: 1, samplers: 1, varyings: builder.key.varyings + MAX_MESH_VARYINGS };
-    let bindings = builder.key.bindings.len() as u32;
-    if (Budget { textures: 1 + bindings, samplers: 1 + bindings, ..needed }).fits_within(available) {
+fn needed_budget(settings: &BuildSettings, context: &mut SurfaceContext, builder: &SurfaceBuilder) -> Budget {
+    let own = BindingCount::of(builder.key.layout_entries(settings.table));
+    let bindings = own.zip(BindingCount::LIGHTMAP, u32::saturating_add);
+    let mut needed = Budget { bindings, varyings: builder.key.varyings + MAX_MESH_VARYINGS };
+    if needed.fits_within(settings.budget) {
         return needed;
     }
-    let entries: Vec<_> = builder.key.bindings.iter().map(Binding::layout_entry).collect();
-    let (own, has_lightmap) =
-        (BindingCount::of(&entries), context.world.get::<Lightmap>(context.entity).is_some());
-    let lightmap = if has_lightmap { BindingCount::LIGHTMAP } else { default() };
-    (needed.textures, needed.samplers) = (own.textures + lightmap.textures, own.samplers + lightmap.samplers);
+    if context.world.get::<Lightmap>(context.entity).is_none() {
+        needed.bindings = own;
+    }
     let has = |&(attribute, name): &(_, &str)| {
         builder.is_defined(name) || context.has_attribute(attribute).unwrap_or(true)
     };

@@ -3,25 +3,20 @@
 use std::sync::Arc;
 
 use bevy::{
-    camera::primitives::Aabb,
-    image::ImageAddressMode,
-    material::OpaqueRendererMethod,
-    math::FloatOrd,
-    pbr::{StandardMaterialFlags as Flags, StandardMaterialKey},
-    prelude::*,
-    render::render_resource::ShaderStages,
+    camera::primitives::Aabb, image::ImageAddressMode, material::OpaqueRendererMethod, math::FloatOrd,
+    pbr::StandardMaterialFlags as Flags, prelude::*, render::render_resource::ShaderStages,
 };
 
 use super::{
-    BindingValue, OptionalPart, Priority, SamplerChoice,
+    BindingValue, OptionalPart, Priority, SamplerChoice, Stage,
     base_material::{BASE_VECTORS, BaseMaterial},
     bindings::Binding,
     bounds::AabbPadding,
     key::MaterialKey,
 };
 
-/// Bevy's material takes the bindings below 100, and material extensions start there.
-pub(super) const TABLE_BINDING: u32 = 200;
+/// The plugin's own bindings start here, far above those of custom materials. WebGPU has 1,000 in a group.
+pub(super) const TABLE_BINDING: u32 = 900;
 
 /// Packs up to five choices of four bits each, the first lowest, and the offset of their parameters, into one number.
 /// As a shader def it is a constant, so one WGSL function can serve every choice and the compiler drops the rest.
@@ -52,6 +47,8 @@ pub(crate) struct DerivedMaterial {
     pub skips_shadows: bool,
     pub skips_culling: bool,
     pub is_blended: bool,
+    /// Whether the material's own shader shows the mirror's reflection.
+    pub reads_reflection: bool,
 }
 
 /// Which of the base material's textures go through our coordinates and sampling, with mipmaps. The others are read
@@ -87,6 +84,8 @@ pub(crate) struct MaterialOverrides {
     /// The sampler of the mapped textures, if it is not that of each image.
     pub sampler: Option<SamplerChoice>,
     pub parts: Option<PartBounds>,
+    /// The mesh itself, if some of its bindings will be replaced in each view.
+    pub varies_by_view: Option<Entity>,
     pub(super) mapped_textures: MappedTextures,
     /// The technique that asked for mapped textures. Errors in them are reported as its own.
     pub(super) mapping_technique: usize,
@@ -197,7 +196,7 @@ impl SurfaceBuilder {
 
     /// What is bound under the shader def `name`.
     pub fn bound(&self, name: &str) -> Option<&BindingValue> {
-        let number = self.key.shader_defs.iter().find(|&&(known, _)| known == name)?.1?;
+        let number = self.key.binding_number(name)?;
         self.key.bindings.iter().find(|binding| binding.number == number).map(|binding| &binding.value)
     }
 
@@ -221,7 +220,10 @@ impl SurfaceBuilder {
         part: &'static str,
         priority: Priority,
     ) -> bool {
-        if !self.is_defined(name) && self.include(OptionalPart::varyings(part, priority, count)) {
+        // A custom vertex shader would not write them.
+        let can_write = self.base.as_ref().is_none_or(|base| base.supports(Stage::Vertex));
+        if can_write && !self.is_defined(name) && self.include(OptionalPart::varyings(part, priority, count))
+        {
             self.add_varyings(name, count);
         }
         self.is_defined(name)
@@ -297,20 +299,28 @@ impl SurfaceBuilder {
         let mut flags = (Flags::from_bits_retain(base.flags) & kept) | extra_flags;
         flags.set(Flags::UNLIT, material.is_unlit);
         (self.key.standard, self.key.alpha_mode, self.row[3].z) = (base.key, material.alpha_mode, 0.5);
-        if let AlphaMode::Mask(threshold) = material.alpha_mode {
+        let is_overridden = material.alpha_mode != base.alpha_mode;
+        if let AlphaMode::Mask(threshold) =
+            if is_overridden { material.alpha_mode } else { base.shader_alpha_mode }
+        {
             flags = flags.difference(Flags::ALPHA_MODE_RESERVED_BITS) | Flags::ALPHA_MODE_MASK;
-            (self.key.alpha_mode, self.row[3].z) = (AlphaMode::Mask(0.0), threshold);
+            self.row[3].z = threshold;
         }
+        if let AlphaMode::Mask(threshold) = &mut self.key.alpha_mode {
+            *threshold = 0.0;
+        }
+        (self.key.is_double_sided, self.key.varies_by_view) =
+            (material.is_double_sided, material.varies_by_view);
+        self.key.custom.clone_from(&base.custom);
         if material.is_double_sided {
             flags |= Flags::DOUBLE_SIDED;
-            self.key.standard.remove(StandardMaterialKey::CULL_BACK | StandardMaterialKey::CULL_FRONT);
         }
         self.key.render_method =
             if material.is_forward { OpaqueRendererMethod::Forward } else { base.render_method };
         self.key.depth_bias = base.depth_bias;
         self.key.parameters = (self.row.len() - BASE_VECTORS) as u32;
         self.flags.is_blended = self.is_blended();
-        self.define_if("VENEER_UNLIT", self.material.is_unlit);
+        self.define_if("VENEER_NO_PBR_LIGHTING", self.material.is_unlit);
         self.define_if("VENEER_HOLES", self.flags.discards);
         self.define_number("VENEER_MATERIAL_FLAGS", flags.bits());
     }

@@ -1,18 +1,26 @@
 //! Finding the meshes whose derived material may be out of date.
 
 use bevy::{
-    core_pipeline::prepass::MotionVectorPrepass, ecs::entity::EntityHashSet, pbr::Lightmap, prelude::*,
+    core_pipeline::prepass::MotionVectorPrepass,
+    ecs::entity::EntityHashSet,
+    pbr::{Lightmap, check_entities_needing_specialization},
+    prelude::*,
 };
 
-use super::{Technique, context::Input, surfaces::Surfaces, technique::Techniques};
+use super::{
+    Technique,
+    context::Input,
+    surfaces::{SurfaceRecord, Surfaces},
+    technique::Techniques,
+};
 use crate::{
     diagnostics::DebugView,
     images::changed_asset,
-    schedule::{VeneerSystems, is_in_use},
+    schedule::{InternalSystems, VeneerSystems, is_in_use},
 };
 
 pub(super) fn plugin(app: &mut App) {
-    let has_surfaces = |dirty: Res<DirtySurfaces>| dirty.has_seen_technique;
+    track_material::<StandardMaterial>(app);
     app.init_resource::<DirtySurfaces>()
         .init_resource::<Surfaces>()
         .init_resource::<Techniques>()
@@ -23,7 +31,7 @@ pub(super) fn plugin(app: &mut App) {
         .add_systems(
             PostUpdate,
             (
-                (mark_dirty_meshes, mark_dirty_assets).distributive_run_if(has_surfaces),
+                (mark_dirty_meshes, mark_dirty_assets).distributive_run_if(has_seen_technique),
                 mark_dirty_spaces.run_if(|surfaces: Res<Surfaces>| surfaces.caches.spaces.is_in_use()),
                 mark_all_dirty.run_if(resource_changed::<DebugView>),
                 enable_motion_vectors.run_if(needs_motion_vectors),
@@ -90,43 +98,62 @@ fn mark_dirty_technique<T: Technique>(
 }
 
 fn mark_dirty_meshes(
-    changed: Query<
-        (Entity, &Mesh3d, Option<&MeshMaterial3d<StandardMaterial>>),
-        Or<(Changed<Mesh3d>, Changed<MeshMaterial3d<StandardMaterial>>)>,
-    >,
+    changed: Query<(Entity, &Mesh3d), Changed<Mesh3d>>,
     (reparented, mut unparented): (Query<Entity, Changed<ChildOf>>, RemovedComponents<ChildOf>),
     (lightmapped, mut without_lightmap): (Query<Entity, Added<Lightmap>>, RemovedComponents<Lightmap>),
-    (mut without_mesh, mut without_material): (
-        RemovedComponents<Mesh3d>,
-        RemovedComponents<MeshMaterial3d<StandardMaterial>>,
-    ),
+    mut without_mesh: RemovedComponents<Mesh3d>,
     surfaces: Res<Surfaces>,
     mut dirty: ResMut<DirtySurfaces>,
 ) {
     dirty.trees.extend(reparented.iter().chain(unparented.read()));
-    dirty.entities.extend(
-        without_mesh.read().chain(without_material.read()).chain(lightmapped).chain(without_lightmap.read()),
-    );
-    changed.iter().for_each(|(entity, mesh, material)| {
-        // Bevy marks both as changed to refresh the render world, when neither handle has changed.
-        let handles = (mesh.id(), material.map(|material| material.id()));
-        if surfaces.records.get(&entity).is_none_or(|record| (record.mesh, record.material) != handles) {
+    dirty.entities.extend(without_mesh.read().chain(lightmapped).chain(without_lightmap.read()));
+    changed.iter().for_each(|(entity, mesh)| {
+        // Bevy marks it as changed to refresh the render world, and for a new material of any type.
+        let is_same = |record: &SurfaceRecord| record.mesh == mesh.id() && record.material.is_some();
+        if !surfaces.records.get(&entity).is_some_and(is_same) {
             dirty.entities.insert(entity);
         }
     });
 }
 
+/// Has meshes rebuilt when their material of this type is edited, replaced or removed.
+pub(super) fn track_material<M: Material>(app: &mut App) {
+    app.add_systems(
+        PostUpdate,
+        mark_dirty_materials::<M>.run_if(has_seen_technique).in_set(MarkDirtySurfaces),
+    )
+    .configure_sets(PostUpdate, InternalSystems::Sorting.before(check_entities_needing_specialization::<M>));
+}
+
+fn has_seen_technique(dirty: Res<DirtySurfaces>) -> bool {
+    dirty.has_seen_technique
+}
+
+fn mark_dirty_materials<M: Material>(
+    changed: Query<(Entity, &MeshMaterial3d<M>), Changed<MeshMaterial3d<M>>>,
+    (mut removed, mut events): (RemovedComponents<MeshMaterial3d<M>>, MessageReader<AssetEvent<M>>),
+    mut surfaces: ResMut<Surfaces>,
+    mut dirty: ResMut<DirtySurfaces>,
+) {
+    dirty.entities.extend(removed.read());
+    changed.iter().for_each(|(entity, material)| {
+        if surfaces.records.get(&entity).is_none_or(|record| record.material != Some(material.id().untyped()))
+        {
+            dirty.entities.insert(entity);
+        }
+    });
+    for material in events.read().filter_map(changed_asset) {
+        surfaces.bases.remove(&material.untyped());
+        mark_users(material, &mut surfaces, &mut dirty);
+    }
+}
+
 fn mark_dirty_assets(
-    mut materials: MessageReader<AssetEvent<StandardMaterial>>,
     mut images: MessageReader<AssetEvent<Image>>,
     mut meshes: MessageReader<AssetEvent<Mesh>>,
     mut surfaces: ResMut<Surfaces>,
     mut dirty: ResMut<DirtySurfaces>,
 ) {
-    for material in materials.read().filter_map(changed_asset) {
-        surfaces.bases.remove(&material);
-        mark_users(material, &mut surfaces, &mut dirty);
-    }
     images.read().filter_map(changed_asset).for_each(|image| mark_users(image, &mut surfaces, &mut dirty));
     meshes.read().filter_map(changed_asset).for_each(|mesh| mark_users(mesh, &mut surfaces, &mut dirty));
 }

@@ -18,7 +18,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::spaces::TrackedTransforms;
+use super::{Stage, spaces::TrackedTransforms};
 use crate::{
     diagnostics::{ResolveError, ValidationError},
     images::{DerivedImages, ImageOperation, ResolvedImage, missing_asset_error},
@@ -37,6 +37,8 @@ pub(super) struct TechniqueSource {
     pub name: &'static str,
     pub kind: TypeId,
     pub displaces: bool,
+    pub stage: Stage,
+    pub instead: &'static str,
     pub owner: Entity,
 }
 

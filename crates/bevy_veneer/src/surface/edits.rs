@@ -114,7 +114,7 @@ impl Scene<'_> {
             (record.row.filter(|&row| self.pages.is_exclusive(row))?, record.summary.as_ref()?);
         builder.start(record.base.as_ref()?);
         inputs.clear();
-        inputs.push(Input::Asset(record.material?.untyped()));
+        inputs.push(Input::Asset(record.material?));
         let mut context = SurfaceContext {
             world: self.world,
             entity,

@@ -1,10 +1,21 @@
 //! What tells one derived material from another.
 
-use std::hash::{Hash, Hasher};
+use std::{
+    hash::{Hash, Hasher},
+    sync::Arc,
+};
 
-use bevy::{material::OpaqueRendererMethod, pbr::StandardMaterialKey, prelude::*};
+use bevy::{
+    material::OpaqueRendererMethod,
+    pbr::StandardMaterialKey,
+    prelude::*,
+    render::render_resource::{
+        BindGroupLayoutEntry, ShaderStages,
+        binding_types::{storage_buffer_read_only_sized, uniform_buffer_sized},
+    },
+};
 
-use super::{BindingValue, bindings::Binding};
+use super::{BindingValue, bindings::Binding, builder::TABLE_BINDING, custom::CustomKey, pages::TableKind};
 
 /// A shader def, with its number if it has one.
 pub(super) type ShaderDef = (&'static str, Option<u32>);
@@ -25,6 +36,31 @@ pub(super) struct MaterialKey {
     pub parameters: u32,
     /// Whether each row also holds the last frame's parameters, which only motion vectors need.
     pub keeps_previous: bool,
+    /// Whether a technique has both sides drawn.
+    pub is_double_sided: bool,
+    /// It is `None` for a `StandardMaterial`.
+    pub custom: Option<Arc<CustomKey>>,
+    /// The one mesh that has this material, if some of its bindings differ from view to view.
+    pub varies_by_view: Option<Entity>,
+}
+
+impl MaterialKey {
+    /// A custom material's entries come first, and stand for those of the base's textures that are among them.
+    pub fn layout_entries(&self, table: TableKind) -> impl Iterator<Item = BindGroupLayoutEntry> {
+        let custom = self.custom.as_ref().map_or(&[][..], |custom| &custom.shaders.layout);
+        let is_new = move |binding: &&Binding| custom.iter().all(|entry| entry.binding != binding.number);
+        let table = match table {
+            TableKind::Storage(_) => storage_buffer_read_only_sized(false, None),
+            TableKind::Uniform(_) => uniform_buffer_sized(false, None),
+        };
+        let own = self.bindings.iter().filter(is_new).map(Binding::layout_entry);
+        custom.iter().copied().chain(own).chain([table.build(TABLE_BINDING, ShaderStages::VERTEX_FRAGMENT)])
+    }
+
+    /// The number of the binding that was made under the shader def `name`.
+    pub fn binding_number(&self, name: &str) -> Option<u32> {
+        self.shader_defs.iter().find(|&&(known, _)| known == name)?.1
+    }
 }
 
 impl Default for MaterialKey {
@@ -39,6 +75,9 @@ impl Default for MaterialKey {
             varyings: 0,
             parameters: 0,
             keeps_previous: false,
+            is_double_sided: false,
+            custom: None,
+            varies_by_view: None,
         }
     }
 }
@@ -48,7 +87,7 @@ impl Eq for MaterialKey {}
 
 impl Hash for MaterialKey {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (&self.shader_defs, self.standard).hash(state);
+        (&self.shader_defs, self.standard, self.custom.as_ref().map(|custom| custom.asset)).hash(state);
         for binding in &self.bindings {
             if let BindingValue::Image(image, _) | BindingValue::IntegerImage(image) = &binding.value {
                 image.hash(state);

@@ -3,7 +3,7 @@
 // A mesh's vertex, and what Bevy itself does to one: morph targets, skinning and the entity's transform.
 
 #import bevy_pbr::{mesh_bindings::mesh, mesh_functions, morph, skinning}
-#import bevy_veneer::point::{Point, normalize_or}
+#import bevy_veneer::{geometry::normalize_or, point::Point}
 
 // `pipeline.rs` gives the attributes these locations in every pass.
 struct Attributes {
@@ -15,7 +15,9 @@ struct Attributes {
     @location(1) normal: vec3<f32>,
 #endif
 #ifdef VERTEX_UVS_A
+#ifndef VENEER_GENERATED_UVS
     @location(2) uv: vec2<f32>,
+#endif
 #endif
 #endif
 #ifdef VERTEX_UVS_B
@@ -67,7 +69,9 @@ fn rest_vertex(in: Attributes) -> RestVertex {
     rest.pose.tangent = in.tangent;
 #endif
 #ifdef VERTEX_UVS_A
+#ifndef VENEER_GENERATED_UVS
     rest.uv = in.uv;
+#endif
 #endif
 #endif
     return rest;

@@ -17,9 +17,9 @@
 #endif
 
 #ifdef VENEER_UNIFORM_TABLE
-@group(#{MATERIAL_BIND_GROUP}) @binding(200) var<uniform> table: array<vec4<f32>, #{VENEER_UNIFORM_TABLE}>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(900) var<uniform> table: array<vec4<f32>, #{VENEER_UNIFORM_TABLE}>;
 #else
-@group(#{MATERIAL_BIND_GROUP}) @binding(200) var<storage, read> table: array<vec4<f32>>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(900) var<storage, read> table: array<vec4<f32>>;
 #endif
 
 #ifdef VENEER_LINEAR_SAMPLER
@@ -84,9 +84,23 @@ fn parameter_matrix(offset: u32) -> mat3x3<f32> {
     return mat3x3(parameter(offset).xyz, parameter(offset + 1u).xyz, parameter(offset + 2u).xyz);
 }
 
+#ifdef VENEER_ADAPTED_FRAGMENT
+// A game's prepass shader declares Bevy's globals itself, and two variables cannot share a binding. So the time comes
+// from the vertex stage.
+var<private> time: f32;
+
+fn set_time(seconds: f32) {
+    time = seconds;
+}
+
+fn frame_time() -> f32 {
+    return time;
+}
+#else
 fn frame_time() -> f32 {
     return globals.time - select(0.0, globals.delta_time, is_previous_frame);
 }
+#endif
 
 fn frame_view_from_world() -> mat4x4<f32> {
 #ifdef PREPASS_PIPELINE

@@ -7,24 +7,23 @@ use bevy::{
         MaterialProperties,
         key::{ErasedMaterialKey, ErasedMaterialPipelineKey},
     },
-    mesh::{MeshVertexAttribute, MeshVertexBufferLayoutRef},
+    mesh::{MeshVertexAttribute, MeshVertexBufferLayoutRef, VertexBufferLayout},
     pbr::{MaterialPipeline, MaterialPipelineKey, StandardMaterialKey},
     prelude::*,
-    render::{
-        render_resource::{binding_types::*, *},
-        renderer::RenderDevice,
-    },
+    render::{render_resource::*, renderer::RenderDevice},
     shader::ShaderDefVal,
 };
 
 use super::{
-    bindings::Binding,
-    builder::TABLE_BINDING,
+    custom::{CustomPipelineKey, Interface},
     key::{MaterialKey, ShaderDef},
     lavapipe::is_lavapipe,
     pages::TableKind,
 };
-use crate::{bevy_internals::MaterialSettings, meshes::SCALAR_ATTRIBUTE};
+use crate::{
+    bevy_internals::{MaterialSettings, PassShaders},
+    meshes::SCALAR_ATTRIBUTE,
+};
 
 /// These are in the order of their locations in `mesh_vertex.wgsl`, which are the same in every pass.
 const ATTRIBUTES: [(MeshVertexAttribute, &str); 9] = [
@@ -72,6 +71,8 @@ pub(crate) struct PipelineKey {
     layout: Vec<BindGroupLayoutEntry>,
     standard: StandardMaterialKey,
     varyings: u32,
+    is_double_sided: bool,
+    custom: Option<CustomPipelineKey>,
 }
 
 impl PipelineKey {
@@ -91,38 +92,52 @@ pub(super) fn material_properties(
     };
     let mut shader_defs: Vec<_> = key.shader_defs.iter().map(shader_def).collect();
     // Lavapipe shades one triangle at a time, where a GPU may mix meshes within a subgroup.
-
     if is_lavapipe(world)
         && matches!(table, TableKind::Storage(_))
         && world.resource::<RenderDevice>().features().contains(WgpuFeatures::SUBGROUP)
     {
         shader_defs.push("VENEER_ONE_ROW_PER_SUBGROUP".into());
     }
-    let table_entry = match table {
-        TableKind::Storage(_) => storage_buffer_read_only_sized(false, None),
-        TableKind::Uniform(vectors) => {
-            shader_defs.push(ShaderDefVal::UInt("VENEER_UNIFORM_TABLE".into(), vectors as u32));
-            uniform_buffer_sized(false, None)
-        }
+    if let TableKind::Uniform(vectors) = table {
+        shader_defs.push(ShaderDefVal::UInt("VENEER_UNIFORM_TABLE".into(), vectors as u32));
+    }
+    let layout: Vec<_> = key.layout_entries(table).collect();
+    let pipeline_key = PipelineKey {
+        shader_defs,
+        layout: layout.clone(),
+        standard: key.standard,
+        varyings: key.varyings,
+        is_double_sided: key.is_double_sided,
+        custom: key.custom.as_deref().map(CustomPipelineKey::from),
     };
-    let table_entry = table_entry.build(TABLE_BINDING, ShaderStages::VERTEX_FRAGMENT);
-    let layout: Vec<_> = key.bindings.iter().map(Binding::layout_entry).chain([table_entry]).collect();
-    let pipeline_key =
-        PipelineKey { shader_defs, layout: layout.clone(), standard: key.standard, varyings: key.varyings };
-    let server = world.resource::<AssetServer>();
+    let custom = key.custom.as_deref();
     let settings = MaterialSettings {
         alpha_mode: key.alpha_mode,
         render_method: key.render_method,
         depth_bias: key.depth_bias,
-        reads_view_transmission_texture: key.standard.contains(StandardMaterialKey::SPECULAR_TRANSMISSION),
+        reads_view_transmission_texture: custom
+            .map_or(key.standard.contains(StandardMaterialKey::SPECULAR_TRANSMISSION), |custom| {
+                custom.reads_view_transmission_texture
+            }),
         layout,
         key: ErasedMaterialKey::new(Arc::new(pipeline_key)),
         specialize,
-        vertex_shader: server.load("embedded://bevy_veneer/shaders/vertex.wgsl"),
-        fragment_shader: server.load("embedded://bevy_veneer/shaders/forward.wgsl"),
-        prepass_fragment_shader: server.load("embedded://bevy_veneer/shaders/prepass.wgsl"),
+        shaders: match custom {
+            Some(custom) => custom.shaders.passes.clone().map(|pass| pass.shaders),
+            None => own_shaders(world.resource()),
+        },
+        enables_prepass: custom.is_none_or(|custom| custom.shaders.material.enables_prepass),
+        enables_shadows: custom.is_none_or(|custom| custom.shaders.material.enables_shadows),
+        varies_by_view: key.varies_by_view.is_some(),
     };
     settings.into_properties(world)
+}
+
+/// The plugin's shaders for the main pass, for shadows and prepasses, and for the deferred pass.
+pub(super) fn own_shaders(server: &AssetServer) -> [PassShaders; 3] {
+    let load = |name| Some(server.load(format!("embedded://bevy_veneer/shaders/{name}.wgsl")));
+    ["forward", "prepass", "prepass"]
+        .map(|fragment| PassShaders { vertex: load("vertex"), fragment: load(fragment) })
 }
 
 fn specialize(
@@ -132,13 +147,60 @@ fn specialize(
     erased: ErasedMaterialPipelineKey,
 ) -> Result<(), SpecializedMeshPipelineError> {
     let pipeline = pipeline.downcast_ref::<MaterialPipeline>().expect("Bevy passes its material pipeline");
-    let key: Arc<PipelineKey> = erased.material_key.to_key();
-    let standard_key =
-        MaterialPipelineKey { mesh_key: erased.mesh_key.downcast(), bind_group_data: key.standard };
-    StandardMaterial::specialize(pipeline, descriptor, layout, standard_key)?;
+    let (key, mesh_key) = (erased.material_key.to_key::<Arc<PipelineKey>>(), erased.mesh_key.downcast());
+    let interface = match &key.custom {
+        Some(custom) => custom.specialize(pipeline, descriptor, layout, mesh_key)?,
+        None => {
+            let standard_key = MaterialPipelineKey { mesh_key, bind_group_data: key.standard };
+            StandardMaterial::specialize(pipeline, descriptor, layout, standard_key)?;
+            Interface::Own
+        }
+    };
+    if key.is_double_sided {
+        descriptor.primitive.cull_mode = None;
+    }
 
-    // Bevy's depth-only passes leave out the normals, which mappings need in order to discard.
-    let (mut attributes, mut shader_defs) = (Vec::new(), key.shader_defs.clone());
+    let mut shader_defs = key.shader_defs.clone();
+    if interface != Interface::CustomVertex {
+        descriptor.vertex.buffers = vec![vertex_layout(layout, &mut shader_defs)?];
+        descriptor.vertex.entry_point = None;
+    }
+    let is_defined = |name: &str| {
+        [&shader_defs, &descriptor.vertex.shader_defs].iter().any(|defs| defs.contains(&name.into()))
+    };
+    let varyings = mesh_varyings(|&(_, name)| is_defined(name)).zip(key.varyings..);
+    let mut more: Vec<_> =
+        varyings.map(|(name, location)| ShaderDefVal::UInt(name.into(), location)).collect();
+    if is_defined("MESH_PIPELINE") || is_defined("NORMAL_PREPASS_OR_DEFERRED_PREPASS") {
+        more.push("VENEER_SHADING_PASS".into());
+    }
+    match interface {
+        Interface::CustomVertex => more.push("VENEER_CUSTOM_VERTEX".into()),
+        Interface::UnchangedFragment => more.push("VENEER_UNCHANGED_FRAGMENT".into()),
+        Interface::Own | Interface::AdaptedFragment => {}
+    }
+    // A custom shader's `VertexOutput` gets UVs from a mapping, even if the mesh has none.
+    let has_mapping =
+        shader_defs.iter().any(|def| matches!(def, ShaderDefVal::UInt(name, _) if name == "VENEER_TEXGEN"));
+    let passes_uvs = matches!(interface, Interface::AdaptedFragment | Interface::UnchangedFragment);
+    if has_mapping && passes_uvs && !is_defined("VERTEX_UVS_A") {
+        more.extend(["VERTEX_UVS", "VERTEX_UVS_A", "VENEER_GENERATED_UVS"].map(Into::into));
+    }
+    descriptor.vertex.shader_defs.push("VENEER_VERTEX_STAGE".into());
+    let fragment_defs = descriptor.fragment.as_mut().map(|fragment| &mut fragment.shader_defs);
+    for stage in [Some(&mut descriptor.vertex.shader_defs), fragment_defs].into_iter().flatten() {
+        stage.extend(shader_defs.iter().chain(&more).cloned());
+    }
+    Ok(())
+}
+
+/// Bevy's depth-only passes leave out the normals, which mappings need in order to discard. So the plugin's vertex
+/// shader takes the same attributes in every pass. This adds their shader defs.
+fn vertex_layout(
+    layout: &MeshVertexBufferLayoutRef,
+    shader_defs: &mut Vec<ShaderDefVal>,
+) -> Result<VertexBufferLayout, SpecializedMeshPipelineError> {
+    let mut attributes = Vec::new();
     for (location, (attribute, name)) in
         (0..).zip(ATTRIBUTES).filter(|(_, (attribute, _))| layout.0.contains(attribute.id))
     {
@@ -148,21 +210,5 @@ fn specialize(
     if shader_defs.contains(&"VENEER_GENERATED_VERTICES".into()) {
         attributes.clear();
     }
-    descriptor.vertex.buffers = vec![layout.0.get_layout(&attributes)?];
-
-    let varyings = mesh_varyings(|&(_, name)| shader_defs.contains(&name.into())).zip(key.varyings..);
-    let locations: Vec<_> =
-        varyings.map(|(name, location)| ShaderDefVal::UInt(name.into(), location)).collect();
-    shader_defs.extend(locations);
-
-    let shading_passes = ["MESH_PIPELINE".into(), "NORMAL_PREPASS_OR_DEFERRED_PREPASS".into()];
-    if descriptor.vertex.shader_defs.iter().any(|def| shading_passes.contains(def)) {
-        shader_defs.push("VENEER_SHADING_PASS".into());
-    }
-    descriptor.vertex.shader_defs.push("VENEER_VERTEX_STAGE".into());
-    let fragment_defs = descriptor.fragment.as_mut().map(|fragment| &mut fragment.shader_defs);
-    for stage in [Some(&mut descriptor.vertex.shader_defs), fragment_defs].into_iter().flatten() {
-        stage.extend(shader_defs.iter().cloned());
-    }
-    Ok(())
+    Ok(layout.0.get_layout(&attributes)?)
 }

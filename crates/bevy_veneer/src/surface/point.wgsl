@@ -3,6 +3,7 @@
 // A point of a surface, and the geometry that several techniques share.
 
 #import bevy_pbr::mesh_view_bindings::view
+#import bevy_veneer::geometry::{nonzero, normalize_or}
 
 // The normals are those of the front face, and have unit length.
 struct Point {
@@ -20,16 +21,14 @@ struct Point {
     side: f32,
     // Parallax moves the texture lookups by this many pixels.
     parallax: vec2<f32>,
+    // A custom material's shader has added this to the generated coordinates.
+    custom_offset: vec2<f32>,
     // The vertex stage makes these coordinates: the entity's own, and then each layer's.
     interpolated: array<vec4<f32>, 5>,
 }
 
 fn linear_part(matrix: mat4x4<f32>) -> mat3x3<f32> {
     return mat3x3(matrix[0].xyz, matrix[1].xyz, matrix[2].xyz);
-}
-
-fn nonzero(value: f32) -> f32 {
-    return select(value, 1e-12, value == 0.0);
 }
 
 // The inverse transpose, times the determinant.
@@ -39,11 +38,6 @@ fn cofactors(matrix: mat3x3<f32>) -> mat3x3<f32> {
 
 fn inverse_of(matrix: mat3x3<f32>) -> mat3x3<f32> {
     return transpose(cofactors(matrix)) * (1.0 / nonzero(determinant(matrix)));
-}
-
-fn normalize_or(vector: vec3<f32>, fallback: vec3<f32>) -> vec3<f32> {
-    let squared = dot(vector, vector);
-    return select(fallback, vector * inverseSqrt(squared), squared > 1e-30);
 }
 
 // The normal of the triangle under this fragment, on the side that the camera sees.

@@ -5,22 +5,23 @@ use std::{
     sync::{Arc, Weak},
 };
 
-use bevy::{camera::primitives::Aabb, ecs::entity::EntityHashSet, prelude::*};
+use bevy::{asset::UntypedAssetId, camera::primitives::Aabb, ecs::entity::EntityHashSet, prelude::*};
 
 use super::{
-    DirtySurfaces, MarkDirtySurfaces, SurfaceBuilder, SurfaceContext,
+    DirtySurfaces, MarkDirtySurfaces, Stage, SurfaceBuilder, SurfaceContext,
     base_material::BaseMaterial,
     bounds::AabbPadding,
     budget::Budget,
-    build::{BuildSettings, Outcome, build_material, problem_of},
+    build::{BuildSettings, Outcome, build_material},
     context::{CacheAccess, Input},
+    custom::{material_of, material_problems, read_material},
     edits::NumberEdits,
     pages::{MaterialPages, TableKind},
     surfaces::{SurfaceRecord, Surfaces},
     technique::Techniques,
 };
 use crate::{
-    diagnostics::{Reporter, ValidationError, VeneerProblems, VeneerStatus},
+    diagnostics::{Reporter, VeneerProblems, VeneerStatus},
     images::DerivedImages,
     schedule::VeneerSystems,
 };
@@ -134,10 +135,24 @@ impl Resolver {
             .get_mut(&entity)
             .map(|record| take(&mut record.techniques))
             .unwrap_or_default();
+        let (mut material, mut base) = (None, None);
         if mesh.is_some() {
             self.techniques.find(world, entity, &mut techniques);
         }
-        let Some(mesh) = mesh.filter(|_| !techniques.sources.is_empty()) else {
+        if mesh.is_some() && !techniques.is_empty() {
+            material = material_of(world, entity);
+            base = material.and_then(|material| self.base_material(world, material));
+            match &base {
+                Some(base) => techniques.retain_supported(|stage| base.supports(stage)),
+                // The mesh is built again when its material has loaded.
+                None => techniques.retain_supported(|stage| material.is_some() || stage != Stage::Reflection),
+            }
+            let custom = base.as_ref().and_then(|base| base.custom.as_ref());
+            if custom.is_none_or(|custom| custom.shaders.failure.get().is_none()) {
+                techniques.ignore(Stage::Reflection);
+            }
+        }
+        let Some(mesh) = mesh.filter(|_| !techniques.is_empty()) else {
             if let Some(mut record) = self.surfaces.records.remove(&entity) {
                 self.surfaces.users.update(entity, &mut record.inputs, &[]);
                 commit(
@@ -152,25 +167,24 @@ impl Resolver {
             }
             return false;
         };
-        let material = world.get::<MeshMaterial3d<StandardMaterial>>(entity).map(|material| material.id());
-        let base = material.and_then(|id| {
-            self.surfaces.bases.get(&id).and_then(Weak::upgrade).or_else(|| {
-                let base =
-                    Arc::new(BaseMaterial::new(world.resource::<Assets<StandardMaterial>>().get(id)?, world));
-                self.surfaces.bases.insert(id, Arc::downgrade(&base));
-                Some(base)
-            })
-        });
         let record = self.surfaces.records.entry(entity).or_default();
         (record.mesh, record.material, record.base, record.techniques) = (mesh, material, base, techniques);
         true
+    }
+
+    fn base_material(&mut self, world: &World, material: UntypedAssetId) -> Option<Arc<BaseMaterial>> {
+        self.surfaces.bases.get(&material).and_then(Weak::upgrade).or_else(|| {
+            let base = Arc::new(read_material(world, material)?);
+            self.surfaces.bases.insert(material, Arc::downgrade(&base));
+            Some(base)
+        })
     }
 
     /// Runs the techniques that are on record for the entity.
     fn rebuild(&mut self, world: &mut World, entity: Entity) {
         let Some(record) = self.surfaces.records.get_mut(&entity) else { return };
         self.inputs.clear();
-        self.inputs.extend(record.material.map(|material| Input::Asset(material.untyped())));
+        self.inputs.extend(record.material.map(Input::Asset));
         let mut context = SurfaceContext {
             world,
             entity,
@@ -180,22 +194,16 @@ impl Resolver {
             inputs: &mut self.inputs,
             is_provisional: false,
         };
-        let outcome = match (&record.base, record.material) {
-            (Some(base), _) => {
+        let mut outcome = match &record.base {
+            Some(base) if !record.techniques.sources.is_empty() => {
+                context.is_provisional = base.custom.as_ref().is_some_and(|custom| custom.shaders.is_loading);
                 build_material(base, &record.techniques, &self.settings, &mut context, &mut self.builder)
             }
-            // The mesh is built again when its material has loaded.
-            (None, Some(_)) => Outcome::Plain(Vec::new()),
-            (None, None) => {
-                // A scene may hold materials of other types, which a component on its root skips without a message.
-                let own = record.techniques.sources.iter().filter(|technique| technique.owner == entity);
-                let error =
-                    ValidationError::new("the mesh has no `MeshMaterial3d<StandardMaterial>`", "Add one");
-                Outcome::Plain(
-                    own.map(|technique| problem_of(error.clone(), technique, context.world)).collect(),
-                )
-            }
+            _ => Outcome::Plain(Vec::new()),
         };
+        if let Outcome::Built(problems) | Outcome::Plain(problems) = &mut outcome {
+            problems.extend(material_problems(context.world, entity, record));
+        }
         if context.is_provisional || matches!(outcome, Outcome::Pending) {
             self.surfaces.pending.insert(entity);
         }

@@ -3,6 +3,7 @@
 use std::sync::{Arc, Weak};
 
 use bevy::{
+    asset::UntypedAssetId,
     ecs::entity::{EntityHashMap, EntityHashSet},
     math::bounding::Aabb3d,
     platform::collections::HashMap,
@@ -24,7 +25,7 @@ use super::{
 pub(super) struct Surfaces {
     pub records: EntityHashMap<SurfaceRecord>,
     pub users: InputUsers,
-    pub bases: HashMap<AssetId<StandardMaterial>, Weak<BaseMaterial>>,
+    pub bases: HashMap<UntypedAssetId, Weak<BaseMaterial>>,
     pub caches: SurfaceCaches,
     /// The bounds that each model's meshes were fitted to.
     pub fitted_models: EntityHashMap<Aabb3d>,
@@ -38,7 +39,7 @@ pub(super) struct Surfaces {
 #[derive(Default)]
 pub(super) struct SurfaceRecord {
     pub mesh: AssetId<Mesh>,
-    pub material: Option<AssetId<StandardMaterial>>,
+    pub material: Option<UntypedAssetId>,
     pub base: Option<Arc<BaseMaterial>>,
     pub techniques: MeshTechniques,
     pub inputs: Vec<Input>,

@@ -21,6 +21,7 @@ use bevy::{
 
 use super::{
     DerivedMaterial, SharedBuffers,
+    custom::material_of,
     pages::{MaterialPages, Row},
     surfaces::Surfaces,
     upload::{UploadParams, upload_pages},
@@ -32,19 +33,20 @@ use crate::bevy_internals::{
 use crate::images::ExtractCubemaps;
 
 pub(super) fn plugin(app: &mut App) {
-    let has_pages = |pages: Extract<Res<MaterialPages>>| !pages.pages.is_empty();
-    app.sub_app_mut(RenderApp).add_systems(
-        ExtractSchedule,
-        (extract_derived_materials, replace_extracted_materials)
-            .chain_ignore_deferred()
-            .run_if(has_pages)
-            .in_set(ExtractSurfaces)
-            .after(ExtractCubemaps)
-            .after(MaterialExtractionSystems)
-            .after(DirtySpecializationSystems::Clear)
-            .before(late_sweep_material_instances)
-            .before(MeshExtractionSystems),
-    );
+    app.sub_app_mut(RenderApp)
+        .configure_sets(
+            ExtractSchedule,
+            SwitchMaterials
+                .run_if(|pages: Extract<Res<MaterialPages>>| !pages.pages.is_empty())
+                .in_set(ExtractSurfaces)
+                .after(ExtractCubemaps)
+                .after(MaterialExtractionSystems)
+                .after(DirtySpecializationSystems::Clear)
+                .before(late_sweep_material_instances)
+                .before(MeshExtractionSystems),
+        )
+        .add_systems(ExtractSchedule, extract_derived_materials.in_set(SwitchMaterials));
+    replace_materials_of_type::<StandardMaterial>(app);
     let has_spaces = |surfaces: Extract<Res<Surfaces>>| surfaces.caches.spaces.is_in_use();
     let extract_entity_spaces = extract_entity_spaces.run_if(has_spaces).before(extract_derived_materials);
     app.sub_app_mut(RenderApp).add_systems(ExtractSchedule, extract_entity_spaces.in_set(ExtractSurfaces));
@@ -53,6 +55,14 @@ pub(super) fn plugin(app: &mut App) {
 /// The systems that extract derived materials.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ExtractSurfaces;
+
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+struct SwitchMaterials;
+
+pub(super) fn replace_materials_of_type<M: Material>(app: &mut App) {
+    let system = replace_extracted_materials::<M>.after_ignore_deferred(extract_derived_materials);
+    app.sub_app_mut(RenderApp).add_systems(ExtractSchedule, system.in_set(SwitchMaterials));
+}
 
 fn extract_entity_spaces(
     surfaces: Extract<Res<Surfaces>>,
@@ -80,11 +90,7 @@ fn extract_derived_materials(
             let mut switches = std::mem::take(&mut pages.switches);
             let mut ready = Vec::new();
             switches.retain(|&entity, &mut row| {
-                let own = || {
-                    main_world
-                        .get::<MeshMaterial3d<StandardMaterial>>(entity)
-                        .map(|material| material.id().untyped())
-                };
+                let own = || material_of(main_world, entity);
                 let material = row.map(|row| row_id(&pages, row)).or_else(own);
                 let is_waiting =
                     material.is_some_and(|material| must_wait(world, main_world, entity, material));
@@ -126,12 +132,16 @@ fn must_wait(world: &mut World, main_world: &World, entity: Entity, material: Un
 }
 
 /// Bevy extracts the game's material again whenever it or the mesh's visibility changes, so ours must replace it again.
-fn replace_extracted_materials(
+fn replace_extracted_materials<M: Material>(
     pages: Extract<Res<MaterialPages>>,
     changed: Extract<
         Query<
             Entity,
-            (With<DerivedMaterial>, Or<(Changed<ViewVisibility>, Changed<MeshMaterial3d<StandardMaterial>>)>),
+            (
+                With<DerivedMaterial>,
+                With<MeshMaterial3d<M>>,
+                Or<(Changed<ViewVisibility>, Changed<MeshMaterial3d<M>>)>,
+            ),
         >,
     >,
     mut instances: MaterialInstances,

@@ -15,11 +15,32 @@ pub(crate) trait Technique: Component + Reflect + TypePath + Finite {
     /// Whether it changes the surface's shape in a way that only the fragment stage knows the normals of.
     const DISPLACES: bool = false;
 
+    /// Where in the shaders it acts, which a custom material may not allow.
+    const STAGE: Stage = Stage::Material;
+
+    /// What to do instead, on a custom material that does not allow it.
+    const INSTEAD: &'static str;
+
     /// Writes this component's part of the material. Its numbers are known to be finite.
     ///
     /// It runs on every edit, so it should not allocate. A number must go into the builder's parameters and never
     /// decide a shader def or a binding, or animating it would make new pipelines.
     fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError>;
+}
+
+/// A part of the shaders that techniques act on.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Stage {
+    Vertex,
+    /// The mesh's UVs, as the fragment stage gets them.
+    Coordinates,
+    /// Discarding fragments.
+    Holes,
+    /// The surface's colours and normal, before it is lit.
+    Material,
+    Lighting,
+    /// A custom shader's own use of its mirror's reflection. No other material misses it.
+    Reflection,
 }
 
 /// Every technique, in the order in which they apply.
@@ -40,6 +61,25 @@ type Apply = fn(&mut SurfaceContext, &mut SurfaceBuilder) -> Result<(), ResolveE
 pub(super) struct MeshTechniques {
     pub sources: Vec<TechniqueSource>,
     pub functions: Vec<Apply>,
+    /// Those that reach the mesh too, but that its material does not allow.
+    pub unsupported: Vec<TechniqueSource>,
+}
+
+impl MeshTechniques {
+    pub fn is_empty(&self) -> bool {
+        self.sources.is_empty() && self.unsupported.is_empty()
+    }
+
+    pub fn ignore(&mut self, stage: Stage) {
+        self.unsupported.retain(|technique| technique.stage != stage);
+    }
+
+    /// Keeps in `sources` only those whose stage the material supports.
+    pub fn retain_supported(&mut self, supports: impl Fn(Stage) -> bool) {
+        let mut stages = self.sources.iter().map(|technique| technique.stage);
+        self.functions.retain(|_| stages.next().is_some_and(&supports));
+        self.unsupported.extend(self.sources.extract_if(.., |technique| !supports(technique.stage)));
+    }
 }
 
 impl Techniques {
@@ -49,6 +89,8 @@ impl Techniques {
                 name: T::short_type_path(),
                 kind: TypeId::of::<T>(),
                 displaces: T::DISPLACES,
+                stage: T::STAGE,
+                instead: T::INSTEAD,
                 owner: Entity::PLACEHOLDER,
             },
             is_inherited: T::IS_INHERITED,
@@ -66,6 +108,7 @@ impl Techniques {
     pub fn find(&self, world: &World, entity: Entity, found: &mut MeshTechniques) {
         found.sources.clear();
         found.functions.clear();
+        found.unsupported.clear();
         let owners: Vec<EntityRef> = self_and_ancestors(world, entity).collect();
         for technique in &self.0 {
             let mut candidates = owners.iter().take(if technique.is_inherited { usize::MAX } else { 1 });

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use bevy::{
     ecs::system::{SystemParam, SystemState},
     material::MaterialProperties,
-    pbr::MaterialBindGroupIndex,
+    pbr::{MaterialBindGroupIndex, RenderMaterialBindings, RenderMaterialInstances},
     prelude::*,
     render::{
         GpuResourceAppExt, Render, RenderApp, RenderSystems,
         render_asset::{RenderAssets, prepare_assets},
         render_resource::*,
         renderer::{RenderDevice, RenderQueue},
+        sync_world::MainEntity,
         texture::{FallbackImage, GpuImage},
     },
 };
@@ -23,7 +24,7 @@ use super::{
     pages::{MaterialPages, Page, TableKind},
     pipeline::material_properties,
 };
-use crate::bevy_internals::MaterialRegistry;
+use crate::bevy_internals::{MaterialRegistry, manual_material_id};
 
 /// Changed rows that are less than this many vectors apart are uploaded together, since each upload has a fixed cost.
 const MAX_GAP: usize = 2048;
@@ -41,11 +42,11 @@ pub(super) fn plugin(app: &mut App) {
 
 /// Each is at the index of its page in `MaterialPages`.
 #[derive(Resource, Default)]
-pub(super) struct GpuPages(Vec<Option<GpuPage>>);
+pub(super) struct GpuPages(pub Vec<Option<GpuPage>>);
 
-struct GpuPage {
+pub(super) struct GpuPage {
     serial: u64,
-    key: Arc<MaterialKey>,
+    pub key: Arc<MaterialKey>,
     properties: Arc<MaterialProperties>,
     group: MaterialBindGroupIndex,
     /// How many slots Bevy has been told of.
@@ -53,6 +54,14 @@ struct GpuPage {
     table: Option<Buffer>,
     /// The views of the images in the bind group. It is `None` if the bind group must be made anew.
     bound_images: Option<Vec<Option<TextureViewId>>>,
+    /// A custom material's own bindings. It is `None` until they can be made, as while their images load.
+    custom_bindings: Option<BindingResources>,
+    /// Whether those must be made anew.
+    pub has_stale_custom_bindings: bool,
+    /// Whether Bevy draws its meshes.
+    is_drawn: bool,
+    /// A copy of what the bind group holds, if each view replaces some of it.
+    view_template: Option<BindingResources>,
 }
 
 pub(super) type UploadParams<'w> =
@@ -84,6 +93,9 @@ pub(super) fn upload_pages(
     }
     for (index, properties) in new {
         let (page, group) = (pages.page(index), registry.reserve_bind_group());
+        let custom = page.key.custom.as_deref();
+        let is_loading = custom.is_some_and(|custom| custom.shaders.is_loading);
+        let has_bindings = custom.is_some_and(|custom| custom.asset.is_some());
         uploaded.0[index] = Some(GpuPage {
             serial: page.serial,
             key: page.key.clone(),
@@ -92,14 +104,21 @@ pub(super) fn upload_pages(
             slots: 0,
             table: None,
             bound_images: None,
+            custom_bindings: (!is_loading && !has_bindings).then(|| BindingResources(Vec::new())),
+            has_stale_custom_bindings: has_bindings,
+            is_drawn: !is_loading,
+            view_template: None,
         });
     }
     let mut changed = Vec::new();
     for (gpu, page) in uploaded.0.iter_mut().zip(&mut pages.pages) {
         let (Some(gpu), Some(page)) = (gpu, page) else { continue };
-        for slot in gpu.slots..page.row_count() {
-            registry.add_slot(gpu.serial, gpu.group, slot, gpu.properties.clone());
-        }
+        registry.set_slots(
+            gpu.serial,
+            gpu.group,
+            gpu.slots..page.row_count(),
+            gpu.is_drawn.then_some(&gpu.properties),
+        );
         gpu.slots = page.row_count();
         page.take_changed_slots(&mut changed);
         gpu.write_table(page, &changed, kind, &device, &queue);
@@ -108,6 +127,12 @@ pub(super) fn upload_pages(
 }
 
 impl GpuPage {
+    /// None of them may be `OwnedBindingResource::Data`.
+    pub fn set_custom_bindings(&mut self, bindings: BindingResources) {
+        (self.custom_bindings, self.has_stale_custom_bindings, self.bound_images) =
+            (Some(bindings), false, None);
+    }
+
     fn write_table(
         &mut self,
         page: &Page,
@@ -146,7 +171,7 @@ impl GpuPage {
 }
 
 #[derive(SystemParam)]
-struct BindingResolver<'w> {
+pub(super) struct BindingResolver<'w> {
     images: Res<'w, RenderAssets<GpuImage>>,
     fallback: Res<'w, FallbackImage>,
     samplers: ResMut<'w, Samplers>,
@@ -210,23 +235,85 @@ impl BindingResolver<'_> {
 }
 
 /// Makes the bind group of each page that is new, whose table has moved, or one of whose images has been replaced.
-fn prepare_page_bind_groups(
+pub(super) fn prepare_page_bind_groups(
     mut pages: ResMut<GpuPages>,
     mut resolver: BindingResolver,
     mut registry: MaterialRegistry,
 ) {
     let has_new_images = resolver.images.is_changed();
     for page in pages.0.iter_mut().flatten().filter(|page| has_new_images || page.bound_images.is_none()) {
+        if page.is_drawn != page.custom_bindings.is_some() {
+            page.is_drawn = !page.is_drawn;
+            registry.set_slots(
+                page.serial,
+                page.group,
+                0..page.slots,
+                page.is_drawn.then_some(&page.properties),
+            );
+        }
         let images = Some(resolver.image_views(&page.key));
-        let (true, Some(table), Some(layout)) =
-            (page.bound_images != images, &page.table, &page.properties.material_layout)
-        else {
+        let (true, Some(table), Some(layout), Some(custom)) = (
+            page.bound_images != images,
+            &page.table,
+            &page.properties.material_layout,
+            &page.custom_bindings,
+        ) else {
             continue;
         };
-        let bindings =
-            page.key.bindings.iter().map(|binding| (binding.number, resolver.resolve(&binding.value)));
-        let bindings = bindings.chain([(TABLE_BINDING, OwnedBindingResource::Buffer(table.clone()))]);
-        registry.set_bind_group(page.group, layout, BindingResources(bindings.collect()));
+        let own = page.key.bindings.iter().map(|binding| (binding.number, resolver.resolve(&binding.value)));
+        let own = own.chain([(TABLE_BINDING, OwnedBindingResource::Buffer(table.clone()))]).collect();
+        let bindings = overlaid(custom, own);
+        page.view_template = page.key.varies_by_view.map(|_| overlaid(&bindings, Vec::new()));
+        registry.set_bind_group(page.group, layout, bindings);
         page.bound_images = images;
+    }
+}
+
+/// `above`, and copies of those of `below` whose numbers it does not have.
+fn overlaid(below: &BindingResources, mut above: Vec<(u32, OwnedBindingResource)>) -> BindingResources {
+    use OwnedBindingResource::*;
+    for (number, resource) in below.iter() {
+        let copy = match resource {
+            _ if above.iter().any(|(taken, _)| taken == number) => continue,
+            Buffer(buffer) => Buffer(buffer.clone()),
+            TextureView(dimension, view) => TextureView(*dimension, view.clone()),
+            Sampler(kind, sampler) => Sampler(*kind, sampler.clone()),
+            Data(data) => Data(OwnedData(data.0.clone())),
+        };
+        above.push((*number, copy));
+    }
+    BindingResources(above)
+}
+
+/// Makes a view's own bind groups, for the materials that vary by view.
+#[derive(SystemParam)]
+pub(crate) struct PageBindGroups<'w> {
+    pages: Res<'w, GpuPages>,
+    instances: Res<'w, RenderMaterialInstances>,
+    bindings: Res<'w, RenderMaterialBindings>,
+    device: Res<'w, RenderDevice>,
+    cache: Res<'w, PipelineCache>,
+}
+
+impl PageBindGroups<'_> {
+    /// The bind group that `mesh` is drawn with, but with other resources for the bindings of these shader defs.
+    pub fn with<const N: usize>(
+        &self,
+        mesh: Entity,
+        resources: [(&str, OwnedBindingResource); N],
+    ) -> Option<BindGroup> {
+        let material = self.instances.instances.get(&MainEntity::from(mesh))?.asset_id;
+        let slot = self.bindings.get(&material)?.slot.0;
+        let page =
+            self.pages.0.iter().flatten().find(|page| manual_material_id(page.serial, slot) == material)?;
+        let numbered =
+            resources.into_iter().map(|(name, resource)| Some((page.key.binding_number(name)?, resource)));
+        let bindings = overlaid(page.view_template.as_ref()?, numbered.collect::<Option<_>>()?);
+        let entries: Vec<_> = bindings
+            .iter()
+            .map(|(number, resource)| BindGroupEntry { binding: *number, resource: resource.get_binding() })
+            .collect();
+        let layout = self.cache.get_bind_group_layout(page.properties.material_layout.as_ref()?);
+        Some(self.device.create_bind_group("veneer_surface_in_view", &layout, &entries))
     }
 }

@@ -4,13 +4,13 @@
 // takes only as many as it uses.
 
 #import bevy_pbr::{mesh_bindings::mesh, mesh_functions}
-#import bevy_veneer::point::{Point, facet_normal, normalize_or, toward_eye}
+#import bevy_veneer::{geometry::normalize_or, point::{Point, facet_normal, toward_eye}}
 
 struct Varyings {
     @builtin(position) @invariant position: vec4<f32>,
     @location(#{VENEER_WORLD_POSITION_LOCATION}) world_position: vec3<f32>,
-    // These are the instance's index, the start of its row, and the dither level of its visibility range.
-    @location(#{VENEER_INSTANCE_LOCATION}) @interpolate(flat) instance: vec3<u32>,
+    // These are the instance's index, the start of its row, the dither level of its visibility range, and the time.
+    @location(#{VENEER_INSTANCE_LOCATION}) @interpolate(flat) instance: vec4<u32>,
     // The vertex's scalar is in w.
     @location(#{VENEER_REST_POSITION_LOCATION}) rest_position: vec4<f32>,
 #ifdef PREPASS_PIPELINE

@@ -258,6 +258,9 @@ impl Sampling {
 }
 
 impl Technique for Sampling {
+    const INSTEAD: &'static str =
+        "Set the image's own sampler, and read it with `bevy_veneer::library::seamless_lookup`";
+
     fn apply(&self, _: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
         let choices = self.add_to(true, builder);
         builder.define_number("VENEER_SAMPLING", choices);

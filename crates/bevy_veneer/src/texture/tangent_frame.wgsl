@@ -3,15 +3,11 @@
 // The directions in which texture coordinates run along a surface. They come from screen-space derivatives, so a mesh
 // needs no tangents, and they are right for any mapping.
 
-#import bevy_veneer::{point::{Point, normalize_or}, texgen, texgen::Lookup}
+#import bevy_veneer::{geometry::normalize_or, library, point::Point, texgen, texgen::Lookup}
 
 // Takes a value's change along the screen's x and y to its gradient along the surface.
 fn surface_from_screen(point: Point) -> mat2x3<f32> {
-    let right = dpdx(point.world_position);
-    let down = dpdy(point.world_position);
-    let across = cross(down, point.world_normal);
-    let area = dot(right, across);
-    return mat2x3(across, cross(point.world_normal, right)) * select(0.0, 1.0 / area, abs(area) > 1e-30);
+    return library::surface_from_screen(point.world_position, point.world_normal);
 }
 
 // The unit directions of s and t. `is_inherited` says that the lookup is that of the material's textures.

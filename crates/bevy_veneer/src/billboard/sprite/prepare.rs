@@ -3,8 +3,9 @@
 use bevy::{
     asset::RenderAssetUsages,
     camera::primitives::Aabb,
-    ecs::entity::EntityHashMap,
+    ecs::{archetype::Archetype, component::Components, entity::EntityHashMap},
     mesh::{MeshVertexAttribute, PrimitiveTopology, VertexAttributeValues, VertexFormat},
+    platform::collections::HashMap,
     prelude::*,
 };
 
@@ -13,6 +14,7 @@ use super::{
     instances::{MOST_RECORDS, Records, record},
 };
 use crate::{
+    bevy_internals::material_type_name,
     diagnostics::{ResolveError, ValidationError},
     schedule::{InternalSystems, is_in_use},
     surface::DirtySurfaces,
@@ -101,19 +103,17 @@ fn prepare_sprites(
     mut commands: Commands,
     changed: Query<Entity, (With<BillboardSprite>, Or<(Added<BillboardSprite>, Changed<BillboardCrowd>)>)>,
     mut without_crowd: RemovedComponents<BillboardCrowd>,
-    sprites: Query<
-        (Entity, Option<&BillboardCrowd>, Option<&Mesh3d>, Has<MeshMaterial3d<StandardMaterial>>),
-        With<BillboardSprite>,
-    >,
+    sprites: Query<(Entity, Option<&BillboardCrowd>, Option<&Mesh3d>, &Archetype), With<BillboardSprite>>,
     (mut meshes, mut materials, mut images): (
         ResMut<Assets<Mesh>>,
         ResMut<Assets<StandardMaterial>>,
         ResMut<Assets<Image>>,
     ),
     (prepared, mut dirty): (ResMut<PreparedSprites>, ResMut<DirtySurfaces>),
+    (components, registry): (&Components, Res<AppTypeRegistry>),
 ) {
-    let prepared = prepared.into_inner();
-    for (entity, crowd, mesh, has_material) in sprites.iter_many(changed.iter().chain(without_crowd.read())) {
+    let (prepared, registry, mut has_material) = (prepared.into_inner(), registry.read(), HashMap::new());
+    for (entity, crowd, mesh, archetype) in sprites.iter_many(changed.iter().chain(without_crowd.read())) {
         let (quad, default_material) = prepared.shared.get_or_insert_with(|| {
             let material = StandardMaterial { unlit: true, alpha_mode: AlphaMode::Mask(0.5), ..default() };
             // The shader places the corners by their UVs, so without it the quad draws nothing.
@@ -122,7 +122,8 @@ fn prepare_sprites(
         let mut commands = commands.entity(entity);
         let sprite = prepared.sprites.entry(entity).or_insert_with(|| {
             commands.try_insert((Mesh3d(quad.clone()), Aabb::default()));
-            if !has_material {
+            let find_material = || material_type_name(archetype, components, &registry).is_some();
+            if !*has_material.entry(archetype.id()).or_insert_with(find_material) {
                 commands.try_insert(MeshMaterial3d(default_material.clone()));
             }
             PreparedSprite { own_mesh: mesh.filter(|mesh| mesh.0 != *quad).cloned(), crowd: None }

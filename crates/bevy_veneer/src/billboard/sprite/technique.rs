@@ -15,7 +15,8 @@ use crate::{
     diagnostics::{ResolveError, ValidationError, require_positive},
     images::ImageOperation,
     surface::{
-        BindingValue, DataTexture, PartBounds, SamplerChoice, SurfaceBuilder, SurfaceContext, Technique,
+        BindingValue, DataTexture, PartBounds, SamplerChoice, Stage, SurfaceBuilder, SurfaceContext,
+        Technique,
     },
 };
 
@@ -61,6 +62,10 @@ impl SheetFrames {
 }
 
 impl Technique for BillboardSprite {
+    const STAGE: Stage = Stage::Vertex;
+    const INSTEAD: &'static str =
+        "Give it a quad, and turn that with `bevy_veneer::library::billboard_rotation`";
+
     const IS_INHERITED: bool = false;
 
     fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {

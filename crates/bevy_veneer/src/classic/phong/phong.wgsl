@@ -3,7 +3,7 @@
 // The lighting equation of fixed-function OpenGL.
 
 #import bevy_pbr::mesh_view_bindings::view
-#import bevy_veneer::{parameters::parameter, point::{linear_to_srgb, normalize_or, toward_eye}}
+#import bevy_veneer::{geometry::normalize_or, parameters::parameter, point::{linear_to_srgb, toward_eye}}
 
 struct Light {
     // With a w of 0, this is the direction toward the light.

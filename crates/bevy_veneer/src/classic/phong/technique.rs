@@ -5,10 +5,14 @@ use bevy::{prelude::*, render::render_resource::ShaderStages};
 use super::{Phong, Shading, lights::LIGHTS_BUFFER, numbers};
 use crate::{
     diagnostics::ResolveError,
-    surface::{BindingValue, Priority, SurfaceBuilder, SurfaceContext, Technique},
+    surface::{BindingValue, Priority, Stage, SurfaceBuilder, SurfaceContext, Technique},
 };
 
 impl Technique for Phong {
+    const STAGE: Stage = Stage::Lighting;
+    const INSTEAD: &'static str =
+        "Light it in its own shader, or extend `StandardMaterial` and call `apply_pbr_lighting`";
+
     fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
         if let Some(stands_for) = self.vertex_color {
             context
@@ -32,6 +36,7 @@ impl Technique for Phong {
         builder.material.is_double_sided |= self.back.is_some();
         // A G-buffer holds only physically based materials.
         (builder.material.is_forward, builder.material.is_unlit) = (true, false);
+        builder.define("VENEER_NO_PBR_LIGHTING");
         builder.define_if("VENEER_PHONG_TWO_SIDED", builder.is_double_sided());
         builder.define_if("VENEER_PHONG_LOCAL_VIEWER", self.local_viewer);
         builder.define_if("VENEER_PHONG_SEPARATE_SPECULAR", self.separate_specular);

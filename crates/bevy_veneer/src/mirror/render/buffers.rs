@@ -111,13 +111,16 @@ fn instance(
     rows[3] = shading.tint.extend(shading.reflectivity);
     rows[4] = face.plane.normal().extend(shading.fresnel);
     if let ReflectionMethod::Texture { area, blur, reach } = view.method {
-        let size = view.size.as_vec2();
-        let top_left = viewport.center() + Vec2::new(area.min.x, -area.max.y) * viewport.half_size();
-        let scale = size / (area.size() * viewport.half_size());
-        rows[5] = Vec4::new(top_left.x, top_left.y, scale.x, scale.y);
-        rows[6] = Vec4::from((size, blur, reach));
+        rows[5] = texture_placement(view, area, viewport);
+        rows[6] = Vec4::from((view.size.as_vec2(), blur, reach));
         rows[7] = Vec4::from((shading.mask_repeat, shading.distortion, 0.0));
         rows[8] = composite_numbers;
     }
     rows
+}
+
+/// The top left corner of a view's texture in the pixels of its parent's `viewport`, and its texels in each of those.
+pub(super) fn texture_placement(view: &View, area: Rect, viewport: Rect) -> Vec4 {
+    let top_left = viewport.center() + Vec2::new(area.min.x, -area.max.y) * viewport.half_size();
+    Vec4::from((top_left, view.size.as_vec2() / (area.size() * viewport.half_size())))
 }

@@ -365,7 +365,12 @@ impl MirrorPassBuilder<'_, '_> {
                 &mut self.pipelines,
             )
         };
-        view.faces.iter().zip(&target.batches).filter_map(composite).collect()
+        view.faces
+            .iter()
+            .zip(&target.batches)
+            .filter(|(face, _)| !plans.shadings[**face].is_read_by_material)
+            .filter_map(composite)
+            .collect()
     }
 }
 

@@ -4,11 +4,12 @@
 // surface from the height's gradient, which has all the detail of the source however coarse the mesh is.
 
 #import bevy_veneer::{
+    geometry::normalize_or,
     mesh_vertex,
     mesh_vertex::{Attributes, RestVertex},
     parameters,
     parameters::parameter,
-    point::{Point, inverse_of, linear_part, normalize_or},
+    point::{Point, inverse_of, linear_part},
     source,
     tangent_frame::{surface_from_screen, tilted},
     texgen,

@@ -45,6 +45,8 @@ macro_rules! layer_names {
 static LAYERS: [LayerNames; 4] = layer_names!("layers[0]" "VENEER_LAYER_A", "layers[1]" "VENEER_LAYER_B", "layers[2]" "VENEER_LAYER_C", "layers[3]" "VENEER_LAYER_D");
 
 impl Technique for TextureLayers {
+    const INSTEAD: &'static str = "Call `bevy_veneer::library::sample_triplanar` or `noise` in its shader";
+
     fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
         let (count, most) = (self.layers.len(), LAYERS.len());
         if count == 0 {

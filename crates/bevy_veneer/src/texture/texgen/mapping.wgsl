@@ -3,10 +3,11 @@
 // Maps a point to (s, t, r, q). It takes no derivatives, so both stages can use it.
 
 #import bevy_pbr::mesh_view_bindings::view
-#import bevy_render::maths::{PI, PI_2}
 #import bevy_veneer::{
+    geometry::{cube_face, longitude, normalize_or},
+    library,
     parameters::{choice, entity_from_world, frame_view_from_world, offset_of, parameter, parameter_matrix},
-    point::{Point, cofactors, inverse_of, linear_part, nonzero, normalize_or, toward_eye},
+    point::{Point, cofactors, inverse_of, linear_part, toward_eye},
 }
 
 const MESH_UV: u32 = 0u;
@@ -150,42 +151,19 @@ fn on_shape(located: Located, choices: Choices) -> vec3<f32> {
     return start + ray * distance;
 }
 
-// One face of a cube, as the affine map from positions on it to the image.
-struct CubeFace {
-    axes: mat3x2<f32>,
-    center: vec2<f32>,
-}
-
-fn cube_face(position: vec3<f32>, is_die: bool) -> CubeFace {
-    let extent = abs(position);
-    let signs = select(vec3(-1.0), vec3(1.0), position >= vec3(0.0));
-    var face = CubeFace(mat3x2(signs.z, 0.0, 0.0, -1.0, 0.0, 0.0), vec2(2.5 - signs.z, 1.5));
-    if extent.x > max(extent.y, extent.z) {
-        face = CubeFace(mat3x2(0.0, 0.0, 0.0, -1.0, -signs.x, 0.0), vec2(1.5 + signs.x, 1.5));
-    } else if extent.y > extent.z {
-        face = CubeFace(mat3x2(1.0, 0.0, 0.0, 0.0, 0.0, signs.y), vec2(1.5, 1.5 - signs.y));
-    }
-    if is_die {
-        return CubeFace(mat2x2(0.5 / 4.0, 0.0, 0.0, 0.5 / 3.0) * face.axes, face.center / vec2(4.0, 3.0));
-    }
-    return CubeFace(face.axes * 0.5, vec2(0.5));
-}
-
-fn longitude(position: vec3<f32>) -> f32 {
-    return atan2(position.x, nonzero(position.z)) / PI_2;
-}
-
 fn on_image(position: vec3<f32>, formula: u32, stretch: f32) -> vec2<f32> {
     if formula == PLANE {
-        return 0.5 + position.xy * vec2(0.5, -0.5);
+        return library::planar_coordinates(position);
     } else if formula == CYLINDER {
-        return 0.5 + vec2(longitude(position), -0.5 * position.y);
+        return library::cylindrical_coordinates(position);
     } else if formula == CYLINDER_DECAL {
         return 0.5 + vec2(longitude(position) * stretch, -0.5 * position.y);
     } else if formula == SPHERE {
-        return 0.5 + vec2(longitude(position), -atan2(position.y, length(position.xz) + 1e-12) / PI);
+        return library::spherical_coordinates(position);
+    } else if formula == CUBE {
+        return library::cube_coordinates(position);
     }
-    let face = cube_face(position, formula == DIE);
+    let face = cube_face(position, true);
     return face.center + face.axes * position;
 }
 
@@ -202,7 +180,7 @@ fn coordinates(point: Point, choices: Choices) -> vec4<f32> {
     } else if formula <= CYLINDER_DECAL {
         return vec4(on_image(on_shape(located, choices), formula, aim(choices).x), 0.0, 1.0);
     } else if formula == SPHERE_MAP {
-        return vec4(0.5 + normalize_or(reflection + vec3(0.0, 0.0, 1.0), vec3(0.0, 1.0, 0.0)).xy * vec2(0.5, -0.5), 0.0, 1.0);
+        return vec4(library::sphere_map_coordinates(reflection), 0.0, 1.0);
     } else if formula == REFLECTION {
         return vec4(reflection, 1.0);
     } else if formula == NORMAL {

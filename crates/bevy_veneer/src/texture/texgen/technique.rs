@@ -12,7 +12,7 @@ use super::{
 use crate::{
     diagnostics::ResolveError,
     surface::{
-        MappedTextures, Priority, SurfaceBuilder, SurfaceContext, Technique, entity_space_bindings,
+        MappedTextures, Priority, Stage, SurfaceBuilder, SurfaceContext, Technique, entity_space_bindings,
         pack_choices,
     },
 };
@@ -54,6 +54,10 @@ impl MappingInputs for MeshInputs<'_, '_> {
 }
 
 impl Technique for TexGen {
+    const STAGE: Stage = Stage::Coordinates;
+    const INSTEAD: &'static str =
+        "Call `bevy_veneer::library::spherical_coordinates`, or another mapping there, in its shader";
+
     fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
         builder.map_textures(MappedTextures::All);
         // Threads that clone one handle slow each other down, so only the mappings that take its shape get the image.

@@ -3,7 +3,14 @@
 // Texture coordinates together with their derivatives, which do not jump at a seam as the GPU's own do.
 
 #import bevy_pbr::mesh_view_bindings::view
-#import bevy_veneer::{mapping, material::uv_transform, parameters::frame_time, point::{Point, nonzero, normalize_or}}
+#import bevy_veneer::{
+    geometry::{cube_face, nonzero, normalize_or, without_jump},
+    library,
+    mapping,
+    material::uv_transform,
+    parameters::frame_time,
+    point::Point,
+}
 
 // These are the choices of the entity's own mapping. Without a `TexGen` it is the mesh's UVs, or else triplanar at rest.
 #ifdef VENEER_TEXGEN
@@ -52,27 +59,14 @@ fn at_vertex(point: Point, bits: u32, clip_w: f32) -> vec4<f32> {
     return select(strq, strq * (clip_w / nonzero(strq.w)), choices.evaluation == mapping::AFFINE);
 }
 
-// The columns of `footprint` are a position and its changes along the screen's x and y.
-fn along_axis(footprint: mat3x3<f32>, s: vec3<f32>, t: vec3<f32>) -> Lookup {
-    let flat = transpose(mat2x3(s, t)) * footprint;
-    return Lookup(0.5 + flat[0], flat[1], flat[2], vec2(false));
+fn without_ends(lookup: library::Lookup) -> Lookup {
+    return Lookup(lookup.st, lookup.dx, lookup.dy, vec2(false));
 }
 
+// The columns of `footprint` are a position and its changes along the screen's x and y.
 fn triplanar(footprint: mat3x3<f32>, normal: vec3<f32>, sharpness: f32) -> Lookups {
-    let side = select(vec3(-1.0), vec3(1.0), normal >= vec3(0.0));
-    let extent = abs(normal);
-    let weights = pow(extent / max(extent.x, max(extent.y, extent.z)) + 1e-6, vec3(sharpness));
-    let down = vec3(0.0, -1.0, 0.0);
-    return Lookups(
-        along_axis(footprint, vec3(0.0, 0.0, -side.x), down),
-        true,
-        along_axis(footprint, vec3(1.0, 0.0, 0.0), vec3(0.0, 0.0, side.y)),
-        along_axis(footprint, vec3(side.z, 0.0, 0.0), down),
-        weights / (weights.x + weights.y + weights.z),
-        0.0,
-        vec2(0.0),
-        1.0,
-    );
+    let planes = library::triplanar_lookups(footprint[0], footprint[1], footprint[2], normal, sharpness);
+    return Lookups(without_ends(planes.x), true, without_ends(planes.y), without_ends(planes.z), planes.weights, 0.0, vec2(0.0), 1.0);
 }
 
 // The fraction of the pixel that lies within the image.
@@ -121,14 +115,14 @@ fn at_fragment(point: Point, bits: u32, interpolated: vec4<f32>) -> Lookups {
     if is_per_fragment && (formula == mapping::CUBE || formula == mapping::DIE) {
         // The neighbouring pixel may lie on another face, so the derivatives are taken on the cube itself.
         let hit = mapping::on_shape(mapping::locate(point, choices), choices);
-        let axes = mapping::cube_face(hit, formula == mapping::DIE).axes;
+        let axes = cube_face(hit, formula == mapping::DIE).axes;
         dx = vec3(axes * dpdx(hit), 0.0);
         dy = vec3(axes * dpdy(hit), 0.0);
     } else if is_per_fragment && (formula == mapping::CYLINDER || formula == mapping::SPHERE || formula == mapping::CYLINDER_DECAL) {
         // Across the seam, s jumps by one whole turn.
         let turn = select(1.0, mapping::aim(choices).x, formula == mapping::CYLINDER_DECAL);
-        dx.x -= turn * round(dx.x / turn);
-        dy.x -= turn * round(dy.x / turn);
+        dx.x = without_jump(dx.x, turn);
+        dy.x = without_jump(dy.x, turn);
     }
     var footprint = mat3x3(position, dx, dy);
 #ifdef VENEER_PARALLAX
@@ -145,9 +139,21 @@ fn at_point(point: Point, bits: u32) -> Lookups {
     return transformed(to_lookups(point, choices, footprint, strq.w), mapping::texture_transform(choices, frame_time()));
 }
 
+#ifdef VENEER_ADAPTED_FRAGMENT
+fn offset_lookup(lookup: Lookup, offset: vec2<f32>) -> Lookup {
+    return Lookup(lookup.st + offset, lookup.dx + dpdx(offset), lookup.dy + dpdy(offset), lookup.ends & (offset == vec2(0.0)));
+}
+#endif
+
 // The lookups of the material's own textures, which other sources inherit.
 fn material_lookups(point: Point) -> Lookups {
-    return transformed(at_fragment(point, ENTITY_MAPPING, point.interpolated[0]), uv_transform());
+    var lookups = at_fragment(point, ENTITY_MAPPING, point.interpolated[0]);
+#ifdef VENEER_ADAPTED_FRAGMENT
+    lookups.first = offset_lookup(lookups.first, point.custom_offset);
+    lookups.second = offset_lookup(lookups.second, point.custom_offset);
+    lookups.third = offset_lookup(lookups.third, point.custom_offset);
+#endif
+    return transformed(lookups, uv_transform());
 }
 
 fn material_lookups_at_point(point: Point) -> Lookups {

@@ -85,6 +85,14 @@ fn octave_sums(settings: Settings, position: vec3<f32>, blur: f32) -> vec2<f32> 
     return sums;
 }
 
+fn fbm(settings: Settings, position: vec3<f32>, blur: f32) -> f32 {
+    return saturate(0.5 + 0.9 * octave_sums(settings, position, blur).x);
+}
+
+fn turbulence(settings: Settings, position: vec3<f32>, blur: f32) -> f32 {
+    return min(1.3 * octave_sums(settings, position, blur).y, 1.0);
+}
+
 fn wood(settings: Settings, position: vec3<f32>, blur: f32) -> f32 {
     let bend = noise_octave(settings, position, vec3(0.7, 0.18, 0.7), blur, 0u);
     let wiggle = noise_octave(settings, position, vec3(3.5, 0.5, 3.5), blur, 1u);
@@ -119,11 +127,11 @@ fn value(kind: u32, settings: Settings, position: vec3<f32>, dx: vec3<f32>, dy: 
         let across = select(square_waves(position, widths), waves, widths > vec3(1e-4 * blur));
         return 0.5 + 0.5 * across.x * across.y * across.z;
     } else if kind == TURBULENCE {
-        return min(1.3 * octave_sums(settings, position, blur).y, 1.0);
+        return turbulence(settings, position, blur);
     } else if kind == WOOD {
         return wood(settings, position, blur);
     } else if kind == MARBLE {
         return marble(settings, position, blur);
     }
-    return saturate(0.5 + 0.9 * octave_sums(settings, position, blur).x);
+    return fbm(settings, position, blur);
 }

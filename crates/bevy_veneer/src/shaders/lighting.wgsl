@@ -1,0 +1,90 @@
+#define_import_path bevy_veneer::lighting
+
+// What the techniques do to the lighting, or in its place.
+//
+// For material extensions, Bevy's `pbr_functions` imports this module. So nothing that it imports may import that one.
+
+#import bevy_pbr::pbr_types::PbrInput
+#import bevy_veneer::{environment, layers, phong, varyings::{Varyings, vertex_color}}
+
+// What lighting needs of a fragment, beyond Bevy's `PbrInput`.
+struct Surface {
+    in: Varyings,
+#ifdef VENEER_LAYERS
+    layer_texels: layers::LayerTexels,
+#endif
+    color_below_layers: vec3<f32>,
+    side: f32,
+    fade: vec4<f32>,
+    environment_angles: vec2<f32>,
+}
+
+// An extension's shader calls two of Bevy's functions in turn, and this carries the surface from one to the other.
+var<private> extension_surface: Surface;
+
+#ifdef VENEER_PHONG
+// OpenGL lights first, and applies the textures afterwards.
+fn phong_color(surface: Surface, pbr: PbrInput) -> vec3<f32> {
+    let in = surface.in;
+#ifdef VENEER_PHONG_LOCATION
+    let lit = phong::from_vertices(mat3x4(in.lit_red, in.lit_green, in.lit_blue), surface.side);
+#else
+    let lit = phong::light(phong::material_of(surface.side, vertex_color(in)), in.world_position, pbr.N);
+#endif
+    var highlight = lit.highlight;
+#ifdef VENEER_LAYERS
+    var texels = surface.layer_texels;
+    for (var layer = 0u; layer < 4u; layer++) {
+        texels.texels[layer] = vec4(phong::to_working(texels.texels[layer].rgb), texels.texels[layer].a);
+    }
+    highlight *= layers::apply_layers(texels, layers::SPECULAR, vec4(1.0)).rgb;
+#endif
+#ifdef VENEER_PHONG_SEPARATE_SPECULAR
+    let textured_highlight = vec3(0.0);
+#else
+    let textured_highlight = highlight;
+#endif
+    var color = (lit.color + textured_highlight) * phong::to_working(surface.color_below_layers);
+#ifdef VENEER_LAYERS
+    color = layers::apply_layers(texels, layers::DIFFUSE, vec4(color, 1.0)).rgb + layers::apply_layers(texels, layers::EMISSION, vec4(0.0)).rgb;
+    color = layers::after_lighting(texels, vec4(color + highlight - textured_highlight, 1.0)).rgb;
+#else
+    color += highlight - textured_highlight;
+#endif
+    return phong::from_working(saturate(color));
+}
+#endif
+
+// Whether any of Bevy's lighting would show.
+fn needs_pbr_lighting() -> bool {
+#ifdef VENEER_NO_PBR_LIGHTING
+    return false;
+#else ifdef VENEER_ENVIRONMENT
+    return !environment::hides_material();
+#else
+    return true;
+#endif
+}
+
+// The input for Bevy's lighting.
+fn with_lit_position(surface: Surface, input: PbrInput) -> PbrInput {
+    var pbr = input;
+#ifdef VENEER_BILLBOARD_CASTS_SHADOWS
+    pbr.world_position = vec4(surface.in.lit_position, 1.0);
+#endif
+    return pbr;
+}
+
+// `lit` is the result of Bevy's lighting, or the base colour where that is not needed.
+fn complete_lighting(surface: Surface, pbr: PbrInput, lit: vec4<f32>) -> vec4<f32> {
+    var color = lit;
+#ifdef VENEER_PHONG
+    color = vec4(phong_color(surface, pbr) * surface.fade.rgb, lit.a);
+#else ifdef VENEER_LAYERS
+    color = layers::after_lighting(surface.layer_texels, color);
+#endif
+#ifdef VENEER_ENVIRONMENT
+    color = vec4(environment::apply_environment(pbr, surface.environment_angles, color.rgb), color.a);
+#endif
+    return color;
+}

@@ -1,0 +1,13 @@
+#define_import_path game::light
+
+// A game's own module, which calls Bevy's lighting.
+
+#import bevy_pbr::{pbr_functions, pbr_types}
+
+fn light(pbr: pbr_types::PbrInput) -> vec4<f32> {
+    var color = pbr.material.base_color;
+    if (pbr.material.flags & pbr_types::STANDARD_MATERIAL_FLAGS_UNLIT_BIT) == 0u {
+        color = pbr_functions::apply_pbr_lighting(pbr);
+    }
+    return pbr_functions::main_pass_post_lighting_processing(pbr, color);
+}
