@@ -15,32 +15,40 @@ const BRASS: [u8; 3] = [232, 184, 97];
 
 /// Two drivers place edges and choose mip levels a little differently. So this compares the means of small blocks, of
 /// which a missing or miscoloured object changes several.
-fn difference_from_desktop(name: &str, found: &Picture, desktop: &Picture) -> Option<String> {
+fn looks_the_same(name: &str, found: &Picture, desktop: &Picture) -> bool {
     let blocks = |picture: &Picture| Picture(image::imageops::thumbnail(&picture.0, SIZE.x / 6, SIZE.y / 6));
     let (agreement, error) = (blocks(found).agreement(&blocks(desktop), 12), found.mean_error(desktop));
-    let [found, desktop] = [found.keep(name), desktop.keep(&format!("{name}.desktop"))];
     println!("{name}: {:.2}% of blocks agree, and the mean error is {error:.2}", 100.0 * agreement);
-    (agreement < 0.998 || error > 2.0).then(|| format!("{found:?} differs from {desktop:?}"))
+    agreement >= 0.998 && error <= 2.0
 }
 
 #[test]
 fn every_exhibit_and_room_looks_as_on_the_desktop() {
     let mut page = Page::new(SIZE, &WEBGPU);
-    let (desktop, mut differences) = (&*WHOLE_TOUR, Vec::new());
+    // Each compiles its shaders on one core.
+    let tour = std::thread::spawn(|| &*WHOLE_TOUR);
+    let mut screenshots = Vec::new();
+    let mut take = |page: &mut Page, name| {
+        let screenshot = page.screenshot();
+        screenshots.push((name, screenshot.keep(name), screenshot));
+    };
     page.open("?still&gallery");
     for name in EXHIBITS {
         page.wait_until(&format!("location.search.endsWith('exhibit={name}')"));
         page.wait_until_loaded();
-        differences.extend(difference_from_desktop(name, &page.screenshot(), &desktop[name]));
-        page.assert_no_errors();
+        take(&mut page, name);
         page.call("keyboard.press('ArrowRight')");
     }
     for name in ROOMS {
         page.open(&format!("?still&room={name}"));
-        differences.extend(difference_from_desktop(name, &page.screenshot(), &desktop[name]));
-        page.assert_no_errors();
+        take(&mut page, name);
     }
-    assert_eq!(differences, [""; 0]);
+    let desktop = tour.join().unwrap();
+    screenshots.retain(|(name, _, found)| !looks_the_same(name, found, &desktop[name]));
+    let differences =
+        screenshots.iter().map(|(name, path, _)| (path, desktop[name].keep(&format!("{name}.desktop"))));
+    assert_eq!(differences.collect::<Vec<_>>(), []);
+    page.assert_no_errors();
 }
 
 #[test]
@@ -106,6 +114,7 @@ fn a_bar_shows_the_download_and_then_a_loading_screen_covers_the_scene_until_it_
     page.wait_until("document.documentElement.dataset.state");
     let mut covers = Vec::new();
     let first_view = loop {
+        page.assert_no_errors();
         match page.screenshot() {
             screen if is_covered(&screen) => covers.push(screen),
             screen => break screen,

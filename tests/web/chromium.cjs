@@ -20,7 +20,8 @@ async function main() {
   page.on("console", (message) => {
     // Bevy logs every level with `console.log`, and Chromium reports WebGPU's errors as warnings.
     const isError = message.type() === "error" || /%c(ERROR|WARN)|Invalid|While (calling|validating)/.test(message.text());
-    if (isError) errors.push(message.text());
+    // Bevy and egui say at the start which optional features WebGPU lacks.
+    if (isError && !/GPU lacks support|is not supported on this device/.test(message.text())) errors.push(message.text());
   });
 
   for await (const line of createInterface({ input: process.stdin })) {

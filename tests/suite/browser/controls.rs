@@ -27,7 +27,7 @@ fn the_inspector_edits_with_the_mouse_downloads_a_preset_and_takes_dropped_files
     let (reflectivity, tabs) =
         page.wait_for("the inspector", |screen| full_slider(screen).zip(tab_row(screen)));
     wait_for_ball(&mut page, false);
-    page.click(145, reflectivity);
+    page.perform(&[&format!("mouse.move(145, {reflectivity})"), "mouse.down()", "mouse.up()"]);
     wait_for_ball(&mut page, true);
     page.screenshot().keep("edited");
 
@@ -44,7 +44,7 @@ fn the_inspector_edits_with_the_mouse_downloads_a_preset_and_takes_dropped_files
     page.screenshot().keep("saved");
 
     page.click(32, tabs);
-    page.call("keyboard.press('Control+z')");
+    page.perform(&["keyboard.down('Control')", "keyboard.press('z')", "keyboard.up('Control')"]);
     wait_for_ball(&mut page, false);
     drop_file(&mut page, "look.veneer (1).ron", preset.as_bytes());
     wait_for_ball(&mut page, true);

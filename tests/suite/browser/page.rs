@@ -109,12 +109,17 @@ impl Page {
         (0..count).for_each(|_| _ = self.evaluate::<f64>("new Promise(requestAnimationFrame)"));
     }
 
-    /// The demo reads its input once a frame, so each step gets a frame of its own.
-    pub fn click(&mut self, x: u32, y: u32) {
-        for step in [&format!("move({x}, {y})"), "down()", "up()"] {
-            self.call(&format!("mouse.{step}"));
+    /// Calls each method in a frame of its own, since the demo reads its input once a frame.
+    pub fn perform(&mut self, methods: &[&str]) {
+        for method in methods {
+            self.call(method);
             self.wait_for_frames(2);
         }
+    }
+
+    /// The button is released at once, because egui takes a press that lasts for a slow frame for a drag.
+    pub fn click(&mut self, x: u32, y: u32) {
+        self.perform(&[&format!("mouse.move({x}, {y})"), &format!("mouse.click({x}, {y})")]);
     }
 
     pub fn screenshot(&mut self) -> Picture {

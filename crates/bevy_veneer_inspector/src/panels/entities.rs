@@ -15,6 +15,8 @@ use crate::{
 /// The tree starts at this part of the screen's height.
 const DEFAULT_HEIGHT: f32 = 0.3;
 const LEAST_HEIGHT: f32 = 40.0;
+/// A window that has just opened takes this many frames to find its size.
+const SETTLING_FRAMES: u32 = 4;
 const INDENT: f32 = 12.0;
 /// Deeper rows are not indented further, so that their names stay in view.
 const DEEPEST_INDENT: u32 = 12;
@@ -30,6 +32,8 @@ struct EntitiesPanel {
     height: Option<f32>,
     /// The selection when the panel was last shown.
     selected: Option<Entity>,
+    /// For how many more frames the selection is kept in view.
+    frames_to_scroll: u32,
 }
 
 pub(super) fn show(ui: &mut Ui, world: &mut World) {
@@ -63,8 +67,11 @@ impl EntitiesPanel {
         let height = self.height.unwrap_or(DEFAULT_HEIGHT * screen).min(0.7 * screen).max(LEAST_HEIGHT);
         let row_height = ui.spacing().interact_size.y;
         let mut area = egui::ScrollArea::vertical().id_salt("entities").auto_shrink(false);
+        self.frames_to_scroll =
+            if revealed.is_some() { SETTLING_FRAMES } else { self.frames_to_scroll.saturating_sub(1) };
+        let followed = selected.filter(|_| self.frames_to_scroll > 0);
         if let Some(index) =
-            revealed.and_then(|entity| self.tree.rows.iter().position(|row| row.entity == entity))
+            followed.and_then(|entity| self.tree.rows.iter().position(|row| row.entity == entity))
         {
             let top = index as f32 * (row_height + ui.spacing().item_spacing.y);
             area = area.vertical_scroll_offset((top + (row_height - height) / 2.0).max(0.0));

@@ -18,6 +18,7 @@ pub fn plugin(app: &mut App) {
         Update,
         ((apply_controls.run_if(has_loaded), pause_when_left).run_if(in_state(Screen::Playing)), hold_cursor)
             .chain()
+            .run_if(resource_exists::<VeneerInspector>)
             .in_set(Controls),
     );
 }
