@@ -120,7 +120,8 @@ fn a_bar_shows_the_download_and_then_a_loading_screen_covers_the_scene_until_it_
             screen => break screen,
         }
     };
-    let progress: Vec<_> = covers.iter().map(|cover| cover.count(BRASS)).collect();
+    let progress: Vec<_> =
+        covers.iter().map(|cover| cover.crop(URect::new(0, 135, SIZE.x, 143)).count(BRASS)).collect();
     covers.last().unwrap().keep("loading");
     assert!(progress.is_sorted() && progress.chunk_by(PartialEq::eq).count() > 3, "{progress:?}");
     page.wait_for_frames(10);
