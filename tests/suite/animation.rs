@@ -3,10 +3,13 @@
 mod fields;
 mod motion_vectors;
 
+use std::sync::Arc;
+
 use bevy::{
     mesh::MeshTag,
-    pbr::{RenderMaterialBindings, RenderMeshInstances},
+    pbr::{PreparedMaterial, RenderMaterialBindings, RenderMeshInstances},
     prelude::*,
+    render::erased_render_asset::ErasedRenderAssets,
 };
 use bevy_veneer::{VeneerStatus, prelude::*};
 use veneer_testkit::TestApp;
@@ -60,6 +63,46 @@ fn entities_with_their_own_numbers_share_one_draw_call() {
         }
         assert_eq!(costs(&app), before);
     }
+}
+
+#[test]
+fn bevy_uploads_an_edited_material_only_when_a_plain_mesh_needs_it_or_the_edits_stop() {
+    let mut app = TestApp::shared();
+    app.camera(head_on());
+    let white = app.image(4, |_| WHITE);
+    let sheet = app.put(square(1.0), unlit(white), TexGen::spherical());
+    let material = app.get::<MeshMaterial3d<StandardMaterial>>(sheet).unwrap().clone();
+    let mesh = app.get::<Mesh3d>(sheet).unwrap().clone();
+    let uploaded = |app: &TestApp| {
+        let prepared = app.render_world().resource::<ErasedRenderAssets<PreparedMaterial>>();
+        prepared.get(material.id()).unwrap().properties.clone()
+    };
+    // Runs a frame, and gives its picture and whether Bevy has uploaded the material in it.
+    let frame = |app: &mut TestApp, edit: Option<Rgb>| {
+        if let Some(rgb) = edit {
+            app.resource_mut::<Assets<StandardMaterial>>().get_mut(&material).unwrap().base_color =
+                color(rgb);
+        }
+        let before = uploaded(app);
+        (app.next_frame(), !Arc::ptr_eq(&before, &uploaded(app)))
+    };
+    app.settle();
+    assert_eq!(
+        [Some(RED), Some(GREEN), None, None].map(|edit| frame(&mut app, edit).1),
+        [false, false, true, false]
+    );
+
+    // A plain mesh that joins, with or without an edit in that frame, shows the latest colour at once.
+    for (edit, expected) in [(None, BLUE), (Some(CYAN), CYAN)] {
+        assert!(!frame(&mut app, Some(BLUE)).1);
+        let plain = app.spawn((mesh.clone(), material.clone(), at(0.0, 0.0, 0.5))).id();
+        assert_eq!(frame(&mut app, edit).0.center(), expected);
+        assert_eq!(frame(&mut app, Some(YELLOW)).0.center(), YELLOW);
+        app.despawn(plain);
+    }
+    assert!(!frame(&mut app, Some(RED)).1);
+    app.entity_mut(sheet).remove::<TexGen>();
+    assert_eq!(frame(&mut app, Some(GREY)).0.center(), GREY);
 }
 
 #[test]

@@ -23,6 +23,7 @@ mod changes;
 mod context;
 mod custom;
 mod edits;
+mod held_edits;
 mod key;
 mod lavapipe;
 mod pages;

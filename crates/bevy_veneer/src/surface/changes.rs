@@ -89,9 +89,11 @@ fn mark_dirty_technique<T: Technique>(
     dirty: ResMut<DirtySurfaces>,
 ) {
     let dirty = dirty.into_inner();
-    changed.iter().for_each(|(entity, component, has_children)| match component.is_added() || has_children {
-        true => _ = dirty.trees.insert(entity),
-        false => dirty.edited.push(entity),
+    changed.iter().for_each(|(entity, component, has_children)| {
+        match component.is_added() || (has_children && T::IS_INHERITED) {
+            true => _ = dirty.trees.insert(entity),
+            false => dirty.edited.push(entity),
+        }
     });
     dirty.trees.extend(removed.read());
     dirty.has_seen_technique = true;

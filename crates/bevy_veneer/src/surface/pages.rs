@@ -223,6 +223,11 @@ impl MaterialPages {
         self.switches.insert(entity, row);
     }
 
+    /// Whether `entity` is drawn with the game's material, or is about to be.
+    pub fn needs_own_material(&self, entity: Entity) -> bool {
+        !self.drawn.contains_key(&entity) || self.switches.get(&entity) == Some(&None)
+    }
+
     /// Records that the render world now draws `entity` with `row`.
     pub fn set_drawn(&mut self, entity: Entity, row: Option<Row>) {
         let earlier = match row {

@@ -3,6 +3,8 @@
 //! Bevy draws nothing for a mesh whose pipeline is compiling. So a mesh that is on screen keeps its earlier material
 //! until every pipeline of the new one is ready, and no frame waits for them.
 
+use std::hash::Hash;
+
 use bevy::{
     asset::UntypedAssetId,
     ecs::system::SystemState,
@@ -22,6 +24,7 @@ use bevy::{
 use super::{
     DerivedMaterial, SharedBuffers,
     custom::material_of,
+    held_edits::hold_edits_of_type,
     pages::{MaterialPages, Row},
     surfaces::Surfaces,
     upload::{UploadParams, upload_pages},
@@ -59,7 +62,8 @@ pub(crate) struct ExtractSurfaces;
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 struct SwitchMaterials;
 
-pub(super) fn replace_materials_of_type<M: Material>(app: &mut App) {
+pub(super) fn replace_materials_of_type<M: Material<Data: Eq + Hash + Clone>>(app: &mut App) {
+    hold_edits_of_type::<M>(app);
     let system = replace_extracted_materials::<M>.after_ignore_deferred(extract_derived_materials);
     app.sub_app_mut(RenderApp).add_systems(ExtractSchedule, system.in_set(SwitchMaterials));
 }
