@@ -7,11 +7,10 @@ use bevy::prelude::*;
 use veneer_testkit::Picture;
 
 use self::page::{Page, WEBGPU};
-use crate::demo::{EXHIBITS, ROOMS, SIZE, WHOLE_TOUR};
+use crate::demo::{BRASS, EXHIBITS, ROOMS, SIZE, WHOLE_TOUR};
 
 /// The colour of both loading screens.
 const NIGHT: [u8; 3] = [11, 14, 26];
-const BRASS: [u8; 3] = [232, 184, 97];
 
 /// Two drivers place edges and choose mip levels a little differently. So this compares the means of small blocks, of
 /// which a missing or miscoloured object changes several.

@@ -37,6 +37,8 @@ pub const EXHIBITS: [&str; 17] = [
     "custom",
 ];
 pub const ROOMS: [&str; 5] = ["hall", "beam", "projector", "crypt", "garden"];
+/// The colour of the chosen row of a menu, and of a progress bar.
+pub const BRASS: [u8; 3] = [232, 184, 97];
 pub const SIZE: UVec2 = UVec2::new(480, 270);
 
 /// The picture of each exhibit and room. It takes minutes, so the tests share it.

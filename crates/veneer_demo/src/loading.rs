@@ -4,6 +4,7 @@
 //! game is played, the camera visits every room in that way, so that no door opens on one that is half drawn.
 
 mod cover;
+mod low_resolution;
 mod reveal;
 
 use bevy::{
@@ -34,7 +35,7 @@ pub fn plugin(app: &mut App) {
     let Some(render_app) = app.get_sub_app_mut(RenderApp) else { return };
     render_app.add_systems(ExtractSchedule, count_pipelines);
     app.init_resource::<Pipelines>()
-        .add_plugins((cover::plugin, reveal::plugin))
+        .add_plugins((cover::plugin, low_resolution::plugin, reveal::plugin))
         .add_systems(OnEnter(Screen::Gallery), forget_loaded_scenes)
         .add_systems(OnEnter(InPalace), forget_loaded_scenes)
         .add_systems(

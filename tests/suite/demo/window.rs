@@ -5,8 +5,6 @@ use bevy::math::URect;
 use super::{inspector::*, *};
 use crate::desktop::{Desktop, Running};
 
-const BRASS: [u8; 3] = [232, 184, 97];
-
 fn open(flags: &[&str], folder: &Path) -> (Desktop, Running) {
     let desktop = Desktop::new();
     let demo = desktop.start(&DEMO, &[&["--size", "800x500"], flags].concat(), folder);

@@ -8,7 +8,9 @@ use bevy::{
     render::render_resource::{Extent3d, TextureDimension, TextureFormat},
 };
 
-const TIME_PER_FRAME: Duration = Duration::from_millis(40);
+/// Painting takes as long as the rest of a frame, within these bounds, so that slow frames do not multiply the wait.
+const LEAST_TIME_PER_FRAME: Duration = Duration::from_millis(40);
+const MOST_TIME_PER_FRAME: Duration = Duration::from_millis(300);
 
 pub fn plugin(app: &mut App) {
     let server = app.world().resource::<AssetServer>().clone();
@@ -93,10 +95,12 @@ impl Painter {
     }
 }
 
-fn paint_images(painter: ResMut<Painter>) {
+fn paint_images(painter: ResMut<Painter>, mut paused_at: Local<Option<Instant>>) {
     let (painter, start) = (painter.into_inner(), Instant::now());
+    let pause = paused_at.take().map(|paused_at| start - paused_at).unwrap_or_default();
     while let Some(job) = painter.queue.front_mut() {
-        if start.elapsed() > TIME_PER_FRAME {
+        if start.elapsed() > pause.clamp(LEAST_TIME_PER_FRAME, MOST_TIME_PER_FRAME) {
+            *paused_at = Some(Instant::now());
             return;
         }
         (job.painting.paint_row)(job.next_row, &mut job.bytes);
