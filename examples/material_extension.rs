@@ -30,17 +30,23 @@ fn main() -> AppExit {
 }
 
 fn set_up(mut commands: Commands, assets: Res<AssetServer>) {
-    commands.spawn((Camera3d::default(), Transform::from_xyz(0.0, 1.0, 4.0).looking_at(Vec3::ZERO, Vec3::Y)));
+    let sky_light = AmbientLight { color: Color::srgb(0.3, 0.5, 1.0), brightness: 900.0, ..default() };
+    commands.spawn((
+        Camera3d::default(),
+        sky_light,
+        Transform::from_xyz(0.0, 1.0, 4.0).looking_at(Vec3::ZERO, Vec3::Y),
+    ));
     commands.spawn((
         DirectionalLight { illuminance: 3000.0, ..default() },
         Transform::IDENTITY.looking_to(Vec3::new(2.0, -2.0, -2.0), Vec3::Y),
     ));
 
-    let base = StandardMaterial::from(assets.load("bricks.png"));
+    let base =
+        StandardMaterial { base_color: Color::srgb(1.0, 0.55, 0.35), ..assets.load("bricks.png").into() };
     commands.spawn((
         Mesh3d(assets.add(Sphere::new(1.0).into())),
         MeshMaterial3d(assets.add(ExtendedMaterial { base, extension: Toon { levels: 5.0 } })),
-        TexGen::triplanar(1.0),
-        BumpMap::of(Pattern::noise().with_size(0.2)),
+        TexGen::spherical(),
+        BumpMap::of(Pattern::noise().with_size(0.2)).with_strength(0.01),
     ));
 }

@@ -35,9 +35,11 @@ fn set_up(mut commands: Commands, assets: Res<AssetServer>) {
         MeshMaterial3d(assets.add(Pond { color: LinearRgba::rgb(0.01, 0.08, 0.12) })),
         Mirror::default(),
     ));
+    let bricks =
+        StandardMaterial { base_color: Color::srgb(1.0, 0.55, 0.35), ..assets.load("bricks.png").into() };
     commands.spawn((
         Mesh3d(assets.add(Cuboid::new(1.5, 1.5, 1.5).into())),
-        MeshMaterial3d::<StandardMaterial>(assets.add(assets.load("bricks.png").into())),
+        MeshMaterial3d(assets.add(bricks)),
         Transform::from_xyz(0.0, 0.8, -1.5).with_rotation(Quat::from_rotation_y(0.6)),
     ));
 }
