@@ -71,6 +71,11 @@ pub struct Game {
     opened: usize,
 }
 
+/// `Rng::usize` gives other numbers in a browser, where a `usize` has 32 bits, and a seed must mean one game everywhere.
+fn choose(random: &mut fastrand::Rng, range: std::ops::Range<usize>) -> usize {
+    random.u64(range.start as u64..range.end as u64) as usize
+}
+
 impl Game {
     pub fn new(seed: u64) -> Self {
         let mut random_for = fastrand::Rng::with_seed(seed);

@@ -21,7 +21,7 @@ pub struct Crypt {
 
 impl Crypt {
     pub fn new(random_for: &mut fastrand::Rng) -> Self {
-        Self { has_lamp: false, inscription: [(); 3].map(|()| random_for.usize(1..SIGNS)), dials: [0; 3] }
+        Self { has_lamp: false, inscription: [(); 3].map(|()| choose(random_for, 1..SIGNS)), dials: [0; 3] }
     }
 }
 

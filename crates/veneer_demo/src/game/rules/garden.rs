@@ -23,7 +23,7 @@ pub struct Garden {
 
 impl Garden {
     pub fn new(mut random_for: fastrand::Rng) -> Self {
-        Self { flower: random_for.usize(..BELLS.len()), rung: 0, strokes: [0; 4], random_for }
+        Self { flower: choose(&mut random_for, 0..BELLS.len()), rung: 0, strokes: [0; 4], random_for }
     }
 }
 
@@ -55,6 +55,6 @@ impl Puzzle for Garden {
     fn handle(&mut self, bell: usize, _: Hand) {
         self.strokes[bell] += 1;
         self.rung = if bell == self.flower { self.rung + 1 } else { 0 };
-        self.flower = (self.flower + self.random_for.usize(1..BELLS.len())) % BELLS.len();
+        self.flower = (self.flower + choose(&mut self.random_for, 1..BELLS.len())) % BELLS.len();
     }
 }
