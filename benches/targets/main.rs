@@ -6,14 +6,16 @@ mod animation;
 mod billboards;
 mod environment;
 mod extensions;
+mod mirror_views;
 mod mirrors;
 mod surfaces;
 mod timing;
 mod usual_mirror;
 
-const GROUPS: [(&str, fn()); 13] = [
+const GROUPS: [(&str, fn()); 14] = [
     ("mirror-frames", mirrors::frames),
-    ("mirror-cpu", mirrors::cpu),
+    ("mirror-cpu", mirror_views::cpu),
+    ("mirror-large", mirror_views::large),
     ("surface-fill", surfaces::fill),
     ("surface-relief", surfaces::relief),
     ("surface-phong", surfaces::phong),

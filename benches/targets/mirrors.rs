@@ -46,25 +46,14 @@ pub fn frames() {
         ("4 mirrors, sun shadows", Scene { sun_shadows: true, ..FIELD }),
         ("4 mirrors, closed room", Scene { is_closed: true, balls: 200, ..FIELD }),
     ] {
-        compare(name, scene, Clock::Frame, 9);
+        compare(name, scene);
     }
 }
 
-pub fn cpu() {
-    println!(
-        "| Scene | No mirrors | Usual | Ours | Usual / ours | Ours / none | Pixels equal |\n|---|---|---|---|---|---|---|"
-    );
-    for (name, balls, rounds) in
-        [("4 mirrors, 1,000 objects", 1000, 15), ("4 mirrors, 10,000 objects", 10_000, 7)]
-    {
-        compare(name, Scene { balls, size: FIELD.size / 4, ..FIELD }, Clock::Cpu, rounds);
-    }
-}
-
-fn compare(name: &str, scene: Scene, clock: Clock, rounds: usize) {
+fn compare(name: &str, scene: Scene) {
     let mut variants =
         [Technique::None, Technique::Usual, Technique::Ours].map(|technique| scene.build(technique));
-    let [none, usual, ours] = measure(&mut variants, clock, rounds);
+    let [none, usual, ours] = measure(&mut variants, Clock::Frame, 9);
     let [bare, expected, actual] = variants.each_ref().map(|variant| variant.read(&variant.target()));
     actual.assert_matches(&expected, 2, 0.995);
     actual.assert_differs(&bare, 0.03);

@@ -2,7 +2,9 @@
 
 use std::f32::consts::FRAC_1_SQRT_2;
 
-use bevy::{camera::SubCameraView, ecs::system::RunSystemOnce, prelude::*};
+use bevy::{
+    camera::SubCameraView, ecs::system::RunSystemOnce, light::cluster::GlobalClusterSettings, prelude::*,
+};
 use bevy_veneer::{BillboardRayCast, ObliqueProjection, OffCenterProjection, ViewReference, prelude::*};
 use veneer_testkit::{Picture, TestApp};
 
@@ -99,6 +101,19 @@ fn what_the_slant_brings_into_view_is_drawn_lit_shadowed_and_picked() {
         billboards.cast_ray(lens.0.viewport_to_world(lens.1, pixel).unwrap(), camera).first().map(|hit| hit.0)
     };
     assert_eq!(app.run_system_once(hit).unwrap(), Some(billboard));
+}
+
+#[test]
+fn an_oblique_camera_keeps_its_lights_where_bevy_clusters_on_the_cpu() {
+    let mut app = TestApp::new(default(), |_| {});
+    app.resource_mut::<GlobalClusterSettings>().gpu_clustering = None;
+    app.camera((orthographic(4.0), at(0.0, 0.0, 5.0)));
+    lit_wall(&mut app, Vec3::ZERO);
+    let expected = app.render();
+    app.clear();
+    app.camera(drawing(ObliqueProjection::cavalier()));
+    lit_wall(&mut app, Vec3::new(-FRAC_1_SQRT_2, -FRAC_1_SQRT_2, -1.0) * 4.5);
+    assert_same_but_for_the_shadows_edge(&app.render(), &expected);
 }
 
 #[test]

@@ -1,10 +1,10 @@
 //! The three promises: one component is enough, the game is undisturbed, and every view is right.
 
 use bevy::{
-    camera::{Viewport, primitives::Aabb},
+    camera::{Viewport, primitives::Aabb, visibility::VisibilitySystems},
     core_pipeline::prepass::{DeferredPrepass, DepthPrepass, MotionVectorPrepass, NormalPrepass},
     diagnostic::DiagnosticsStore,
-    light::NotShadowCaster,
+    light::{NotShadowCaster, SimulationLightSystems},
     pbr::DefaultOpaqueRendererMethod,
     prelude::*,
     render::diagnostic::RenderDiagnosticsPlugin,
@@ -150,6 +150,32 @@ fn the_games_systems_and_its_ui_see_only_its_own_camera() {
     let sightings = &app.resource::<Sightings>().0;
     assert!(sightings.len() > 12 && sightings.iter().all(|&cameras| cameras == 1), "{sightings:?}");
     assert_eq!(app.query::<&Camera>().iter(&app).count(), 1);
+}
+
+#[test]
+fn no_query_observer_or_saved_scene_of_the_game_meets_a_view() {
+    let count = |_: Single<&Camera>, mut sightings: ResMut<Sightings>| sightings.0.push(1);
+    let mut app = TestApp::new(Options::default(), |app| {
+        let while_culling = count
+            .after(VisibilitySystems::CheckVisibility)
+            .before(SimulationLightSystems::CheckLightVisibility);
+        app.init_resource::<Sightings>().add_systems(PostUpdate, while_culling);
+    });
+    app.camera(at(0.0, 0.0, 3.0));
+    let ball = app.put(Sphere::new(1.0), paint(RED), at(0.0, 0.0, 5.0));
+    let glass = app.put(square(2.0), paint(GREY), ());
+    app.add_observer(|_: On<Add, Camera>| panic!("the plugin has spawned a camera"));
+    app.settle();
+    let entities =
+        |app: &TestApp| app.iter_entities().filter(|entity| entity.contains::<Transform>()).count();
+    let before = entities(&app);
+
+    app.set(glass, Mirror::default());
+    app.set(ball, EnvironmentProbe::continuous());
+    assert_eq!(app.render().center(), RED);
+    app.resource_mut::<Sightings>().0.clear();
+    (0..5).for_each(|_| _ = app.update());
+    assert_eq!((app.resource::<Sightings>().0.len(), entities(&app)), (5, before));
 }
 
 #[test]

@@ -1,9 +1,14 @@
 //! Most of these compare a mirror with a mirrored copy of the scene, seen through a hole.
 
+mod arrangements;
 mod bad_input;
 mod cameras;
 mod contents;
 mod cost;
+mod drawn_things;
+mod hidden;
+mod lighting;
+mod quality;
 mod recursion;
 mod shading;
 mod shapes;

@@ -3,14 +3,16 @@
 //! Each file opens with what it assumes, and names the tests that fail when that stops being true.
 
 mod binding_counts;
+mod clusters;
 mod compilation;
 mod deferred_fallback;
-pub(crate) mod internal_camera;
+mod internal_views;
 mod manual_materials;
 mod material_types;
 mod msaa_writeback;
 mod pipeline_requests;
 mod reflected_views;
+mod reflection_schedule;
 mod shader_patches;
 mod shadow_cascades;
 mod standard_material;
@@ -23,13 +25,21 @@ use bevy::{prelude::*, render::RenderApp};
 pub(crate) use self::{
     binding_counts::{BindingCount, ViewBindingCounts, ViewBindingUsage},
     compilation::{PipelineCompilation, is_compiling},
+    internal_views::{
+        ClearInternalViews, ExtractInternalViews, ImageTarget, InternalView, InternalViews,
+        RenderInternalViews,
+    },
     manual_materials::{
         ManualMaterial, MaterialInstances, MaterialRegistry, MaterialSettings, PassShaders,
         manual_material_id,
     },
     material_types::material_type_name,
+    msaa_writeback::MsaaWritebacks,
     pipeline_requests::{MeshLighting, request_mesh_pipelines, request_reflected_pipelines},
-    reflected_views::{ReflectedView, ReflectedViews, ViewGroup, has_reflections, prepare_reflected_views},
+    reflected_views::{
+        FitReflectedViews, ReflectedView, ReflectedViews, ViewGroup, has_reflections, prepare_reflected_views,
+    },
+    reflection_schedule::{ReflectionSchedule, ReflectionSystems},
     shader_patches::ExtensionPatchesPlugin,
     shadow_cascades::{Cascade, Cascades},
     standard_material::{MaterialTexture, default_render_method, material_textures},
@@ -45,12 +55,15 @@ pub(crate) fn plugin(app: &mut App) {
     app.add_plugins((
         binding_counts::plugin,
         compilation::plugin,
-        internal_camera::plugin,
+        internal_views::plugin,
         shader_patches::plugin,
     ));
     let render_app = app.sub_app_mut(RenderApp);
     manual_materials::add_to(render_app);
+    clusters::add_to(render_app);
     reflected_views::add_to(render_app);
+    reflection_schedule::add_to(render_app);
+    shadow_cascades::add_to(render_app);
     stencil_pipelines::add_to(render_app);
     deferred_fallback::add_to(render_app);
     msaa_writeback::add_to(render_app);

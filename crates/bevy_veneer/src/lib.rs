@@ -12,6 +12,7 @@ mod library;
 pub mod meshes;
 mod mirror;
 mod mirror_limits;
+mod mirror_quality;
 mod preset;
 mod reflect;
 mod relief;
@@ -36,6 +37,7 @@ pub use self::{
     environment::{Anchor, EnvironmentLayout, Room, Sky, Surroundings, probe::EnvironmentProbe},
     mirror::{Mirror, MirrorDiagnostics, MirrorPlane},
     mirror_limits::MirrorLimits,
+    mirror_quality::{MirrorQuality, NotReflected},
     preset::{Preset, PresetError, VeneerPreset},
     relief::bump::BumpSource,
     schedule::VeneerSystems,
@@ -82,9 +84,9 @@ techniques! {
 /// The plugin and its components: `use bevy_veneer::prelude::*;`.
 pub mod prelude {
     pub use crate::{
-        BillboardCrowd, EnvironmentProbe, Layer, Mirror, MirrorLimits, Pattern, PhongLight, Sky, Space,
-        Surroundings, VeneerExtensionPlugin, VeneerMaterialPlugin, VeneerPlugin, VeneerPreset, Volume,
-        techniques::*,
+        BillboardCrowd, EnvironmentProbe, Layer, Mirror, MirrorLimits, MirrorQuality, NotReflected, Pattern,
+        PhongLight, Sky, Space, Surroundings, VeneerExtensionPlugin, VeneerMaterialPlugin, VeneerPlugin,
+        VeneerPreset, Volume, techniques::*,
     };
 }
 
@@ -111,7 +113,9 @@ impl Plugin for VeneerPlugin {
             .register_type::<ObliqueProjection>()
             .register_type::<ViewReference>()
             .register_type::<Mirror>()
-            .register_type::<MirrorLimits>();
+            .register_type::<MirrorLimits>()
+            .register_type::<MirrorQuality>()
+            .register_type::<NotReflected>();
         if app.is_plugin_added::<AssetPlugin>() {
             app.add_plugins((texture::scan_plugin, preset::plugin));
         }

@@ -1,36 +1,45 @@
 //! Flat mirrors.
 //! In each frame, `geometry` finds the reflecting faces of each mirror, `plan` chooses the reflected views that each
-//! camera needs, `cameras` has Bevy cull and light those, and `render` draws them.
+//! camera needs, `occlusion` spares it the hidden ones, `views` has Bevy light the rest, and `render` draws them.
 
-mod cameras;
 mod face;
 mod geometry;
+mod occlusion;
 mod plan;
+mod quality;
 mod render;
-mod shadows;
 mod view_plans;
+mod views;
 
 use bevy::{camera::visibility::RenderLayers, prelude::*};
 
-use self::{
-    cameras::{has_mirror_views, update_mirror_cameras},
-    geometry::{MirrorCache, has_mirrors, update_mirror_geometry},
-    view_plans::plan_mirror_views,
-};
 pub use self::{geometry::mirror_planes, view_plans::MirrorDiagnostics};
-use crate::{reflect::Unit, schedule::VeneerSystems, surface::add_technique};
+use self::{
+    geometry::{MirrorCache, has_changed_mirrors, has_mirrors, update_mirror_geometry},
+    occlusion::{OccluderPolygons, has_stale_polygons, update_occluder_polygons},
+    quality::report_quality_problems,
+    view_plans::plan_mirror_views,
+    views::add_mirror_views,
+};
+use crate::{
+    mirror_quality::MirrorQuality,
+    reflect::Unit,
+    schedule::{VeneerSystems, is_in_use},
+    surface::add_technique,
+};
 
 pub(crate) fn plugin(app: &mut App) {
     add_technique::<Mirror>(app);
     app.init_resource::<MirrorCache>()
-        .init_resource::<cameras::MirrorCameras>()
-        .add_plugins((view_plans::plugin, shadows::plugin, render::plugin))
+        .init_resource::<OccluderPolygons>()
+        .add_plugins((view_plans::plugin, render::plugin))
         .add_systems(
             PostUpdate,
             (
-                update_mirror_geometry.run_if(has_mirrors),
-                plan_mirror_views,
-                update_mirror_cameras.run_if(has_mirror_views),
+                report_quality_problems.run_if(is_in_use::<MirrorQuality>),
+                update_occluder_polygons.run_if(has_mirrors.and_then(has_stale_polygons)),
+                update_mirror_geometry.run_if(has_mirrors.and_then(has_changed_mirrors)),
+                plan_mirror_views.pipe(add_mirror_views),
             )
                 .chain()
                 .in_set(VeneerSystems::Mirrors),

@@ -40,8 +40,7 @@ pub enum VeneerSystems {
     /// Turns components into derived materials. It runs after `AssetEventSystems`. A sprite must be added, and a
     /// crowd or a probe changed, before those.
     Surfaces,
-    /// Places the probes' cameras. It runs after transforms have propagated. From here until Bevy has
-    /// culled its shadow casters, queries see the plugin's internal cameras.
+    /// Places the probes' views. It runs after transforms have propagated.
     Probes,
     /// Plans what each mirror shows, to the game's cameras and to the probes'.
     Mirrors,

@@ -25,7 +25,7 @@ pub(crate) fn entities_with<'w>(
     let ids = |types: &[TypeId]| {
         types.iter().filter_map(|&kind| world.components().get_id(kind)).collect::<Vec<_>>()
     };
-    // The plugin's own cameras are disabled.
+    // The game's queries do not see a disabled entity either.
     let (wanted, unwanted) =
         (ids(types), ids(&[except, &[TypeId::of::<bevy::ecs::entity_disabling::Disabled>()]].concat()));
     let matching = world.archetypes().iter().filter(move |archetype| {

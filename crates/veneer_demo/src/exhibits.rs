@@ -9,6 +9,7 @@ mod environment;
 mod filters;
 mod layers;
 mod mirror;
+mod mirror_quality;
 pub mod model;
 mod pattern;
 mod relief;
@@ -21,7 +22,7 @@ use bevy::prelude::*;
 
 use crate::{art, exhibit_builder::*, inputs::Inputs, motion};
 
-pub const EXHIBITS: [Exhibit; 17] = [
+pub const EXHIBITS: [Exhibit; 18] = [
     mirror::EXHIBIT,
     water::EXHIBIT,
     texgen::EXHIBIT,
@@ -39,6 +40,7 @@ pub const EXHIBITS: [Exhibit; 17] = [
     model::EXHIBIT,
     terrain::EXHIBIT,
     custom::EXHIBIT,
+    mirror_quality::EXHIBIT,
 ];
 
 pub struct Exhibit {

@@ -56,11 +56,18 @@ fn apply_quality(mut commands: Commands, quality: Res<Quality>, camera: Single<E
         Quality::Medium => (Msaa::Sample4, 3, 2048),
         Quality::High => (Msaa::Sample4, 4, 2048),
     };
+    let detail = match *quality {
+        Quality::Low => {
+            MirrorQuality::default().with_shadows(false).with_min_object_pixels(3.0).with_max_distance(40.0)
+        }
+        Quality::Medium => MirrorQuality::default().with_min_object_pixels(1.5),
+        Quality::High => MirrorQuality::default(),
+    };
     commands.insert_resource(DirectionalLightShadowMap { size: shadows });
     commands.insert_resource(PointLightShadowMap { size: shadows / 2 });
     commands
         .entity(*camera)
-        .insert((msaa, MirrorLimits::default().with_bounces(bounces).with_views(4 * bounces)))
+        .insert((msaa, detail, MirrorLimits::default().with_bounces(bounces).with_views(4 * bounces)))
         .remove::<Bloom>()
         .insert_if(Bloom { intensity: 0.08, ..Bloom::NATURAL }, || *quality != Quality::Low);
 }

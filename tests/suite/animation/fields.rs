@@ -8,7 +8,7 @@ use bevy_veneer::{
 
 use super::*;
 
-/// The GPU's sampler holds the first, and the second is a number of cameras. The other exceptions in
+/// The GPU's sampler holds the first, and the second is a number of views. The other exceptions in
 /// `docs/animation.md` are thresholds, and the values below start beyond them.
 const EXCEPTIONS: [&str; 2] = ["anisotropy", "faces_per_frame"];
 
@@ -162,8 +162,10 @@ fn editing_any_number_of_any_component_makes_no_material_pipeline_or_draw_call()
     let mirror = Mirror::default().with_reflectivity(0.5).with_roughness(0.5).with_plane(Vec3::ZERO, Vec3::Z);
     // It reflects nothing, or a turn of its plane would bring other meshes and their pipelines into the reflection.
     let mirror = mirror.with_layers(bevy::camera::visibility::RenderLayers::none());
+    let quality =
+        MirrorQuality::default().with_max_distance(6.0).with_fade_fraction(0.9).with_draw_distance(50.0);
     let others = [
-        app.put(square(1.0), matte(), mirror),
+        app.put(square(1.0), matte(), (mirror, quality, NotReflected::default())),
         app.spawn((BillboardCrowd::new([default()]), BillboardSprite::new(image).with_sheet(default()))).id(),
         app.spawn(PhongLight::spot(0.5, 2.0)).id(),
     ];
@@ -186,7 +188,7 @@ fn editing_any_number_of_any_component_makes_no_material_pipeline_or_draw_call()
     edits += visit(&mut app, camera);
     app.entity_mut(camera).remove::<ObliqueProjection>().insert(OffCenterProjection::default());
     edits += visit(&mut app, camera);
-    // An edit would start a new capture, whose cameras have draw calls of their own, so the probe is paused.
+    // An edit would start a new capture, whose views have draw calls of their own, so the probe is paused.
     let probe = app.spawn(EnvironmentProbe::default()).id();
     app.get_mut::<EnvironmentProbe>(probe).unwrap().faces_per_frame = 0;
     edits += visit(&mut app, probe);

@@ -3,7 +3,6 @@
 use bevy::{
     camera::{Hdr, visibility::RenderLayers},
     core_pipeline::tonemapping::Tonemapping,
-    ecs::entity_disabling::Disabled,
     render::camera::ExtractedCamera,
 };
 use bevy_veneer::{MirrorDiagnostics, VeneerStatus};
@@ -35,7 +34,7 @@ fn a_probe_leaves_out_its_carrier_captures_once_and_again_on_request() {
     let mut app = TestApp::shared();
     let (ball, wall) = scene(&mut app, EnvironmentProbe::once(), ());
     assert_eq!(app.render().center(), RED);
-    assert_eq!((cameras_drawn(&app), app.query_filtered::<(), With<Disabled>>().iter(&app).count()), (1, 0));
+    assert_eq!(cameras_drawn(&app), 1);
     repaint(&mut app, wall, paint(GREEN));
     (0..3).for_each(|_| assert_eq!(app.render().center(), RED));
     app.get_mut::<EnvironmentProbe>(ball).unwrap().request();

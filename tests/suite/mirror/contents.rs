@@ -35,7 +35,7 @@ pub fn assert_reflected(app: &mut TestApp, camera: impl Bundle, share: f32) -> P
 }
 
 /// A glossy ball and a box before a wall.
-fn still_life(app: &mut TestApp) {
+pub fn still_life(app: &mut TestApp) {
     let glossy = StandardMaterial { perceptual_roughness: 0.3, ..color([200, 90, 40]).into() };
     app.put(Sphere::new(0.9), glossy, at(0.3, 0.0, 5.0));
     app.put(Cuboid::from_length(0.9), matte(), at(2.2, -1.0, 5.0).with_rotation(Quat::from_rotation_y(0.5)));

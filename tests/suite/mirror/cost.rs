@@ -4,8 +4,10 @@ use std::f32::consts::PI;
 
 use bevy::{
     diagnostic::DiagnosticsStore,
-    ecs::entity_disabling::Disabled,
-    render::{diagnostic::RenderDiagnosticsPlugin, renderer::RenderDevice, view::ExtractedView},
+    render::{
+        camera::SortedCameras, diagnostic::RenderDiagnosticsPlugin, renderer::RenderDevice,
+        view::ExtractedView,
+    },
 };
 use bevy_veneer::VeneerStatus;
 use veneer_testkit::Options;
@@ -85,6 +87,34 @@ fn any_number_of_stencil_mirrors_adds_one_texture() {
 }
 
 #[test]
+fn eight_views_run_one_schedule_and_share_one_render_pass() {
+    let mut app = TestApp::new(Options::default(), |app| _ = app.add_plugins(RenderDiagnosticsPlugin));
+    app.camera(at(0.0, 0.0, 5.0));
+    app.put(Cuboid::new(30.0, 30.0, 1.0), paint(RED), at(0.0, 0.0, 9.0));
+    for index in 0..8 {
+        app.put(
+            square(0.4),
+            paint(GREY),
+            (Mirror::default(), at(index as f32 * 0.5 - 1.75, 0.0, index as f32 * 0.05)),
+        );
+    }
+    let picture = app.render();
+    assert!(picture.count(RED) > 8 * 100 && picture.count(GREY) == 0);
+    assert_eq!((views(&app), app.render_world().resource::<SortedCameras>().0.len()), (8, 2));
+    // A diagnostic gets one measurement for each pass of its name.
+    app.resource_mut::<DiagnosticsStore>().iter_mut().for_each(|found| found.clear_history());
+    (0..3).for_each(|_| _ = app.update());
+    let passes = |name: &str| {
+        let mut all = app.resource::<DiagnosticsStore>().iter();
+        all.find(|found| found.path().as_str().ends_with(&format!("{name}/elapsed_cpu")))
+            .unwrap()
+            .history_len()
+    };
+    assert!(passes("main_opaque_pass_3d") > 0);
+    assert_eq!(passes("mirror_reflection"), passes("main_opaque_pass_3d"));
+}
+
+#[test]
 fn only_the_pixels_of_the_glass_are_shaded() {
     let mut app = TestApp::new(Options::default(), |app| _ = app.add_plugins(RenderDiagnosticsPlugin));
     app.camera(head_on());
@@ -121,9 +151,14 @@ fn a_thousand_spawns_edits_and_despawns_leave_counts_level() {
         app.clear();
         (0..3).for_each(|_| app.settle());
         let status = app.resource::<VeneerStatus>().clone();
-        let internal = app.query_filtered::<(), With<Disabled>>().iter(app).count();
         let entities = [&**app, app.render_world()].map(|world| world.entities().count_spawned());
-        (entities, internal, app.resource::<Assets<Image>>().len(), status, allocations(app, "mirror"))
+        (
+            entities,
+            rendered_views(app),
+            app.resource::<Assets<Image>>().len(),
+            status,
+            allocations(app, "mirror"),
+        )
     };
     let before = churn(&mut app, 10);
     assert_eq!(churn(&mut app, 1000), before);

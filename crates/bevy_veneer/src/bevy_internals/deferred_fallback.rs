@@ -33,7 +33,7 @@ pub(super) fn add_to(app: &mut SubApp) {
     app.add_systems(
         Render,
         queue_deferred_meshes
-            .run_if(has_reflections)
+            .run_if(has_reflections.and_then(any_with_component::<DeferredPrepass>))
             .in_set(RenderSystems::QueueMeshes)
             .after(queue_material_meshes),
     );

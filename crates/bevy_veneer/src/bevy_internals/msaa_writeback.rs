@@ -7,10 +7,7 @@
 
 use bevy::{
     camera::MsaaWriteback,
-    core_pipeline::{
-        Core3d, Core3dSystems,
-        blit::{BlitPipeline, BlitPipelineKey},
-    },
+    core_pipeline::blit::{BlitPipeline, BlitPipelineKey},
     ecs::entity::EntityHashMap,
     prelude::*,
     render::{
@@ -22,24 +19,37 @@ use bevy::{
     },
 };
 
-use super::{ReflectedViews, has_reflections};
+use super::{ReflectedViews, ReflectionSchedule, ReflectionSystems, has_reflections};
 
 pub(super) fn add_to(app: &mut SubApp) {
-    app.init_resource::<Writebacks>()
-        .add_systems(Render, queue_msaa_writebacks.run_if(has_reflections).in_set(RenderSystems::Queue))
-        .add_systems(Core3d, draw_msaa_writeback.run_if(has_reflections).before(Core3dSystems::MainPass));
+    let has_any = |writebacks: Res<MsaaWritebacks>| !writebacks.0.is_empty();
+    let has_msaa = |views: Query<&Msaa>| views.iter().any(|msaa| *msaa != Msaa::Off);
+    let may_be_due = has_reflections.and_then(has_msaa.or_else(has_any));
+    app.init_resource::<MsaaWritebacks>()
+        .add_systems(Render, queue_msaa_writebacks.run_if(may_be_due).in_set(RenderSystems::Queue))
+        .add_systems(
+            ReflectionSchedule,
+            draw_msaa_writeback.run_if(has_any).in_set(ReflectionSystems::Writeback),
+        );
 }
 
 /// The viewer and its pipeline, by the first of its reflected views.
 #[derive(Resource, Default)]
-struct Writebacks(EntityHashMap<(Entity, CachedRenderPipelineId)>);
+pub(crate) struct MsaaWritebacks(EntityHashMap<(Entity, CachedRenderPipelineId)>);
+
+impl MsaaWritebacks {
+    /// Whether the viewer starts from its target's earlier picture, whatever its clear colour.
+    pub fn is_due(&self, viewer: Entity) -> bool {
+        self.0.values().any(|(known, _)| *known == viewer)
+    }
+}
 
 fn queue_msaa_writebacks(
     reflected: Res<ReflectedViews>,
     mut viewers: Query<(&mut ExtractedCamera, &ExtractedView, &Msaa)>,
     (blit, cache): (Res<BlitPipeline>, Res<PipelineCache>),
     mut pipelines: ResMut<SpecializedRenderPipelines<BlitPipeline>>,
-    mut writebacks: ResMut<Writebacks>,
+    mut writebacks: ResMut<MsaaWritebacks>,
 ) {
     writebacks.0.clear();
     for group in &reflected.0 {
@@ -66,7 +76,7 @@ fn queue_msaa_writebacks(
 
 fn draw_msaa_writeback(
     view: Res<CurrentView>,
-    writebacks: Res<Writebacks>,
+    writebacks: Res<MsaaWritebacks>,
     targets: Query<&ViewTarget>,
     (blit, cache): (Res<BlitPipeline>, Res<PipelineCache>),
     mut context: RenderContext,

@@ -1,7 +1,7 @@
-//! Turning the internal cameras of mirrors, as Bevy has extracted them, into views that Bevy prepares and never draws.
+//! Fitting the internal views of mirrors to their viewers, and running them just before those.
 //!
-//! Assumes: a camera without a target gets no textures and none of Bevy's passes, but still gets its phases, lights
-//! and bind groups. Cameras run in the order of `SortedCameras`, and all of them draw into the same shadow cascades.
+//! Assumes: cameras run in the order of `SortedCameras`, and all of them draw into the same shadow cascades. A view
+//! needs `DepthPrepass` only while its pipelines are chosen.
 //!
 //! Checked by: `any_number_of_stencil_mirrors_adds_one_texture`, `sun_point_and_spot_shadows_are_reflected` and
 //! `a_material_that_reads_the_depth_prepass_compiles_in_a_mirror`.
@@ -11,13 +11,12 @@ use bevy::{
         core_3d::{CORE_3D_DEPTH_FORMAT, prepare_prepass_textures},
         prepass::{DepthPrepass, ViewPrepassTextures},
     },
-    ecs::entity::{EntityHashMap, EntityHashSet},
     image::ToExtents,
     pbr::check_views_need_specialization,
     prelude::*,
     render::{
         Render, RenderSystems,
-        camera::{ExtractedCamera, SortedCameras},
+        camera::SortedCameras,
         render_resource::{TextureDescriptor, TextureDimension, TextureUsages},
         renderer::RenderDevice,
         texture::{ColorAttachment, TextureCache},
@@ -26,19 +25,23 @@ use bevy::{
 };
 
 pub(super) fn add_to(app: &mut SubApp) {
-    app.init_resource::<ReflectedViews>().add_systems(
+    let fit_views = FitReflectedViews
+        .after(RenderSystems::ExtractCommands)
+        .before(check_views_need_specialization)
+        .before(RenderSystems::PrepareMeshes);
+    app.init_resource::<ReflectedViews>().configure_sets(Render, fit_views).add_systems(
         Render,
-        (
-            prepare_reflected_views
-                .after(RenderSystems::ExtractCommands)
-                .before(check_views_need_specialization)
-                .before(RenderSystems::PrepareMeshes),
-            (share_prepass_depth.after(prepare_prepass_textures), sort_reflected_views)
-                .in_set(RenderSystems::PrepareResources),
-        )
-            .run_if(has_reflections),
+        share_prepass_depth
+            .pipe(sort_reflected_views)
+            .run_if(has_reflections)
+            .after(prepare_prepass_textures)
+            .in_set(RenderSystems::PrepareResources),
     );
 }
+
+/// Where `prepare_reflected_views` belongs, and whatever else changes a view before Bevy first reads it.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct FitReflectedViews;
 
 /// This frame's reflected views, by render entity.
 #[derive(Resource, Default)]
@@ -57,6 +60,17 @@ pub(crate) struct ReflectedView {
     pub is_reversed: bool,
 }
 
+impl ReflectedViews {
+    /// The group that `first` is the first view of.
+    pub fn starting_with(&self, first: Entity) -> Option<&ViewGroup> {
+        self.0.iter().find(|group| group.views[0].entity == first)
+    }
+
+    pub(super) fn entities(&self) -> impl Iterator<Item = Entity> {
+        self.0.iter().flat_map(ViewGroup::entities)
+    }
+}
+
 impl ViewGroup {
     pub fn entities(&self) -> impl Iterator<Item = Entity> {
         self.views.iter().map(|view| view.entity)
@@ -67,17 +81,16 @@ pub(crate) fn has_reflections(reflected: Res<ReflectedViews>) -> bool {
     !reflected.0.is_empty()
 }
 
-/// Removes each view's target, so that Bevy gives it no textures and runs none of its own passes for it.
+/// Gives each view its viewer's format, and a depth prepass for `share_prepass_depth`.
 pub(crate) fn prepare_reflected_views(
     mut commands: Commands,
     reflected: Res<ReflectedViews>,
-    mut views: Query<(&mut ExtractedCamera, &mut ExtractedView)>,
+    mut views: Query<&mut ExtractedView>,
 ) {
     for group in &reflected.0 {
-        let format = views.get(group.viewer).map(|(_, viewer)| viewer.target_format);
+        let format = views.get(group.viewer).map(|viewer| viewer.target_format);
         for entity in group.entities() {
-            let Ok((mut camera, mut view)) = views.get_mut(entity) else { continue };
-            (camera.target, camera.physical_target_size) = (None, None);
+            let Ok(mut view) = views.get_mut(entity) else { continue };
             view.target_format = format.unwrap_or(view.target_format);
             commands.entity(entity).insert(DepthPrepass);
         }
@@ -107,7 +120,8 @@ fn share_prepass_depth(
         };
         let depth = ColorAttachment::new(textures.get(&device, descriptor), None, None, None);
         for entity in group.entities() {
-            commands.entity(entity).insert(ViewPrepassTextures {
+            // While any view has a prepass, every camera builds all the indirect draws a second time.
+            commands.entity(entity).remove::<DepthPrepass>().insert(ViewPrepassTextures {
                 depth: Some(depth.clone()),
                 normal: None,
                 motion_vectors: None,
@@ -119,15 +133,15 @@ fn share_prepass_depth(
     }
 }
 
-/// Every camera overwrites the same shadow cascades, so each view is drawn whole, just before its viewer.
+/// Every camera overwrites the same shadow cascades, so a group is drawn just before its viewer. Its first view stands
+/// for all of it.
 fn sort_reflected_views(reflected: Res<ReflectedViews>, mut cameras: ResMut<SortedCameras>) {
-    let entities: EntityHashSet = reflected.0.iter().flat_map(ViewGroup::entities).collect();
-    let (ours, others): (Vec<_>, Vec<_>) =
-        cameras.0.drain(..).partition(|camera| entities.contains(&camera.entity));
-    let mut ours: EntityHashMap<_> = ours.into_iter().map(|camera| (camera.entity, camera)).collect();
+    let is_reflected = |entity| reflected.entities().any(|view| view == entity);
+    let (mut ours, others): (Vec<_>, Vec<_>) =
+        cameras.0.drain(..).partition(|camera| is_reflected(camera.entity));
     for camera in others {
         if let Some(group) = reflected.0.iter().find(|group| group.viewer == camera.entity) {
-            cameras.0.extend(group.entities().filter_map(|entity| ours.remove(&entity)));
+            cameras.0.extend(ours.extract_if(.., |view| view.entity == group.views[0].entity));
         }
         cameras.0.push(camera);
     }

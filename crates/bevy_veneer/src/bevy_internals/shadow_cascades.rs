@@ -1,9 +1,10 @@
-//! Taking over a reflected view's shadow cascades, of which it needs only a small part.
+//! A reflected view's shadow cascades, of which it needs only a small part.
 //!
-//! Assumes: Bevy's shadow pass skips a cascade that has no `ShadowView` and inserts a new one in the next frame, and
-//! the first four planes of a cascade's frustum run along the edges of its map.
+//! Assumes: the first four planes of a cascade's frustum run along the edges of its map. Without the components that
+//! are removed below, a cascade is drawn in one pass.
 //!
-//! Checked by: `a_small_mirror_shows_the_shadow_of_a_caster_far_outside_it`.
+//! Checked by: `a_small_mirror_shows_the_shadow_of_a_caster_far_outside_it` and
+//! `a_mesh_under_occlusion_culling_is_reflected_with_its_shadow`.
 
 use bevy::{
     camera::primitives::Frustum,
@@ -11,11 +12,19 @@ use bevy::{
     pbr::{ShadowView, ViewLightEntities},
     prelude::*,
     render::{
-        occlusion_culling::OcclusionCulling,
+        Render, RenderSystems,
+        occlusion_culling::{OcclusionCulling, OcclusionCullingSubview, OcclusionCullingSubviewEntities},
         render_resource::TextureView,
         view::{ExtractedView, RetainedViewEntity},
     },
 };
+
+use super::{ReflectedViews, has_reflections};
+
+pub(super) fn add_to(app: &mut SubApp) {
+    let is_needed = has_reflections.and_then(any_with_component::<OcclusionCullingSubviewEntities>);
+    app.add_systems(Render, remove_occlusion_culling.run_if(is_needed).in_set(RenderSystems::PrepareViews));
+}
 
 /// The part of a shadow map that has to be drawn.
 pub(crate) struct Cascade {
@@ -27,30 +36,34 @@ pub(crate) struct Cascade {
 
 #[derive(SystemParam)]
 pub(crate) struct Cascades<'w, 's> {
-    commands: Commands<'w, 's>,
     lights: Query<'w, 's, &'static ViewLightEntities>,
-    cascades: Query<
-        'w,
-        's,
-        (Entity, &'static ShadowView, &'static ExtractedView, &'static Frustum),
-        Without<OcclusionCulling>,
-    >,
+    cascades: Query<'w, 's, (Entity, &'static ShadowView, &'static ExtractedView, &'static Frustum)>,
 }
 
 impl Cascades<'_, '_> {
-    /// Stops Bevy from clearing and drawing the view's whole cascades, and returns the parts that are needed.
-    pub fn take_over(&mut self, view: Entity) -> Vec<Cascade> {
-        let mut needed = Vec::new();
+    pub fn needed_by(&self, view: Entity) -> Vec<Cascade> {
         let lights = self.lights.get(view).map(|lights| lights.lights.as_slice()).unwrap_or_default();
-        for (entity, shadow, view, frustum) in self.cascades.iter_many(lights) {
-            self.commands.entity(entity).remove::<ShadowView>();
-            let scissor = texels_within(frustum, view);
-            if !scissor.is_empty() {
-                let depth = shadow.depth_attachment.view.clone();
-                needed.push(Cascade { entity, phase: view.retained_view_entity, depth, scissor });
-            }
+        let all = self.cascades.iter_many(lights).map(|(entity, shadow, view, frustum)| Cascade {
+            entity,
+            phase: view.retained_view_entity,
+            depth: shadow.depth_attachment.view.clone(),
+            scissor: texels_within(frustum, view),
+        });
+        all.filter(|cascade| !cascade.scissor.is_empty()).collect()
+    }
+}
+
+/// Occlusion culling starts from the last frame's depth, which a cascade that is drawn in part does not keep.
+fn remove_occlusion_culling(
+    mut commands: Commands,
+    reflected: Res<ReflectedViews>,
+    views: Query<(Entity, &OcclusionCullingSubviewEntities)>,
+) {
+    for (view, cascades) in views.iter_many(reflected.entities()) {
+        commands.entity(view).remove::<OcclusionCullingSubviewEntities>();
+        for &cascade in &cascades.0 {
+            commands.entity(cascade).remove::<(OcclusionCulling, OcclusionCullingSubview)>();
         }
-        needed
     }
 }
 

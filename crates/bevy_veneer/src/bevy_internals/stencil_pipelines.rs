@@ -27,7 +27,7 @@ use bevy::{
     },
 };
 
-use super::{ReflectedView, ReflectedViews, ViewGroup, is_compiling};
+use super::{ReflectedView, ReflectedViews, is_compiling};
 
 type Id = CachedRenderPipelineId;
 
@@ -105,10 +105,10 @@ pub(crate) fn stencil_equal(pass_op: StencilOperation) -> StencilState {
 
 #[derive(SystemParam)]
 pub(crate) struct MeshPhases<'w> {
-    opaque: ResMut<'w, ViewBinnedRenderPhases<Opaque3d>>,
-    masked: ResMut<'w, ViewBinnedRenderPhases<AlphaMask3d>>,
-    transmissive: ResMut<'w, ViewSortedRenderPhases<Transmissive3d>>,
-    transparent: ResMut<'w, ViewSortedRenderPhases<Transparent3d>>,
+    pub(super) opaque: ResMut<'w, ViewBinnedRenderPhases<Opaque3d>>,
+    pub(super) masked: ResMut<'w, ViewBinnedRenderPhases<AlphaMask3d>>,
+    pub(super) transmissive: ResMut<'w, ViewSortedRenderPhases<Transmissive3d>>,
+    pub(super) transparent: ResMut<'w, ViewSortedRenderPhases<Transparent3d>>,
 }
 
 impl MeshPhases<'_> {
@@ -186,7 +186,7 @@ pub(crate) fn restore_phase_pipelines(
     variants: Res<StencilPipelineVariants>,
     mut phases: MeshPhases,
 ) {
-    for view in views.iter_many(reflected.0.iter().flat_map(ViewGroup::entities)) {
+    for view in views.iter_many(reflected.entities()) {
         phases.swap(&view.retained_view_entity, |variant| {
             variants.originals.get(&variant).copied().unwrap_or(variant)
         });

@@ -68,6 +68,7 @@ pub struct VeneerProblems {
 pub(crate) enum Reporter {
     Surface,
     Mirror,
+    MirrorQuality,
     Sky,
     Probe,
     Preset,

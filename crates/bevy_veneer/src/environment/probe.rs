@@ -1,7 +1,7 @@
 //! Capturing the scene into a cubemap.
 
-mod cameras;
 mod captures;
+mod views;
 
 use bevy::{camera::visibility::RenderLayers, prelude::*};
 
@@ -9,7 +9,7 @@ pub(crate) use self::captures::probe_cubemap;
 use crate::{mirror_limits::MirrorLimits, reflect::Unit};
 
 pub(crate) fn plugin(app: &mut App) {
-    app.add_plugins((captures::plugin, cameras::plugin));
+    app.add_plugins((captures::plugin, views::plugin));
 }
 
 /// Captures the scene around its entity, for any [`EnvironmentMap`](crate::EnvironmentMap) whose source is

@@ -25,7 +25,7 @@ const GOLDEN_ANGLE: f32 = 2.3999632;
 #endif
 
 // The reflection at a fragment's `@builtin(position)`, times the mirror's tint. Its alpha is the mirror's
-// `reflectivity`, or 0 where this view has no reflection, as beyond the last bounce.
+// `reflectivity`, faded by `MirrorQuality`, or 0 where this view has no reflection, as beyond the last bounce.
 //
 // `offset` moves the lookup right and down, and `blur` is the radius of a disc that is averaged. Both are fractions of
 // the picture's height, and together they can reach 0.05 beyond the mirror's outline.

@@ -27,7 +27,7 @@ pub(super) struct Face {
 
 /// Our copy of a mesh, which may leave the main world after its first frame.
 pub(super) struct Triangles {
-    positions: Vec<[Vec3; 3]>,
+    pub positions: Vec<[Vec3; 3]>,
     uvs: Option<Vec<[Vec2; 3]>>,
 }
 

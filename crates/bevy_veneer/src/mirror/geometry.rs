@@ -48,6 +48,17 @@ struct MirrorInputs {
     is_displaced: bool,
 }
 
+impl MirrorInputs {
+    fn new(mesh: Option<&Mesh3d>, is_skinned: bool, derived: Option<&DerivedMaterial>) -> Self {
+        Self {
+            mesh: mesh.map(|mesh| mesh.id()),
+            is_skinned,
+            is_billboard: derived.is_some_and(|derived| derived.turns_about.is_some()),
+            is_displaced: derived.is_some_and(|derived| derived.moves_vertices),
+        }
+    }
+}
+
 struct CachedMesh {
     triangles: Triangles,
     /// The faces for the last plane and `two_sided` that were asked for, which are usually the same for all its mirrors.
@@ -74,6 +85,18 @@ pub(super) fn has_mirrors(mirrors: Query<(), With<Mirror>>, cache: Res<MirrorCac
     !(mirrors.is_empty() && cache.mirrors.is_empty())
 }
 
+/// The update needs the whole world, which holds up every other system, so it runs only when there may be work.
+pub(super) fn has_changed_mirrors(
+    (mirrors, mut meshes, mut images): MirrorChanges,
+    cache: Res<MirrorCache>,
+) -> bool {
+    meshes.read().count() + images.read().count() > 0
+        || mirrors.count() != cache.mirrors.len()
+        || mirrors.iter().any(|(entity, mirror, mesh, is_skinned, derived)| {
+            mirror.is_changed() || cache.is_stale(entity, MirrorInputs::new(mesh, is_skinned, derived))
+        })
+}
+
 pub(super) fn update_mirror_geometry(world: &mut World, changes: &mut SystemState<MirrorChanges>) -> Result {
     let mut cache = take(&mut *world.resource_mut::<MirrorCache>());
     let (mirrors, mut meshes, mut images) = changes.get(world)?;
@@ -85,15 +108,12 @@ pub(super) fn update_mirror_geometry(world: &mut World, changes: &mut SystemStat
     let gone: Vec<_> = cache.mirrors.extract_if(|&entity, _| !mirrors.contains(entity)).collect();
     let mut due = Vec::new();
     for (entity, mirror, mesh, is_skinned, derived) in &mirrors {
-        let is_billboard = derived.is_some_and(|derived| derived.turns_about.is_some());
-        let is_displaced = derived.is_some_and(|derived| derived.moves_vertices);
-        let inputs =
-            MirrorInputs { mesh: mesh.map(|mesh| mesh.id()), is_skinned, is_billboard, is_displaced };
+        let inputs = MirrorInputs::new(mesh, is_skinned, derived);
         let assets =
             [inputs.mesh.map(AssetId::untyped), mirror.mask.as_ref().map(|mask| mask.id().untyped())];
         if mirror.is_changed()
             || assets.iter().flatten().any(|asset| changed.contains(asset))
-            || cache.mirrors.get(&entity).is_none_or(|entry| entry.waiting || entry.inputs != inputs)
+            || cache.is_stale(entity, inputs)
         {
             due.push((entity, Mirror::clone(&mirror), inputs));
         }
@@ -118,6 +138,10 @@ pub(super) fn update_mirror_geometry(world: &mut World, changes: &mut SystemStat
 impl MirrorCache {
     pub fn get(&self, mirror: Entity) -> Option<&ComputedMirror> {
         self.mirrors.get(&mirror)?.computed.as_ref()
+    }
+
+    fn is_stale(&self, mirror: Entity, inputs: MirrorInputs) -> bool {
+        self.mirrors.get(&mirror).is_none_or(|entry| entry.waiting || entry.inputs != inputs)
     }
 
     fn update(&mut self, world: &mut World, entity: Entity, mirror: &Mirror, inputs: MirrorInputs) {

@@ -5,6 +5,7 @@
 //! screen. Two facing mirrors make the tree infinite, so it is grown greedily. The candidate that covers the most pixels
 //! is taken next, and the mirrors that it sees become candidates, until `MirrorLimits` runs out of views, bounces or
 //! pixels. A view of the last frame counts as a little larger, so that two of equal size do not take turns.
+//! A candidate that turns out to be hidden is dropped, and takes nothing from the budget.
 
 mod coplanar;
 #[cfg(test)]
@@ -14,6 +15,7 @@ use std::{hash::BuildHasher, sync::Arc};
 
 use bevy::{
     camera::visibility::RenderLayers,
+    ecs::entity::EntityHashSet,
     math::Affine3A,
     platform::{collections::HashSet, hash::FixedHasher},
     prelude::*,
@@ -21,7 +23,10 @@ use bevy::{
 use veneer_math::mirror::{Plane, Window, crop};
 
 use self::coplanar::{CoplanarGroup, groups};
-use super::face::Face;
+use super::{
+    face::Face,
+    quality::{Detail, Quality},
+};
 use crate::mirror_limits::MirrorLimits;
 
 /// The stencil buffer counts bounces in eight bits.
@@ -46,6 +51,7 @@ pub(super) struct MirrorFace {
     pub shows: Option<RenderLayers>,
     /// It is `None` if the mirror can be drawn through the stencil buffer.
     pub filter: Option<ReflectionTextureSettings>,
+    pub quality: Quality,
 }
 
 /// What happens to a reflection on its way through a texture.
@@ -60,15 +66,20 @@ impl ReflectionTextureSettings {
     pub const SHARP: Self = Self { roughness: 0.0, resolution: 1.0, ripples: false };
 }
 
-/// One of the game's cameras.
+/// One of the game's cameras, or a face of a probe.
 pub(super) struct Viewer {
+    /// That of the camera, or the id of the probe's internal view.
     pub entity: Entity,
     pub world_from_view: Affine3A,
     pub clip_from_view: Mat4,
     pub size: UVec2,
     pub layers: RenderLayers,
     pub limits: MirrorLimits,
-    /// Whether it would paint over a reflection that was drawn before its own scene.
+    pub quality: Quality,
+    pub inverts_culling: bool,
+    /// The entities that its own view leaves out, and those that its reflected views leave out.
+    pub excluded: [Arc<EntityHashSet>; 2],
+    /// Whether it would paint over a reflection that was drawn before its own scene, or starts with a depth that may hide one.
     pub needs_textures: bool,
 }
 
@@ -81,7 +92,13 @@ pub(super) struct View {
     pub bounces: u32,
     /// The indices of the mirror faces that show it.
     pub faces: Vec<usize>,
+    /// How much of the reflection each of those faces shows, for its distance.
+    pub fades: Vec<f32>,
+    /// What those faces cover, in the parent's normalised device coordinates.
+    pub outline: Window,
     pub method: ReflectionMethod,
+    /// What it draws. The viewer's own view draws everything, and only hands this on.
+    pub detail: Detail,
     pub world_from_view: Affine3A,
     /// From the viewer's clip space to this view's.
     pub crop: Mat4,
@@ -117,28 +134,35 @@ pub(super) enum ReflectionMethod {
     },
 }
 
-/// The viewer's own view, then the reflected ones, each after its parent. It is empty if the
-/// viewer's matrices make no sense.
-pub(super) fn plan_views(viewer: &Viewer, faces: &[MirrorFace], previous_keys: &HashSet<u64>) -> Vec<View> {
+/// The viewer's own view, then the reflected ones, each after its parent. It is empty if the viewer's matrices make no
+/// sense. `is_hidden` is given a parent and a child, and only those children that would otherwise be drawn.
+pub(super) fn plan_views(
+    viewer: &Viewer,
+    faces: &[MirrorFace],
+    previous_keys: &HashSet<u64>,
+    mut is_hidden: impl FnMut(&View, &View) -> bool,
+) -> Vec<View> {
     let Some(root) = viewer.own_view() else { return Vec::new() };
     let budget = viewer.limits.views.min(MOST_VIEWS) as usize;
-    let priority =
-        |view: &View| view.pixels * if previous_keys.contains(&view.key) { HYSTERESIS } else { 1.0 };
-    let mut views = Vec::new();
-    let mut candidates = vec![root];
-    while let Some(best) =
-        (0..candidates.len()).max_by(|&a, &b| priority(&candidates[a]).total_cmp(&priority(&candidates[b])))
-    {
+    let with_priority =
+        |view: View| (view.pixels * if previous_keys.contains(&view.key) { HYSTERESIS } else { 1.0 }, view);
+    let mut views: Vec<View> = Vec::new();
+    let mut candidates = vec![with_priority(root)];
+    while let Some((_, view)) = candidates.pop() {
+        if views.get(view.parent).is_some_and(|parent| is_hidden(parent, &view)) {
+            continue;
+        }
         let index = views.len();
-        views.push(candidates.swap_remove(best));
+        if index < budget && view.bounces < viewer.limits.bounces {
+            let children =
+                groups(viewer, &view, faces).filter_map(|seen| seen.view(viewer, index, &view, faces));
+            let least = viewer.limits.min_pixels as f32;
+            candidates.extend(children.map(with_priority).filter(|&(priority, _)| priority >= least));
+            candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
+        }
+        views.push(view);
         if index == budget {
             break;
-        }
-        let view = &views[index];
-        if view.bounces < viewer.limits.bounces {
-            let children =
-                groups(viewer, view, faces).filter_map(|seen| seen.view(viewer, index, view, faces));
-            candidates.extend(children.filter(|child| priority(child) >= viewer.limits.min_pixels as f32));
         }
     }
     views
@@ -162,21 +186,33 @@ pub(super) fn children(views: &[View], parent: usize) -> impl Iterator<Item = us
 }
 
 impl Viewer {
+    /// The radius of a sphere that is this many pixels wide, at a clip-space w of 1.
+    pub fn radius_of(&self, pixels: f32) -> f32 {
+        pixels / (self.clip_from_view.y_axis.y.abs() * self.size.y as f32)
+    }
+
+    pub fn excluded_from(&self, view: &View) -> &Arc<EntityHashSet> {
+        &self.excluded[usize::from(view.bounces > 0)]
+    }
+
     fn own_view(&self) -> Option<View> {
         let clip_from_world = self.clip_from_view * Mat4::from(self.world_from_view.inverse());
         let near = clip_from_world.row(3) - clip_from_world.row(2);
-        let normal = near.truncate();
+        let (normal, whole) = (near.truncate(), Window::rectangle(Vec2::NEG_ONE, Vec2::ONE));
         Some(View {
             key: self.entity.to_bits(),
             parent: 0,
             bounces: 0,
             faces: Vec::new(),
+            fades: Vec::new(),
+            outline: whole.clone(),
             method: ReflectionMethod::Direct,
+            detail: self.quality.detail,
             world_from_view: self.world_from_view,
             crop: Mat4::IDENTITY,
             size: self.size,
             density: 1.0,
-            window: Window::rectangle(Vec2::NEG_ONE, Vec2::ONE),
+            window: whole,
             near: Plane::new(-near.w * normal / normal.length_squared(), normal)?,
             nearest: 0.0,
             layers: self.layers.clone(),
@@ -196,7 +232,10 @@ impl CoplanarGroup {
             parent: index,
             bounces: parent.bounces + 1,
             faces: self.faces,
+            fades: self.fades,
+            outline: window.clone(),
             method: ReflectionMethod::Stencil,
+            detail: parent.detail.stricter(first.quality.detail),
             world_from_view: first.plane.reflection() * parent.world_from_view,
             window,
             near: first.plane.advanced(self.clearance),
@@ -205,9 +244,8 @@ impl CoplanarGroup {
             pixels: coverage * parent.size.as_vec2().element_product() / parent.density.powi(2),
             ..*parent
         };
-        let filter = first
-            .filter
-            .or((index == 0 && viewer.needs_textures).then_some(ReflectionTextureSettings::SHARP));
+        let filter =
+            self.filter.or((index == 0 && viewer.needs_textures).then_some(ReflectionTextureSettings::SHARP));
         Some(match filter {
             Some(filter) => view.with_own_texture(filter, viewer.size.y as f32 * parent.density),
             None => view,
@@ -244,6 +282,11 @@ impl View {
             nearest: if reach + blur > 0.0 { self.nearest.min(0.0) } else { self.nearest },
             ..self
         }
+    }
+
+    /// How far it draws, from its eye.
+    pub fn draw_distance(&self) -> f32 {
+        if self.bounces == 0 { f32::INFINITY } else { self.detail.draw_distance }
     }
 
     /// The view's matrix before the oblique clip, so with an ordinary near plane.

@@ -35,15 +35,15 @@ use bevy::{
 
 use self::readiness::ShownViews;
 use super::{
-    cameras::MirrorCameras,
-    plan::{View, Viewer, drawing_order},
+    plan::{ReflectionMethod, View, Viewer, drawing_order},
     view_plans::MirrorViewPlans,
 };
 use crate::bevy_internals::{
-    PipelineCompilation, ReflectedView, ReflectedViews, ViewGroup, apply_phase_pipelines, has_reflections,
-    prepare_reflected_views, restore_phase_pipelines,
+    ExtractInternalViews, FitReflectedViews, InternalViews, PipelineCompilation, ReflectedView,
+    ReflectedViews, ReflectionSchedule, ReflectionSystems, RenderInternalViews, ViewGroup,
+    apply_phase_pipelines, has_reflections, prepare_reflected_views, restore_phase_pipelines,
 };
-use crate::surface::ExtractSurfaces;
+use crate::{images::ExtractCubemaps, surface::ExtractSurfaces};
 
 pub(super) fn plugin(app: &mut App) {
     load_shader_library!(app, "render/face.wgsl");
@@ -60,38 +60,40 @@ pub(super) fn plugin(app: &mut App) {
         .init_gpu_resource::<pipelines::MirrorPipelines>()
         .init_gpu_resource::<SpecializedRenderPipelines<pipelines::MirrorPipelines>>()
         .add_render_command::<Transparent3d, composite::DrawComposites>()
+        .configure_sets(ExtractSchedule, ExtractInternalViews.before(ExtractCubemaps).before(ExtractSurfaces))
         .add_systems(ExtractSchedule, extract_mirror_views.after(ExtractSurfaces))
         .add_systems(
             Render,
             (
-                oblique_clip::clip_at_mirror_planes
-                    .after(prepare_reflected_views)
-                    .before(RenderSystems::PrepareMeshes),
+                // Piped systems run as one task, and a task costs more than most of these do.
+                prepare_reflected_views.pipe(oblique_clip::clip_at_mirror_planes).in_set(FitReflectedViews),
                 readiness::request_pipelines_ahead
                     .run_if(resource_equals(PipelineCompilation::Background))
                     .after(RenderSystems::Queue)
                     .before(RenderSystems::PhaseSort),
-                composite::queue_mirror_composites.in_set(RenderSystems::QueueSweep),
+                composite::queue_mirror_composites
+                    .run_if(has_reflection_textures)
+                    .in_set(RenderSystems::QueueSweep),
                 (
-                    apply_phase_pipelines,
-                    prepare::prepare_mirror_passes,
-                    readiness::drop_unusable_passes,
-                    material_input::prepare_reflection_inputs,
+                    apply_phase_pipelines
+                        .pipe(prepare::prepare_mirror_passes)
+                        .pipe(readiness::drop_unusable_passes),
+                    material_input::prepare_reflection_inputs.run_if(has_reflection_textures),
                 )
                     .chain()
                     .after(RenderSystems::Prepare)
                     .before(RenderSystems::Render),
-                (restore_phase_pipelines, prepare::clear_mirror_passes).in_set(RenderSystems::Cleanup),
+                restore_phase_pipelines.pipe(prepare::clear_mirror_passes).in_set(RenderSystems::Cleanup),
             )
                 .run_if(has_reflections),
         )
+        .add_systems(ReflectionSchedule, draw::draw_reflections.in_set(ReflectionSystems::Draw))
         .add_systems(
             Core3d,
-            (
-                draw::write_mirror_depth.after(Core3dSystems::Prepass).before(Core3dSystems::MainPass),
-                draw::draw_reflection.after(Core3dSystems::MainPass).before(Core3dSystems::EarlyPostProcess),
-            )
-                .run_if(has_reflections),
+            draw::write_mirror_depth
+                .run_if(has_reflections)
+                .after(Core3dSystems::Prepass)
+                .before(Core3dSystems::MainPass),
         );
 }
 
@@ -126,18 +128,23 @@ impl<'a> ViewTree<'a> {
     }
 }
 
+fn has_reflection_textures(extracted: Res<ExtractedMirrorViews>) -> bool {
+    extracted.plans.reflected_views().any(|view| matches!(view.method, ReflectionMethod::Texture { .. }))
+}
+
 fn extract_mirror_views(
     mut extracted: ResMut<ExtractedMirrorViews>,
     mut reflected: ResMut<ReflectedViews>,
     mut shown: ResMut<ShownViews>,
     plans: Extract<Res<MirrorViewPlans>>,
-    cameras: Extract<Res<MirrorCameras>>,
-    render_entities: Extract<Query<RenderEntity>>,
+    (internal, render_views): (Extract<Res<InternalViews>>, Res<RenderInternalViews>),
+    cameras: Extract<Query<RenderEntity>>,
 ) {
     let entities = plans.trees.iter().enumerate().filter_map(|(tree, (viewer, views))| {
-        let reflected = views[1..].iter().map(|view| cameras.get(&view.key).copied());
-        let all = [Some(viewer.entity)].into_iter().chain(reflected);
-        Some((tree, all.map(|camera| render_entities.get(camera?).ok()).collect::<Option<_>>()?))
+        let ids =
+            [Some(viewer.entity)].into_iter().chain(views[1..].iter().map(|view| internal.id(view.key)));
+        let render_entity = |id| render_views.get(&id).copied().or_else(|| cameras.get(id).ok());
+        Some((tree, ids.map(|id| render_entity(id?)).collect::<Option<_>>()?))
     });
     *extracted = ExtractedMirrorViews { entities: entities.collect(), plans: plans.clone() };
     let group = |tree: ViewTree| {

@@ -6,20 +6,23 @@ use bevy::{
     camera::{Camera3dDepthLoadOp, visibility::RenderLayers},
     core_pipeline::{Core3d, prepass::DeferredPrepass},
     diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
-    ecs::{entity::EntityHashSet, schedule::ScheduleLabel},
+    ecs::{entity::EntityHashSet, schedule::ScheduleLabel, system::SystemParam},
     prelude::*,
     render::camera::CameraRenderGraph,
 };
 
 use super::{
     Mirror,
-    cameras::MirrorCamera,
     geometry::{ComputedMirror, MirrorCache},
+    occlusion::{CandidateLists, Occluders},
     plan::{MirrorFace, ReflectionTextureSettings, View, Viewer, plan_views},
+    quality::Quality,
 };
 use crate::{
+    bevy_internals::InternalViews,
     diagnostics::DebugView,
     mirror_limits::MirrorLimits,
+    mirror_quality::MirrorQuality,
     surface::{DerivedMaterial, SamplerChoice},
 };
 
@@ -43,7 +46,7 @@ pub struct MirrorDiagnostics;
 impl MirrorDiagnostics {
     /// The reflected views that were drawn.
     pub const VIEWS: DiagnosticPath = DiagnosticPath::const_new("veneer/mirror_views");
-    /// The mirrors that cost no view: hidden, off screen, facing away, tiny or over the budget.
+    /// The mirrors that cost no view: hidden, off screen, facing away, tiny, too far or over the budget.
     pub const CULLED: DiagnosticPath = DiagnosticPath::const_new("veneer/mirrors_culled");
     /// The pixels of the rectangles around the mirror, counted once for each bounce.
     pub const PIXELS: DiagnosticPath = DiagnosticPath::const_new("veneer/mirror_pixels");
@@ -106,6 +109,63 @@ impl MirrorShading {
     }
 }
 
+#[derive(SystemParam)]
+pub(super) struct Viewers<'w, 's> {
+    cameras: Query<
+        'w,
+        's,
+        (
+            Entity,
+            (&'static Camera, &'static Camera3d, &'static CameraRenderGraph),
+            &'static GlobalTransform,
+            Option<&'static RenderLayers>,
+            (Option<&'static MirrorLimits>, Option<&'static MirrorQuality>),
+            Has<DeferredPrepass>,
+        ),
+    >,
+    internal: Res<'w, InternalViews>,
+}
+
+impl Viewers<'_, '_> {
+    fn cameras(&self) -> impl Iterator<Item = Viewer> {
+        self.cameras.iter().filter_map(
+            |(entity, (camera, camera_3d, graph), transform, layers, (limits, quality), is_deferred)| {
+                let size = camera.physical_viewport_size().filter(|size| size.min_element() > 0)?;
+                (camera.is_active && graph.0 == Core3d.intern()).then(|| Viewer {
+                    entity,
+                    world_from_view: transform.affine(),
+                    clip_from_view: camera.clip_from_view(),
+                    size,
+                    layers: layers.cloned().unwrap_or_default(),
+                    limits: limits.copied().unwrap_or_default(),
+                    quality: Quality::new(quality),
+                    inverts_culling: camera.invert_culling,
+                    excluded: [default(), self.internal.not_reflected.clone()],
+                    needs_textures: is_deferred
+                        || !matches!(camera_3d.depth_load_op, Camera3dDepthLoadOp::Clear(0.0)),
+                })
+            },
+        )
+    }
+
+    fn probes(&self) -> impl Iterator<Item = Viewer> {
+        self.internal.iter().filter_map(|(entity, view)| {
+            Some(Viewer {
+                entity,
+                world_from_view: view.world_from_view,
+                clip_from_view: view.clip_from_view,
+                size: view.viewport.size(),
+                layers: view.layers.clone(),
+                limits: view.target.as_ref()?.mirror_limits,
+                quality: Quality::new(None),
+                inverts_culling: false,
+                excluded: [view.excluded.clone(), self.internal.not_reflected.clone()],
+                needs_textures: false,
+            })
+        })
+    }
+}
+
 pub(super) fn plan_mirror_views(
     mirrors: Query<(
         Entity,
@@ -114,18 +174,10 @@ pub(super) fn plan_mirror_views(
         &InheritedVisibility,
         Option<&RenderLayers>,
         Option<&DerivedMaterial>,
+        Option<&MirrorQuality>,
     )>,
-    cameras: Query<
-        (
-            Entity,
-            (&Camera, &Camera3d, &CameraRenderGraph),
-            &GlobalTransform,
-            Option<&RenderLayers>,
-            Option<&MirrorLimits>,
-            Has<DeferredPrepass>,
-        ),
-        Without<MirrorCamera>,
-    >,
+    viewers: Viewers,
+    mut occluders: Occluders,
     cache: Res<MirrorCache>,
     debug: Res<DebugView>,
     mut view_plans: ResMut<MirrorViewPlans>,
@@ -133,7 +185,7 @@ pub(super) fn plan_mirror_views(
 ) {
     let mut plans = FramePlans { shows_bounces: *debug == DebugView::Stencil, ..default() };
     let plain = Mirror::default();
-    for (entity, mirror, transform, visibility, layers, derived) in &mirrors {
+    for (entity, mirror, transform, visibility, layers, derived, quality) in &mirrors {
         let Some(computed) = cache.get(entity).filter(|_| visibility.get()) else { continue };
         let shows = mirror.layers.clone();
         let (mirror, derived) = if plans.shows_bounces { (&plain, None) } else { (mirror, derived) };
@@ -154,31 +206,17 @@ pub(super) fn plan_mirror_views(
                 shows: shows.clone(),
                 filter: (filter != ReflectionTextureSettings::SHARP || !shading.is_opaque())
                     .then_some(filter),
+                quality: Quality::new(quality),
             });
             plans.shadings.push(shading.clone());
         }
     }
 
     let previous_keys = view_plans.reflected_views().map(|view| view.key).collect();
-    for (entity, (camera, camera_3d, graph), transform, layers, limits, is_deferred) in &cameras {
-        let size = camera.physical_viewport_size().unwrap_or_default();
-        if plans.faces.is_empty()
-            || !camera.is_active
-            || size.min_element() == 0
-            || graph.0 != Core3d.intern()
-        {
-            continue;
-        }
-        let viewer = Viewer {
-            entity,
-            world_from_view: transform.affine(),
-            clip_from_view: camera.clip_from_view(),
-            size,
-            layers: layers.cloned().unwrap_or_default(),
-            limits: limits.copied().unwrap_or_default(),
-            needs_textures: is_deferred || matches!(camera_3d.depth_load_op, Camera3dDepthLoadOp::Load),
-        };
-        let views = plan_views(&viewer, &plans.faces, &previous_keys);
+    for viewer in viewers.cameras().chain(viewers.probes()).take_while(|_| !plans.faces.is_empty()) {
+        let mut lists = CandidateLists::default();
+        let is_hidden = |parent: &View, view: &View| occluders.hide(&viewer, parent, view, &mut lists);
+        let views = plan_views(&viewer, &plans.faces, &previous_keys, is_hidden);
         if views.len() > 1 {
             plans.trees.push((viewer, views));
         }

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use veneer_math::mirror::{clip_polygon, eye};
 
-use super::{MirrorFace, View, Viewer};
+use super::{MirrorFace, ReflectionTextureSettings, View, Viewer};
 
 /// An eye that is nearer to the plane than this is on it.
 const LEAST_DISTANCE: f32 = 1e-5;
@@ -17,6 +17,8 @@ const CLEARANCE_BY_MAGNITUDE: f32 = 1e-6;
 /// The visible parts of mirrors that can share a view.
 pub(super) struct CoplanarGroup {
     pub faces: Vec<usize>,
+    pub fades: Vec<f32>,
+    pub filter: Option<ReflectionTextureSettings>,
     /// In normalised device coordinates.
     pub corners: Vec<Vec2>,
     /// The sum of the parts' fractions of the target.
@@ -42,20 +44,31 @@ pub(super) fn groups(
 
     let mut groups: Vec<CoplanarGroup> = Vec::new();
     for (index, face) in faces.iter().enumerate() {
-        if face.plane.coefficients().dot(eye) < LEAST_DISTANCE || !face.seen_by.intersects(&view.layers) {
+        if face.plane.coefficients().dot(eye) < LEAST_DISTANCE
+            || !face.seen_by.intersects(&view.layers)
+            || viewer.excluded_from(view).contains(&face.entity)
+        {
             continue;
         }
+        let fade = fade(viewer, view, face);
+        if fade == 0.0 {
+            continue;
+        }
+        // Only a texture can be blended with the mirror's material.
+        let filter = face.filter.or((fade < 1.0).then_some(ReflectionTextureSettings::SHARP));
         let quads =
             face.face.outline.iter().map(|quad| quad.map(|at| face.world_from_local.transform_point3(at)));
         for polygon in quads.map(|quad| clip_polygon(&quad, &bounds)).filter(|polygon| polygon.len() >= 3) {
             let shared = groups.iter().rposition(|group| {
-                group.faces.last() == Some(&index) || can_share(&faces[group.faces[0]], face)
+                group.faces.last() == Some(&index)
+                    || (group.filter == filter && can_share(&faces[group.faces[0]], face))
             });
             let slot = shared.unwrap_or_else(|| {
-                let (faces, corners) = (vec![index], Vec::new());
                 groups.push(CoplanarGroup {
-                    faces,
-                    corners,
+                    faces: Vec::new(),
+                    fades: Vec::new(),
+                    filter,
+                    corners: Vec::new(),
                     coverage: 0.0,
                     nearest: f32::MAX,
                     clearance: 0.0,
@@ -65,6 +78,7 @@ pub(super) fn groups(
             let group = &mut groups[slot];
             if group.faces.last() != Some(&index) {
                 group.faces.push(index);
+                group.fades.push(fade);
             }
             let plane = faces[group.faces[0]].plane;
             for &point in &polygon {
@@ -85,6 +99,35 @@ pub(super) fn groups(
     groups.into_iter()
 }
 
+/// How much of a face's reflection `view` shows, by their distance.
+fn fade(viewer: &Viewer, view: &View, face: &MirrorFace) -> f32 {
+    if viewer.quality.max_distance.min(face.quality.max_distance).min(view.draw_distance()) == f32::INFINITY {
+        return 1.0;
+    }
+    let distance = distance_to(face, view.world_from_view.translation.into());
+    match distance <= view.draw_distance() {
+        true => viewer.quality.fade(distance).min(face.quality.fade(distance)),
+        false => 0.0,
+    }
+}
+
+/// The distance to the nearest point of a face's outline, so that a lake does not fade under the camera.
+fn distance_to(face: &MirrorFace, point: Vec3) -> f32 {
+    let to_quad = |quad: &[Vec3; 4]| {
+        let corners = quad.map(|corner| face.world_from_local.transform_point3(corner));
+        let edges = [0, 1, 2, 3].map(|index| Segment3d::new(corners[index], corners[(index + 1) % 4]));
+        let sides =
+            edges.map(|edge| edge.scaled_direction().cross(point - edge.point1()).dot(face.plane.normal()));
+        match sides.iter().all(|&side| side >= 0.0) || sides.iter().all(|&side| side <= 0.0) {
+            true => face.plane.distance(point).abs(),
+            false => {
+                edges.iter().map(|edge| edge.closest_point(point).distance(point)).fold(f32::MAX, f32::min)
+            }
+        }
+    };
+    face.face.outline.iter().map(to_quad).fold(f32::MAX, f32::min)
+}
+
 fn can_share(first: &MirrorFace, other: &MirrorFace) -> bool {
     let lies_in_plane = |&corner: &Vec3| {
         let corner = other.world_from_local.transform_point3(corner);
@@ -92,7 +135,7 @@ fn can_share(first: &MirrorFace, other: &MirrorFace) -> bool {
         first.plane.distance(foot).abs() <= COPLANAR + CLEARANCE_BY_MAGNITUDE * foot.length()
     };
     first.plane.normal().dot(other.plane.normal()) > 0.9999
-        && first.filter == other.filter
+        && first.quality.detail == other.quality.detail
         && other.face.outline.as_flattened().iter().all(lies_in_plane)
         && first.shows == other.shows
 }

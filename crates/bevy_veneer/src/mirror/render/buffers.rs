@@ -58,7 +58,7 @@ impl MirrorBuffers {
         device: &RenderDevice,
         composite_numbers: impl Fn(usize) -> Vec4,
     ) -> Vec<MirrorBatch> {
-        let batch = |&index: &usize| {
+        let batch = |(&index, &fade): (&usize, &f32)| {
             let face = &plans.faces[index];
             let (_, vertices) = self.faces.entry(Arc::as_ptr(&face.face).addr()).or_insert_with(|| {
                 let contents = bytemuck::cast_slice(&face.face.vertices);
@@ -72,6 +72,7 @@ impl MirrorBuffers {
             let first = self.instances.push(instance(
                 face,
                 &plans.shadings[index],
+                fade,
                 view,
                 viewport,
                 composite_numbers(index),
@@ -82,7 +83,7 @@ impl MirrorBuffers {
                 instances: first..first + 1,
             }
         };
-        view.faces.iter().map(batch).collect()
+        view.faces.iter().zip(&view.fades).map(batch).collect()
     }
 }
 
@@ -101,6 +102,7 @@ pub(super) fn merged(batches: &[MirrorBatch]) -> Vec<MirrorBatch> {
 fn instance(
     face: &MirrorFace,
     shading: &MirrorShading,
+    fade: f32,
     view: &View,
     viewport: Rect,
     composite_numbers: Vec4,
@@ -113,7 +115,7 @@ fn instance(
     if let ReflectionMethod::Texture { area, blur, reach } = view.method {
         rows[5] = texture_placement(view, area, viewport);
         rows[6] = Vec4::from((view.size.as_vec2(), blur, reach));
-        rows[7] = Vec4::from((shading.mask_repeat, shading.distortion, 0.0));
+        rows[7] = Vec4::from((shading.mask_repeat, shading.distortion, fade));
         rows[8] = composite_numbers;
     }
     rows

@@ -97,7 +97,7 @@ impl CompositeBuilder<'_> {
     pub fn composite(
         &mut self,
         face: &MirrorFace,
-        shading: &MirrorShading,
+        (shading, fade): (&MirrorShading, f32),
         batch: &MirrorBatch,
         output: &TextureView,
         attachments: Attachments,
@@ -120,7 +120,7 @@ impl CompositeBuilder<'_> {
             &BindGroupEntries::sequential((output, &smooth, &mask.texture_view, &mask_sampler)),
         );
         let (is_opaque, is_masked, bias) =
-            (shading.is_opaque(), shading.mask.is_some(), self.depth_bias(face.entity).max(0));
+            (shading.is_opaque() && fade == 1.0, shading.mask.is_some(), self.depth_bias(face.entity).max(0));
         let derived = self.derived_material(face.entity).map(|(key, layout, bind_group)| {
             let switches = [
                 ("MIRROR_DERIVED_MATERIAL", true),

@@ -32,7 +32,7 @@ struct Fragment {
 fn vertex(instance: face::Instance, in: face::Vertex) -> Fragment {
     let world_position = face::world_position(instance, in);
     return Fragment(
-        view.clip_from_world * vec4(world_position, 1.0),
+        face::clip_position(instance, world_position, view),
         world_position,
         in.position,
         in.uv,
@@ -89,7 +89,7 @@ fn fragment(in: Fragment) -> @location(0) vec4<f32> {
     normal = bump::bumped(normal, point, lookups);
     pixel += in.reflection.w * ripple(point, normal, eye, in.surface.z);
 #endif
-    var fraction = reflection_factor(in.shading.w, in.facing.w, dot(normal, eye));
+    var fraction = in.surface.w * reflection_factor(in.shading.w, in.facing.w, dot(normal, eye));
 #ifdef MIRROR_MASK
     fraction *= mask_value(point, in.surface.xy, in.material.y != 0.0);
 #endif

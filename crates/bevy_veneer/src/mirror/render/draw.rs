@@ -11,7 +11,7 @@ use bevy::{
         diagnostic::RecordDiagnostics,
         render_phase::*,
         render_resource::*,
-        renderer::{RenderContext, ViewQuery},
+        renderer::{CurrentView, RenderContext, ViewQuery},
         view::{ExtractedView, RetainedViewEntity, ViewDepthTexture, ViewTarget, ViewUniformOffset},
     },
 };
@@ -21,63 +21,98 @@ use super::{
     prepare::{PreparedMirrorPasses, ReflectionPass, StencilDraw},
     target::{Colors, ReflectionTarget},
 };
+use crate::bevy_internals::ReflectedViews;
 
-/// Runs for a reflected view: its shadows, then its scene, then its blur.
-pub(super) fn draw_reflection(
+/// The opaque or the sorted items of one view.
+#[derive(Clone, Copy)]
+struct Step<'w> {
+    view: Entity,
+    phase: &'w RetainedViewEntity,
+    prepared: &'w ReflectionPass,
+    is_sorted: bool,
+    ends_view: bool,
+}
+
+impl Step<'_> {
+    /// Sorted items get a render pass of their own, as in Bevy. Within one pass, lavapipe would draw no more of a sorted
+    /// multi-draw than the last opaque one's count.
+    fn shares_pass_with(&self, next: &Self) -> bool {
+        !(self.is_sorted || next.is_sorted)
+            && next.prepared.cascades.is_empty()
+            && self.prepared.output.depth_stencil.id() == next.prepared.output.depth_stencil.id()
+    }
+}
+
+/// Draws each view of one viewer: its shadows, then its scene, then its blur.
+pub(super) fn draw_reflections(
     world: &World,
-    view: ViewQuery<(&ExtractedView, &ViewUniformOffset, Option<&SkyboxBindGroup>)>,
+    (first, reflected): (Res<CurrentView>, Res<ReflectedViews>),
     prepared: Res<PreparedMirrorPasses>,
-    cache: Res<PipelineCache>,
+    views: Query<(Entity, &ExtractedView)>,
     mut context: RenderContext,
 ) {
-    let entity = view.entity();
-    let (view, uniform, skybox) = view.into_inner();
-    let Some(prepared) = prepared.pass(entity) else { return };
-    let phase = &view.retained_view_entity;
-    draw_cascades(world, prepared, &mut context);
+    let Some(group) = reflected.starting_with(first.0) else { return };
+    let Some(viewer) = prepared.viewers.get(&group.viewer) else { return };
+    let mut steps = Vec::new();
+    for (view, ExtractedView { retained_view_entity: phase, .. }) in views.iter_many(group.entities()) {
+        let Some(prepared) = viewer.passes.get(&view) else { continue };
+        let has_sorted = prepared.debug_fill.is_none()
+            && (sorted::<Transmissive3d>(world, phase).is_some()
+                || sorted::<Transparent3d>(world, phase).is_some());
+        let opaque = Step { view, phase, prepared, is_sorted: false, ends_view: !has_sorted };
+        steps.push(opaque);
+        steps.extend(has_sorted.then_some(Step { is_sorted: true, ends_view: true, ..opaque }));
+    }
 
-    // Sorted items get a pass of their own, as in Bevy. Within one pass, lavapipe would draw no more
-    // of a sorted multi-draw than the last opaque one's count.
-    let is_split = prepared.debug_fill.is_none()
-        && (sorted::<Transmissive3d>(world, phase).is_some()
-            || sorted::<Transparent3d>(world, phase).is_some());
     let recorder = context.diagnostic_recorder();
     let recorder = recorder.as_deref();
-    let Some(mut pass) = begin_pass(world, prepared, prepared.is_first, !is_split, &mut context) else {
-        return;
-    };
-    let mut span = recorder.pass_span(&mut pass, "mirror_reflection");
-    draw_stencil(world, &mut pass, &prepared.before);
+    for run in steps.chunk_by(Step::shares_pass_with) {
+        let (first, last) = (run[0], run[run.len() - 1]);
+        if !first.is_sorted {
+            draw_cascades(world, first.prepared, &mut context);
+        }
+        let clears = first.prepared.is_first && !first.is_sorted;
+        let Some(mut pass) = begin_pass(world, last.prepared, clears, last.ends_view, &mut context) else {
+            return;
+        };
+        let name = if first.is_sorted { "mirror_reflection_sorted" } else { "mirror_reflection" };
+        let span = recorder.pass_span(&mut pass, name);
+        run.iter().for_each(|&step| draw_step(world, &mut pass, step));
+        span.end(&mut pass);
+        drop(pass);
+        if last.ends_view {
+            draw_blurs(world, last.prepared, &mut context);
+        }
+    }
+}
 
-    set_stencil_and_scissor(&mut pass, prepared);
-    if let Some(debug_fill) = &prepared.debug_fill {
-        draw_stencil(world, &mut pass, std::slice::from_ref(debug_fill));
+fn draw_step<'w>(world: &'w World, pass: &mut TrackedRenderPass<'w>, step: Step<'w>) {
+    let Step { view, phase, prepared, .. } = step;
+    if !step.is_sorted {
+        draw_stencil(world, pass, &prepared.before);
+    }
+    set_stencil_and_scissor(pass, prepared);
+    if step.is_sorted {
+        draw_sorted::<Transmissive3d>(world, pass, phase, view);
+        draw_sorted::<Transparent3d>(world, pass, phase, view);
+    } else if let Some(debug_fill) = &prepared.debug_fill {
+        draw_stencil(world, pass, std::slice::from_ref(debug_fill));
     } else {
-        draw_binned::<Opaque3d>(world, &mut pass, phase, entity);
-        draw_binned::<AlphaMask3d>(world, &mut pass, phase, entity);
-        if let Some(SkyboxBindGroup((bind_group, offset))) = skybox
-            && let Some(pipeline) = prepared.skybox.and_then(|id| cache.get_render_pipeline(id))
+        draw_binned::<Opaque3d>(world, pass, phase, view);
+        draw_binned::<AlphaMask3d>(world, pass, phase, view);
+        if let Some(pipeline) =
+            prepared.skybox.and_then(|id| world.resource::<PipelineCache>().get_render_pipeline(id))
+            && let Some(SkyboxBindGroup((bind_group, offset))) = world.get(view)
+            && let Some(uniform) = world.get::<ViewUniformOffset>(view)
         {
             pass.set_render_pipeline(pipeline);
             pass.set_bind_group(0, bind_group, &[uniform.offset, *offset]);
             pass.draw(0..3, 0..1);
         }
     }
-    if is_split {
-        span.end(&mut pass);
-        drop(pass);
-        let Some(second) = begin_pass(world, prepared, false, true, &mut context) else { return };
-        pass = second;
-        span = recorder.pass_span(&mut pass, "mirror_reflection_sorted");
-        set_stencil_and_scissor(&mut pass, prepared);
-        draw_sorted::<Transmissive3d>(world, &mut pass, phase, entity);
-        draw_sorted::<Transparent3d>(world, &mut pass, phase, entity);
+    if step.ends_view {
+        draw_stencil(world, pass, &prepared.after);
     }
-
-    draw_stencil(world, &mut pass, &prepared.after);
-    span.end(&mut pass);
-    drop(pass);
-    draw_blurs(world, prepared, &mut context);
 }
 
 /// Runs for a viewer, between its prepasses and its main pass.
@@ -133,6 +168,9 @@ fn begin_pass<'a>(
         ..default()
     });
     set_viewport(&mut pass, &prepared.output);
+    if let Some(color) = prepared.output.mirror_clear_color {
+        pass.set_blend_constant(color);
+    }
     Some(pass)
 }
 

@@ -1,5 +1,7 @@
 #define_import_path bevy_veneer::face
 
+#import bevy_render::view::View
+
 // One reflecting face of a mirror, as `buffers.rs` writes it.
 struct Instance {
     // These are the rows of the matrix from the mesh's space to the world.
@@ -14,7 +16,7 @@ struct Instance {
     @location(5) placement: vec4<f32>,
     // This is the size of the texture's used part, the blur's deviation, and how far ripples reach.
     @location(6) reflection: vec4<f32>,
-    // This is how often the mask repeats, and then the distortion.
+    // This is how often the mask repeats, the distortion, and what distance leaves of the reflection.
     @location(7) surface: vec4<f32>,
     // This is the mirror's slot in its derived material, and then whether the GPU decodes the mask as sRGB.
     @location(8) material: vec4<f32>,
@@ -30,6 +32,21 @@ struct Vertex {
 fn world_position(instance: Instance, vertex: Vertex) -> vec3<f32> {
     let world_from_local = transpose(mat4x4(instance.row_x, instance.row_y, instance.row_z, vec4(0.0, 0.0, 0.0, 1.0)));
     return (world_from_local * vec4(vertex.position, 1.0)).xyz;
+}
+
+// Another vertex shader may round a position differently, by about this fraction of its distance from the origin.
+const ROUNDING: f32 = 5e-7;
+
+// A point of the face, with the depth that it would have if the face were moved forward by that rounding. Its pixel stays
+// the same. The pipeline's depth bias lifts it further, which is all that is needed near the origin.
+fn clip_position(instance: Instance, position: vec3<f32>, view: View) -> vec4<f32> {
+    let origin = vec3(instance.row_x.w, instance.row_y.w, instance.row_z.w);
+    let lift = ROUNDING * max(length(view.world_position), length(origin));
+    // This is the eye in homogeneous coordinates, so adding it to a point moves that along its line of sight.
+    let eye = view.world_from_clip[2];
+    let least_rise = select(4.0 * lift * eye.w, 1e-3 * length(eye.xyz), eye.w == 0.0);
+    let rise = max(dot(instance.facing.xyz, eye.xyz - position * eye.w), max(least_rise, 1e-20));
+    return view.clip_from_world * vec4(position, 1.0) + vec4(0.0, 0.0, (view.clip_from_world * eye).z * lift / rise, 0.0);
 }
 
 // A corner of one triangle that covers the whole viewport at the far plane.

@@ -76,13 +76,15 @@ pub(super) fn prepare_reflection_inputs(
                 continue;
             };
             let viewport = viewer.passes.get(&parent).map_or(&viewer.output, |pass| &pass.output).viewport;
-            for &face in view.faces.iter().filter(|&&face| extracted.plans.shadings[face].is_read_by_material)
+            let faces = view.faces.iter().zip(&view.fades);
+            for (&face, fade) in
+                faces.filter(|(face, _)| extracted.plans.shadings[**face].is_read_by_material)
             {
                 let (mirror, shading) = (extracted.plans.faces[face].entity, &extracted.plans.shadings[face]);
                 let placement: Placement = [
                     texture_placement(view, area, viewport.as_rect()),
                     Vec4::from((view.size.as_vec2(), reach / RIPPLE_REACH, 0.0)),
-                    shading.tint.extend(shading.reflectivity),
+                    shading.tint.extend(shading.reflectivity * fade),
                 ];
                 let buffer = device.create_buffer_with_data(&BufferInitDescriptor {
                     label: Some("mirror_placement"),

@@ -29,6 +29,8 @@ pub(super) enum MirrorPipelineKey {
     IncrementStencil,
     /// Empties the depth buffer within the scissor rectangle.
     ClearDepth,
+    /// Fills the view with the blend constant.
+    ClearColor,
     /// Fills what nothing has been drawn over with a colour that tells the number of bounces.
     DebugFill {
         bounces: u32,
@@ -132,6 +134,11 @@ impl SpecializedRenderPipeline for MirrorPipelines {
             MirrorPipelineKey::ClearDepth => {
                 (buffers, layout, shader_defs) = (Vec::new(), Vec::new(), vec!["FULLSCREEN".into()])
             }
+            MirrorPipelineKey::ClearColor => {
+                let color = BlendComponent { src_factor: BlendFactor::Constant, ..BlendComponent::REPLACE };
+                (buffers, layout, shader_defs) = (Vec::new(), Vec::new(), vec!["FULLSCREEN".into()]);
+                blend = Some(BlendState { color, alpha: BlendComponent::REPLACE });
+            }
             MirrorPipelineKey::DebugFill { bounces } => {
                 (buffers, layout, blend) = (Vec::new(), Vec::new(), Some(BlendState::REPLACE));
                 shader_defs = vec!["FULLSCREEN".into(), ShaderDefVal::UInt("BOUNCES".into(), *bounces)];
@@ -183,6 +190,7 @@ impl MirrorPipelines {
             MirrorPipelineKey::DebugFill { .. } => {
                 (CompareFunction::GreaterEqual, false, StencilOperation::Keep)
             }
+            MirrorPipelineKey::ClearColor => (CompareFunction::Always, false, StencilOperation::Keep),
             MirrorPipelineKey::IncrementStencil => {
                 (CompareFunction::GreaterEqual, false, StencilOperation::IncrementClamp)
             }

@@ -247,7 +247,7 @@ impl MirrorPassBuilder<'_, '_> {
             });
 
             let pass = ReflectionPass {
-                cascades: self.cascades.take_over(entity),
+                cascades: self.cascades.needed_by(entity),
                 clear_cascade: self.pipelines.get(MirrorPipelineKey::ClearDepth, Attachments::SHADOW_MAP, 0),
                 output: target.output.clone(),
                 is_first: ancestors_to_enter.contains(&target.owner),
@@ -297,8 +297,14 @@ impl MirrorPassBuilder<'_, '_> {
             .map(|&i| self.stencil_draw(MirrorPipelineKey::WriteDepth, attachments, tree, targets, i))
             .collect();
         draws.push(self.stencil_draw(MirrorPipelineKey::IncrementStencil, attachments, tree, targets, index));
-        if overlapping.contains(&index) {
-            let clear = self.stencil_draw(MirrorPipelineKey::ClearDepth, attachments, tree, targets, index);
+        let clears_color =
+            tree.views[index].parent == 0 && targets[index].output.mirror_clear_color.is_some();
+        let clears = [
+            overlapping.contains(&index).then_some(MirrorPipelineKey::ClearDepth),
+            clears_color.then_some(MirrorPipelineKey::ClearColor),
+        ];
+        for key in clears.into_iter().flatten() {
+            let clear = self.stencil_draw(key, attachments, tree, targets, index);
             draws.push(StencilDraw { stencil: targets[index].stencil, batches: Vec::new(), ..clear });
         }
         draws
@@ -354,11 +360,11 @@ impl MirrorPassBuilder<'_, '_> {
         };
         let depth = if view.parent == 0 { Depth::Bevys } else { Depth::WithStencil };
         let attachments = Attachments { depth, ..target.output.attachments };
-        let composite = |(&face, batch): (&usize, &MirrorBatch)| {
+        let composite = |(&face, (&fade, batch)): (&usize, (&f32, &MirrorBatch))| {
             let (face, shading) = (&plans.faces[face], &plans.shadings[face]);
             self.composites.composite(
                 face,
-                shading,
+                (shading, fade),
                 batch,
                 &colors.resolved,
                 attachments,
@@ -367,7 +373,7 @@ impl MirrorPassBuilder<'_, '_> {
         };
         view.faces
             .iter()
-            .zip(&target.batches)
+            .zip(view.fades.iter().zip(&target.batches))
             .filter(|(face, _)| !plans.shadings[**face].is_read_by_material)
             .filter_map(composite)
             .collect()

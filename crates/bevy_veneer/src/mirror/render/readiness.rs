@@ -44,6 +44,7 @@ pub(super) fn request_mirror_pipelines(
         WriteDepth,
         IncrementStencil,
         ClearDepth,
+        MirrorPipelineKey::ClearColor,
         DecrementStencil { tints: false },
         DecrementStencil { tints: true },
     ];

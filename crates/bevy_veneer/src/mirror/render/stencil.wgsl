@@ -22,7 +22,7 @@ fn vertex(@builtin(vertex_index) index: u32) -> Tinted {
 #else
 @vertex
 fn vertex(instance: face::Instance, in: face::Vertex) -> Tinted {
-    return Tinted(view.clip_from_world * vec4(face::world_position(instance, in), 1.0), instance.shading.rgb);
+    return Tinted(face::clip_position(instance, face::world_position(instance, in), view), instance.shading.rgb);
 }
 #endif
 

@@ -17,7 +17,10 @@ use bevy::{
 };
 
 use super::pipelines::{Attachments, Depth, MirrorPipelines};
-use crate::mirror::plan::{ReflectionMethod, View};
+use crate::{
+    bevy_internals::MsaaWritebacks,
+    mirror::plan::{ReflectionMethod, View},
+};
 
 /// Reflection textures come in multiples of this size, so that a moving camera keeps the ones that it has.
 const SIZE_STEP: u32 = 128;
@@ -42,6 +45,8 @@ pub(super) struct ReflectionTarget {
     /// In texels. It lies within the textures.
     pub viewport: URect,
     pub depth_range: (f32, f32),
+    /// What each mirror is filled with first, where the target holds an earlier picture or is transparent.
+    pub mirror_clear_color: Option<LinearRgba>,
 }
 
 #[derive(Clone)]
@@ -63,6 +68,7 @@ pub(super) struct TargetAllocator<'w> {
     device: Res<'w, RenderDevice>,
     pipelines: Res<'w, MirrorPipelines>,
     clear_color: Res<'w, ClearColor>,
+    writebacks: Res<'w, MsaaWritebacks>,
 }
 
 /// The depth-stencil textures of this frame's viewers, by size and samples. Viewers draw one after
@@ -92,7 +98,9 @@ impl TargetAllocator<'_> {
         let viewport =
             Viewport::from_viewport_and_override(target.camera.viewport.as_ref(), target.resolution)
                 .unwrap_or(Viewport { physical_size: size, ..default() });
-        let corner = viewport.physical_position;
+        let (corner, background) = (viewport.physical_position, self.background(target.camera));
+        let keeps_picture =
+            matches!(target.camera.clear_color, ClearColorConfig::None) || self.writebacks.is_due(viewer);
         ReflectionTarget {
             color: Colors::Viewer(viewer),
             depth_stencil,
@@ -106,6 +114,7 @@ impl TargetAllocator<'_> {
                 max: corner.saturating_add(viewport.physical_size).min(size),
             },
             depth_range: (viewport.depth.start, viewport.depth.end),
+            mirror_clear_color: (keeps_picture || background.alpha < 1.0).then_some(background),
         }
     }
 
@@ -130,6 +139,7 @@ impl TargetAllocator<'_> {
             attachments: Attachments { color: Some(format), depth: Depth::WithStencil, samples },
             viewport: URect { min: UVec2::ZERO, max: view.size },
             depth_range: (0.0, 1.0),
+            mirror_clear_color: None,
         }
     }
 
