@@ -256,6 +256,22 @@ fn the_components_reach_every_model_from_its_root() {
 
 #[test]
 #[ignore = "needs VENEER_REAL_ASSETS"]
+fn a_scene_that_is_marked_before_it_loads_shows_directly_and_in_no_mirror() {
+    let mut app = TestApp::shared();
+    app.camera((at(0.0, 40.0, 300.0), AmbientLight { brightness: 1000.0, ..default() }));
+    let mirror = app.put(square(900.0), paint(BLACK), Mirror::default());
+    let fox = WorldAssetRoot(app.load(real_asset("models/Fox.glb"), Some("Scene0")));
+    let root = app.spawn((fox, NotReflected::default(), at(60.0, 0.0, 90.0))).id();
+    let marked = app.render();
+    app.entity_mut(root).remove::<NotReflected>();
+    app.next_frame().assert_differs(&marked, 0.003);
+    app.despawn(mirror);
+    marked.assert_matches(&app.render(), 0, 1.0);
+    assert!(marked.count(BLACK) < 160 * 120 - 300);
+}
+
+#[test]
+#[ignore = "needs VENEER_REAL_ASSETS"]
 fn bumps_from_a_walls_height_map_and_from_both_its_normal_maps_agree() {
     let mut app = TestApp::shared();
     let mut wall = |bump: fn(Handle<Image>) -> BumpMap, path: &str| {

@@ -27,7 +27,7 @@ pub(crate) use self::{
     compilation::{PipelineCompilation, is_compiling},
     internal_views::{
         ClearInternalViews, ExtractInternalViews, ImageTarget, InternalView, InternalViews,
-        RenderInternalViews,
+        RenderInternalViews, SizeLimits,
     },
     manual_materials::{
         ManualMaterial, MaterialInstances, MaterialRegistry, MaterialSettings, PassShaders,

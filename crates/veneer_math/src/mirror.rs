@@ -6,4 +6,4 @@ mod window;
 
 pub use glass::{Glass, GlassError};
 pub use plane::Plane;
-pub use window::{Window, clip_polygon, crop, eye, oblique};
+pub use window::{Window, clip_polygon, crop, eye, oblique, signed_area};

@@ -67,3 +67,16 @@ fn the_shader_moves_and_blurs_the_reflection_and_is_told_when_there_is_none() {
     app.set(camera, MirrorLimits::default().with_bounces(0));
     assert_eq!(app.render().count(MAGENTA), 96 * 96);
 }
+
+#[test]
+fn the_shader_is_told_how_far_distance_has_faded_the_reflection() {
+    let mut app = custom_app(default());
+    let camera = app.camera(());
+    app.put(Cuboid::new(90.0, 90.0, 0.1), paint(GREEN), at(0.0, 0.0, 20.0));
+    let quality = MirrorQuality::default().with_max_distance(10.0).with_fade_fraction(0.4);
+    put_custom(&mut app, square(9.0), reflecting(Vec3::ZERO), (Mirror::default(), quality));
+    for (distance, left) in [(5.0, 1.0), (8.0, 0.5), (11.0, 0.0)] {
+        app.set(camera, at(0.0, 0.0, distance));
+        assert_color(app.render().center(), stored(linear(MAGENTA).lerp(linear(GREEN), left)), 2);
+    }
+}

@@ -3,7 +3,10 @@
 use bevy::{
     camera::Exposure,
     image::ToExtents,
-    light::{IrradianceVolume, LightProbe, NotShadowCaster, ShadowFilteringMethod, Skybox},
+    light::{
+        ClusteredDecal, IrradianceVolume, LightProbe, NotShadowCaster, ShadowFilteringMethod, Skybox,
+        cluster::GlobalClusterSettings,
+    },
     render::render_resource::{Extent3d, TextureDimension, TextureFormat},
 };
 
@@ -68,6 +71,26 @@ fn reflection_probes_and_irradiance_volumes_light_a_reflection() {
         after.assert_differs(&before, 0.01);
         before = after;
     }
+}
+
+#[test]
+fn a_clustered_decal_is_reflected_unless_it_is_marked() {
+    let mut app = TestApp::shared();
+    still_life(&mut app);
+    app.sun(Vec3::new(-1.0, 1.0, -1.5), false);
+    let bare = assert_reflected(&mut app, (), 0.999);
+    let decal = ClusteredDecal { base_color_texture: Some(app.quarters()), ..default() };
+    let decal = app.spawn((decal, at(1.0, 0.0, 6.0).with_scale(Vec3::splat(3.0)))).id();
+    let marked = assert_reflected(&mut app, (), 0.999);
+    match app.resource::<GlobalClusterSettings>().clustered_decals_are_usable {
+        true => marked.assert_differs(&bare, 0.05),
+        false => println!("Bevy draws no clustered decals on this driver, so none was reflected."),
+    }
+
+    app.set(decal, NotReflected::default());
+    app.camera(eye());
+    app.put(square(60.0), paint(GREY), (Mirror::default(), NotShadowCaster));
+    app.render().assert_matches(&bare, 3, 0.999);
 }
 
 #[test]

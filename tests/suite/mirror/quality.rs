@@ -77,6 +77,32 @@ fn a_reflection_without_shadows_equals_one_of_lights_that_cast_none() {
 }
 
 #[test]
+fn a_mirrors_quality_holds_for_the_mirrors_in_it_along_the_whole_line_of_sight() {
+    let mut app = TestApp::shared();
+    app.camera(at(0.0, 0.0, 3.0));
+    let first = app.put(square(9.0), paint(GREY), Mirror::default());
+    // The second mirror is behind the eye, 8 along the line of sight, and turns that toward a box 6 farther on.
+    let second = app.put(square(1.0), paint(BLUE), Mirror::default());
+    app.set(second, at(0.0, 0.0, 5.0).looking_to(Vec3::new(-1.0, 0.0, 1.0), Vec3::Y));
+    app.put(Cuboid::from_length(0.6), paint(RED), at(6.0, 0.0, 5.0));
+    let full = MirrorQuality::default;
+    let half_faded = stored(linear(BLUE).lerp(linear(RED), 0.5));
+    let nearest = (8.0 - 0.5_f32.sqrt() / 2.0).hypot(0.5_f32.sqrt() / 2.0);
+    for (holder, quality, expected, count) in [
+        (first, full().with_draw_distance(14.0), RED, 2),
+        (first, full().with_draw_distance(13.0), BLACK, 2),
+        (first, full().with_min_object_pixels(12.0), BLACK, 2),
+        (second, full().with_max_distance(nearest / 0.9), half_faded, 2),
+        (second, full().with_max_distance(7.0), BLUE, 1),
+    ] {
+        app.set(holder, quality);
+        assert_color(app.render().center(), expected, 2);
+        assert_eq!(views(&app), count);
+        app.entity_mut(holder).remove::<MirrorQuality>();
+    }
+}
+
+#[test]
 fn mirrors_in_one_plane_keep_their_own_quality() {
     let mut app = TestApp::shared();
     app.camera(head_on());

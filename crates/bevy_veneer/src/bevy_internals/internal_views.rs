@@ -31,8 +31,11 @@ use bevy::{
 };
 use veneer_math::mirror::Window;
 
-pub(crate) use self::extract::{ExtractInternalViews, RenderInternalViews};
 pub(super) use self::extract::{ExtractedInternalView, extract_internal_views};
+pub(crate) use self::{
+    culling::SizeLimits,
+    extract::{ExtractInternalViews, RenderInternalViews},
+};
 use crate::{
     mirror_limits::MirrorLimits,
     mirror_quality::NotReflected,
@@ -84,9 +87,7 @@ pub(crate) struct InternalView {
     pub layers: RenderLayers,
     /// The entities that it does not draw. They still cast their shadows and their light.
     pub excluded: Arc<EntityHashSet>,
-    pub draw_distance: f32,
-    /// The least radius of what it draws, at a clip-space w of 1.
-    pub min_radius: f32,
+    pub size_limits: SizeLimits,
     pub has_shadows: bool,
 }
 

@@ -13,7 +13,7 @@ mod region;
 
 use bevy::{
     camera::{
-        primitives::Aabb,
+        primitives::{Aabb, Sphere},
         visibility::{RenderLayers, VisibilityRange},
     },
     ecs::system::SystemParam,
@@ -116,9 +116,7 @@ impl Occluders<'_, '_> {
         let planes = view.window.sides(clip_from_world).chain([view.near.coefficients()]);
         let planes: Vec<Vec4> = planes.map(|plane| plane / plane.xyz().length()).collect();
         let (w_plane, eye) = (clip_from_world.row(3), view.world_from_view.translation);
-        let least_size =
-            if view.bounces == 0 { 0.0 } else { viewer.radius_of(view.detail.min_object_pixels) };
-        let (draw_distance, excluded) = (view.draw_distance(), viewer.excluded_from(view));
+        let (limits, excluded) = (viewer.size_limits(view), viewer.excluded_from(view));
 
         let mut found = Vec::new();
         self.bounds.iter().for_each(|(entity, aabb, transform, visibility)| {
@@ -127,8 +125,7 @@ impl Occluders<'_, '_> {
             let size_on_screen = radius / w_plane.dot(point).max(f32::MIN_POSITIVE);
             if planes.iter().all(|plane| plane.dot(point) > -radius)
                 && visibility.get()
-                && size_on_screen >= least_size
-                && center.distance(eye) - radius <= draw_distance
+                && limits.admit(Sphere { center, radius }, eye, w_plane)
                 && !excluded.contains(&entity)
             {
                 found.push(Candidate { entity, center, radius, size_on_screen });

@@ -27,7 +27,7 @@ use super::{
     face::Face,
     quality::{Detail, Quality},
 };
-use crate::mirror_limits::MirrorLimits;
+use crate::{bevy_internals::SizeLimits, mirror_limits::MirrorLimits};
 
 /// The stencil buffer counts bounces in eight bits.
 const MOST_VIEWS: u32 = 255;
@@ -90,10 +90,8 @@ pub(super) struct View {
     pub key: u64,
     pub parent: usize,
     pub bounces: u32,
-    /// The indices of the mirror faces that show it.
-    pub faces: Vec<usize>,
-    /// How much of the reflection each of those faces shows, for its distance.
-    pub fades: Vec<f32>,
+    /// The mirror faces that show it.
+    pub faces: Vec<SeenFace>,
     /// What those faces cover, in the parent's normalised device coordinates.
     pub outline: Window,
     pub method: ReflectionMethod,
@@ -115,6 +113,15 @@ pub(super) struct View {
     pub layers: RenderLayers,
     /// How many of the viewer's pixels show it, were nothing in the way.
     pub pixels: f32,
+}
+
+/// A mirror face as one view sees it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct SeenFace {
+    /// Its place in the frame's list of faces.
+    pub index: usize,
+    /// How much of the reflection it shows, for its distance.
+    pub fade: f32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -181,14 +188,23 @@ pub(super) fn drawing_order(views: &[View]) -> Vec<usize> {
     order
 }
 
+/// The view itself, then its parent, and so on up to the viewer's own.
+pub(super) fn self_and_ancestors(views: &[View], index: usize) -> impl Iterator<Item = usize> {
+    std::iter::successors(Some(index), |&index| (index > 0).then(|| views[index].parent))
+}
+
 pub(super) fn children(views: &[View], parent: usize) -> impl Iterator<Item = usize> + Clone {
     (1..views.len()).filter(move |&index| views[index].parent == parent)
 }
 
 impl Viewer {
-    /// The radius of a sphere that is this many pixels wide, at a clip-space w of 1.
-    pub fn radius_of(&self, pixels: f32) -> f32 {
-        pixels / (self.clip_from_view.y_axis.y.abs() * self.size.y as f32)
+    /// What `view` leaves out for being far or small.
+    pub fn size_limits(&self, view: &View) -> SizeLimits {
+        let pixels = if view.bounces == 0 { 0.0 } else { view.detail.min_object_pixels };
+        SizeLimits {
+            draw_distance: view.draw_distance(),
+            min_radius: pixels / (self.clip_from_view.y_axis.y.abs() * self.size.y as f32),
+        }
     }
 
     pub fn excluded_from(&self, view: &View) -> &Arc<EntityHashSet> {
@@ -204,7 +220,6 @@ impl Viewer {
             parent: 0,
             bounces: 0,
             faces: Vec::new(),
-            fades: Vec::new(),
             outline: whole.clone(),
             method: ReflectionMethod::Direct,
             detail: self.quality.detail,
@@ -224,7 +239,7 @@ impl Viewer {
 
 impl CoplanarGroup {
     fn view(self, viewer: &Viewer, index: usize, parent: &View, faces: &[MirrorFace]) -> Option<View> {
-        let first = &faces[self.faces[0]];
+        let first = &faces[self.faces[0].index];
         let window = Window::around(self.corners)?;
         let coverage = window.coverage().min(self.coverage);
         let view = View {
@@ -232,7 +247,6 @@ impl CoplanarGroup {
             parent: index,
             bounces: parent.bounces + 1,
             faces: self.faces,
-            fades: self.fades,
             outline: window.clone(),
             method: ReflectionMethod::Stencil,
             detail: parent.detail.stricter(first.quality.detail),

@@ -222,8 +222,11 @@ pub(super) fn plan_mirror_views(
         }
     }
 
-    let shown: EntityHashSet =
-        plans.reflected_views().flat_map(|view| &view.faces).map(|&face| plans.faces[face].entity).collect();
+    let shown: EntityHashSet = plans
+        .reflected_views()
+        .flat_map(|view| &view.faces)
+        .map(|face| plans.faces[face.index].entity)
+        .collect();
     diagnostics.add_measurement(&MirrorDiagnostics::VIEWS, || plans.reflected_views().count() as f64);
     diagnostics.add_measurement(&MirrorDiagnostics::CULLED, || (mirrors.count() - shown.len()) as f64);
     diagnostics.add_measurement(&MirrorDiagnostics::PIXELS, || {

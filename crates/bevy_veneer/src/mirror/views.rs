@@ -4,7 +4,7 @@ use bevy::{camera::primitives::Frustum, math::primitives::HalfSpace, prelude::*}
 use veneer_math::mirror::Window;
 
 use super::{
-    plan::{ReflectionMethod, View, Viewer},
+    plan::{ReflectionMethod, View, Viewer, self_and_ancestors},
     view_plans::MirrorViewPlans,
 };
 use crate::bevy_internals::{InternalView, InternalViews};
@@ -26,10 +26,8 @@ pub(super) fn add_mirror_views(
         };
         let is_linear = probe.is_some();
         for (index, view) in views.iter().enumerate().skip(1) {
-            let mut self_and_ancestors =
-                std::iter::successors(Some(index), |&i| (i > 0).then(|| views[i].parent));
-            let is_in_texture =
-                self_and_ancestors.any(|i| matches!(views[i].method, ReflectionMethod::Texture { .. }));
+            let is_in_texture = self_and_ancestors(views, index)
+                .any(|i| matches!(views[i].method, ReflectionMethod::Texture { .. }));
             let corner = if is_in_texture { UVec2::ZERO } else { corner };
             let reflected = InternalView {
                 camera,
@@ -43,8 +41,7 @@ pub(super) fn add_mirror_views(
                 window: (view.window.clone(), view.nearest),
                 layers: view.layers.clone(),
                 excluded: viewer.excluded_from(view).clone(),
-                draw_distance: view.detail.draw_distance,
-                min_radius: viewer.radius_of(view.detail.min_object_pixels),
+                size_limits: viewer.size_limits(view),
                 has_shadows: view.detail.has_shadows,
             };
             internal.add(view.key, reflected);

@@ -35,8 +35,7 @@ impl Window {
 
     /// The fraction of the whole picture that the window takes.
     pub fn coverage(&self) -> f32 {
-        let origin = self.corners[0];
-        self.edges().map(|(a, b)| (a - origin).perp_dot(b - origin)).sum::<f32>() / 8.0
+        signed_area(&self.corners) / 4.0
     }
 
     /// The sides of the pyramid behind the window, as planes that face inward, in the space that
@@ -53,6 +52,11 @@ impl Window {
         let corners = self.corners.iter().copied();
         corners.clone().zip(corners.cycle().skip(1))
     }
+}
+
+/// The area of a polygon. It is negative if the corners run clockwise.
+pub fn signed_area(polygon: &[Vec2]) -> f32 {
+    polygon.array_windows().map(|[a, b]| (*a - polygon[0]).perp_dot(*b - polygon[0])).sum::<f32>() / 2.0
 }
 
 /// The part of a convex polygon that is in front of all `planes`.

@@ -36,6 +36,24 @@ pub(super) fn plugin(app: &mut App) {
     );
 }
 
+/// How near and how large an object must be for a view to draw it.
+#[derive(Clone, Copy)]
+pub(crate) struct SizeLimits {
+    pub draw_distance: f32,
+    /// The least radius of what it draws, at a clip-space w of 1.
+    pub min_radius: f32,
+}
+
+impl SizeLimits {
+    pub const NONE: Self = Self { draw_distance: f32::INFINITY, min_radius: 0.0 };
+
+    /// `w_plane` is the last row of the view's `clip_from_world`.
+    pub fn admit(self, Sphere { center, radius }: Sphere, eye: Vec3A, w_plane: Vec4) -> bool {
+        center.distance(eye) - radius <= self.draw_distance
+            && radius >= self.min_radius * w_plane.dot(center.extend(1.0))
+    }
+}
+
 /// What decides whether an entity is visible.
 #[derive(QueryData)]
 pub(super) struct Cullable {
@@ -101,7 +119,9 @@ fn cull_internal_views(
                 // Lighting stays exact, whatever the view leaves out.
                 let is_wanted = classes.contains(&TypeId::of::<ClusterVisibilityClass>())
                     || (!view.excluded.contains(&item.entity)
-                        && sphere.is_none_or(|sphere| is_near_and_large(view, w_plane, sphere)));
+                        && sphere.is_none_or(|sphere| {
+                            view.size_limits.admit(sphere, view.world_from_view.translation, w_plane)
+                        }));
                 if is_wanted
                     && item.is_in(&view.layers)
                     && item.is_in_range_of(view)
@@ -120,11 +140,6 @@ fn cull_internal_views(
 
 fn w_plane(view: &InternalView) -> Vec4 {
     (view.clip_from_view * Mat4::from(view.world_from_view.inverse())).row(3)
-}
-
-fn is_near_and_large(view: &InternalView, w_plane: Vec4, Sphere { center, radius }: Sphere) -> bool {
-    center.distance(view.world_from_view.translation) - radius <= view.draw_distance
-        && radius >= view.min_radius * w_plane.dot(center.extend(1.0))
 }
 
 /// Adds the shadow-casting lights that a view sees to those that its camera sees, so that Bevy draws their shadow maps.

@@ -7,7 +7,7 @@ use veneer_math::{environment::Face, mirror::Window};
 
 use super::{EnvironmentProbe, captures::Captures};
 use crate::{
-    bevy_internals::{ClearInternalViews, ImageTarget, InternalView, InternalViews},
+    bevy_internals::{ClearInternalViews, ImageTarget, InternalView, InternalViews, SizeLimits},
     schedule::VeneerSystems,
 };
 
@@ -54,8 +54,7 @@ fn add_probe_views(
                 window: (Window::rectangle(Vec2::NEG_ONE, Vec2::ONE), 0.0),
                 layers: probe.layers.clone(),
                 excluded: Arc::clone(&excluded),
-                draw_distance: f32::INFINITY,
-                min_radius: 0.0,
+                size_limits: SizeLimits::NONE,
                 has_shadows: true,
             };
             views.add(FixedHasher.hash_one((capture.probe, index)), view);

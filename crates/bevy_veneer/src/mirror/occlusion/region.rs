@@ -1,6 +1,7 @@
 //! A part of the screen, from which convex polygons are cut out.
 
 use bevy::prelude::*;
+use veneer_math::mirror::{clip_polygon, signed_area};
 
 /// Each polygon is grown by this many pixels, so that rounding leaves no sliver between two that share an edge.
 const OVERLAP: f32 = 0.01;
@@ -23,45 +24,33 @@ impl Region {
     pub fn subtract(&mut self, convex: Vec<Vec2>) {
         let area = signed_area(&convex);
         // The direction of a very short edge is mostly rounding.
-        let edges = edges(&convex).filter(|(a, b)| a.distance(*b) > OVERLAP / 10.0);
-        let sides: Vec<_> = edges.map(|(a, b)| (a, (b - a).perp().normalize() * area.signum())).collect();
+        let edges = convex
+            .iter()
+            .zip(convex.iter().cycle().skip(1))
+            .filter(|(a, b)| a.distance(**b) > OVERLAP / 10.0);
+        let side = |(&a, &b): (&Vec2, &Vec2)| {
+            let inward = (b - a).perp().normalize() * area.signum();
+            Vec4::new(inward.x, inward.y, 0.0, OVERLAP - inward.dot(a))
+        };
+        let sides: Vec<Vec4> = edges.map(side).collect();
         if !area.is_normal() || sides.len() < 3 {
             return;
         }
         for piece in std::mem::take(&mut self.0) {
-            let inside =
-                |point: Vec2, &(on_side, inward): &(Vec2, Vec2)| inward.dot(point - on_side) + OVERLAP;
-            if sides.iter().any(|side| piece.iter().all(|&point| inside(point, side) <= 0.0)) {
+            if sides.iter().any(|side| piece.iter().all(|point| side.xy().dot(*point) + side.w <= 0.0)) {
                 self.0.push(piece);
                 continue;
             }
             // What lies outside each side is kept, and what is inside them all is dropped.
-            sides.iter().fold(piece, |piece, side| {
-                let outside = clipped(&piece, |point| -inside(point, side));
-                self.0.extend((outside.len() >= 3).then_some(outside));
-                clipped(&piece, |point| inside(point, side))
-            });
+            let mut inside: Vec<Vec3> = piece.iter().map(|point| point.extend(0.0)).collect();
+            for &side in &sides {
+                let outside = clip_polygon(&inside, &[-side]);
+                self.0
+                    .extend((outside.len() >= 3).then(|| outside.into_iter().map(Vec3::truncate).collect()));
+                inside = clip_polygon(&inside, &[side]);
+            }
         }
     }
-}
-
-fn edges(polygon: &[Vec2]) -> impl Iterator<Item = (Vec2, Vec2)> {
-    polygon.iter().copied().zip(polygon.iter().copied().cycle().skip(1))
-}
-
-fn signed_area(polygon: &[Vec2]) -> f32 {
-    edges(polygon).map(|(a, b)| (a - polygon[0]).perp_dot(b - polygon[0])).sum::<f32>() / 2.0
-}
-
-/// The part of a convex polygon where `distance` is positive.
-fn clipped(polygon: &[Vec2], distance: impl Fn(Vec2) -> f32) -> Vec<Vec2> {
-    let mut kept = Vec::new();
-    for (a, b) in edges(polygon) {
-        let (from, to) = (distance(a), distance(b));
-        kept.extend((from > 0.0).then_some(a));
-        kept.extend(((from > 0.0) != (to > 0.0)).then(|| a.lerp(b, from / (from - to))));
-    }
-    kept
 }
 
 #[cfg(test)]

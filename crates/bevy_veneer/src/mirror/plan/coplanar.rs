@@ -1,9 +1,9 @@
 //! Finding the mirror faces that one view sees, grouped by plane so that each group needs only one reflected view.
 
 use bevy::prelude::*;
-use veneer_math::mirror::{clip_polygon, eye};
+use veneer_math::mirror::{clip_polygon, eye, signed_area};
 
-use super::{MirrorFace, ReflectionTextureSettings, View, Viewer};
+use super::{MirrorFace, ReflectionTextureSettings, SeenFace, View, Viewer};
 
 /// An eye that is nearer to the plane than this is on it.
 const LEAST_DISTANCE: f32 = 1e-5;
@@ -16,8 +16,7 @@ const CLEARANCE_BY_MAGNITUDE: f32 = 1e-6;
 
 /// The visible parts of mirrors that can share a view.
 pub(super) struct CoplanarGroup {
-    pub faces: Vec<usize>,
-    pub fades: Vec<f32>,
+    pub faces: Vec<SeenFace>,
     pub filter: Option<ReflectionTextureSettings>,
     /// In normalised device coordinates.
     pub corners: Vec<Vec2>,
@@ -54,19 +53,19 @@ pub(super) fn groups(
         if fade == 0.0 {
             continue;
         }
+        let seen = SeenFace { index, fade };
         // Only a texture can be blended with the mirror's material.
         let filter = face.filter.or((fade < 1.0).then_some(ReflectionTextureSettings::SHARP));
         let quads =
             face.face.outline.iter().map(|quad| quad.map(|at| face.world_from_local.transform_point3(at)));
         for polygon in quads.map(|quad| clip_polygon(&quad, &bounds)).filter(|polygon| polygon.len() >= 3) {
             let shared = groups.iter().rposition(|group| {
-                group.faces.last() == Some(&index)
-                    || (group.filter == filter && can_share(&faces[group.faces[0]], face))
+                group.faces.last() == Some(&seen)
+                    || (group.filter == filter && can_share(&faces[group.faces[0].index], face))
             });
             let slot = shared.unwrap_or_else(|| {
                 groups.push(CoplanarGroup {
                     faces: Vec::new(),
-                    fades: Vec::new(),
                     filter,
                     corners: Vec::new(),
                     coverage: 0.0,
@@ -76,11 +75,10 @@ pub(super) fn groups(
                 groups.len() - 1
             });
             let group = &mut groups[slot];
-            if group.faces.last() != Some(&index) {
-                group.faces.push(index);
-                group.fades.push(fade);
+            if group.faces.last() != Some(&seen) {
+                group.faces.push(seen);
             }
-            let plane = faces[group.faces[0]].plane;
+            let plane = faces[group.faces[0].index].plane;
             for &point in &polygon {
                 let magnitude = position.length() + position.distance(point) + depth_range;
                 let clearance = plane.distance(point).clamp(0.0, COPLANAR)
@@ -93,7 +91,7 @@ pub(super) fn groups(
             let project =
                 |&point: &Vec3| clip_from_world.project_point3(point).truncate().clamp(-Vec2::ONE, Vec2::ONE);
             group.corners.extend(polygon.iter().map(project));
-            group.coverage += area(&group.corners[start..]) / 4.0;
+            group.coverage += signed_area(&group.corners[start..]).abs() / 4.0;
         }
     }
     groups.into_iter()
@@ -138,9 +136,4 @@ fn can_share(first: &MirrorFace, other: &MirrorFace) -> bool {
         && first.quality.detail == other.quality.detail
         && other.face.outline.as_flattened().iter().all(lies_in_plane)
         && first.shows == other.shows
-}
-
-fn area(polygon: &[Vec2]) -> f32 {
-    let fan = polygon.array_windows().map(|[a, b]| (*a - polygon[0]).perp_dot(*b - polygon[0]));
-    fan.sum::<f32>().abs() / 2.0
 }

@@ -56,10 +56,10 @@ fn a_near_tie_keeps_its_winner() {
         plan(&viewer, &faces, previous_keys).remove(1)
     };
     let first = winner(3.01, &default());
-    assert_eq!(first.faces, [0]);
-    assert_eq!(winner(2.99, &default()).faces, [1]);
-    assert_eq!(winner(2.99, &[first.key].into()).faces, [0]);
-    assert_eq!(winner(2.5, &[first.key].into()).faces, [1]);
+    assert_eq!(first.faces[0].index, 0);
+    assert_eq!(winner(2.99, &default()).faces[0].index, 1);
+    assert_eq!(winner(2.99, &[first.key].into()).faces[0].index, 0);
+    assert_eq!(winner(2.5, &[first.key].into()).faces[0].index, 1);
 }
 
 #[test]

@@ -16,7 +16,7 @@ use bevy::{
 
 use crate::{
     mirror::face::Face,
-    mirror::plan::{MirrorFace, ReflectionMethod, View},
+    mirror::plan::{MirrorFace, ReflectionMethod, SeenFace, View},
     mirror::view_plans::{FramePlans, MirrorShading},
 };
 
@@ -58,7 +58,7 @@ impl MirrorBuffers {
         device: &RenderDevice,
         composite_numbers: impl Fn(usize) -> Vec4,
     ) -> Vec<MirrorBatch> {
-        let batch = |(&index, &fade): (&usize, &f32)| {
+        let batch = |&SeenFace { index, fade }: &SeenFace| {
             let face = &plans.faces[index];
             let (_, vertices) = self.faces.entry(Arc::as_ptr(&face.face).addr()).or_insert_with(|| {
                 let contents = bytemuck::cast_slice(&face.face.vertices);
@@ -83,7 +83,7 @@ impl MirrorBuffers {
                 instances: first..first + 1,
             }
         };
-        view.faces.iter().zip(&view.fades).map(batch).collect()
+        view.faces.iter().map(batch).collect()
     }
 }
 

@@ -164,7 +164,8 @@ pub(super) fn queue_mirror_composites(
             let Ok([parent, own]) = views.get_many([tree.entities[view.parent], entity]) else { continue };
             let Some(phase) = phases.get_mut(&parent.retained_view_entity) else { continue };
             let rangefinder = parent.rangefinder3d();
-            let mirrors = view.faces.iter().map(|&face| MainEntity::from(extracted.plans.faces[face].entity));
+            let mirrors =
+                view.faces.iter().map(|face| MainEntity::from(extracted.plans.faces[face.index].entity));
             let materials = mirrors.filter_map(|mirror| phase.items.get(&(Entity::PLACEHOLDER, mirror)));
             let distance =
                 materials.map(|item| item.sorting_info.sort_distance(&rangefinder)).fold(f32::MIN, f32::max);

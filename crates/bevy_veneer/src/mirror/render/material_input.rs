@@ -17,7 +17,7 @@ use crate::{
     diagnostics::{Finite, ResolveError},
     mirror::{
         Mirror,
-        plan::{RIPPLE_REACH, ReflectionMethod},
+        plan::{RIPPLE_REACH, ReflectionMethod, SeenFace},
     },
     surface::{
         BindingValue, PageBindGroups, SamplerChoice, Stage, SurfaceBuilder, SurfaceContext, Technique,
@@ -76,11 +76,10 @@ pub(super) fn prepare_reflection_inputs(
                 continue;
             };
             let viewport = viewer.passes.get(&parent).map_or(&viewer.output, |pass| &pass.output).viewport;
-            let faces = view.faces.iter().zip(&view.fades);
-            for (&face, fade) in
-                faces.filter(|(face, _)| extracted.plans.shadings[**face].is_read_by_material)
-            {
-                let (mirror, shading) = (extracted.plans.faces[face].entity, &extracted.plans.shadings[face]);
+            let is_read = |face: &&SeenFace| extracted.plans.shadings[face.index].is_read_by_material;
+            for &SeenFace { index, fade } in view.faces.iter().filter(is_read) {
+                let (mirror, shading) =
+                    (extracted.plans.faces[index].entity, &extracted.plans.shadings[index]);
                 let placement: Placement = [
                     texture_placement(view, area, viewport.as_rect()),
                     Vec4::from((view.size.as_vec2(), reach / RIPPLE_REACH, 0.0)),

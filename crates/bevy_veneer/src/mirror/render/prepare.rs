@@ -22,7 +22,7 @@ use super::{
 };
 use crate::{
     bevy_internals::{Cascade, Cascades, PipelineCompilation, StencilPipelineVariants},
-    mirror::plan::{ReflectionMethod, View, children, drawing_order},
+    mirror::plan::{ReflectionMethod, SeenFace, View, children, drawing_order, self_and_ancestors},
     mirror::view_plans::FramePlans,
 };
 
@@ -168,7 +168,8 @@ impl MirrorPassBuilder<'_, '_> {
             };
             let viewport =
                 targets.get(view.parent).map(|parent| parent.output.viewport).unwrap_or(output.viewport);
-            let biases = view.faces.iter().map(|&face| self.composites.depth_bias(plans.faces[face].entity));
+            let biases =
+                view.faces.iter().map(|face| self.composites.depth_bias(plans.faces[face.index].entity));
             let material_bias = biases.fold(0, i32::max);
             let is_shown = index == 0
                 || (self.is_ready(view, entity, output.attachments, material_bias)
@@ -221,10 +222,10 @@ impl MirrorPassBuilder<'_, '_> {
         let mut is_entered = vec![false; targets.len()];
         for index in drawing_order(tree.views).into_iter().filter(|&index| targets[index].is_shown) {
             let (view, entity, target) = (&tree.views[index], tree.entities[index], &targets[index]);
-            let self_and_ancestors =
-                std::iter::successors(Some(index), |&i| (i != target.owner).then(|| tree.views[i].parent));
-            let ancestors_to_enter: Vec<usize> =
-                self_and_ancestors.filter(|&i| !std::mem::replace(&mut is_entered[i], true)).collect();
+            let ancestors_to_enter: Vec<usize> = self_and_ancestors(tree.views, index)
+                .take_while(|&i| targets[i].owner == target.owner)
+                .filter(|&i| !std::mem::replace(&mut is_entered[i], true))
+                .collect();
             let before = ancestors_to_enter
                 .iter()
                 .rev()
@@ -232,7 +233,7 @@ impl MirrorPassBuilder<'_, '_> {
                 .flat_map(|&i| self.raise_stencil(tree, targets, i));
             let before = before.collect();
 
-            let tints = view.faces.iter().any(|&face| plans.shadings[face].tint != Vec3::ONE);
+            let tints = view.faces.iter().any(|face| plans.shadings[face.index].tint != Vec3::ONE);
             // The viewer has a depth buffer of its own, so the stencil needs lowering only for an overlapping sibling.
             let must_lower = tints || view.parent != 0 || overlaps_a_sibling(tree, targets, index);
             let lower = (view.method == ReflectionMethod::Stencil && must_lower).then(|| StencilDraw {
@@ -360,8 +361,8 @@ impl MirrorPassBuilder<'_, '_> {
         };
         let depth = if view.parent == 0 { Depth::Bevys } else { Depth::WithStencil };
         let attachments = Attachments { depth, ..target.output.attachments };
-        let composite = |(&face, (&fade, batch)): (&usize, (&f32, &MirrorBatch))| {
-            let (face, shading) = (&plans.faces[face], &plans.shadings[face]);
+        let composite = |(&SeenFace { index, fade }, batch): (&SeenFace, &MirrorBatch)| {
+            let (face, shading) = (&plans.faces[index], &plans.shadings[index]);
             self.composites.composite(
                 face,
                 (shading, fade),
@@ -373,8 +374,8 @@ impl MirrorPassBuilder<'_, '_> {
         };
         view.faces
             .iter()
-            .zip(view.fades.iter().zip(&target.batches))
-            .filter(|(face, _)| !plans.shadings[**face].is_read_by_material)
+            .zip(&target.batches)
+            .filter(|(face, _)| !plans.shadings[face.index].is_read_by_material)
             .filter_map(composite)
             .collect()
     }
