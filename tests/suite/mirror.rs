@@ -6,6 +6,7 @@ mod cameras;
 mod contents;
 mod cost;
 mod drawn_things;
+mod effects;
 mod hidden;
 mod lighting;
 mod quality;
@@ -13,7 +14,7 @@ mod recursion;
 mod shading;
 mod shapes;
 
-use bevy::{math::Affine3A, prelude::*};
+use bevy::{math::Affine3A, post_process::dof::DepthOfField, prelude::*};
 use bevy_veneer::{MirrorDiagnostics, prelude::*};
 use veneer_testkit::{Picture, TestApp};
 
@@ -23,6 +24,11 @@ use crate::fixtures::*;
 /// Takes the texture route, and cannot be told from perfect.
 fn through_texture() -> Mirror {
     Mirror::default().with_reflectivity(0.9999)
+}
+
+/// Gives a camera's mirrors full views, and blurs nothing.
+fn with_full_views() -> DepthOfField {
+    DepthOfField { aperture_f_stops: 1e6, ..default() }
 }
 
 fn views(app: &TestApp) -> usize {
@@ -62,9 +68,15 @@ fn mirrored_and_copied(app: &mut TestApp, mirror: Mirror, camera: impl Fn(&mut T
 }
 
 #[track_caller]
-fn assert_reflects_on_both_routes(app: &mut TestApp, camera: impl Fn(&mut TestApp)) {
-    for mirror in [Mirror::default(), through_texture()] {
-        let [mirrored, copied] = mirrored_and_copied(app, mirror, &camera);
+fn assert_reflects_on_every_route(app: &mut TestApp, camera: impl Fn(&mut TestApp)) {
+    for (mirror, is_full) in
+        [(Mirror::default(), false), (through_texture(), false), (Mirror::default(), true)]
+    {
+        let [mirrored, copied] = mirrored_and_copied(app, mirror, |app| {
+            camera(app);
+            let cameras: Vec<_> = app.query_filtered::<Entity, With<Camera3d>>().iter(app).collect();
+            cameras.into_iter().filter(|_| is_full).for_each(|camera| app.set(camera, with_full_views()));
+        });
         assert!(copied.count(RED) > 50, "the scene is out of sight: see {}", copied.keep("copy").display());
         mirrored.assert_matches(&copied, 2, 0.998);
     }

@@ -2,6 +2,7 @@
 //!
 //! Each file opens with what it assumes, and names the tests that fail when that stops being true.
 
+mod atmosphere;
 mod binding_counts;
 mod clusters;
 mod compilation;
@@ -18,11 +19,14 @@ mod shadow_cascades;
 mod standard_material;
 mod stencil_pipelines;
 mod view_bind_groups;
+mod view_effects;
+mod view_uniforms;
 mod webgl;
 
 use bevy::{prelude::*, render::RenderApp};
 
 pub(crate) use self::{
+    atmosphere::{PrepareAtmosphereTables, SkyPipelines},
     binding_counts::{BindingCount, ViewBindingCounts, ViewBindingUsage},
     compilation::{PipelineCompilation, is_compiling},
     internal_views::{
@@ -37,7 +41,8 @@ pub(crate) use self::{
     msaa_writeback::MsaaWritebacks,
     pipeline_requests::{MeshLighting, request_mesh_pipelines, request_reflected_pipelines},
     reflected_views::{
-        FitReflectedViews, ReflectedView, ReflectedViews, ViewGroup, has_reflections, prepare_reflected_views,
+        FitReflectedViews, ReflectedView, ReflectedViews, ViewGroup, has_full_views, has_reflections,
+        prepare_reflected_views,
     },
     reflection_schedule::{ReflectionSchedule, ReflectionSystems},
     shader_patches::ExtensionPatchesPlugin,
@@ -48,11 +53,14 @@ pub(crate) use self::{
         stencil_equal,
     },
     view_bind_groups::ViewMaterialBindGroups,
+    view_effects::{CameraEffects, ViewEffects},
+    view_uniforms::ViewUniformWriter,
     webgl::uses_webgl,
 };
 
 pub(crate) fn plugin(app: &mut App) {
     app.add_plugins((
+        atmosphere::plugin,
         binding_counts::plugin,
         compilation::plugin,
         internal_views::plugin,

@@ -37,7 +37,7 @@ pub use self::{
     environment::{Anchor, EnvironmentLayout, Room, Sky, Surroundings, probe::EnvironmentProbe},
     mirror::{Mirror, MirrorDiagnostics, MirrorPlane},
     mirror_limits::MirrorLimits,
-    mirror_quality::{MirrorQuality, NotReflected},
+    mirror_quality::{MirrorEffects, MirrorQuality, NotReflected},
     preset::{Preset, PresetError, VeneerPreset},
     relief::bump::BumpSource,
     schedule::VeneerSystems,
@@ -84,9 +84,9 @@ techniques! {
 /// The plugin and its components: `use bevy_veneer::prelude::*;`.
 pub mod prelude {
     pub use crate::{
-        BillboardCrowd, EnvironmentProbe, Layer, Mirror, MirrorLimits, MirrorQuality, NotReflected, Pattern,
-        PhongLight, Sky, Space, Surroundings, VeneerExtensionPlugin, VeneerMaterialPlugin, VeneerPlugin,
-        VeneerPreset, Volume, techniques::*,
+        BillboardCrowd, EnvironmentProbe, Layer, Mirror, MirrorEffects, MirrorLimits, MirrorQuality,
+        NotReflected, Pattern, PhongLight, Sky, Space, Surroundings, VeneerExtensionPlugin,
+        VeneerMaterialPlugin, VeneerPlugin, VeneerPreset, Volume, techniques::*,
     };
 }
 

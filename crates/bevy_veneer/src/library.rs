@@ -7,4 +7,6 @@ pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "library/library.wgsl");
     load_shader_library!(app, "library/pattern.wgsl");
     load_shader_library!(app, "library/reflection.wgsl");
+    load_shader_library!(app, "library/reflected_view.wgsl");
+    load_shader_library!(app, "library/mirror_fog.wgsl");
 }

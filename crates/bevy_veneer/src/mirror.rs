@@ -1,7 +1,9 @@
 //! Flat mirrors.
 //! In each frame, `geometry` finds the reflecting faces of each mirror, `plan` chooses the reflected views that each
-//! camera needs, `occlusion` spares it the hidden ones, `views` has Bevy light the rest, and `render` draws them.
+//! camera needs, `occlusion` spares it the hidden ones, `effects` gives the rest their camera's effects, `views` has Bevy
+//! light them, and `render` draws them.
 
+mod effects;
 mod face;
 mod geometry;
 mod occlusion;
@@ -13,14 +15,15 @@ mod views;
 
 use bevy::{camera::visibility::RenderLayers, prelude::*};
 
-pub use self::{geometry::mirror_planes, view_plans::MirrorDiagnostics};
 use self::{
+    effects::{is_device_small, report_missing_effects},
     geometry::{MirrorCache, has_changed_mirrors, has_mirrors, update_mirror_geometry},
     occlusion::{OccluderPolygons, has_stale_polygons, update_occluder_polygons},
     quality::report_quality_problems,
     view_plans::plan_mirror_views,
     views::add_mirror_views,
 };
+pub use self::{geometry::mirror_planes, view_plans::MirrorDiagnostics};
 use crate::{
     mirror_quality::MirrorQuality,
     reflect::Unit,
@@ -37,6 +40,7 @@ pub(crate) fn plugin(app: &mut App) {
             PostUpdate,
             (
                 report_quality_problems.run_if(is_in_use::<MirrorQuality>),
+                report_missing_effects.run_if(is_device_small),
                 update_occluder_polygons.run_if(has_mirrors.and_then(has_stale_polygons)),
                 update_mirror_geometry.run_if(has_mirrors.and_then(has_changed_mirrors)),
                 plan_mirror_views.pipe(add_mirror_views),
@@ -53,7 +57,9 @@ pub(crate) fn plugin(app: &mut App) {
 /// is the entity's own lit material. Once [`MirrorLimits`](crate::MirrorLimits) run out, it shows that
 /// material alone.
 ///
-/// A perfect or tinted mirror is drawn through the stencil buffer, straight into the camera's picture.
+/// A reflection has all of its camera's effects, from the atmosphere to depth of field, unless
+/// [`MirrorEffects`](crate::MirrorEffects) turns them off. Without such effects, a perfect or tinted mirror is drawn
+/// through the stencil buffer, straight into the camera's picture.
 /// Any other mirror is drawn through a texture of its own size on screen. A [`BumpMap`](crate::BumpMap)
 /// on the entity ripples the reflection. A [custom material](crate::VeneerMaterialPlugin) whose shader calls
 /// `bevy_veneer::reflection::sample_reflection` shows the reflection in its own way instead.

@@ -37,6 +37,8 @@ pub struct MirrorQuality {
     pub min_object_pixels: f32,
     /// Whether the reflection has shadows. Default: yes.
     pub shadows: bool,
+    /// Which of the camera's effects the reflection has. Default: all.
+    pub effects: MirrorEffects,
 }
 
 impl Default for MirrorQuality {
@@ -47,6 +49,7 @@ impl Default for MirrorQuality {
             draw_distance: None,
             min_object_pixels: 0.0,
             shadows: true,
+            effects: MirrorEffects::all(),
         }
     }
 }
@@ -75,6 +78,92 @@ impl MirrorQuality {
     /// Sets [`shadows`](Self::shadows).
     pub fn with_shadows(self, shadows: bool) -> Self {
         Self { shadows, ..self }
+    }
+
+    /// Sets [`effects`](Self::effects).
+    pub fn with_effects(self, effects: MirrorEffects) -> Self {
+        Self { effects, ..self }
+    }
+}
+
+/// Declares each switch of `MirrorEffects` once, with its field and its builder.
+macro_rules! mirror_effects {
+    ($($(#[$doc:meta])* $field:ident, $builder:ident;)*) => {
+        /// Which of a camera's effects show inside a mirror. It is a part of [`MirrorQuality`], and all are on by default.
+        ///
+        /// An effect that the camera lacks costs nothing. With any other but distance fog, the reflection runs Bevy's own
+        /// passes in textures as large as the mirror is on screen, and so cannot take the faster stencil route.
+        ///
+        /// ```
+        /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
+        /// let puddle = MirrorEffects::none().with_atmosphere(true).with_distance_fog(true);
+        /// let puddle = (Mirror::default(), MirrorQuality::default().with_effects(puddle));
+        ///
+        /// let in_every_mirror = MirrorEffects::all().with_ambient_occlusion(false);
+        /// let camera = (Camera3d::default(), MirrorQuality::default().with_effects(in_every_mirror));
+        /// ```
+        #[derive(Reflect, Clone, Debug, PartialEq)]
+        #[reflect(Default, Clone, Debug)]
+        #[type_path = "bevy_veneer::mirror"]
+        #[non_exhaustive]
+        #[doc(alias("SSAO", "SSR", "TAA", "fog", "sky"))]
+        pub struct MirrorEffects {
+            $($(#[$doc])* pub $field: bool,)*
+        }
+
+        impl MirrorEffects {
+            /// Every effect that the camera has.
+            pub const fn all() -> Self {
+                Self { $($field: true),* }
+            }
+
+            /// No effect at all.
+            pub const fn none() -> Self {
+                Self { $($field: false),* }
+            }
+
+            $(
+                #[doc = concat!("Sets [`", stringify!($field), "`](Self::", stringify!($field), ").")]
+                pub const fn $builder(self, $field: bool) -> Self {
+                    Self { $field, ..self }
+                }
+            )*
+        }
+    };
+}
+
+mirror_effects! {
+    /// The sky, the sun's disc and the haze of `AtmosphereSettings`. Its light stays. Default: yes.
+    atmosphere, with_atmosphere;
+    /// `DistanceFog`. Default: yes.
+    distance_fog, with_distance_fog;
+    /// `VolumetricFog`, with its fog volumes and light shafts. Default: yes.
+    volumetric_fog, with_volumetric_fog;
+    /// The scene behind a material with `specular_transmission`. Default: yes.
+    transmission, with_transmission;
+    /// The depth behind forward decals and soft billboards. Default: yes.
+    scene_depth, with_scene_depth;
+    /// `DepthOfField` by the distance of what is reflected, and not by that of the mirror. Default: yes.
+    depth_of_field, with_depth_of_field;
+    /// TAA and motion blur by the motion of what is reflected, and not by that of the mirror. Default: yes.
+    motion_vectors, with_motion_vectors;
+    /// `ScreenSpaceAmbientOcclusion`. Default: yes.
+    ambient_occlusion, with_ambient_occlusion;
+    /// `ContactShadows`. Default: yes.
+    contact_shadows, with_contact_shadows;
+    /// `OrderIndependentTransparencySettings`. Without it, blended meshes are sorted. Default: yes.
+    order_independent_transparency, with_order_independent_transparency;
+    /// `Wireframe` and `WireframeConfig::global`. Default: yes.
+    wireframes, with_wireframes;
+    /// Deferred shading. Without it and all other effects, deferred materials are drawn forward. Default: yes.
+    deferred, with_deferred;
+    /// `ScreenSpaceReflections`, which needs `deferred` too. Default: yes.
+    screen_space_reflections, with_screen_space_reflections;
+}
+
+impl Default for MirrorEffects {
+    fn default() -> Self {
+        Self::all()
     }
 }
 

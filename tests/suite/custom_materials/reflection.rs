@@ -1,6 +1,6 @@
 //! A mirror's reflection, as an input of its own material's shader.
 
-use bevy::camera::Viewport;
+use bevy::{camera::Viewport, post_process::dof::DepthOfField};
 
 use super::*;
 
@@ -79,4 +79,20 @@ fn the_shader_is_told_how_far_distance_has_faded_the_reflection() {
         app.set(camera, at(0.0, 0.0, distance));
         assert_color(app.render().center(), stored(linear(MAGENTA).lerp(linear(GREEN), left)), 2);
     }
+}
+
+#[test]
+fn the_shader_gets_a_full_view_the_right_way_round_and_a_tint_that_spares_the_fog() {
+    let mut app = custom_app(default());
+    let fog =
+        DistanceFog { color: Color::WHITE, falloff: FogFalloff::Exponential { density: 0.2 }, ..default() };
+    let sharp = DepthOfField { aperture_f_stops: 1e6, ..default() };
+    app.camera((looking(Vec3::new(1.0, 1.0, 5.0), Vec3::ZERO), fog, sharp));
+    things(&mut app);
+    let tinted = Mirror::default().with_tint(color(YELLOW));
+    let standard = app.put(Rectangle::new(3.0, 1.6), paint(MAGENTA), tinted.clone());
+    let expected = render_once(&mut app, standard);
+    expected.assert_differs(&app.render(), 0.01);
+    put_custom(&mut app, Rectangle::new(3.0, 1.6), reflecting(Vec3::ZERO), tinted);
+    app.render().assert_matches(&expected, 2, 0.999);
 }

@@ -48,14 +48,14 @@ fn a_mirror_hides_the_picture_of_the_camera_beneath_where_it_reflects_nothing() 
 #[test]
 fn a_flipped_camera_that_inverts_its_culling_reflects() {
     let camera = (eye().with_scale(Vec3::new(-1.0, 1.0, 1.0)), Camera { invert_culling: true, ..default() });
-    assert_reflects_on_both_routes(&mut TestApp::shared(), |app| _ = app.camera(camera.clone()));
+    assert_reflects_on_every_route(&mut TestApp::shared(), |app| _ = app.camera(camera.clone()));
 }
 
 #[test]
 fn a_viewport_with_part_of_the_depth_range_reflects() {
     let viewport = Viewport { physical_size: UVec2::new(160, 120), depth: 0.25..0.75, ..default() };
     let camera = Camera { viewport: Some(viewport), ..default() };
-    assert_reflects_on_both_routes(&mut TestApp::shared(), |app| _ = app.camera((eye(), camera.clone())));
+    assert_reflects_on_every_route(&mut TestApp::shared(), |app| _ = app.camera((eye(), camera.clone())));
 }
 
 #[test]

@@ -25,12 +25,12 @@ use veneer_testkit::Options;
 use super::*;
 
 fn with(extras: impl Bundle + Clone) {
-    assert_reflects_on_both_routes(&mut TestApp::shared(), |app| _ = app.camera((eye(), extras.clone())));
+    assert_reflects_on_every_route(&mut TestApp::shared(), |app| _ = app.camera((eye(), extras.clone())));
 }
 
 #[test]
 fn head_on_a_box_behind_the_glass_never_shows() {
-    assert_reflects_on_both_routes(&mut TestApp::shared(), |app| _ = app.camera(at(0.0, 0.0, 3.0)));
+    assert_reflects_on_every_route(&mut TestApp::shared(), |app| _ = app.camera(at(0.0, 0.0, 3.0)));
 }
 
 #[test]
@@ -64,7 +64,7 @@ fn a_tile_equals_its_part_of_the_whole() {
 fn each_half_of_a_split_screen_sees_its_own_reflection() {
     let mut app = TestApp::shared();
     for (msaa, hdr) in [(Msaa::Off, false), (Msaa::Sample4, false), (Msaa::Sample4, true)] {
-        assert_reflects_on_both_routes(&mut app, |app| {
+        assert_reflects_on_every_route(&mut app, |app| {
             for (order, corner, place) in
                 [(0, UVec2::new(3, 11), eye()), (1, UVec2::new(85, 4), at(0.8, -0.3, 2.5))]
             {
@@ -94,7 +94,7 @@ fn a_camera_over_another_keeps_the_picture_beneath() {
 
 #[test]
 fn a_scale_factor_changes_nothing() {
-    assert_reflects_on_both_routes(&mut TestApp::shared(), |app| {
+    assert_reflects_on_every_route(&mut TestApp::shared(), |app| {
         let target = RenderTarget::Image(ImageRenderTarget { handle: app.target(), scale_factor: 2.5 });
         app.camera((eye(), target));
     });
@@ -119,7 +119,7 @@ fn a_jittered_camera_jitters_its_reflection_alike() {
 #[test]
 fn a_camera_that_keeps_the_depth_of_another_reflects() {
     let camera = Camera3d { depth_load_op: Camera3dDepthLoadOp::Load, ..default() };
-    assert_reflects_on_both_routes(&mut TestApp::shared(), |app| {
+    assert_reflects_on_every_route(&mut TestApp::shared(), |app| {
         app.camera(at(500.0, 0.0, 0.0));
         app.camera((eye(), camera.clone(), Camera { order: 1, ..default() }));
     });
@@ -129,7 +129,12 @@ fn a_camera_that_keeps_the_depth_of_another_reflects() {
 fn a_deferred_camera_reflects_deferred_materials() {
     let mut app = TestApp::shared();
     app.insert_resource(DefaultOpaqueRendererMethod::deferred());
-    assert_reflects_on_both_routes(&mut app, |app| _ = app.camera((eye(), DepthPrepass, DeferredPrepass)));
+    for effects in [MirrorEffects::all(), MirrorEffects::none()] {
+        let quality = MirrorQuality::default().with_effects(effects);
+        assert_reflects_on_every_route(&mut app, |app| {
+            _ = app.camera((eye(), DepthPrepass, DeferredPrepass, quality.clone()))
+        });
+    }
 }
 
 #[test]
@@ -171,7 +176,7 @@ fn bloom_spreads_from_a_reflection_as_from_the_thing_itself() {
     }
 }
 
-/// These effects do not reach into the reflection, so it is only looked for.
+/// The scene has no use for most of these, so the reflection is only looked for.
 #[test]
 fn no_camera_effect_loses_the_reflection() {
     let effects: [fn(&mut EntityWorldMut); 11] = [
@@ -277,5 +282,5 @@ fn a_device_with_webgpus_limits_and_24_bit_depth_reflects() {
         ..default()
     };
     let mut app = TestApp::new(Options { device, ..default() }, |_| {});
-    assert_reflects_on_both_routes(&mut app, |app| _ = app.camera(eye()));
+    assert_reflects_on_every_route(&mut app, |app| _ = app.camera(eye()));
 }

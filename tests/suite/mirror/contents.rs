@@ -13,7 +13,7 @@ use veneer_testkit::Options;
 
 use super::*;
 
-/// Compares both routes with the view from behind the mirror, and gives that view. The scene must lie
+/// Compares every route with the view from behind the mirror, and gives that view. The scene must lie
 /// beyond z = 3, where the camera does not see it directly.
 #[track_caller]
 pub fn assert_reflected(app: &mut TestApp, camera: impl Bundle, share: f32) -> Picture {
@@ -29,6 +29,8 @@ pub fn assert_reflected(app: &mut TestApp, camera: impl Bundle, share: f32) -> P
         app.set(glass, mirror);
         app.render().assert_matches(&expected, 3, share);
     }
+    app.set(camera, with_full_views());
+    app.render().assert_matches(&expected, 3, share);
     app.despawn(camera);
     app.despawn(glass);
     expected

@@ -1,4 +1,4 @@
-//! Drawing deferred materials forward in reflected views, which have no G-buffer.
+//! Drawing deferred materials forward in the views of mirrors and probes that have no G-buffer.
 //!
 //! Assumes: Bevy specialises a forward pipeline for a deferred material and then leaves the mesh out of `Opaque3d`,
 //! whose keys are built as they are below.
@@ -27,13 +27,15 @@ use bevy::{
     },
 };
 
-use super::{ReflectedViews, ViewGroup, has_reflections};
+use super::internal_views::ExtractedInternalView;
 
 pub(super) fn add_to(app: &mut SubApp) {
     app.add_systems(
         Render,
         queue_deferred_meshes
-            .run_if(has_reflections.and_then(any_with_component::<DeferredPrepass>))
+            .run_if(
+                any_with_component::<DeferredPrepass>.and_then(any_with_component::<ExtractedInternalView>),
+            )
             .in_set(RenderSystems::QueueMeshes)
             .after(queue_material_meshes),
     );
@@ -41,9 +43,10 @@ pub(super) fn add_to(app: &mut SubApp) {
 
 /// Queues the meshes that `queue_material_meshes` has skipped because their material is deferred.
 fn queue_deferred_meshes(
-    reflected: Res<ReflectedViews>,
-    deferred_viewers: Query<(), With<DeferredPrepass>>,
-    views: Query<(&ExtractedView, &RenderVisibleEntities)>,
+    views: Query<
+        (&ExtractedView, &RenderVisibleEntities),
+        (With<ExtractedInternalView>, Without<DeferredPrepass>),
+    >,
     (dirty, pending): (Res<DirtySpecializations>, Res<PendingMeshMaterialQueues>),
     (meshes, allocator): (Res<RenderMeshInstances>, Res<MeshAllocator>),
     (slots, materials): (Res<RenderMaterialInstances>, Res<ErasedRenderAssets<PreparedMaterial>>),
@@ -51,8 +54,7 @@ fn queue_deferred_meshes(
     preprocessing: Res<GpuPreprocessingSupport>,
     mut phases: ResMut<ViewBinnedRenderPhases<Opaque3d>>,
 ) {
-    let groups = reflected.0.iter().filter(|group| deferred_viewers.contains(group.viewer));
-    for (view, visible) in views.iter_many(groups.flat_map(ViewGroup::entities)) {
+    for (view, visible) in &views {
         let view = view.retained_view_entity;
         let (Some(phase), Some(pipelines), Some(pending), Some(visible)) =
             (phases.get_mut(&view), pipelines.get(&view), pending.get(&view), visible.get::<Mesh3d>())

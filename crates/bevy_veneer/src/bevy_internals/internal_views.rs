@@ -10,6 +10,7 @@
 //! `a_thousand_spawns_edits_and_despawns_leave_counts_level`.
 
 mod culling;
+mod effects;
 mod extract;
 mod gpu_culled;
 mod light_probes;
@@ -36,6 +37,7 @@ pub(crate) use self::{
     culling::SizeLimits,
     extract::{ExtractInternalViews, RenderInternalViews},
 };
+use super::ViewEffects;
 use crate::{
     mirror_limits::MirrorLimits,
     mirror_quality::NotReflected,
@@ -46,7 +48,7 @@ pub(super) fn plugin(app: &mut App) {
     let had_views = |views: Res<InternalViews>| !(views.list.is_empty() && views.earlier_ids.is_empty());
     app.init_resource::<InternalViews>()
         .add_plugins((culling::plugin, shadows::plugin, extract::plugin))
-        .add_plugins((light_probes::plugin, phases::plugin, gpu_culled::plugin))
+        .add_plugins((effects::plugin, light_probes::plugin, phases::plugin, gpu_culled::plugin))
         .configure_sets(
             PostUpdate,
             (VeneerSystems::Probes, VeneerSystems::Mirrors)
@@ -75,7 +77,7 @@ pub(crate) struct InternalView {
     pub camera: Option<Entity>,
     /// Whether it draws linear HDR colour without MSAA, as a probe does. If not, it draws as `camera` does.
     pub is_linear: bool,
-    /// It is `None` for a reflected view, which draws into a target that its mirror gives it.
+    /// It is `None` for a reflected view, which leaves its picture in a target that its mirror gives it.
     pub target: Option<ImageTarget>,
     pub viewport: URect,
     pub world_from_view: Affine3A,
@@ -89,6 +91,15 @@ pub(crate) struct InternalView {
     pub excluded: Arc<EntityHashSet>,
     pub size_limits: SizeLimits,
     pub has_shadows: bool,
+    /// They must not change while the view keeps its key.
+    pub effects: ViewEffects,
+}
+
+impl InternalView {
+    /// Whether it is a reflected view that runs all of `Core3d`, in textures that Bevy gives it.
+    fn is_full(&self) -> bool {
+        self.target.is_none() && self.effects.need_full_view()
+    }
 }
 
 pub(crate) struct ImageTarget {

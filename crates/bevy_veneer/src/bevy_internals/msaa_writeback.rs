@@ -33,7 +33,7 @@ pub(super) fn add_to(app: &mut SubApp) {
         );
 }
 
-/// The viewer and its pipeline, by the first of its reflected views.
+/// The viewer and its pipeline, by the first of its simple reflected views.
 #[derive(Resource, Default)]
 pub(crate) struct MsaaWritebacks(EntityHashMap<(Entity, CachedRenderPipelineId)>);
 
@@ -53,6 +53,7 @@ fn queue_msaa_writebacks(
 ) {
     writebacks.0.clear();
     for group in &reflected.0 {
+        let Some(first) = group.simple_views().next().map(|view| view.entity) else { continue };
         let Ok((mut camera, view, msaa)) = viewers.get_mut(group.viewer) else { continue };
         let follows_another =
             camera.sorted_camera_index_for_target > 0 || matches!(camera.clear_color, ClearColorConfig::None);
@@ -68,7 +69,6 @@ fn queue_msaa_writebacks(
                 blend_state: None,
                 source_space: None,
             };
-            let first = group.views[0].entity;
             writebacks.0.insert(first, (group.viewer, pipelines.specialize(&cache, &blit, key)));
         }
     }

@@ -1,4 +1,4 @@
-//! The schedule that draws all the reflected views of one viewer, in place of a run of `Core3d` for each.
+//! The schedule that draws a run of simple reflected views, in place of a run of `Core3d` for each.
 //!
 //! Assumes: of `Core3d`, meshes need only the four preprocessing systems below. Two work on the `CurrentView` and its
 //! cascades, and the other two on all views at once.
@@ -15,7 +15,7 @@ use bevy::{
 
 use super::ReflectedViews;
 
-/// Its `CurrentView` is the viewer's first reflected view.
+/// Its `CurrentView` is the first view of the run.
 #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct ReflectionSchedule;
 
@@ -58,10 +58,8 @@ pub(super) fn add_to(app: &mut SubApp) {
 
 fn preprocess_views(world: &mut World) {
     let first = world.resource::<CurrentView>().0;
-    let group = world.resource::<ReflectedViews>().starting_with(first);
-    for view in
-        group.into_iter().flat_map(|group| group.entities()).chain([first]).skip(1).collect::<Vec<_>>()
-    {
+    let run = world.resource::<ReflectedViews>().run_starting_with(first).map_or(&[][..], |(_, run)| run);
+    for view in run.iter().map(|view| view.entity).chain([first]).skip(1).collect::<Vec<_>>() {
         // The first view comes last, so that it is the current one again afterwards.
         world.insert_resource(CurrentView(view));
         world.run_schedule(PreprocessView);

@@ -1,5 +1,6 @@
-//! Changes to Bevy's own shaders. Two are for orthographic and oblique projections, and alter no other view. The rest
-//! are made only once a material extension is registered, and apply only under shader defs of the plugin's.
+//! Changes to Bevy's own shaders. Two are for orthographic and oblique projections, and alter no other view. Those in
+//! `effects` are for reflected views. The rest are made only once a material extension is registered, and apply only
+//! under shader defs of the plugin's.
 //!
 //! Assumes: the shaders have these paths, and contain the text that each patch replaces.
 //!
@@ -8,13 +9,16 @@
 //! `what_the_slant_brings_into_view_is_drawn_lit_shadowed_and_picked`. A patch that does not match also logs an
 //! error, which fails every rendering test.
 
+mod effects;
+
 use bevy::prelude::*;
 
+use self::effects::EFFECT_PATCHES;
 use crate::schedule::InternalSystems;
 
 pub(super) fn plugin(app: &mut App) {
     let is_waiting = |waiting: Res<WaitingPatches>| !waiting.0.is_empty();
-    app.insert_resource(WaitingPatches(PROJECTION_PATCHES.iter().collect()))
+    app.insert_resource(WaitingPatches(PROJECTION_PATCHES.iter().chain(&EFFECT_PATCHES).collect()))
         .add_systems(PostUpdate, patch_bevy_shaders.run_if(is_waiting).in_set(InternalSystems::Shaders));
 }
 
@@ -159,10 +163,11 @@ mod tests {
     #[test]
     fn a_patch_tells_when_it_does_not_match() {
         assert!(
-            PROJECTION_PATCHES
-                .iter()
-                .chain(&EXTENSION_PATCHES)
-                .all(|patch| (patch.apply)("fn main() {}").is_none())
+            PROJECTION_PATCHES.iter().chain(&EFFECT_PATCHES).chain(&EXTENSION_PATCHES).all(|patch| (patch
+                .apply)(
+                "fn main() {}"
+            )
+            .is_none())
         );
     }
 }

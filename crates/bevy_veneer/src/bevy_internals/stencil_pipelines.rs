@@ -41,7 +41,7 @@ pub(crate) struct StencilPipelineVariants {
     /// The key is the original pipeline, and whether the winding is reversed.
     variants: HashMap<(Id, bool), Id>,
     originals: HashMap<Id, Id>,
-    /// Whether each of the latest reflected views has reversed winding.
+    /// Whether each of the latest simple views has reversed winding.
     views: HashMap<RetainedViewEntity, bool>,
     /// The reflected views of this frame that lack a mesh because its pipeline is compiling.
     pub incomplete_views: EntityHashSet,
@@ -90,7 +90,7 @@ impl StencilPipelineVariants {
         })
     }
 
-    /// It is `None` for a view that is not a reflected one.
+    /// It is `None` for a view that draws with Bevy's own pipelines.
     pub(super) fn is_reversed(&self, view: RetainedViewEntity) -> Option<bool> {
         self.views.get(&view).copied()
     }
@@ -150,7 +150,7 @@ fn change_keys<I: BinnedPhaseItem>(
     rekey(&mut phase.non_mesh_items, |key: &mut (_, _)| change(&mut key.0));
 }
 
-/// Puts the stencil variants in the phases of each reflected view.
+/// Puts the stencil variants in the phases of each simple view, and finds the views that wait for a pipeline.
 pub(crate) fn apply_phase_pipelines(
     reflected: Res<ReflectedViews>,
     views: Query<&ExtractedView>,
@@ -162,11 +162,11 @@ pub(crate) fn apply_phase_pipelines(
     cache.process_queue();
     variants.views.clear();
     let mut unready = Vec::new();
-    for &ReflectedView { entity, is_reversed } in reflected.0.iter().flat_map(|group| &group.views) {
+    for &ReflectedView { entity, is_reversed, is_full } in reflected.0.iter().flat_map(|group| &group.views) {
         let Ok(view) = views.get(entity) else { continue };
-        variants.views.insert(view.retained_view_entity, is_reversed);
+        variants.views.extend((!is_full).then_some((view.retained_view_entity, is_reversed)));
         phases.swap(&view.retained_view_entity, |original| {
-            let variant = variants.get(original, is_reversed, &cache);
+            let variant = if is_full { original } else { variants.get(original, is_reversed, &cache) };
             unready.extend(is_compiling(&cache, variant).then_some((entity, variant)));
             variant
         });

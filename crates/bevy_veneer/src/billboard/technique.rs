@@ -60,6 +60,7 @@ impl Technique for Billboard {
         builder.material.is_forward |= casts_shadows;
         builder.define_if("VENEER_BILLBOARD_CASTS_SHADOWS", casts_shadows);
         builder.define_if("VENEER_BILLBOARD_SOFT", builder.is_blended());
+        builder.flags.reads_depth |= builder.is_blended() && self.softness > 0.0;
         builder.define_if("VENEER_PREMULTIPLIED", builder.material.alpha_mode == AlphaMode::Premultiplied);
 
         let pivot = Vec3A::from(self.pivot);

@@ -69,6 +69,7 @@ pub(crate) enum Reporter {
     Surface,
     Mirror,
     MirrorQuality,
+    MirrorEffects,
     Sky,
     Probe,
     Preset,

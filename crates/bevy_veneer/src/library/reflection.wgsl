@@ -3,9 +3,12 @@
 // A `Mirror`'s reflection, for the fragment shader of that mirror's own material. `sample_reflection` is public API.
 
 #ifdef VENEER_REFLECTION
+#import bevy_veneer::{mirror_fog, reflected_view}
+
 // `material_input.rs` writes this for each view.
 struct Placement {
-    // The texture's top left corner in the view's pixels, and its texels in each of those.
+    // The texture's top left corner in the view's pixels, and its texels in each of those. If the texture is flipped,
+    // the corner is on the right and x is negative.
     corner: vec2<f32>,
     scale: vec2<f32>,
     // How many of its texels are in use.
@@ -31,8 +34,8 @@ const GOLDEN_ANGLE: f32 = 2.3999632;
 // the picture's height, and together they can reach 0.05 beyond the mirror's outline.
 fn sample_reflection(frag_coord: vec4<f32>, offset: vec2<f32>, blur: f32) -> vec4<f32> {
 #ifdef VENEER_REFLECTION
-    let center = (frag_coord.xy + offset * placement.height - placement.corner) * placement.scale;
-    let radius = max(blur, 0.0) * placement.height * placement.scale;
+    let center = (frag_coord.xy + offset * vec2(sign(reflected_view::crop().x), 1.0) * placement.height - placement.corner) * placement.scale;
+    let radius = max(blur, 0.0) * placement.height * abs(placement.scale);
     // A filtered sample covers about four texels.
     let count = clamp(ceil(radius.x * radius.y), 1.0, MOST_SAMPLES);
     var sum = vec3(0.0);
@@ -41,7 +44,7 @@ fn sample_reflection(frag_coord: vec4<f32>, offset: vec2<f32>, blur: f32) -> vec
         let texel = min(max(center + radius * on_spiral, vec2(0.5)), placement.size - 0.5);
         sum += textureSampleLevel(reflection, reflection_sampler, texel / vec2<f32>(textureDimensions(reflection)), 0.0).rgb;
     }
-    return vec4(sum / count, 1.0) * placement.tint;
+    return vec4(mirror_fog::tinted(sum / count, placement.tint.rgb, frag_coord.xyz), placement.tint.a);
 #else
     return vec4(0.0);
 #endif

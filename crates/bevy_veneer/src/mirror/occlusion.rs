@@ -113,7 +113,7 @@ impl Occluders<'_, '_> {
     /// The meshes that `view` draws, largest on screen first.
     fn candidates(&self, viewer: &Viewer, view: &View) -> Vec<Candidate> {
         let clip_from_world = view.clip_from_world(viewer.clip_from_view);
-        let planes = view.window.sides(clip_from_world).chain([view.near.coefficients()]);
+        let planes = view.bounding_planes(viewer.clip_from_view).into_iter();
         let planes: Vec<Vec4> = planes.map(|plane| plane / plane.xyz().length()).collect();
         let (w_plane, eye) = (clip_from_world.row(3), view.world_from_view.translation);
         let (limits, excluded) = (viewer.size_limits(view), viewer.excluded_from(view));

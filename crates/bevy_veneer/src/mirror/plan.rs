@@ -10,6 +10,7 @@
 mod coplanar;
 #[cfg(test)]
 mod tests;
+mod texture;
 
 use std::{hash::BuildHasher, sync::Arc};
 
@@ -20,26 +21,24 @@ use bevy::{
     platform::{collections::HashSet, hash::FixedHasher},
     prelude::*,
 };
-use veneer_math::mirror::{Plane, Window, crop};
+use veneer_math::mirror::{Plane, Window};
 
 use self::coplanar::{CoplanarGroup, groups};
+pub(super) use self::texture::RIPPLE_REACH;
 use super::{
+    effects::{EffectMesh, choose_effects},
     face::Face,
     quality::{Detail, Quality},
 };
-use crate::{bevy_internals::SizeLimits, mirror_limits::MirrorLimits};
+use crate::{
+    bevy_internals::{SizeLimits, ViewEffects},
+    mirror_limits::MirrorLimits,
+};
 
 /// The stencil buffer counts bounces in eight bits.
 const MOST_VIEWS: u32 = 255;
 /// How much larger a view must be to displace one of the last frame.
 const HYSTERESIS: f32 = 1.25;
-/// The deviation of the blur at a roughness of 1, and the reach of ripples, in heights of the target.
-const WIDEST_BLUR: f32 = 0.05;
-pub(super) const RIPPLE_REACH: f32 = 0.05;
-/// A blur that would be wider than this many texels is drawn at a lower resolution.
-const WIDEST_BLUR_IN_TEXELS: f32 = 4.0;
-/// Every device takes textures of this size.
-const MAX_TEXTURE_SIZE: f32 = 8192.0;
 
 /// A face of a mirror, in the world.
 pub(super) struct MirrorFace {
@@ -51,6 +50,7 @@ pub(super) struct MirrorFace {
     pub shows: Option<RenderLayers>,
     /// It is `None` if the mirror can be drawn through the stencil buffer.
     pub filter: Option<ReflectionTextureSettings>,
+    pub is_tinted: bool,
     pub quality: Quality,
 }
 
@@ -81,6 +81,8 @@ pub(super) struct Viewer {
     pub excluded: [Arc<EntityHashSet>; 2],
     /// Whether it would paint over a reflection that was drawn before its own scene, or starts with a depth that may hide one.
     pub needs_textures: bool,
+    pub effects: ViewEffects,
+    pub effect_meshes: Vec<EffectMesh>,
 }
 
 /// The viewer's own view, or what one plane of mirrors shows to another view.
@@ -97,6 +99,7 @@ pub(super) struct View {
     pub method: ReflectionMethod,
     /// What it draws. The viewer's own view draws everything, and only hands this on.
     pub detail: Detail,
+    pub effects: ViewEffects,
     pub world_from_view: Affine3A,
     /// From the viewer's clip space to this view's.
     pub crop: Mat4,
@@ -134,6 +137,8 @@ pub(super) enum ReflectionMethod {
     Texture {
         /// What the reflection texture covers, in the parent's normalised device coordinates.
         area: Rect,
+        /// Whether the texture shows that area from right to left.
+        is_flipped: bool,
         /// The blur's deviation, in the reflection texture's texels.
         blur: f32,
         /// How far a ripple may look aside, in the parent's texels.
@@ -223,6 +228,7 @@ impl Viewer {
             outline: whole.clone(),
             method: ReflectionMethod::Direct,
             detail: self.quality.detail,
+            effects: self.effects,
             world_from_view: self.world_from_view,
             crop: Mat4::IDENTITY,
             size: self.size,
@@ -242,7 +248,7 @@ impl CoplanarGroup {
         let first = &faces[self.faces[0].index];
         let window = Window::around(self.corners)?;
         let coverage = window.coverage().min(self.coverage);
-        let view = View {
+        let mut view = View {
             key: FixedHasher.hash_one((parent.key, first.entity)),
             parent: index,
             bounces: parent.bounces + 1,
@@ -258,8 +264,9 @@ impl CoplanarGroup {
             pixels: coverage * parent.size.as_vec2().element_product() / parent.density.powi(2),
             ..*parent
         };
-        let filter =
-            self.filter.or((index == 0 && viewer.needs_textures).then_some(ReflectionTextureSettings::SHARP));
+        view.effects = choose_effects(viewer, &view);
+        let needs_texture = view.is_full() || parent.is_full() || (index == 0 && viewer.needs_textures);
+        let filter = self.filter.or(needs_texture.then_some(ReflectionTextureSettings::SHARP));
         Some(match filter {
             Some(filter) => view.with_own_texture(filter, viewer.size.y as f32 * parent.density),
             None => view,
@@ -268,34 +275,27 @@ impl CoplanarGroup {
 }
 
 impl View {
-    /// Moves the view from its parent's picture to one of its own. `height` is that of the viewer's
-    /// whole target, in the parent's texels.
-    fn with_own_texture(self, filter: ReflectionTextureSettings, height: f32) -> Self {
-        let blur = filter.roughness.powi(2) * WIDEST_BLUR * height;
-        let reach = if filter.ripples { RIPPLE_REACH * height } else { 0.0 };
-        let scale = filter.resolution.min(WIDEST_BLUR_IN_TEXELS / blur);
-        let margin = reach + 3.0 * blur + 1.0 / scale;
+    /// Whether it runs all of Bevy's passes, in textures of its own.
+    pub fn is_full(&self) -> bool {
+        self.bounces > 0 && self.effects.need_full_view()
+    }
 
-        // The area covers whole pairs of texels, so that a sharp reflection texture has its parent's samples and derivatives. The
-        // grid is coarse at a low resolution, so that it stays put as the window moves.
-        let grid = 2.0 / scale;
-        let half = self.size.as_vec2() / 2.0;
-        let (min, max) = self.window.bounds();
-        let top_left = ((half * (1.0 + Vec2::new(min.x, -max.y)) - margin) / grid).floor();
-        let bottom_right = ((half * (1.0 + Vec2::new(max.x, -min.y)) + margin) / grid).ceil();
-        let [a, b] = [top_left, bottom_right].map(|cell| (cell * grid / half - 1.0) * Vec2::new(1.0, -1.0));
-        let area = Rect::from_corners(a, b);
-        Self {
-            method: ReflectionMethod::Texture { area, blur: blur * scale, reach },
-            crop: crop(self.crop, area.min, area.max),
-            size: (2.0 * (bottom_right - top_left))
-                .clamp(Vec2::ONE, Vec2::splat(MAX_TEXTURE_SIZE))
-                .as_uvec2(),
-            density: self.density * scale,
-            window: Window::rectangle(Vec2::NEG_ONE, Vec2::ONE),
-            nearest: if reach + blur > 0.0 { self.nearest.min(0.0) } else { self.nearest },
-            ..self
-        }
+    /// Whether triangles wind the other way in its picture.
+    pub fn is_reversed(&self) -> bool {
+        (self.bounces % 2 == 1) != (self.crop.x_axis.x < 0.0)
+    }
+
+    /// The key of its internal view, which is replaced when its effects change.
+    pub fn internal_key(&self) -> u64 {
+        FixedHasher.hash_one((self.key, self.is_full().then_some(self.effects)))
+    }
+
+    /// The planes around all that it sees, facing inward. Their normals are not of unit length.
+    pub fn bounding_planes(&self, viewer_clip_from_view: Mat4) -> Vec<Vec4> {
+        self.window
+            .sides(self.clip_from_world(viewer_clip_from_view))
+            .chain([self.near.coefficients()])
+            .collect()
     }
 
     /// How far it draws, from its eye.

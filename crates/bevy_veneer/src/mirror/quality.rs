@@ -3,6 +3,7 @@
 use bevy::prelude::*;
 
 use crate::{
+    bevy_internals::ViewEffects,
     diagnostics::{Reporter, ValidationError, VeneerProblems},
     mirror_quality::MirrorQuality,
 };
@@ -13,6 +14,8 @@ pub(super) struct Detail {
     pub draw_distance: f32,
     pub min_object_pixels: f32,
     pub has_shadows: bool,
+    /// Those that it may have, if its camera does.
+    pub effects: ViewEffects,
 }
 
 impl Detail {
@@ -21,6 +24,7 @@ impl Detail {
             draw_distance: self.draw_distance.min(other.draw_distance),
             min_object_pixels: self.min_object_pixels.max(other.min_object_pixels),
             has_shadows: self.has_shadows && other.has_shadows,
+            effects: self.effects & other.effects,
         }
     }
 }
@@ -43,6 +47,7 @@ impl Quality {
                 draw_distance: quality.draw_distance.unwrap_or(f32::INFINITY),
                 min_object_pixels: quality.min_object_pixels,
                 has_shadows: quality.shadows,
+                effects: (&quality.effects).into(),
             },
             max_distance: quality.max_distance.unwrap_or(f32::INFINITY),
             fade_fraction: quality.fade_fraction.min(1.0),

@@ -10,11 +10,17 @@
 //!
 //! Where the mirrors of two siblings overlap on screen, the depth of both is written before step 1, so that only the
 //! nearer one raises the stencil. A mirror that blurs, ripples or shows its material cannot be drawn like that. Its view
-//! draws into a texture of its own, which `composite` blends over the mirror's material in the parent's transparent pass.
+//! draws into a texture of its own, which `composite` blends over the mirror's material.
+//!
+//! Those are the simple views, which `draw` draws. A view with effects that read its depth or its picture is a full view.
+//! Bevy's `Core3d` draws it as it would a camera, `depth` serves its effects, and `full_view` copies it into such a texture.
 
 mod buffers;
 mod composite;
+mod depth;
 mod draw;
+mod fog;
+mod full_view;
 mod material_input;
 mod oblique_clip;
 mod pipelines;
@@ -23,8 +29,13 @@ mod readiness;
 mod target;
 
 use bevy::{
+    anti_alias::taa::temporal_anti_alias,
     asset::embedded_asset,
-    core_pipeline::{Core3d, Core3dSystems, core_3d::Transparent3d},
+    core_pipeline::{
+        Core3d, Core3dSystems,
+        core_3d::{AlphaMask3d, Transparent3d},
+        deferred::node::late_deferred_prepass,
+    },
     prelude::*,
     render::{
         Extract, GpuResourceAppExt, Render, RenderApp, RenderSystems, render_phase::AddRenderCommand,
@@ -35,13 +46,14 @@ use bevy::{
 
 use self::readiness::ShownViews;
 use super::{
+    effects::record_transmissive_meshes,
     plan::{ReflectionMethod, View, Viewer, drawing_order},
     view_plans::MirrorViewPlans,
 };
 use crate::bevy_internals::{
-    ExtractInternalViews, FitReflectedViews, InternalViews, PipelineCompilation, ReflectedView,
-    ReflectedViews, ReflectionSchedule, ReflectionSystems, RenderInternalViews, ViewGroup,
-    apply_phase_pipelines, has_reflections, prepare_reflected_views, restore_phase_pipelines,
+    ExtractInternalViews, FitReflectedViews, InternalViews, PipelineCompilation, PrepareAtmosphereTables,
+    ReflectedView, ReflectedViews, ReflectionSchedule, ReflectionSystems, RenderInternalViews, ViewGroup,
+    apply_phase_pipelines, has_full_views, has_reflections, prepare_reflected_views, restore_phase_pipelines,
 };
 use crate::{images::ExtractCubemaps, surface::ExtractSurfaces};
 
@@ -50,16 +62,19 @@ pub(super) fn plugin(app: &mut App) {
     embedded_asset!(app, "render/stencil.wgsl");
     embedded_asset!(app, "render/composite.wgsl");
     embedded_asset!(app, "render/blur.wgsl");
+    embedded_asset!(app, "render/copy_depth.wgsl");
     let render_app = app.sub_app_mut(RenderApp);
 
     render_app
         .init_resource::<ExtractedMirrorViews>()
         .init_resource::<prepare::PreparedMirrorPasses>()
+        .init_resource::<depth::PreparedDepthPasses>()
         .init_gpu_resource::<buffers::MirrorBuffers>()
         .init_resource::<readiness::ShownViews>()
         .init_gpu_resource::<pipelines::MirrorPipelines>()
         .init_gpu_resource::<SpecializedRenderPipelines<pipelines::MirrorPipelines>>()
-        .add_render_command::<Transparent3d, composite::DrawComposites>()
+        .add_render_command::<AlphaMask3d, composite::DrawComposites<false>>()
+        .add_render_command::<Transparent3d, composite::DrawComposites<true>>()
         .configure_sets(ExtractSchedule, ExtractInternalViews.before(ExtractCubemaps).before(ExtractSurfaces))
         .add_systems(ExtractSchedule, extract_mirror_views.after(ExtractSurfaces))
         .add_systems(
@@ -67,6 +82,9 @@ pub(super) fn plugin(app: &mut App) {
             (
                 // Piped systems run as one task, and a task costs more than most of these do.
                 prepare_reflected_views.pipe(oblique_clip::clip_at_mirror_planes).in_set(FitReflectedViews),
+                oblique_clip::prepare_previous_views
+                    .run_if(has_full_views)
+                    .in_set(RenderSystems::PrepareViews),
                 readiness::request_pipelines_ahead
                     .run_if(resource_equals(PipelineCompilation::Background))
                     .after(RenderSystems::Queue)
@@ -77,13 +95,21 @@ pub(super) fn plugin(app: &mut App) {
                 (
                     apply_phase_pipelines
                         .pipe(prepare::prepare_mirror_passes)
-                        .pipe(readiness::drop_unusable_passes),
+                        .pipe(readiness::drop_unusable_passes)
+                        .pipe(oblique_clip::write_view_uniforms),
+                    depth::prepare_depth_passes.run_if(has_full_views),
                     material_input::prepare_reflection_inputs.run_if(has_reflection_textures),
                 )
                     .chain()
                     .after(RenderSystems::Prepare)
+                    .before(PrepareAtmosphereTables)
                     .before(RenderSystems::Render),
-                restore_phase_pipelines.pipe(prepare::clear_mirror_passes).in_set(RenderSystems::Cleanup),
+                restore_phase_pipelines
+                    .pipe(composite::dequeue_mirror_composites)
+                    .pipe(record_transmissive_meshes)
+                    .pipe(prepare::clear_mirror_passes)
+                    .pipe(depth::clear_depth_passes)
+                    .in_set(RenderSystems::Cleanup),
             )
                 .run_if(has_reflections),
         )
@@ -94,6 +120,19 @@ pub(super) fn plugin(app: &mut App) {
                 .run_if(has_reflections)
                 .after(Core3dSystems::Prepass)
                 .before(Core3dSystems::MainPass),
+        )
+        .add_systems(
+            Core3d,
+            (
+                (full_view::clear_full_view, depth::convert_prepass_depth)
+                    .in_set(Core3dSystems::Prepass)
+                    .after(late_deferred_prepass),
+                depth::write_reflected_depth
+                    .in_set(Core3dSystems::EarlyPostProcess)
+                    .before(temporal_anti_alias),
+                (full_view::copy_full_view, depth::restore_mirror_depth).after(Core3dSystems::PostProcess),
+            )
+                .run_if(has_full_views),
         );
 }
 
@@ -141,8 +180,9 @@ fn extract_mirror_views(
     cameras: Extract<Query<RenderEntity>>,
 ) {
     let entities = plans.trees.iter().enumerate().filter_map(|(tree, (viewer, views))| {
-        let ids =
-            [Some(viewer.entity)].into_iter().chain(views[1..].iter().map(|view| internal.id(view.key)));
+        let ids = [Some(viewer.entity)]
+            .into_iter()
+            .chain(views[1..].iter().map(|view| internal.id(view.internal_key())));
         let render_entity = |id| render_views.get(&id).copied().or_else(|| cameras.get(id).ok());
         Some((tree, ids.map(|id| render_entity(id?)).collect::<Option<_>>()?))
     });
@@ -150,7 +190,8 @@ fn extract_mirror_views(
     let group = |tree: ViewTree| {
         let view = |index: usize| ReflectedView {
             entity: tree.entities[index],
-            is_reversed: tree.views[index].bounces % 2 == 1,
+            is_reversed: tree.views[index].is_reversed(),
+            is_full: tree.views[index].is_full(),
         };
         ViewGroup {
             viewer: tree.entities[0],

@@ -8,18 +8,19 @@ use bevy::{
     diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
     ecs::{entity::EntityHashSet, schedule::ScheduleLabel, system::SystemParam},
     prelude::*,
-    render::camera::CameraRenderGraph,
+    render::{RenderApp, camera::CameraRenderGraph},
 };
 
 use super::{
     Mirror,
+    effects::{EffectMeshes, TransmissiveMeshes},
     geometry::{ComputedMirror, MirrorCache},
     occlusion::{CandidateLists, Occluders},
     plan::{MirrorFace, ReflectionTextureSettings, View, Viewer, plan_views},
     quality::Quality,
 };
 use crate::{
-    bevy_internals::InternalViews,
+    bevy_internals::{CameraEffects, InternalViews, ViewEffects},
     diagnostics::DebugView,
     mirror_limits::MirrorLimits,
     mirror_quality::MirrorQuality,
@@ -53,7 +54,11 @@ impl MirrorDiagnostics {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<MirrorViewPlans>();
+    let glass = TransmissiveMeshes::default();
+    app.init_resource::<MirrorViewPlans>()
+        .insert_resource(glass.clone())
+        .sub_app_mut(RenderApp)
+        .insert_resource(glass);
     for path in [MirrorDiagnostics::VIEWS, MirrorDiagnostics::CULLED, MirrorDiagnostics::PIXELS] {
         app.register_diagnostic(Diagnostic::new(path).with_smoothing_factor(0.0));
     }
@@ -85,6 +90,8 @@ pub(super) struct MirrorShading {
     pub mask_repeat: Vec2,
     /// Whether the material's own shader shows the reflection, so that nothing is blended over it.
     pub is_read_by_material: bool,
+    /// Whether the mirror's material may be missing on this side, so that the background shows there.
+    pub may_be_culled: bool,
     discards: bool,
 }
 
@@ -99,6 +106,7 @@ impl MirrorShading {
             mask: computed.mask.clone(),
             mask_repeat: mirror.mask_repeat,
             is_read_by_material: derived.is_some_and(|derived| derived.reads_reflection),
+            may_be_culled: false,
             discards: derived.is_some_and(|derived| derived.discards),
         }
     }
@@ -124,6 +132,7 @@ pub(super) struct Viewers<'w, 's> {
         ),
     >,
     internal: Res<'w, InternalViews>,
+    effects: CameraEffects<'w, 's>,
 }
 
 impl Viewers<'_, '_> {
@@ -143,6 +152,8 @@ impl Viewers<'_, '_> {
                     excluded: [default(), self.internal.not_reflected.clone()],
                     needs_textures: is_deferred
                         || !matches!(camera_3d.depth_load_op, Camera3dDepthLoadOp::Clear(0.0)),
+                    effects: self.effects.drawn(entity),
+                    effect_meshes: Vec::new(),
                 })
             },
         )
@@ -161,6 +172,10 @@ impl Viewers<'_, '_> {
                 inverts_culling: false,
                 excluded: [view.excluded.clone(), self.internal.not_reflected.clone()],
                 needs_textures: false,
+                effects: view
+                    .camera
+                    .map_or(ViewEffects::empty(), |camera| view.effects & self.effects.drawn(camera)),
+                effect_meshes: Vec::new(),
             })
         })
     }
@@ -177,7 +192,7 @@ pub(super) fn plan_mirror_views(
         Option<&MirrorQuality>,
     )>,
     viewers: Viewers,
-    mut occluders: Occluders,
+    (mut occluders, effect_meshes): (Occluders, EffectMeshes),
     cache: Res<MirrorCache>,
     debug: Res<DebugView>,
     mut view_plans: ResMut<MirrorViewPlans>,
@@ -195,7 +210,9 @@ pub(super) fn plan_mirror_views(
             resolution: mirror.resolution.clamp(COARSEST, 1.0),
             ripples: shading.distortion > 0.0 || shading.is_read_by_material,
         };
-        for face in computed.faces.iter().filter(|_| shading.reflectivity + shading.fresnel > 0.0) {
+        for (side, face) in
+            computed.faces.iter().enumerate().filter(|_| shading.reflectivity + shading.fresnel > 0.0)
+        {
             let Some(plane) = face.plane.transformed(&transform.affine()) else { continue };
             plans.faces.push(MirrorFace {
                 entity,
@@ -206,14 +223,20 @@ pub(super) fn plan_mirror_views(
                 shows: shows.clone(),
                 filter: (filter != ReflectionTextureSettings::SHARP || !shading.is_opaque())
                     .then_some(filter),
+                is_tinted: shading.tint != Vec3::ONE,
                 quality: Quality::new(quality),
             });
-            plans.shadings.push(shading.clone());
+            let may_be_culled = side > 0 || transform.affine().matrix3.determinant() < 0.0;
+            plans.shadings.push(MirrorShading { may_be_culled, ..shading.clone() });
         }
     }
 
     let previous_keys = view_plans.reflected_views().map(|view| view.key).collect();
-    for viewer in viewers.cameras().chain(viewers.probes()).take_while(|_| !plans.faces.is_empty()) {
+    for mut viewer in viewers.cameras().chain(viewers.probes()).take_while(|_| !plans.faces.is_empty()) {
+        if plans.shows_bounces {
+            viewer.effects = ViewEffects::empty();
+        }
+        viewer.effect_meshes = effect_meshes.find(viewer.effects & viewer.quality.detail.effects);
         let mut lists = CandidateLists::default();
         let is_hidden = |parent: &View, view: &View| occluders.hide(&viewer, parent, view, &mut lists);
         let views = plan_views(&viewer, &plans.faces, &previous_keys, is_hidden);

@@ -43,8 +43,9 @@ pub(super) fn add_mirror_views(
                 excluded: viewer.excluded_from(view).clone(),
                 size_limits: viewer.size_limits(view),
                 has_shadows: view.detail.has_shadows,
+                effects: view.effects,
             };
-            internal.add(view.key, reflected);
+            internal.add(view.internal_key(), reflected);
         }
     }
 }

@@ -47,6 +47,8 @@ pub(crate) struct DerivedMaterial {
     pub skips_shadows: bool,
     pub skips_culling: bool,
     pub is_blended: bool,
+    /// Whether its shader reads the depth prepass.
+    pub reads_depth: bool,
     /// Whether the material's own shader shows the mirror's reflection.
     pub reads_reflection: bool,
 }

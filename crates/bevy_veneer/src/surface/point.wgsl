@@ -40,12 +40,17 @@ fn inverse_of(matrix: mat3x3<f32>) -> mat3x3<f32> {
     return transpose(cofactors(matrix)) * (1.0 / nonzero(determinant(matrix)));
 }
 
+// It is -1 if the projection flips the picture, as that of a mirror's full view may.
+fn picture_flip() -> f32 {
+    return sign(determinant(mat2x2(view.clip_from_view[0].xy, view.clip_from_view[1].xy)));
+}
+
 // The normal of the triangle under this fragment, on the side that the camera sees.
 fn facet_normal(position: vec3<f32>) -> vec3<f32> {
     let up = normalize_or(dpdy(position), vec3(0.0));
     let normal = normalize_or(cross(up, normalize_or(dpdx(position), vec3(0.0))), vec3(0.0, 0.0, 1.0));
     // A mirror's view is left-handed, which reverses the cross product.
-    return normal * sign(determinant(linear_part(view.world_from_view)));
+    return normal * sign(determinant(linear_part(view.world_from_view))) * picture_flip();
 }
 
 fn is_parallel(clip_from_view: mat4x4<f32>) -> bool {
@@ -56,7 +61,7 @@ fn is_parallel(clip_from_view: mat4x4<f32>) -> bool {
 fn toward_eye(world_position: vec3<f32>) -> vec3<f32> {
     // Neither x nor y changes along the rays of a parallel projection, even an oblique one.
     let rows = transpose(linear_part(view.clip_from_view));
-    let back = linear_part(view.world_from_view) * normalize(cross(rows[0], rows[1]));
+    let back = linear_part(view.world_from_view) * normalize(cross(rows[0], rows[1])) * picture_flip();
     return normalize_or(select(view.world_position - world_position, back, is_parallel(view.clip_from_view)), back);
 }
 

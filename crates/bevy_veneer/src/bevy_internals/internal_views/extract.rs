@@ -1,7 +1,8 @@
 //! Giving each internal view an entity in the render world, with the components of an extracted camera.
 //!
 //! Assumes: these are all the components that Bevy's main passes read from a camera. One without a target gets no
-//! textures, but still gets its lights and bind groups.
+//! textures, but still gets its lights and bind groups. One that neither clears nor writes its target gets textures of its
+//! own, though that target does not exist.
 //!
 //! Checked by: `the_skybox_fog_and_environment_light_are_reflected`, `a_bright_object_has_one_colour_both_ways` and
 //! `a_reflection_follows_each_setting_that_its_camera_gains_and_loses`.
@@ -10,8 +11,8 @@ use std::{mem::take, sync::Arc};
 
 use bevy::{
     camera::{
-        CameraMainTextureUsages, CameraOutputMode, CompositingSpace, Exposure, Hdr, MsaaWriteback,
-        NormalizedRenderTarget,
+        CameraMainTextureUsages, CameraOutputMode, CompositingSpace, Exposure, Hdr, ManualTextureViewHandle,
+        MsaaWriteback, NormalizedRenderTarget,
     },
     core_pipeline::{
         Core3d,
@@ -29,7 +30,7 @@ use bevy::{
         Extract, MainWorld, Render, RenderApp, RenderSystems,
         batching::gpu_preprocessing::{GpuPreprocessingMode, GpuPreprocessingSupport},
         camera::{ExtractedCamera, MipBias},
-        render_resource::TextureFormat,
+        render_resource::{TextureFormat, TextureUsages},
         sync_world::{MainEntity, RenderEntity},
         view::{
             ColorGrading, ExtractedView, NoIndirectDrawing, RenderExtractedVisibleEntities,
@@ -39,9 +40,13 @@ use bevy::{
 };
 
 use super::{
-    InternalViews, ViewState, gpu_culled::GpuCulledFilter, phases::HeldPhases, shadows::LightCascades,
+    InternalViews, ViewState,
+    effects::FullView,
+    gpu_culled::GpuCulledFilter,
+    phases::{HeldPhases, hold_effect_phases},
+    shadows::LightCascades,
 };
-use crate::bevy_internals::ReflectionSchedule;
+use crate::bevy_internals::{ReflectionSchedule, ViewEffects};
 
 pub(super) fn plugin(app: &mut App) {
     let has_work = |views: Extract<Res<InternalViews>>, extracted: Res<RenderInternalViews>| {
@@ -66,10 +71,11 @@ pub(crate) struct ExtractInternalViews;
 pub(crate) struct RenderInternalViews(EntityHashMap<Entity>);
 
 #[derive(Component)]
-#[require(HeldPhases, GpuCulledFilter, Camera3d, CameraMainTextureUsages, RenderExtractedVisibleEntities)]
+#[require(HeldPhases, GpuCulledFilter, CameraMainTextureUsages, RenderExtractedVisibleEntities)]
 pub(in crate::bevy_internals) struct ExtractedInternalView {
     /// The render entity of the game's camera.
-    camera: Option<Entity>,
+    pub camera: Option<Entity>,
+    pub effects: ViewEffects,
     pub excluded: Arc<EntityHashSet>,
     pub(super) has_shadows: bool,
     pub(super) cascades: Vec<LightCascades>,
@@ -84,8 +90,7 @@ pub(in crate::bevy_internals) fn extract_internal_views(world: &mut World) {
     world.resource_scope(|world, main_world: Mut<MainWorld>| {
         // Bevy warns of cameras with the same order. Reflected views are put in their true order later.
         for (order, state) in (isize::MIN..).zip(&main_world.resource::<InternalViews>().list) {
-            let entity =
-                earlier.remove(&state.id).unwrap_or_else(|| world.spawn(MainEntity::from(state.id)).id());
+            let entity = earlier.remove(&state.id).unwrap_or_else(|| spawn_view(world, state));
             world.resource_mut::<RenderInternalViews>().0.insert(state.id, entity);
             extract_view(&main_world, state, order, &mut world.entity_mut(entity));
         }
@@ -95,28 +100,47 @@ pub(in crate::bevy_internals) fn extract_internal_views(world: &mut World) {
     }
 }
 
+fn spawn_view(world: &mut World, state: &ViewState) -> Entity {
+    let mut entity = world.spawn(MainEntity::from(state.id));
+    if state.view.is_full() {
+        hold_effect_phases(entity.insert(FullView), state.view.effects);
+    }
+    // The sky and several of Bevy's effects read the depth buffer.
+    let depth_texture_usages = (TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING).into();
+    entity.insert(Camera3d { depth_texture_usages, ..default() }).id()
+}
+
 fn extract_view(main_world: &World, state: &ViewState, order: isize, entity: &mut EntityWorldMut) {
     let view = &state.view;
     let lighting = view.camera.and_then(|camera| main_world.get_entity(camera).ok());
     let output = lighting.filter(|_| !view.is_linear);
     let (corner, size) = (view.viewport.min, view.viewport.size());
+    let target = match &view.target {
+        Some(target) => Some(NormalizedRenderTarget::Image(target.image.clone().into())),
+        // Bevy shares textures among the cameras of a target, so each view names another.
+        None => view
+            .is_full()
+            .then_some(NormalizedRenderTarget::TextureView(ManualTextureViewHandle(state.id.index_u32()))),
+    };
+    let hdr = output.is_none_or(|camera| camera.contains::<Hdr>());
+    let mut transmission = cloned::<ScreenSpaceTransmission>(output).unwrap_or_default();
+    if !view.effects.contains(ViewEffects::TRANSMISSION) {
+        transmission.steps = 0;
+    }
     entity.insert((
         ExtractedCamera {
-            target: view
-                .target
-                .as_ref()
-                .map(|target| NormalizedRenderTarget::Image(target.image.clone().into())),
             physical_viewport_size: Some(size),
-            physical_target_size: view.target.as_ref().map(|_| size),
+            physical_target_size: target.as_ref().map(|_| size),
             viewport: None,
-            schedule: if view.target.is_some() { Core3d.intern() } else { ReflectionSchedule.intern() },
+            schedule: if target.is_some() { Core3d.intern() } else { ReflectionSchedule.intern() },
+            target,
             order,
             output_mode: if view.target.is_some() { default() } else { CameraOutputMode::Skip },
             msaa_writeback: MsaaWriteback::Off,
             clear_color: view.target.as_ref().map_or(ClearColorConfig::None, |target| target.clear_color),
             sorted_camera_index_for_target: 0,
             exposure: cloned::<Exposure>(lighting).unwrap_or_default().exposure(),
-            hdr: output.is_none_or(|camera| camera.contains::<Hdr>()),
+            hdr,
             compositing_space: cloned::<CompositingSpace>(output),
         },
         ExtractedView {
@@ -134,16 +158,18 @@ fn extract_view(main_world: &World, state: &ViewState, order: isize, entity: &mu
         },
         ExtractedInternalView {
             camera: cloned::<RenderEntity>(lighting).map(|camera| camera.id()),
+            effects: view.effects,
             excluded: view.excluded.clone(),
             has_shadows: view.has_shadows,
             cascades: state.cascades.clone(),
         },
         (view.frustum, view.layers.clone(), view.projection.clone()),
         cloned(output).unwrap_or(Msaa::Off),
-        cloned(output).unwrap_or(Tonemapping::None),
+        // An HDR camera tone maps its finished picture, reflections included.
+        cloned(output).filter(|_| !hdr).unwrap_or(Tonemapping::None),
         cloned(output).unwrap_or(DebandDither::Disabled),
         cloned(output).unwrap_or(MipBias(0.0)),
-        cloned::<ScreenSpaceTransmission>(output).unwrap_or_default(),
+        transmission,
         cloned::<ShadowFilteringMethod>(lighting).unwrap_or_default(),
     ));
     let can_draw_indirectly =
@@ -152,7 +178,8 @@ fn extract_view(main_world: &World, state: &ViewState, order: isize, entity: &mu
         !can_draw_indirectly || lighting.is_some_and(|camera| camera.contains::<NoIndirectDrawing>());
     set::<_, ()>(entity, is_direct.then_some(NoIndirectDrawing));
     set::<AmbientLight, ()>(entity, cloned(lighting));
-    set::<DistanceFog, ViewFogUniformOffset>(entity, cloned(lighting));
+    let fog = cloned(lighting).filter(|_| view.effects.contains(ViewEffects::DISTANCE_FOG));
+    set::<DistanceFog, ViewFogUniformOffset>(entity, fog);
     set::<Skybox, (SkyboxUniforms, SkyboxPipelineId, SkyboxBindGroup)>(entity, cloned(lighting));
 
     let Some(mut extracted) = entity.get_mut::<RenderExtractedVisibleEntities>() else { return };

@@ -7,7 +7,7 @@ use veneer_math::{environment::Face, mirror::Window};
 
 use super::{EnvironmentProbe, captures::Captures};
 use crate::{
-    bevy_internals::{ClearInternalViews, ImageTarget, InternalView, InternalViews, SizeLimits},
+    bevy_internals::{ClearInternalViews, ImageTarget, InternalView, InternalViews, SizeLimits, ViewEffects},
     schedule::VeneerSystems,
 };
 
@@ -56,6 +56,7 @@ fn add_probe_views(
                 excluded: Arc::clone(&excluded),
                 size_limits: SizeLimits::NONE,
                 has_shadows: true,
+                effects: ViewEffects::ATMOSPHERE | ViewEffects::DISTANCE_FOG | ViewEffects::TRANSMISSION,
             };
             views.add(FixedHasher.hash_one((capture.probe, index)), view);
         }

@@ -4,6 +4,7 @@ use bevy::prelude::*;
 use veneer_math::mirror::{clip_polygon, eye, signed_area};
 
 use super::{MirrorFace, ReflectionTextureSettings, SeenFace, View, Viewer};
+use crate::bevy_internals::ViewEffects;
 
 /// An eye that is nearer to the plane than this is on it.
 const LEAST_DISTANCE: f32 = 1e-5;
@@ -37,9 +38,9 @@ pub(super) fn groups(
     let position = Vec3::from(view.world_from_view.translation);
     let eye = Mat4::from(view.world_from_view) * eye(viewer.clip_from_view);
     let depth_range = if eye.w == 0.0 { viewer.clip_from_view.z_axis.z.abs().recip() } else { 0.0 };
+    let mut bounds = view.bounding_planes(viewer.clip_from_view);
     let far = clip_from_world.row(2);
-    let bounds: Vec<Vec4> =
-        view.window.sides(clip_from_world).chain([view.near.coefficients(), far]).collect();
+    bounds.push(far);
 
     let mut groups: Vec<CoplanarGroup> = Vec::new();
     for (index, face) in faces.iter().enumerate() {
@@ -54,8 +55,11 @@ pub(super) fn groups(
             continue;
         }
         let seen = SeenFace { index, fade };
-        // Only a texture can be blended with the mirror's material.
-        let filter = face.filter.or((fade < 1.0).then_some(ReflectionTextureSettings::SHARP));
+        // Only a texture can be blended with the mirror's material, or be tinted apart from the fog before it.
+        let has_fog = (view.effects & face.quality.detail.effects).contains(ViewEffects::DISTANCE_FOG);
+        let filter = face
+            .filter
+            .or((fade < 1.0 || (face.is_tinted && has_fog)).then_some(ReflectionTextureSettings::SHARP));
         let quads =
             face.face.outline.iter().map(|quad| quad.map(|at| face.world_from_local.transform_point3(at)));
         for polygon in quads.map(|quad| clip_polygon(&quad, &bounds)).filter(|polygon| polygon.len() >= 3) {

@@ -15,6 +15,8 @@ fn viewer(limits: MirrorLimits) -> Viewer {
         inverts_culling: false,
         excluded: default(),
         needs_textures: false,
+        effects: default(),
+        effect_meshes: Vec::new(),
     }
 }
 
@@ -35,6 +37,7 @@ fn faces(targets: impl IntoIterator<Item = Transform>) -> Vec<MirrorFace> {
         seen_by: default(),
         shows: None,
         filter: None,
+        is_tinted: false,
         quality: Quality::new(None),
     };
     (0..).zip(targets).map(place).collect()

@@ -112,8 +112,8 @@ fn instance(
     rows[..3].copy_from_slice(&[0, 1, 2].map(|row| world_from_local.row(row)));
     rows[3] = shading.tint.extend(shading.reflectivity);
     rows[4] = face.plane.normal().extend(shading.fresnel);
-    if let ReflectionMethod::Texture { area, blur, reach } = view.method {
-        rows[5] = texture_placement(view, area, viewport);
+    if let ReflectionMethod::Texture { blur, reach, .. } = view.method {
+        rows[5] = texture_placement(view, viewport);
         rows[6] = Vec4::from((view.size.as_vec2(), blur, reach));
         rows[7] = Vec4::from((shading.mask_repeat, shading.distortion, fade));
         rows[8] = composite_numbers;
@@ -121,8 +121,10 @@ fn instance(
     rows
 }
 
-/// The top left corner of a view's texture in the pixels of its parent's `viewport`, and its texels in each of those.
-pub(super) fn texture_placement(view: &View, area: Rect, viewport: Rect) -> Vec4 {
-    let top_left = viewport.center() + Vec2::new(area.min.x, -area.max.y) * viewport.half_size();
-    Vec4::from((top_left, view.size.as_vec2() / (area.size() * viewport.half_size())))
+/// The first texel's corner of a view's texture in the pixels of its parent's `viewport`, and its texels in each of those.
+pub(super) fn texture_placement(view: &View, viewport: Rect) -> Vec4 {
+    let ReflectionMethod::Texture { area, is_flipped, .. } = view.method else { return Vec4::ZERO };
+    let (start, width) = if is_flipped { (area.max.x, -area.width()) } else { (area.min.x, area.width()) };
+    let corner = viewport.center() + Vec2::new(start, -area.max.y) * viewport.half_size();
+    Vec4::from((corner, view.size.as_vec2() / (Vec2::new(width, area.height()) * viewport.half_size())))
 }

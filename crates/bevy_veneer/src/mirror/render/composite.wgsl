@@ -1,9 +1,13 @@
-// Blends a reflection texture over the mirror's own material.
+// Blends a reflection texture over the mirror's own material, or the reflection's depth or motion over the mirror's own.
 
 #import bevy_pbr::mesh_view_bindings::view
-#import bevy_veneer::{bump, face, holes, parameters, point::{Point, linear_to_srgb, reflection_factor, toward_eye}, sampling, texgen}
+#import bevy_veneer::{bump, face, holes, mirror_fog, parameters, point::{Point, linear_to_srgb, picture_flip, reflection_factor, toward_eye}, reflected_view, sampling, texgen}
 
+#ifdef MULTISAMPLED
+@group(1) @binding(0) var reflection: texture_multisampled_2d<f32>;
+#else
 @group(1) @binding(0) var reflection: texture_2d<f32>;
+#endif
 @group(1) @binding(1) var reflection_sampler: sampler;
 @group(1) @binding(2) var mask: texture_2d<f32>;
 @group(1) @binding(3) var mask_sampler: sampler;
@@ -52,7 +56,7 @@ fn vertex(instance: face::Instance, in: face::Vertex) -> Fragment {
 // How far aside the reflection is read, as a fraction of the ripples' reach. It nears 1 smoothly, and never passes it.
 fn ripple(point: Point, normal: vec3<f32>, eye: vec3<f32>, distortion: f32) -> vec2<f32> {
     let bent = reflect(reflect(-eye, normal), point.world_normal) + eye;
-    let turn = (view.view_from_world * vec4(bent, 0.0)).xy * vec2(1.0, -1.0) * distortion / WIDEST_TURN;
+    let turn = (view.view_from_world * vec4(bent, 0.0)).xy * vec2(picture_flip(), -1.0) * distortion / WIDEST_TURN;
     return turn * inverseSqrt(1.0 + dot(turn, turn));
 }
 
@@ -98,6 +102,16 @@ fn fragment(in: Fragment) -> @location(0) vec4<f32> {
 #endif
 
     let texel = clamp((pixel - in.placement.xy) * in.placement.zw, vec2(0.5), in.reflection.xy - 0.5);
-    let reflection = textureSampleLevel(reflection, reflection_sampler, texel / vec2<f32>(textureDimensions(reflection)), 0.0);
-    return vec4(reflection.rgb * in.shading.rgb * fraction, fraction);
+    // A pixel has one depth and one motion, so they are those of whichever shows more, the reflection or the material.
+    let prevalence = smoothstep(0.3, 0.7, fraction);
+#ifdef MIRROR_DEPTH
+    let depth = textureLoad(reflection, vec2<i32>(texel), 0).r;
+    return vec4(mix(reflected_view::ordinary_depth(in.position.xyz), depth, prevalence));
+#else ifdef MIRROR_MOTION
+    let in_texels = textureLoad(reflection, vec2<i32>(texel), 0).xy * in.reflection.xy;
+    return vec4(in_texels / (in.placement.zw * view.viewport.zw), 0.0, 1.0) * prevalence;
+#else
+    let color = textureSampleLevel(reflection, reflection_sampler, texel / vec2<f32>(textureDimensions(reflection)), 0.0);
+    return vec4(mirror_fog::tinted(color.rgb, in.shading.rgb, in.position.xyz) * fraction, fraction);
+#endif
 }

@@ -18,7 +18,7 @@ use bevy::{
 
 use super::{
     buffers::{MirrorBatch, MirrorBuffers},
-    prepare::{PreparedMirrorPasses, ReflectionPass, StencilDraw},
+    prepare::{PreparedMirrorPasses, ReflectionPass, StencilDraw, ViewerPasses},
     target::{Colors, ReflectionTarget},
 };
 use crate::bevy_internals::ReflectedViews;
@@ -43,7 +43,7 @@ impl Step<'_> {
     }
 }
 
-/// Draws each view of one viewer: its shadows, then its scene, then its blur.
+/// Draws each view of one run: its shadows, then its scene, then its blur.
 pub(super) fn draw_reflections(
     world: &World,
     (first, reflected): (Res<CurrentView>, Res<ReflectedViews>),
@@ -51,10 +51,12 @@ pub(super) fn draw_reflections(
     views: Query<(Entity, &ExtractedView)>,
     mut context: RenderContext,
 ) {
-    let Some(group) = reflected.starting_with(first.0) else { return };
-    let Some(viewer) = prepared.viewers.get(&group.viewer) else { return };
+    let Some((viewer, run)) = reflected.run_starting_with(first.0) else { return };
+    let Some(viewer) = prepared.viewers.get(&viewer) else { return };
     let mut steps = Vec::new();
-    for (view, ExtractedView { retained_view_entity: phase, .. }) in views.iter_many(group.entities()) {
+    for (view, ExtractedView { retained_view_entity: phase, .. }) in
+        views.iter_many(run.iter().map(|view| view.entity))
+    {
         let Some(prepared) = viewer.passes.get(&view) else { continue };
         let has_sorted = prepared.debug_fill.is_none()
             && (sorted::<Transmissive3d>(world, phase).is_some()
@@ -122,18 +124,43 @@ pub(super) fn write_mirror_depth(
     prepared: Res<PreparedMirrorPasses>,
     mut context: RenderContext,
 ) {
-    let Some(viewer_passes) =
-        prepared.viewers.get(&view.entity()).filter(|viewer_passes| !viewer_passes.depth_draws.is_empty())
-    else {
-        return;
-    };
-    let mut pass = context.begin_tracked_render_pass(RenderPassDescriptor {
-        label: Some("mirror_depth"),
-        depth_stencil_attachment: Some(view.into_inner().get_attachment(StoreOp::Store)),
-        ..default()
+    if let Some(viewer) = prepared.viewers.get(&view.entity()) {
+        draw_mirror_depth(world, viewer, &viewer.depth_draws, view.into_inner(), &mut context);
+    }
+}
+
+pub(super) fn draw_mirror_depth(
+    world: &World,
+    viewer: &ViewerPasses,
+    draws: &[StencilDraw],
+    depth: &ViewDepthTexture,
+    context: &mut RenderContext,
+) {
+    if !draws.is_empty() {
+        let mut pass =
+            begin_plain_pass(context, "mirror_depth", None, Some(depth.get_attachment(StoreOp::Store)));
+        set_viewport(&mut pass, &viewer.output);
+        draw_stencil(world, &mut pass, draws);
+    }
+}
+
+/// A pass that resolves no samples. Its colour texture comes with what it is cleared to.
+pub(super) fn begin_plain_pass<'a>(
+    context: &'a mut RenderContext,
+    label: &'static str,
+    color: Option<(&TextureView, Option<LinearRgba>)>,
+    depth: Option<RenderPassDepthStencilAttachment>,
+) -> TrackedRenderPass<'a> {
+    let color = color.map(|(view, clear)| {
+        let ops = operations(clear.map(Into::into));
+        Some(RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops })
     });
-    set_viewport(&mut pass, &viewer_passes.output);
-    draw_stencil(world, &mut pass, &viewer_passes.depth_draws);
+    context.begin_tracked_render_pass(RenderPassDescriptor {
+        label: Some(label),
+        color_attachments: color.as_slice(),
+        depth_stencil_attachment: depth,
+        ..default()
+    })
 }
 
 /// Samples are resolved once, by the last pass that draws into them.
@@ -194,11 +221,7 @@ fn draw_cascades(world: &World, prepared: &ReflectionPass, context: &mut RenderC
             depth_ops: Some(operations(None)),
             stencil_ops: None,
         };
-        let mut pass = context.begin_tracked_render_pass(RenderPassDescriptor {
-            label: Some("mirror_shadow_cascade"),
-            depth_stencil_attachment: Some(depth),
-            ..default()
-        });
+        let mut pass = begin_plain_pass(context, "mirror_shadow_cascade", None, Some(depth));
         set_scissor(&mut pass, cascade.scissor);
         pass.set_render_pipeline(clear);
         pass.draw(0..3, 0..1);
@@ -206,23 +229,14 @@ fn draw_cascades(world: &World, prepared: &ReflectionPass, context: &mut RenderC
     }
 }
 
-fn draw_blurs(world: &World, prepared: &ReflectionPass, context: &mut RenderContext) {
+pub(super) fn draw_blurs(world: &World, prepared: &ReflectionPass, context: &mut RenderContext) {
     let Some(instances) = world.resource::<MirrorBuffers>().instances.buffer() else { return };
     for blur in &prepared.blurs {
         let Some(pipeline) = world.resource::<PipelineCache>().get_render_pipeline(blur.pipeline) else {
             return;
         };
-        let color = RenderPassColorAttachment {
-            view: &blur.destination,
-            depth_slice: None,
-            resolve_target: None,
-            ops: default(),
-        };
-        let mut pass = context.begin_tracked_render_pass(RenderPassDescriptor {
-            label: Some("mirror_blur"),
-            color_attachments: &[Some(color)],
-            ..default()
-        });
+        let mut pass =
+            begin_plain_pass(context, "mirror_blur", Some((&blur.destination, Some(LinearRgba::NONE))), None);
         set_viewport(&mut pass, &prepared.output);
         pass.set_render_pipeline(pipeline);
         pass.set_bind_group(0, &blur.source, &[]);
@@ -295,7 +309,7 @@ fn draw_sorted<'w, I: SortedPhaseItem>(
     }
 }
 
-fn set_viewport(pass: &mut TrackedRenderPass, output: &ReflectionTarget) {
+pub(super) fn set_viewport(pass: &mut TrackedRenderPass, output: &ReflectionTarget) {
     let (area, (near, far)) = (output.viewport.as_rect(), output.depth_range);
     pass.set_viewport(area.min.x, area.min.y, area.width(), area.height(), near, far);
 }

@@ -12,7 +12,7 @@ struct Instance {
     @location(3) shading: vec4<f32>,
     // This is the normal in the world, and then `Mirror::fresnel`.
     @location(4) facing: vec4<f32>,
-    // This is the reflection texture's top left corner in the parent's target, and then its texels per texel of that.
+    // This is the reflection texture's first corner in the parent's target, and then its texels per texel of that.
     @location(5) placement: vec4<f32>,
     // This is the size of the texture's used part, the blur's deviation, and how far ripples reach.
     @location(6) reflection: vec4<f32>,

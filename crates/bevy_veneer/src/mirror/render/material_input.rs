@@ -70,8 +70,7 @@ pub(super) fn prepare_reflection_inputs(
         for (view, entity) in tree.reflected() {
             let parent = tree.entities[view.parent];
             let colors = viewer.passes.get(&entity).map(|pass| &pass.output.color);
-            let (ReflectionMethod::Texture { area, reach, .. }, Some(Colors::Own(colors))) =
-                (view.method, colors)
+            let (ReflectionMethod::Texture { reach, .. }, Some(Colors::Own(colors))) = (view.method, colors)
             else {
                 continue;
             };
@@ -81,7 +80,7 @@ pub(super) fn prepare_reflection_inputs(
                 let (mirror, shading) =
                     (extracted.plans.faces[index].entity, &extracted.plans.shadings[index]);
                 let placement: Placement = [
-                    texture_placement(view, area, viewport.as_rect()),
+                    texture_placement(view, viewport.as_rect()),
                     Vec4::from((view.size.as_vec2(), reach / RIPPLE_REACH, 0.0)),
                     shading.tint.extend(shading.reflectivity * fade),
                 ];

@@ -1,4 +1,4 @@
-//! Clipping each reflected view at its mirror's plane.
+//! The matrices of each reflected view, which is clipped at its mirror's plane.
 //!
 //! A reflected view looks from behind the mirror, so whatever lies between it and the mirror must not be drawn. A clip
 //! plane would need a change to every material's shader. Instead the projection's depth row is replaced, so that the
@@ -7,6 +7,7 @@
 //! `clip_from_view`, and vertices are projected by `clip_from_world`, so only the latter is made oblique.
 
 use bevy::{
+    core_pipeline::prepass::PreviousViewData,
     math::Affine3A,
     prelude::*,
     render::{camera::TemporalJitter, view::ExtractedView},
@@ -14,24 +15,74 @@ use bevy::{
 use veneer_math::mirror::oblique;
 
 use super::ExtractedMirrorViews;
-use crate::mirror::plan::View;
+use crate::{
+    bevy_internals::{ViewEffects, ViewUniformWriter},
+    mirror::plan::View,
+};
 
-/// Bevy ignores `clip_from_world` in a view with `TemporalJitter`, so the viewer's jitter is built into the matrix.
 pub(super) fn clip_at_mirror_planes(
     extracted: Res<ExtractedMirrorViews>,
-    jitters: Query<&TemporalJitter>,
     mut views: Query<&mut ExtractedView>,
 ) {
-    for tree in extracted.trees() {
-        let mut jittered = tree.viewer.clip_from_view;
-        if let Ok(jitter) = jitters.get(tree.entities[0]) {
-            jitter.jitter_projection(&mut jittered, tree.viewer.size.as_vec2());
+    for (planned, entity) in extracted.trees().flat_map(|tree| tree.reflected()) {
+        if let Ok(mut view) = views.get_mut(entity) {
+            view.clip_from_world = clipped(planned, view.clip_from_view);
         }
-        for (planned, entity) in tree.reflected() {
-            if let Ok(mut view) = views.get_mut(entity) {
-                view.clip_from_view = planned.crop * jittered;
-                view.clip_from_world = clipped(planned, view.clip_from_view);
+    }
+}
+
+/// The viewer's jitter is known only after Bevy has read the views' matrices, so it goes straight into their uniforms.
+pub(super) fn write_view_uniforms(
+    extracted: Res<ExtractedMirrorViews>,
+    jitters: Query<&TemporalJitter>,
+    uniforms: ViewUniformWriter,
+) {
+    for tree in extracted.trees() {
+        let jittered = jitters.get(tree.entities[0]).ok().map(|jitter| {
+            let mut clip_from_view = tree.viewer.clip_from_view;
+            jitter.jitter_projection(&mut clip_from_view, tree.viewer.size.as_vec2());
+            clip_from_view
+        });
+        for (view, entity) in tree.reflected() {
+            if view.crop != Mat4::IDENTITY || view.density != 1.0 || !view.effects.is_empty() {
+                uniforms.write_crop(entity, view.crop, view.density);
             }
+            if let Some(clip_from_view) = jittered.map(|jittered| view.crop * jittered)
+                && let Some(clip_from_world) = clipped(view, clip_from_view)
+            {
+                uniforms.write_projection(entity, clip_from_view, clip_from_world);
+            }
+        }
+    }
+}
+
+/// What took the viewer to this view's eye in the last frame.
+#[derive(Component)]
+pub(super) struct PreviousReflection(Affine3A);
+
+/// Motion vectors compare two frames through this frame's crop, so that the crop's own motion does not count.
+pub(super) fn prepare_previous_views(
+    mut commands: Commands,
+    extracted: Res<ExtractedMirrorViews>,
+    (viewers, reflections): (Query<&PreviousViewData>, Query<&PreviousReflection>),
+) {
+    for tree in extracted.trees() {
+        let Ok(viewer) = viewers.get(tree.entities[0]) else { continue };
+        for (view, entity) in
+            tree.reflected().filter(|(view, _)| view.effects.contains(ViewEffects::MOTION_VECTORS))
+        {
+            let reflection = view.world_from_view * tree.viewer.world_from_view.inverse();
+            let previous = reflections.get(entity).map_or(reflection, |previous| previous.0);
+            let view_from_world = viewer.view_from_world * previous.inverse();
+            let clip_from_view = view.crop * viewer.clip_from_view;
+            let data = PreviousViewData {
+                view_from_world,
+                clip_from_world: clip_from_view * view_from_world,
+                clip_from_view,
+                world_from_clip: view_from_world.inverse() * clip_from_view.inverse(),
+                view_from_clip: clip_from_view.inverse(),
+            };
+            commands.entity(entity).insert((data, PreviousReflection(reflection)));
         }
     }
 }

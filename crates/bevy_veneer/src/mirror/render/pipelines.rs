@@ -14,7 +14,7 @@ use bevy::{
     shader::ShaderDefVal,
 };
 
-use super::buffers::INSTANCE_ROWS;
+use super::{buffers::INSTANCE_ROWS, fog::fog_view_layout};
 use crate::bevy_internals::{depth_stencil_format, stencil_equal};
 
 /// A mirror's depth is written this far in front of its mesh, in steps of the depth buffer and in pixels of slope.
@@ -41,6 +41,7 @@ pub(super) enum MirrorPipelineKey {
     },
     /// Blends a reflection texture over the mirror. `material` is the layout of the mirror's derived material.
     Composite {
+        kind: CompositeKind,
         is_opaque: bool,
         defs: Vec<ShaderDefVal>,
         material: Option<BindGroupLayoutDescriptor>,
@@ -48,6 +49,40 @@ pub(super) enum MirrorPipelineKey {
     Blur {
         vertical: bool,
     },
+    /// Copies depth into a depth buffer or a colour texture, whichever is attached.
+    CopyDepth,
+}
+
+/// What a composite takes from a reflected view.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum CompositeKind {
+    Color,
+    /// The colour, for a tinted mirror with fog before it.
+    FoggedColor,
+    Depth,
+    Motion,
+}
+
+/// A texture of depths or motion vectors, which is read texel by texel.
+fn data_texture(samples: u32) -> BindGroupLayoutEntryBuilder {
+    let unfiltered = TextureSampleType::Float { filterable: false };
+    if samples > 1 { texture_2d_multisampled(unfiltered) } else { texture_2d(unfiltered) }
+}
+
+pub(super) fn depth_source_layout(samples: u32) -> BindGroupLayoutDescriptor {
+    let entries = BindGroupLayoutEntries::single(ShaderStages::FRAGMENT, data_texture(samples));
+    BindGroupLayoutDescriptor::new("mirror_depth", &entries)
+}
+
+pub(super) fn composite_layout(kind: CompositeKind, samples: u32) -> BindGroupLayoutDescriptor {
+    let (image, filter) = (texture_2d(default()), sampler(SamplerBindingType::Filtering));
+    let source = if matches!(kind, CompositeKind::Depth | CompositeKind::Motion) {
+        data_texture(samples)
+    } else {
+        image
+    };
+    let entries = BindGroupLayoutEntries::sequential(ShaderStages::FRAGMENT, (source, filter, image, filter));
+    BindGroupLayoutDescriptor::new("mirror_composite", &entries)
 }
 
 /// What a render pass draws into.
@@ -65,6 +100,7 @@ impl Attachments {
 /// The composite of a mirror that has no derived material.
 pub(super) fn plain_composite(is_opaque: bool, is_masked: bool) -> MirrorPipelineKey {
     MirrorPipelineKey::Composite {
+        kind: CompositeKind::Color,
         is_opaque,
         defs: is_masked.then(|| "MIRROR_MASK".into()).into_iter().collect(),
         material: None,
@@ -82,31 +118,28 @@ pub(super) enum Depth {
 pub(super) struct MirrorPipelines {
     pub depth_stencil_format: TextureFormat,
     pub view_layout: BindGroupLayoutDescriptor,
-    pub composite_layout: BindGroupLayoutDescriptor,
     pub blur_layout: BindGroupLayoutDescriptor,
     stencil_shader: Handle<Shader>,
     composite_shader: Handle<Shader>,
     blur_shader: Handle<Shader>,
+    copy_depth_shader: Handle<Shader>,
 }
 
 impl FromWorld for MirrorPipelines {
     fn from_world(world: &mut World) -> Self {
         let image = texture_2d(TextureSampleType::Float { filterable: true });
-        let filter = sampler(SamplerBindingType::Filtering);
         // The numbers are those of `bevy_pbr::mesh_view_bindings`.
         let view = ((0, uniform_buffer::<ViewUniform>(true)), (11, uniform_buffer::<GlobalsUniform>(false)));
         let view = BindGroupLayoutEntries::with_indices(ShaderStages::VERTEX_FRAGMENT, view);
-        let composite =
-            BindGroupLayoutEntries::sequential(ShaderStages::FRAGMENT, (image, filter, image, filter));
         let blur = BindGroupLayoutEntries::single(ShaderStages::FRAGMENT, image);
         Self {
             depth_stencil_format: depth_stencil_format(world),
             view_layout: BindGroupLayoutDescriptor::new("mirror_view", &view),
-            composite_layout: BindGroupLayoutDescriptor::new("mirror_composite", &composite),
             blur_layout: BindGroupLayoutDescriptor::new("mirror_blur", &blur),
             stencil_shader: load_embedded_asset!(world, "stencil.wgsl"),
             composite_shader: load_embedded_asset!(world, "composite.wgsl"),
             blur_shader: load_embedded_asset!(world, "blur.wgsl"),
+            copy_depth_shader: load_embedded_asset!(world, "copy_depth.wgsl"),
         }
     }
 }
@@ -127,6 +160,7 @@ impl SpecializedRenderPipeline for MirrorPipelines {
         let mut buffers = vec![instances, vertices.offset_locations_by(INSTANCE_ROWS as u32)];
         let mut layout = vec![self.view_layout.clone()];
         let (mut shader, mut shader_defs, mut blend) = (&self.stencil_shader, Vec::new(), None);
+        let multisampled = (attachments.samples > 1).then(|| ShaderDefVal::from("MULTISAMPLED")).into_iter();
         match &key {
             MirrorPipelineKey::WriteDepth
             | MirrorPipelineKey::IncrementStencil
@@ -147,11 +181,24 @@ impl SpecializedRenderPipeline for MirrorPipelines {
                 let color = BlendComponent { src_factor: BlendFactor::Dst, ..BlendComponent::REPLACE };
                 blend = Some(BlendState { color, alpha: color });
             }
-            MirrorPipelineKey::Composite { defs, material, .. } => {
-                layout.extend([self.composite_layout.clone()].into_iter().chain(material.clone()));
+            MirrorPipelineKey::Composite { kind, defs, material, .. } => {
                 (shader, shader_defs) = (&self.composite_shader, defs.clone());
+                match kind {
+                    CompositeKind::Color => {}
+                    CompositeKind::FoggedColor => layout = vec![fog_view_layout()],
+                    CompositeKind::Depth => shader_defs.extend(multisampled.chain(["MIRROR_DEPTH".into()])),
+                    CompositeKind::Motion => shader_defs.extend(multisampled.chain(["MIRROR_MOTION".into()])),
+                }
+                layout.extend(
+                    [composite_layout(*kind, attachments.samples)].into_iter().chain(material.clone()),
+                );
                 shader_defs.push(ShaderDefVal::UInt("MATERIAL_BIND_GROUP".into(), 2));
-                blend = Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING);
+                blend = (*kind != CompositeKind::Depth).then_some(BlendState::PREMULTIPLIED_ALPHA_BLENDING);
+            }
+            MirrorPipelineKey::CopyDepth => {
+                (shader, buffers) = (&self.copy_depth_shader, Vec::new());
+                layout.push(depth_source_layout(attachments.samples));
+                shader_defs.extend(multisampled.chain(attachments.color.map(|_| "TO_COLOR".into())));
             }
             MirrorPipelineKey::Blur { vertical } => {
                 buffers.pop();
@@ -159,15 +206,22 @@ impl SpecializedRenderPipeline for MirrorPipelines {
                 shader_defs.extend(vertical.then(|| "VERTICAL".into()));
             }
         }
-        let paints = blend.is_some() || matches!(key, MirrorPipelineKey::Blur { .. });
+        let is_copy = key == MirrorPipelineKey::CopyDepth;
+        let paints = blend.is_some()
+            || is_copy
+            || matches!(key, MirrorPipelineKey::Blur { .. } | MirrorPipelineKey::Composite { .. });
         let write_mask = if paints { ColorWrites::ALL } else { ColorWrites::empty() };
         RenderPipelineDescriptor {
             label: Some("mirror_face".into()),
             layout,
-            fragment: attachments.color.map(|format| FragmentState {
+            fragment: (attachments.color.is_some() || is_copy).then(|| FragmentState {
                 shader: shader.clone(),
                 shader_defs: shader_defs.clone(),
-                targets: vec![Some(ColorTargetState { format, blend, write_mask })],
+                targets: attachments
+                    .color
+                    .into_iter()
+                    .map(|format| Some(ColorTargetState { format, blend, write_mask }))
+                    .collect(),
                 ..default()
             }),
             vertex: VertexState { shader: shader.clone(), shader_defs, buffers, ..default() },
@@ -194,7 +248,7 @@ impl MirrorPipelines {
             MirrorPipelineKey::IncrementStencil => {
                 (CompareFunction::GreaterEqual, false, StencilOperation::IncrementClamp)
             }
-            MirrorPipelineKey::ClearDepth | MirrorPipelineKey::Blur { .. } => {
+            MirrorPipelineKey::ClearDepth | MirrorPipelineKey::Blur { .. } | MirrorPipelineKey::CopyDepth => {
                 (CompareFunction::Always, true, StencilOperation::Keep)
             }
             MirrorPipelineKey::DecrementStencil { .. } => {
@@ -219,7 +273,12 @@ impl MirrorPipelines {
             depth_write_enabled: Some(writes),
             depth_compare: Some(compare),
             stencil,
-            bias: if matches!(key, MirrorPipelineKey::ClearDepth | MirrorPipelineKey::DebugFill { .. }) {
+            bias: if matches!(
+                key,
+                MirrorPipelineKey::ClearDepth
+                    | MirrorPipelineKey::DebugFill { .. }
+                    | MirrorPipelineKey::CopyDepth
+            ) {
                 default()
             } else {
                 lift

@@ -15,14 +15,17 @@ use bevy::{
 use super::{
     ExtractedMirrorViews, ViewTree,
     buffers::{MirrorBatch, MirrorBuffers, merged},
-    composite::{CompositeBuilder, CompositeDraw},
-    pipelines::{Attachments, Depth, MirrorPipelineKey, Pipelines},
+    composite::{CompositeBuilder, CompositeDraw, CompositeTarget},
+    depth::copy_depth_key,
+    pipelines::{Attachments, CompositeKind, Depth, MirrorPipelineKey, Pipelines},
     readiness::{ShownViews, request_mirror_pipelines},
     target::{Colors, ReflectionTarget, SharedDepth, TargetAllocator, ViewerTarget, ViewerTargetItem},
 };
 use crate::{
-    bevy_internals::{Cascade, Cascades, PipelineCompilation, StencilPipelineVariants},
-    mirror::plan::{ReflectionMethod, SeenFace, View, children, drawing_order, self_and_ancestors},
+    bevy_internals::{
+        Cascade, Cascades, PipelineCompilation, SkyPipelines, StencilPipelineVariants, ViewEffects,
+    },
+    mirror::plan::{ReflectionMethod, View, children, drawing_order, self_and_ancestors},
     mirror::view_plans::FramePlans,
 };
 
@@ -39,6 +42,8 @@ pub(super) struct ViewerPasses {
     pub passes: EntityHashMap<ReflectionPass>,
     /// These write the mirrors' depth into the viewer's own depth buffer.
     pub depth_draws: Vec<StencilDraw>,
+    /// These write it again, where depth of field has had the depth of the reflection.
+    pub restoring_draws: Vec<StencilDraw>,
     pub output: ReflectionTarget,
 }
 
@@ -59,6 +64,8 @@ pub(super) struct ReflectionPass {
     pub blurs: Vec<Blur>,
     /// These blend its texture into the parent view.
     pub composites: Vec<CompositeDraw>,
+    /// There is one for each mirror that shows it.
+    pub batches: Vec<MirrorBatch>,
 }
 
 /// Mirror faces that are drawn with one pipeline. With no batches, it covers the whole scissor rectangle.
@@ -100,13 +107,14 @@ struct ViewTargetInfo {
 #[derive(SystemParam)]
 pub(super) struct MirrorPassBuilder<'w, 's> {
     views: Query<'w, 's, (&'static ViewUniformOffset, Option<&'static SkyboxPipelineId>)>,
+    skies: Query<'w, 's, &'static SkyPipelines>,
     device: Res<'w, RenderDevice>,
     buffers: ResMut<'w, MirrorBuffers>,
     variants: ResMut<'w, StencilPipelineVariants>,
     pipelines: Pipelines<'w>,
     allocator: TargetAllocator<'w>,
     cascades: Cascades<'w, 's>,
-    composites: CompositeBuilder<'w>,
+    composites: CompositeBuilder<'w, 's>,
     compilation: Res<'w, PipelineCompilation>,
     shown: ResMut<'w, ShownViews>,
 }
@@ -200,15 +208,26 @@ impl MirrorPassBuilder<'_, '_> {
         if *self.compilation == PipelineCompilation::Synchronous {
             return true;
         }
-        let lacks_sky = self.skybox(entity).is_some_and(|id| !self.pipelines.is_ready(id));
-        let is_whole = !lacks_sky && !self.variants.incomplete_views.contains(&entity);
+        let mut needed = Vec::from_iter(self.skybox(view, entity));
+        needed.extend(self.skies.get(entity).into_iter().flat_map(|sky| sky.0));
+        if view.is_full() {
+            let (key, attachments) = copy_depth_key(attachments.samples, false);
+            needed.push(self.pipelines.get(key, attachments, 0));
+        }
+        let is_whole = needed.into_iter().all(|id| self.pipelines.is_ready(id))
+            && !self.variants.incomplete_views.contains(&entity);
+        let attachments = Attachments { depth: Depth::WithStencil, ..attachments };
         request_mirror_pipelines(&mut self.pipelines, attachments, material_bias)
             && (is_whole || self.shown.in_last_frame.contains(&view.key))
     }
 
-    fn skybox(&mut self, view: Entity) -> Option<CachedRenderPipelineId> {
-        let original = self.views.get(view).ok()?.1?;
-        Some(self.variants.get(original.0, false, &self.pipelines.cache))
+    fn skybox(&mut self, view: &View, entity: Entity) -> Option<CachedRenderPipelineId> {
+        let original = self.views.get(entity).ok()?.1?.0;
+        Some(if view.is_full() {
+            original
+        } else {
+            self.variants.get(original, false, &self.pipelines.cache)
+        })
     }
 
     fn viewer_passes(
@@ -217,8 +236,12 @@ impl MirrorPassBuilder<'_, '_> {
         tree: ViewTree,
         targets: &[ViewTargetInfo],
     ) -> ViewerPasses {
-        let mut viewer_passes =
-            ViewerPasses { output: targets[0].output.clone(), passes: default(), depth_draws: default() };
+        let mut viewer_passes = ViewerPasses {
+            output: targets[0].output.clone(),
+            passes: default(),
+            depth_draws: default(),
+            restoring_draws: default(),
+        };
         let mut is_entered = vec![false; targets.len()];
         for index in drawing_order(tree.views).into_iter().filter(|&index| targets[index].is_shown) {
             let (view, entity, target) = (&tree.views[index], tree.entities[index], &targets[index]);
@@ -255,7 +278,7 @@ impl MirrorPassBuilder<'_, '_> {
                 before,
                 stencil: target.stencil,
                 scissor: target.output.scissor(view),
-                skybox: self.skybox(entity),
+                skybox: self.skybox(view, entity),
                 debug_fill: plans.shows_bounces.then(|| StencilDraw {
                     stencil: target.stencil,
                     batches: Vec::new(),
@@ -270,14 +293,21 @@ impl MirrorPassBuilder<'_, '_> {
                 after: lower.into_iter().collect(),
                 blurs: self.blurs(target),
                 composites: self.composite_draws(plans, tree, targets, index),
+                batches: target.batches.clone(),
             };
             viewer_passes.passes.insert(entity, pass);
         }
         let depth_alone = Attachments { color: None, depth: Depth::Bevys, ..targets[0].output.attachments };
-        viewer_passes.depth_draws = stencil_children(tree, 0)
-            .filter(|&child| targets[child].is_shown)
-            .map(|child| self.stencil_draw(MirrorPipelineKey::WriteDepth, depth_alone, tree, targets, child))
-            .collect();
+        for child in children(tree.views, 0).filter(|&child| targets[child].is_shown) {
+            let draws = match &tree.views[child] {
+                view if view.method == ReflectionMethod::Stencil => &mut viewer_passes.depth_draws,
+                view if view.effects.contains(ViewEffects::DEPTH_OF_FIELD) => {
+                    &mut viewer_passes.restoring_draws
+                }
+                _ => continue,
+            };
+            draws.push(self.stencil_draw(MirrorPipelineKey::WriteDepth, depth_alone, tree, targets, child));
+        }
         viewer_passes
     }
 
@@ -325,7 +355,10 @@ impl MirrorPassBuilder<'_, '_> {
             pipeline: self.pipelines.get(key, attachments, target.material_bias),
             view_offset: parent.view_offset,
             stencil: parent.stencil,
-            scissor: target.output.scissor(&tree.views[index]),
+            scissor: match tree.views[index].method {
+                ReflectionMethod::Stencil => target.output.scissor(&tree.views[index]),
+                _ => parent.output.viewport,
+            },
             batches: merged(&target.batches),
         }
     }
@@ -359,25 +392,12 @@ impl MirrorPassBuilder<'_, '_> {
         else {
             return Vec::new();
         };
-        let depth = if view.parent == 0 { Depth::Bevys } else { Depth::WithStencil };
-        let attachments = Attachments { depth, ..target.output.attachments };
-        let composite = |(&SeenFace { index, fade }, batch): (&SeenFace, &MirrorBatch)| {
-            let (face, shading) = (&plans.faces[index], &plans.shadings[index]);
-            self.composites.composite(
-                face,
-                (shading, fade),
-                batch,
-                &colors.resolved,
-                attachments,
-                &mut self.pipelines,
-            )
-        };
-        view.faces
-            .iter()
-            .zip(&target.batches)
-            .filter(|(face, _)| !plans.shadings[face.index].is_read_by_material)
-            .filter_map(composite)
-            .collect()
+        let parent = targets[view.parent].output.attachments;
+        let attachments =
+            if view.parent == 0 { Attachments { depth: Depth::Bevys, ..parent } } else { parent };
+        let (source, parent) = (&colors.resolved, tree.entities[view.parent]);
+        let to_parent = CompositeTarget { kind: CompositeKind::Color, source, parent, attachments };
+        self.composites.draws(plans, view, &target.batches, to_parent, &mut self.pipelines)
     }
 }
 

@@ -77,7 +77,7 @@ pub(super) fn request_pipelines_ahead(
     // All the views of a viewer that have the same winding use the same pipelines.
     let examples = world.resource::<ReflectedViews>().0.iter().flat_map(|group| {
         [false, true].into_iter().filter_map(|is_reversed| {
-            let view = group.views.iter().rfind(|view| view.is_reversed == is_reversed)?;
+            let view = group.simple_views().rfind(|view| view.is_reversed == is_reversed)?;
             Some((retained(group.viewer)?, retained(view.entity)?, is_reversed))
         })
     });

@@ -120,23 +120,29 @@ impl TargetAllocator<'_> {
 
     /// It has the viewer's format and samples, and so its range and its smooth edges.
     pub fn of_view(&mut self, view: &View, target: &ViewerTargetItem) -> ReflectionTarget {
-        let size = view.size.map(|side| side.next_multiple_of(SIZE_STEP));
+        let size =
+            if view.is_full() { view.size } else { view.size.map(|side| side.next_multiple_of(SIZE_STEP)) };
         let (format, samples) = (target.view.target_format, target.msaa.samples());
         let blurs = matches!(view.method, ReflectionMethod::Texture { blur, .. } if blur >= NARROWEST_BLUR);
+        // A full view draws into Bevy's textures, and only its finished picture is copied here.
+        let is_simple = !view.is_full();
+        let (depth_size, depth) =
+            if is_simple { (size, Depth::WithStencil) } else { (UVec2::ONE, Depth::Bevys) };
         ReflectionTarget {
             color: Colors::Own(Arc::new(OwnColors {
                 resolved: self.texture("mirror_texture", size, 1, format),
-                multisampled: (samples > 1).then(|| self.texture("mirror_texture", size, samples, format)),
+                multisampled: (samples > 1 && is_simple)
+                    .then(|| self.texture("mirror_texture", size, samples, format)),
                 half_blurred: blurs.then(|| self.texture("mirror_texture", size, 1, format)),
                 clear: self.background(target.camera),
             })),
             depth_stencil: self.texture(
                 "mirror_texture_depth",
-                size,
+                depth_size,
                 samples,
                 self.pipelines.depth_stencil_format,
             ),
-            attachments: Attachments { color: Some(format), depth: Depth::WithStencil, samples },
+            attachments: Attachments { color: Some(format), depth, samples },
             viewport: URect { min: UVec2::ZERO, max: view.size },
             depth_range: (0.0, 1.0),
             mirror_clear_color: None,
@@ -163,7 +169,26 @@ impl TargetAllocator<'_> {
         samples: u32,
         format: TextureFormat,
     ) -> TextureView {
-        let is_read = samples == 1 && !format.is_depth_stencil_format();
+        let usage = match samples == 1 && !format.is_depth_stencil_format() {
+            true => TextureUsages::TEXTURE_BINDING | TextureUsages::COPY_DST,
+            false => TextureUsages::empty(),
+        };
+        self.attachment(label, size, samples, format, usage)
+    }
+
+    /// Shaders can read it, even if it has several samples.
+    pub fn data_texture(&mut self, size: UVec2, samples: u32, format: TextureFormat) -> TextureView {
+        self.attachment("mirror_data", size, samples, format, TextureUsages::TEXTURE_BINDING)
+    }
+
+    fn attachment(
+        &mut self,
+        label: &'static str,
+        size: UVec2,
+        samples: u32,
+        format: TextureFormat,
+        usage: TextureUsages,
+    ) -> TextureView {
         let descriptor = TextureDescriptor {
             label: Some(label),
             size: size.to_extents(),
@@ -171,8 +196,7 @@ impl TargetAllocator<'_> {
             sample_count: samples,
             dimension: TextureDimension::D2,
             format,
-            usage: TextureUsages::RENDER_ATTACHMENT
-                | if is_read { TextureUsages::TEXTURE_BINDING } else { TextureUsages::empty() },
+            usage: TextureUsages::RENDER_ATTACHMENT | usage,
             view_formats: &[],
         };
         self.textures.get(&self.device, descriptor).default_view

@@ -8,6 +8,7 @@
     library,
     parameters::{choice, entity_from_world, frame_view_from_world, offset_of, parameter, parameter_matrix},
     point::{Point, cofactors, inverse_of, linear_part, toward_eye},
+    reflected_view::uncropped,
 }
 
 const MESH_UV: u32 = 0u;
@@ -186,6 +187,6 @@ fn coordinates(point: Point, choices: Choices) -> vec4<f32> {
     } else if formula == NORMAL {
         return vec4(normalize_or(mapped_normal(choices, located.normal), vec3(0.0, 0.0, 1.0)), 1.0);
     }
-    let clip = view.unjittered_clip_from_world * vec4(point.world_position, 1.0);
+    let clip = uncropped(view.unjittered_clip_from_world * vec4(point.world_position, 1.0));
     return vec4(0.5 * (clip.w + vec2(clip.x, -clip.y)), 0.0, clip.w);
 }

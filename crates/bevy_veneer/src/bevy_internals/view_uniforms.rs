@@ -1,0 +1,61 @@
+//! Telling shaders what part of its camera's picture a reflected view shows, and giving it that camera's jitter.
+//!
+//! Bevy's view uniform has no room for more, and every shader already binds it. So the numbers are written over two
+//! fields that Bevy uploads and does not read, and `reflected_view.wgsl` reads them from there.
+//!
+//! Assumes: `ViewUniform` has its fields at the offsets below. No shader of Bevy's reads `main_pass_viewport` or the
+//! frustum's far plane. In a view with `TemporalJitter`, Bevy ignores `ExtractedView::clip_from_world`.
+//!
+//! Checked by: `window_mapping_and_pixel_sized_billboards_measure_the_screen_on_every_route` and
+//! `temporal_anti_aliasing_smooths_a_reflection_and_does_not_smear_it`.
+
+use bevy::{
+    ecs::system::SystemParam,
+    prelude::*,
+    render::{
+        renderer::RenderQueue,
+        view::{ExtractedView, ViewUniformOffset, ViewUniforms},
+    },
+};
+
+const MAIN_PASS_VIEWPORT: u64 = 480;
+const FAR_PLANE: u64 = 576;
+
+/// It can be used once Bevy has uploaded the frame's uniforms.
+#[derive(SystemParam)]
+pub(crate) struct ViewUniformWriter<'w, 's> {
+    views: Query<'w, 's, (&'static ExtractedView, &'static ViewUniformOffset)>,
+    uniforms: Res<'w, ViewUniforms>,
+    queue: Res<'w, RenderQueue>,
+}
+
+impl ViewUniformWriter<'_, '_> {
+    /// `crop` goes from the camera's clip space to the view's, and `density` is the view's texels per pixel of the camera.
+    pub fn write_crop(&self, view: Entity, crop: Mat4, density: f32) {
+        self.write(view, MAIN_PASS_VIEWPORT, &[-density]);
+        self.write(view, FAR_PLANE, &[crop.x_axis.x, crop.y_axis.y, crop.w_axis.x, crop.w_axis.y]);
+    }
+
+    /// Replaces the projection in every matrix but the unjittered one.
+    pub fn write_projection(&self, view: Entity, clip_from_view: Mat4, clip_from_world: Mat4) {
+        let Ok((extracted, _)) = self.views.get(view) else { return };
+        let world_from_view = extracted.world_from_view.to_matrix();
+        let (view_from_world, view_from_clip) = (world_from_view.inverse(), clip_from_view.inverse());
+        let matrices = [
+            clip_from_world,
+            extracted.clip_from_view * view_from_world,
+            world_from_view * view_from_clip,
+            world_from_view,
+            view_from_world,
+            clip_from_view,
+            view_from_clip,
+        ];
+        self.write(view, 0, bytemuck::cast_slice(&matrices));
+    }
+
+    fn write(&self, view: Entity, field: u64, numbers: &[f32]) {
+        if let (Some(buffer), Ok((_, uniform))) = (self.uniforms.uniforms.buffer(), self.views.get(view)) {
+            self.queue.write_buffer(buffer, u64::from(uniform.offset) + field, bytemuck::cast_slice(numbers));
+        }
+    }
+}

@@ -1,0 +1,47 @@
+#define_import_path bevy_veneer::mirror_fog
+
+// A reflection holds the distance fog of its whole path, but a mirror tints only the light that reaches it.
+
+#ifdef DISTANCE_FOG
+#import bevy_pbr::{fog as falloffs, mesh_view_bindings::{fog, lights, view}, mesh_view_types}
+#import bevy_veneer::reflected_view
+#ifdef TONEMAP_IN_SHADER
+#import bevy_core_pipeline::tonemapping::tone_mapping
+#endif
+
+// The colour that a black surface has at this fragment, if no shadow falls on the fog.
+fn fog_in_front(position: vec3<f32>) -> vec3<f32> {
+    let way = reflected_view::world_position(position) - view.world_position;
+    let distance = length(way);
+    var glow = vec3(0.0);
+    for (var index = 0u; index < lights.n_directional_lights; index += 1u) {
+        let light = &lights.directional_lights[index];
+        let alignment = max(dot(way / distance, (*light).direction_to_light), 1e-6);
+        glow += pow(alignment, fog.directional_light_exponent) * (*light).color.rgb * view.exposure;
+    }
+    var color = vec4(0.0, 0.0, 0.0, 1.0);
+    if fog.mode == mesh_view_types::FOG_MODE_LINEAR {
+        color = falloffs::linear_fog(fog, color, distance, glow);
+    } else if fog.mode == mesh_view_types::FOG_MODE_EXPONENTIAL {
+        color = falloffs::exponential_fog(fog, color, distance, glow);
+    } else if fog.mode == mesh_view_types::FOG_MODE_EXPONENTIAL_SQUARED {
+        color = falloffs::exponential_squared_fog(fog, color, distance, glow);
+    } else if fog.mode == mesh_view_types::FOG_MODE_ATMOSPHERIC {
+        color = falloffs::atmospheric_fog(fog, color, distance, glow);
+    }
+#ifdef TONEMAP_IN_SHADER
+    color = tone_mapping(color, view.color_grading);
+#endif
+    return color.rgb;
+}
+#endif
+
+// `position` is that of the mirror's fragment.
+fn tinted(reflection: vec3<f32>, tint: vec3<f32>, position: vec3<f32>) -> vec3<f32> {
+#ifdef DISTANCE_FOG
+    // Bevy fogs neither the skybox nor the clear colour, so a reflection may hold less fog than lies before its mirror.
+    return mix(min(fog_in_front(position), reflection), reflection, tint);
+#else
+    return reflection * tint;
+#endif
+}
