@@ -12,8 +12,9 @@ mod surfaces;
 mod timing;
 mod usual_mirror;
 
-const GROUPS: [(&str, fn()); 14] = [
+const GROUPS: [(&str, fn()); 15] = [
     ("mirror-frames", mirrors::frames),
+    ("mirror-effects", mirrors::effects),
     ("mirror-cpu", mirror_views::cpu),
     ("mirror-large", mirror_views::large),
     ("surface-fill", surfaces::fill),

@@ -1,6 +1,12 @@
 //! Our mirrors, the usual technique and no mirrors, with one bounce.
 
-use bevy::{camera::visibility::RenderLayers, light::NotShadowCaster, prelude::*};
+use bevy::{
+    camera::visibility::RenderLayers,
+    light::{Atmosphere, NotShadowCaster, atmosphere::ScatteringMedium},
+    pbr::{AtmosphereSettings, ScreenSpaceAmbientOcclusion},
+    prelude::*,
+    render::render_resource::TextureFormat,
+};
 use bevy_veneer::prelude::*;
 use veneer_testkit::TestApp;
 
@@ -17,6 +23,8 @@ struct Scene {
     msaa: Msaa,
     sun_shadows: bool,
     is_closed: bool,
+    /// Whether every camera has the atmosphere and SSAO.
+    has_effects: bool,
 }
 
 const FIELD: Scene = Scene {
@@ -26,6 +34,7 @@ const FIELD: Scene = Scene {
     msaa: Msaa::Off,
     sun_shadows: false,
     is_closed: false,
+    has_effects: false,
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -48,6 +57,27 @@ pub fn frames() {
     ] {
         compare(name, scene);
     }
+}
+
+pub fn effects() {
+    let scene = Scene { has_effects: true, ..FIELD };
+    let mut variants =
+        [Technique::None, Technique::Usual, Technique::Ours].map(|technique| scene.build(technique));
+    let [none, usual, ours] = measure(&mut variants, Clock::Frame, 9);
+    let [bare, expected, actual] = variants.each_ref().map(|variant| variant.read(&variant.target()));
+    // Bevy's prepass culls the wrong faces for the usual technique's cameras, so its picture is no known answer here.
+    [expected, actual].iter().for_each(|picture| picture.assert_differs(&bare, 0.03));
+    let [base, usual_total, our_total] = variants.each_ref().map(|variant| variant.gpu_bytes() as f64 / 1e6);
+    let (usual_added, our_added) = (usual_total - base, our_total - base);
+    println!(
+        "| 4 mirrors, atmosphere and SSAO | No mirrors | Usual | Ours | Usual / ours |\n|---|---|---|---|---|"
+    );
+    let [none_ms, usual_ms, our_ms] = [&none, &usual, &ours].map(|times| times.median());
+    println!("| Frame | {none_ms:.0} ms | {usual_ms:.0} ms | {our_ms:.0} ms | {:.2} |", usual.over(&ours));
+    println!(
+        "| GPU memory added | | {usual_added:.1} MB | {our_added:.1} MB | {:.1} |",
+        usual_added / our_added
+    );
 }
 
 fn compare(name: &str, scene: Scene) {
@@ -74,8 +104,15 @@ impl Scene {
         app.insert_resource(GlobalAmbientLight::default());
         let eye = Transform::from_xyz(0.0, 2.5, 6.0).looking_at(Vec3::new(0.0, 1.5, -4.0), Vec3::Y);
         let layers = RenderLayers::default().with(usual_mirror::LAYER);
-        app.camera((eye, self.msaa, layers, MirrorLimits::default().with_bounces(1)));
+        let camera = app.camera((eye, layers, MirrorLimits::default().with_bounces(1)));
+        self.equip(&mut app, camera);
         self.spawn_scene(&mut app);
+        if self.has_effects {
+            let air = Atmosphere::earth(app.add_asset(ScatteringMedium::earth(256, 256)));
+            app.spawn(air);
+            // Bevy uploads the atmosphere for lighting only while one camera has it.
+            app.settle();
+        }
 
         let glass = Mesh3d(app.add_asset(Rectangle::new(1.6, 2.6)));
         let silver = MeshMaterial3d::<StandardMaterial>(app.add_asset(Color::WHITE));
@@ -86,7 +123,13 @@ impl Scene {
             match technique {
                 Technique::None => {}
                 Technique::Usual => {
-                    usual_mirror::spawn(&mut app, glass.clone(), place, eye, self.msaa, self.size)
+                    let format = if self.has_effects {
+                        TextureFormat::Rgba16Float
+                    } else {
+                        TextureFormat::Rgba8UnormSrgb
+                    };
+                    let camera = usual_mirror::spawn(&mut app, glass.clone(), place, eye, self.size, format);
+                    self.equip(&mut app, camera);
                 }
                 Technique::Ours => {
                     // As with the usual technique, no mirror shows in another.
@@ -97,6 +140,14 @@ impl Scene {
             }
         }
         app
+    }
+
+    fn equip(self, app: &mut TestApp, camera: Entity) {
+        app.entity_mut(camera).insert(self.msaa);
+        if self.has_effects {
+            app.entity_mut(camera)
+                .insert((AtmosphereSettings::default(), ScreenSpaceAmbientOcclusion::default()));
+        }
     }
 
     fn spawn_scene(self, app: &mut TestApp) {

@@ -40,20 +40,28 @@ pub fn plugin(app: &mut App) {
         .unwrap();
 }
 
-pub fn spawn(app: &mut TestApp, mesh: Mesh3d, place: Transform, eye: Transform, msaa: Msaa, size: UVec2) {
+/// Gives the mirror's camera.
+pub fn spawn(
+    app: &mut TestApp,
+    mesh: Mesh3d,
+    place: Transform,
+    eye: Transform,
+    size: UVec2,
+    format: TextureFormat,
+) -> Entity {
     let plane = Plane::new(place.translation, *place.back()).unwrap();
     let virtual_eye = Mat4::from(plane.reflection() * eye.compute_affine());
-    let reflection =
-        app.add_asset(Image::new_target_texture(size.x, size.y, TextureFormat::Rgba8UnormSrgb, None));
-    app.camera((
+    let reflection = app.add_asset(Image::new_target_texture(size.x, size.y, format, None));
+    let camera = app.camera((
         Camera { order: -1, invert_culling: true, ..default() },
         RenderTarget::Image(reflection.clone().into()),
         Projection::from(PerspectiveProjection {
             near_clip_plane: virtual_eye.transpose() * plane.coefficients(),
             ..default()
         }),
-        (Transform::from_matrix(virtual_eye), msaa),
+        Transform::from_matrix(virtual_eye),
     ));
     let material = MeshMaterial3d::<Screen>(app.add_asset(Screen { reflection }));
     app.spawn((mesh, material, place, RenderLayers::layer(LAYER), NotShadowCaster));
+    camera
 }

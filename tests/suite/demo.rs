@@ -17,7 +17,7 @@ use veneer_testkit::{Picture, built_program, real_asset};
 
 static DEMO: LazyLock<PathBuf> = LazyLock::new(|| built_program("--bin", "veneer_demo"));
 
-pub const EXHIBITS: [&str; 18] = [
+pub const EXHIBITS: [&str; 19] = [
     "mirror",
     "water",
     "texgen",
@@ -36,6 +36,7 @@ pub const EXHIBITS: [&str; 18] = [
     "terrain",
     "custom",
     "cheap-mirrors",
+    "lake",
 ];
 pub const ROOMS: [&str; 5] = ["hall", "beam", "projector", "crypt", "garden"];
 /// The colour of the chosen row of a menu, and of a progress bar.

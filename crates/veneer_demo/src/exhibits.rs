@@ -7,6 +7,7 @@ mod classic;
 pub mod custom;
 mod environment;
 mod filters;
+mod lake;
 mod layers;
 mod mirror;
 mod mirror_quality;
@@ -22,7 +23,7 @@ use bevy::prelude::*;
 
 use crate::{art, exhibit_builder::*, inputs::Inputs, motion};
 
-pub const EXHIBITS: [Exhibit; 18] = [
+pub const EXHIBITS: [Exhibit; 19] = [
     mirror::EXHIBIT,
     water::EXHIBIT,
     texgen::EXHIBIT,
@@ -41,6 +42,7 @@ pub const EXHIBITS: [Exhibit; 18] = [
     terrain::EXHIBIT,
     custom::EXHIBIT,
     mirror_quality::EXHIBIT,
+    lake::EXHIBIT,
 ];
 
 pub struct Exhibit {

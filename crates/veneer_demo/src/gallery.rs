@@ -4,13 +4,14 @@ mod buttons;
 mod captions;
 mod lens;
 mod orbit;
+mod outdoors;
 mod terrace;
 
 use bevy::prelude::*;
 use bevy_veneer::prelude::*;
 use bevy_veneer_inspector::VeneerInspector;
 
-pub use self::lens::Lens;
+pub use self::{lens::Lens, outdoors::Outdoors};
 use crate::{
     exhibit_builder::{ExhibitBuilder, at},
     exhibits::{EXHIBITS, Featured},
@@ -36,7 +37,7 @@ pub fn plugin(app: &mut App) {
         .add_systems(Update, lens::fit_projection.after(move_to_exhibit).run_if(in_state(Screen::Gallery)))
         .add_systems(
             Update,
-            (move_to_exhibit, captions::write_caption)
+            (move_to_exhibit, outdoors::switch_surroundings, captions::write_caption)
                 .after(ChooseExhibit)
                 .run_if(in_state(Screen::Gallery).and_then(resource_changed::<CurrentExhibit>)),
         )
@@ -44,6 +45,7 @@ pub fn plugin(app: &mut App) {
             buttons::plugin,
             captions::plugin,
             orbit::plugin,
+            outdoors::plugin,
             crate::exhibits::model::plugin,
             crate::exhibits::custom::plugin,
         ));
@@ -103,11 +105,11 @@ fn build_exhibits(world: &mut World) {
     }
 }
 
-/// Only the exhibit and its neighbours are shown, and only its own probes run.
+/// Only the exhibit and its neighbours on the terrace are shown, and only its own probes run.
 fn move_to_exhibit(
     visit: Res<CurrentExhibit>,
     camera: Single<(&mut Transform, &mut Focus)>,
-    mut stands: Query<(&ExhibitRoot, &mut Visibility)>,
+    mut stands: Query<(&ExhibitRoot, &mut Visibility, Has<Outdoors>)>,
     mut probes: Query<(&ChildOf, &mut EnvironmentProbe)>,
     featured: Query<(Entity, &ChildOf), With<Featured>>,
     inspector: Option<ResMut<VeneerInspector>>,
@@ -117,11 +119,13 @@ fn move_to_exhibit(
     focus.0 = origin + exhibit.focus;
     *transform = Transform::from_translation(origin + exhibit.eye).looking_at(focus.0, Vec3::Y);
 
-    for (stand, mut visibility) in &mut stands {
-        *visibility = if stand.0.abs_diff(visit.0) <= 1 { Visibility::Visible } else { Visibility::Hidden };
+    let is_away = stands.iter().any(|(stand, _, is_outdoors)| is_outdoors && stand.0 == visit.0);
+    for (stand, mut visibility, is_outdoors) in &mut stands {
+        let is_shown = stand.0.abs_diff(visit.0) <= usize::from(!(is_away || is_outdoors));
+        *visibility = if is_shown { Visibility::Visible } else { Visibility::Hidden };
     }
     let is_here =
-        |child_of: &ChildOf| stands.get(child_of.parent()).is_ok_and(|(stand, _)| stand.0 == visit.0);
+        |child_of: &ChildOf| stands.get(child_of.parent()).is_ok_and(|(stand, ..)| stand.0 == visit.0);
     for (child_of, mut probe) in &mut probes {
         probe.faces_per_frame = is_here(child_of).into();
     }

@@ -14,8 +14,11 @@ use crate::{
 const BACK: f32 = -6.0;
 const DEPTH: f32 = 20.0;
 
+#[derive(Component)]
+pub struct Terrace;
+
 pub fn build(world: &mut World) {
-    let builder = &mut ExhibitBuilder::new(world, "Terrace", DespawnOnExit(Screen::Gallery));
+    let builder = &mut ExhibitBuilder::new(world, "Terrace", (Terrace, DespawnOnExit(Screen::Gallery)));
     builder.sun(SUN, Color::srgb(1.0, 0.88, 0.72), 5200.0);
     let (start, length) = (-1.5 * SPACING, (EXHIBITS.len() + 2) as f32 * SPACING);
     let middle = start + length / 2.0;
