@@ -1,7 +1,6 @@
-//! Flat mirrors.
-//! In each frame, `geometry` finds the reflecting faces of each mirror, `plan` chooses the reflected views that each
-//! camera needs, `occlusion` spares it the hidden ones, `effects` gives the rest their camera's effects, `views` has Bevy
-//! light them, and `render` draws them.
+//! Flat mirrors. In each frame, `geometry` finds the reflecting faces of each mirror, `plan` chooses the reflected
+//! views that each camera needs, `occlusion` spares it the hidden ones, `effects` gives the rest their camera's
+//! effects, `views` has Bevy light them, and `render` draws them.
 
 mod effects;
 mod face;

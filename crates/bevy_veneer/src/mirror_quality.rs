@@ -89,10 +89,11 @@ impl MirrorQuality {
 /// Declares each switch of `MirrorEffects` once, with its field and its builder.
 macro_rules! mirror_effects {
     ($($(#[$doc:meta])* $field:ident, $builder:ident;)*) => {
-        /// Which of a camera's effects show inside a mirror. It is a part of [`MirrorQuality`], and all are on by default.
+        /// Which of a camera's effects show inside a mirror. It is a part of [`MirrorQuality`], and all are on by
+        /// default.
         ///
-        /// An effect that the camera lacks costs nothing. With any other but distance fog, the reflection runs Bevy's own
-        /// passes in textures as large as the mirror is on screen, and so cannot take the faster stencil route.
+        /// An effect that the camera lacks costs nothing. With any other but distance fog, the reflection runs Bevy's
+        /// own passes in textures as large as the mirror is on screen, and so cannot take the faster stencil route.
         ///
         /// ```
         /// # use {bevy::prelude::*, bevy_veneer::prelude::*};

@@ -57,9 +57,11 @@ fn apply_quality(mut commands: Commands, quality: Res<Quality>, camera: Single<E
         Quality::High => (Msaa::Sample4, 4, 2048),
     };
     let detail = match *quality {
-        Quality::Low => {
-            MirrorQuality::default().with_shadows(false).with_min_object_pixels(3.0).with_max_distance(40.0)
-        }
+        Quality::Low => MirrorQuality::default()
+            .with_shadows(false)
+            .with_min_object_pixels(3.0)
+            .with_max_distance(40.0)
+            .with_effects(MirrorEffects::all().with_scene_depth(false)),
         Quality::Medium => MirrorQuality::default().with_min_object_pixels(1.5),
         Quality::High => MirrorQuality::default(),
     };

@@ -2,8 +2,11 @@
 
 use bevy::{
     mesh::MeshVertexBufferLayoutRef,
-    pbr::{ExtendedMaterial, MaterialExtension, MaterialExtensionKey, MaterialExtensionPipeline},
-    render::render_resource::{AsBindGroup, RenderPipelineDescriptor, SpecializedMeshPipelineError},
+    pbr::{
+        ExtendedMaterial, MaterialExtension, MaterialExtensionKey, MaterialExtensionPipeline,
+        MaterialPipeline, MaterialPipelineKey,
+    },
+    render::render_resource::{AsBindGroup, Face, RenderPipelineDescriptor, SpecializedMeshPipelineError},
     shader::ShaderRef,
 };
 
@@ -114,6 +117,17 @@ impl<const CAN_BE_ADAPTED: bool> Material for Textured<CAN_BE_ADAPTED> {
     fn fragment_shader() -> ShaderRef {
         if CAN_BE_ADAPTED { "../tests/shaders/textured.wgsl" } else { "../tests/shaders/locations.wgsl" }
             .into()
+    }
+
+    /// Bevy's prepass would keep the back faces that its main pass culls, and leave a hole where a view sees them.
+    fn specialize(
+        _: &MaterialPipeline,
+        descriptor: &mut RenderPipelineDescriptor,
+        _: &MeshVertexBufferLayoutRef,
+        _: MaterialPipelineKey<Self>,
+    ) -> Result<(), SpecializedMeshPipelineError> {
+        descriptor.primitive.cull_mode = Some(Face::Back);
+        Ok(())
     }
 }
 

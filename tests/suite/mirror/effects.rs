@@ -1,7 +1,7 @@
 //! A reflection has all the effects of its camera.
 //!
-//! The known answer is the picture that a camera takes directly, with the effect on. Mirrors are then set up just in front
-//! of that camera's place, so that another camera's reflected eye is exactly there.
+//! The known answer is the picture that a camera takes directly, with the effect on. Mirrors are then set up just in
+//! front of that camera's place, so that another camera's reflected eye is exactly there.
 
 mod atmosphere;
 mod cost;

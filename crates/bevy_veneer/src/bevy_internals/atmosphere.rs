@@ -1,11 +1,11 @@
 //! Bevy's atmosphere in the views of mirrors and probes.
 //!
 //! Bevy would give each view lookup tables of its own, at a cost that does not shrink with the mirror. It would also
-//! make them for the reflected eye, which in a lake is under the ground. So a view uses its camera's tables, which `tables`
-//! computes early for that purpose, and `sky` draws the sky and the haze from them.
+//! make them for the reflected eye, which in a lake is under the ground. So a view uses its camera's tables, which
+//! `tables` computes early for that purpose, and `sky` draws the sky and the haze from them.
 //!
-//! Assumes: a view's meshes are lit through the atmosphere if it has `ExtractedAtmosphere` and `AtmosphereTextures`. Without
-//! a `GpuAtmosphere`, none of Bevy's atmosphere passes runs for it, and with a second one Bevy uploads neither.
+//! Assumes: a view's meshes are lit through the atmosphere if it has `ExtractedAtmosphere` and `AtmosphereTextures`.
+//! Without a `GpuAtmosphere`, none of Bevy's atmosphere passes runs for it, and with a second one Bevy uploads neither.
 //!
 //! Checked by: `the_sky_its_sun_its_haze_and_its_light_are_reflected_at_noon_and_at_sunset` and
 //! `a_mirror_without_the_sky_still_has_the_light_of_the_setting_sun`.

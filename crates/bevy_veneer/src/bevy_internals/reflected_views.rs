@@ -1,7 +1,7 @@
 //! Fitting the internal views of mirrors to their viewers, and running them just before those.
 //!
-//! Assumes: cameras run in the order of `SortedCameras`, and all of them draw into the same shadow cascades. A view that
-//! is not a full one needs `DepthPrepass` only while its pipelines are chosen.
+//! Assumes: cameras run in the order of `SortedCameras`, and all of them draw into the same shadow cascades. A view
+//! that is not a full one needs `DepthPrepass` only while its pipelines are chosen.
 //!
 //! Checked by: `any_number_of_stencil_mirrors_adds_one_texture`, `sun_point_and_spot_shadows_are_reflected` and
 //! `a_material_that_reads_the_depth_prepass_compiles_in_a_mirror`.
@@ -115,7 +115,8 @@ pub(crate) fn prepare_reflected_views(
     }
 }
 
-/// Some materials, such as forward decals, do not compile without a depth prepass. So each simple view gets an empty one.
+/// Some materials, such as forward decals, do not compile without a depth prepass. So each simple view gets an empty
+/// one.
 fn share_prepass_depth(
     mut commands: Commands,
     reflected: Res<ReflectedViews>,

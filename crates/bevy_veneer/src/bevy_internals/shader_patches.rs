@@ -1,10 +1,11 @@
 //! Changes to Bevy's own shaders. Two are for orthographic and oblique projections, and alter no other view. Those in
-//! `effects` are for reflected views. The rest are made only once a material extension is registered, and apply only
-//! under shader defs of the plugin's.
+//! `effects` are for reflected views. The rest apply only under shader defs of the plugin's, and three of them are made
+//! only once a material extension is registered.
 //!
 //! Assumes: the shaders have these paths, and contain the text that each patch replaces.
 //!
 //! Checked by: `a_lit_glossy_scene_equals_its_mirrored_copy`,
+//! `billboards_crowds_and_displacement_move_a_plain_material_with_its_shadow`,
 //! `an_extension_that_only_lights_draws_as_a_standard_material_does_under_each_component` and
 //! `what_the_slant_brings_into_view_is_drawn_lit_shadowed_and_picked`. A patch that does not match also logs an
 //! error, which fails every rendering test.
@@ -18,8 +19,10 @@ use crate::schedule::InternalSystems;
 
 pub(super) fn plugin(app: &mut App) {
     let is_waiting = |waiting: Res<WaitingPatches>| !waiting.0.is_empty();
-    app.insert_resource(WaitingPatches(PROJECTION_PATCHES.iter().chain(&EFFECT_PATCHES).collect()))
-        .add_systems(PostUpdate, patch_bevy_shaders.run_if(is_waiting).in_set(InternalSystems::Shaders));
+    app.insert_resource(WaitingPatches(
+        PROJECTION_PATCHES.iter().chain(&EFFECT_PATCHES).chain(&INVARIANCE_PATCHES).collect(),
+    ))
+    .add_systems(PostUpdate, patch_bevy_shaders.run_if(is_waiting).in_set(InternalSystems::Shaders));
 }
 
 /// Sends the calls that an extension's shader makes to `shaders/custom_material.wgsl` and `shaders/lighting.wgsl`.
@@ -57,6 +60,19 @@ static PROJECTION_PATCHES: [ShaderPatch; 2] = [
         shader: "embedded://bevy_pbr/cluster/cluster_raster.wgsl",
         apply: patch_oblique_clusters,
         purpose: "point and spot lights under an `ObliqueProjection`",
+    },
+];
+
+static INVARIANCE_PATCHES: [ShaderPatch; 2] = [
+    ShaderPatch {
+        shader: "embedded://bevy_pbr/render/forward_io.wgsl",
+        apply: patch_invariant_position,
+        purpose: "the depth of billboards and displaced meshes with a material of the game's own",
+    },
+    ShaderPatch {
+        shader: "embedded://bevy_pbr/prepass/prepass_io.wgsl",
+        apply: patch_invariant_position,
+        purpose: "the prepass of billboards and displaced meshes with a material of the game's own",
     },
 ];
 
@@ -111,6 +127,13 @@ fn replace(source: &str, old: &str, new: &str) -> Option<String> {
     source.contains(old).then(|| source.replace(old, new))
 }
 
+/// Where the plugin's vertex shader returns Bevy's varyings, a compiler could round its position differently in the
+/// prepass and the main pass, and the mesh would hide parts of itself.
+fn patch_invariant_position(source: &str) -> Option<String> {
+    const POSITION: &str = "@builtin(position) position: vec4<f32>,";
+    replace(source, POSITION, &format!("#ifdef VENEER_UNCHANGED_FRAGMENT\n@invariant\n#endif\n{POSITION}"))
+}
+
 /// Bevy reads an orthographic camera's direction from the depth row of `clip_from_world`, which a mirror's oblique
 /// clip changes. `unjittered_clip_from_world` has the same row in every other view, and is never changed.
 fn patch_orthographic_view_vector(source: &str) -> Option<String> {
@@ -163,11 +186,12 @@ mod tests {
     #[test]
     fn a_patch_tells_when_it_does_not_match() {
         assert!(
-            PROJECTION_PATCHES.iter().chain(&EFFECT_PATCHES).chain(&EXTENSION_PATCHES).all(|patch| (patch
-                .apply)(
-                "fn main() {}"
-            )
-            .is_none())
+            PROJECTION_PATCHES
+                .iter()
+                .chain(&EFFECT_PATCHES)
+                .chain(&INVARIANCE_PATCHES)
+                .chain(&EXTENSION_PATCHES)
+                .all(|patch| (patch.apply)("fn main() {}").is_none())
         );
     }
 }

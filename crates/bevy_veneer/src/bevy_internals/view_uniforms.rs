@@ -30,7 +30,8 @@ pub(crate) struct ViewUniformWriter<'w, 's> {
 }
 
 impl ViewUniformWriter<'_, '_> {
-    /// `crop` goes from the camera's clip space to the view's, and `density` is the view's texels per pixel of the camera.
+    /// `crop` goes from the camera's clip space to the view's, and `density` is the view's texels per pixel of the
+    /// camera.
     pub fn write_crop(&self, view: Entity, crop: Mat4, density: f32) {
         self.write(view, MAIN_PASS_VIEWPORT, &[-density]);
         self.write(view, FAR_PLANE, &[crop.x_axis.x, crop.y_axis.y, crop.w_axis.x, crop.w_axis.y]);

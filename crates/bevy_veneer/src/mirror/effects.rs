@@ -123,10 +123,14 @@ pub(super) struct EffectMeshes<'w, 's> {
 impl EffectMeshes<'_, '_> {
     /// The visible meshes that need one of `effects`.
     pub fn find(&self, effects: ViewEffects) -> Vec<EffectMesh> {
+        let mut other_glass = self.drawn_as_glass.0.lock().unwrap_or_else(PoisonError::into_inner);
+        other_glass.retain(|&entity| self.bounds.contains(entity) && !self.standard.contains(entity));
         let mut found = Vec::new();
         for effect in effects & ViewEffects::OF_MESHES {
             let entities = match effect {
-                ViewEffects::TRANSMISSION => self.glass(),
+                ViewEffects::TRANSMISSION => {
+                    self.standard_glass().chain(other_glass.iter().copied()).collect::<Vec<_>>()
+                }
                 ViewEffects::WIREFRAMES => self.wireframes.iter().collect(),
                 _ => {
                     let soft = self.derived.iter().filter(|(_, derived)| derived.reads_depth);
@@ -147,14 +151,11 @@ impl EffectMeshes<'_, '_> {
         found
     }
 
-    fn glass(&self) -> Vec<Entity> {
-        let mut others = self.drawn_as_glass.0.lock().unwrap_or_else(PoisonError::into_inner);
-        others.retain(|&entity| self.bounds.contains(entity) && !self.standard.contains(entity));
+    fn standard_glass(&self) -> impl Iterator<Item = Entity> {
         let glass = self.materials.iter().filter(|(_, material)| material.reads_view_transmission_texture());
         let glass: HashSet<_> = glass.map(|(id, _)| id).collect();
-        let standard = self.standard.iter().take_while(|_| !glass.is_empty());
-        let standard = standard.filter(|(_, material)| glass.contains(&material.id()));
-        standard.map(|(entity, _)| entity).chain(others.iter().copied()).collect()
+        let meshes = (!glass.is_empty()).then_some(&self.standard).into_iter().flatten();
+        meshes.filter(move |(_, material)| glass.contains(&material.id())).map(|(entity, _)| entity)
     }
 }
 

@@ -12,11 +12,13 @@
 //! nearer one raises the stencil. A mirror that blurs, ripples or shows its material cannot be drawn like that. Its view
 //! draws into a texture of its own, which `composite` blends over the mirror's material.
 //!
-//! Those are the simple views, which `draw` draws. A view with effects that read its depth or its picture is a full view.
-//! Bevy's `Core3d` draws it as it would a camera, `depth` serves its effects, and `full_view` copies it into such a texture.
+//! Those are the simple views, which `draw` draws. A view with effects that read its depth or its picture is a full
+//! view. Bevy's `Core3d` draws it as it would a camera, `depth` serves its effects, and `full_view` copies it into such
+//! a texture.
 
 mod buffers;
 mod composite;
+mod composite_phases;
 mod depth;
 mod draw;
 mod fog;
@@ -73,8 +75,8 @@ pub(super) fn plugin(app: &mut App) {
         .init_resource::<readiness::ShownViews>()
         .init_gpu_resource::<pipelines::MirrorPipelines>()
         .init_gpu_resource::<SpecializedRenderPipelines<pipelines::MirrorPipelines>>()
-        .add_render_command::<AlphaMask3d, composite::DrawComposites<false>>()
-        .add_render_command::<Transparent3d, composite::DrawComposites<true>>()
+        .add_render_command::<AlphaMask3d, composite_phases::DrawComposites<false>>()
+        .add_render_command::<Transparent3d, composite_phases::DrawComposites<true>>()
         .configure_sets(ExtractSchedule, ExtractInternalViews.before(ExtractCubemaps).before(ExtractSurfaces))
         .add_systems(ExtractSchedule, extract_mirror_views.after(ExtractSurfaces))
         .add_systems(
@@ -89,7 +91,7 @@ pub(super) fn plugin(app: &mut App) {
                     .run_if(resource_equals(PipelineCompilation::Background))
                     .after(RenderSystems::Queue)
                     .before(RenderSystems::PhaseSort),
-                composite::queue_mirror_composites
+                composite_phases::queue_mirror_composites
                     .run_if(has_reflection_textures)
                     .in_set(RenderSystems::QueueSweep),
                 (
@@ -105,7 +107,7 @@ pub(super) fn plugin(app: &mut App) {
                     .before(PrepareAtmosphereTables)
                     .before(RenderSystems::Render),
                 restore_phase_pipelines
-                    .pipe(composite::dequeue_mirror_composites)
+                    .pipe(composite_phases::dequeue_mirror_composites)
                     .pipe(record_transmissive_meshes)
                     .pipe(prepare::clear_mirror_passes)
                     .pipe(depth::clear_depth_passes)

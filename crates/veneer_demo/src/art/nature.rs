@@ -96,6 +96,14 @@ pub fn island(side: f32) -> Mesh {
     })
 }
 
+/// A plane whose triangles are small near its middle. Across one that reached the horizon, the way a GPU rounds the
+/// far corners to pixels would move the ripples nearby.
+pub fn open_water(reach: f32) -> Mesh {
+    reshaped(Plane3d::new(Vec3::Y, Vec2::ONE).mesh().subdivisions(31).into(), |point| {
+        point * point * point * reach
+    })
+}
+
 pub fn rock(radius: f32) -> Mesh {
     reshaped(Sphere::new(1.0).mesh().ico(12).unwrap_or_else(|_| Sphere::new(1.0).into()), |point| {
         let lumps: f32 = [point.xy(), point.yz(), point.zx()]

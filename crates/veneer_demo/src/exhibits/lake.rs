@@ -41,7 +41,7 @@ fn build(builder: &mut ExhibitBuilder) {
     let drift = TexGen::planar(Vec4::X / 9.0, Vec4::Z / 5.0).with_scroll(Vec2::new(0.012, 0.03));
     let deep = StandardMaterial { reflectance: 0.0, ..art::color(0x06161c).into() };
     let mirror = Mirror::default().with_reflectivity(0.3).with_fresnel(1.0);
-    let surface = Plane3d::new(Vec3::Y, Vec2::splat(900.0));
+    let surface = art::nature::open_water(900.0);
     builder.put("Lake", surface, deep, (mirror, ripples, drift, NotShadowCaster, Featured));
 
     put_mist(builder);

@@ -48,7 +48,8 @@ pub fn switch_surroundings(
     }
     planets.iter().for_each(|planet| commands.entity(planet).despawn());
 
-    // Bevy stops drawing the fog and the air when their light and their planet go, but only while the camera keeps these.
+    // Bevy stops drawing the fog and the air when their light and their planet go, but only while the camera keeps
+    // these.
     let mut camera = commands.entity(*camera);
     let step_count = if *quality == Quality::Low { 12 } else { 32 };
     camera.insert_if(VolumetricFog { step_count, ambient_intensity: 0.0, ..default() }, || stand.is_some());

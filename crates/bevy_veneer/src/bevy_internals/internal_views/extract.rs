@@ -1,8 +1,8 @@
 //! Giving each internal view an entity in the render world, with the components of an extracted camera.
 //!
 //! Assumes: these are all the components that Bevy's main passes read from a camera. One without a target gets no
-//! textures, but still gets its lights and bind groups. One that neither clears nor writes its target gets textures of its
-//! own, though that target does not exist.
+//! textures, but still gets its lights and bind groups. One that neither clears nor writes its target gets textures of
+//! its own, though that target does not exist.
 //!
 //! Checked by: `the_skybox_fog_and_environment_light_are_reflected`, `a_bright_object_has_one_colour_both_ways` and
 //! `a_reflection_follows_each_setting_that_its_camera_gains_and_loses`.

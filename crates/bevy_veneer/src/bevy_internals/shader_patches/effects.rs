@@ -1,11 +1,12 @@
 //! Changes to the shaders of Bevy's effects, for a reflected view's oblique depth and cropped picture. They alter no
 //! other view.
 //!
-//! Assumes: these are all the places where an effect compares a fragment's depth with the depth prepass, reads the depth
-//! buffer itself, or sizes something by the picture.
+//! Assumes: these are all the places where an effect compares a fragment's depth with the depth prepass, reads the
+//! depth buffer itself, or sizes something by the picture.
 //!
 //! Checked by: `ambient_occlusion_is_reflected`, `contact_shadows_are_reflected`, `glass_shows_what_is_behind_it`,
-//! `volumetric_fog_and_light_shafts_are_reflected` and `a_forward_decal_and_a_soft_billboard_find_the_depth_behind_them`.
+//! `volumetric_fog_and_light_shafts_are_reflected` and
+//! `a_forward_decal_and_a_soft_billboard_find_the_depth_behind_them`.
 
 use super::{ShaderPatch, replace};
 

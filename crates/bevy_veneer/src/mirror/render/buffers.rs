@@ -121,7 +121,8 @@ fn instance(
     rows
 }
 
-/// The first texel's corner of a view's texture in the pixels of its parent's `viewport`, and its texels in each of those.
+/// The first texel's corner of a view's texture in the pixels of its parent's `viewport`, and its texels in each of
+/// those.
 pub(super) fn texture_placement(view: &View, viewport: Rect) -> Vec4 {
     let ReflectionMethod::Texture { area, is_flipped, .. } = view.method else { return Vec4::ZERO };
     let (start, width) = if is_flipped { (area.max.x, -area.width()) } else { (area.min.x, area.width()) };

@@ -1,4 +1,5 @@
-// Blends a reflection texture over the mirror's own material, or the reflection's depth or motion over the mirror's own.
+// Blends a reflection texture over the mirror's own material, or the reflection's depth or motion over the mirror's
+// own.
 
 #import bevy_pbr::mesh_view_bindings::view
 #import bevy_veneer::{bump, face, holes, mirror_fog, parameters, point::{Point, linear_to_srgb, picture_flip, reflection_factor, toward_eye}, reflected_view, sampling, texgen}

@@ -1,13 +1,13 @@
 //! The depth and the motion that Bevy's effects read, in a full view and over its mirror.
 //!
-//! A reflected view's depth buffer is oblique. Effects expect ordinary depth, so a full view's depth prepass is converted
-//! as soon as it is drawn.
+//! A reflected view's depth buffer is oblique. Effects expect ordinary depth, so a full view's depth prepass is
+//! converted as soon as it is drawn.
 //!
-//! Fog, the sky and blended meshes need a mirror's own depth, but depth of field, TAA and motion blur need that of what it
-//! reflects. So that is written between the two. Each mirror draws its view's depth into a colour texture, where the depth
-//! test can still tell whether the mirror is seen, and its view's motion into the motion vectors. A full view hands that
-//! texture on to its parent. A camera copies it into its depth buffers, and gets the mirrors' depth back after
-//! post-processing, for any camera that draws over it.
+//! Fog, the sky and blended meshes need a mirror's own depth, but depth of field, TAA and motion blur need that of what
+//! it reflects. So that is written between the two. Each mirror draws its view's depth into a colour texture, where the
+//! depth test can still tell whether the mirror is seen, and its view's motion into the motion vectors. A full view
+//! hands that texture on to its parent. A camera copies it into its depth buffers, and gets the mirrors' depth back
+//! after post-processing, for any camera that draws over it.
 
 use bevy::{
     core_pipeline::prepass::{MOTION_VECTOR_PREPASS_FORMAT, ViewPrepassTextures},
