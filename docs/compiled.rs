@@ -9,6 +9,14 @@ mod readme {}
 mod mirrors {}
 
 #[cfg(doctest)]
+#[doc = include_str!("water.md")]
+mod water {}
+
+#[cfg(doctest)]
+#[doc = include_str!("portals.md")]
+mod portals {}
+
+#[cfg(doctest)]
 #[doc = include_str!("texturing.md")]
 mod texturing {}
 

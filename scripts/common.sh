@@ -5,8 +5,10 @@ CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/bevy_veneer
 # One build of Bevy serves every checkout.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$CACHE/target}
 
-# Vulkan, a software driver for it, and what a window needs under X11.
-RENDERING_PACKAGES=(libvulkan1 mesa-vulkan-drivers libxkbcommon-x11-0 libxcursor1 libxi6 libx11-xcb1)
+# Vulkan and a software driver for it, what a window needs under X11, and what the demo's sound and gamepads are built
+# against.
+SYSTEM_PACKAGES=(libvulkan1 mesa-vulkan-drivers libxkbcommon-x11-0 libxcursor1 libxi6 libx11-xcb1
+    pkg-config libasound2-dev libudev-dev)
 
 # On Debian and Ubuntu, installs those of the named packages that are missing.
 install_missing() {

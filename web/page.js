@@ -48,6 +48,14 @@ async function downloadModule() {
   return new Response(response.body.pipeThrough(counter), { headers: { "Content-Type": "application/wasm" } });
 }
 
+// A browser lets a page make sound only after a click or a key, which come long after Bevy has opened its output.
+window.AudioContext &&= class extends AudioContext {
+  constructor(...options) {
+    super(...options);
+    for (const name of ["pointerup", "keydown"]) addEventListener(name, () => this.resume(), { capture: true });
+  }
+};
+
 async function start() {
   if (!(await navigator.gpu?.requestAdapter())) return showPictures();
   const [{ default: init }, module_or_path] = await Promise.all([import("./demo.js"), downloadModule()]);

@@ -6,15 +6,17 @@ mod animation;
 mod billboards;
 mod environment;
 mod extensions;
+mod mirror_kinds;
 mod mirror_views;
 mod mirrors;
 mod surfaces;
 mod timing;
 mod usual_mirror;
 
-const GROUPS: [(&str, fn()); 15] = [
+const GROUPS: [(&str, fn()); 16] = [
     ("mirror-frames", mirrors::frames),
     ("mirror-effects", mirrors::effects),
+    ("mirror-kinds", mirror_kinds::frames),
     ("mirror-cpu", mirror_views::cpu),
     ("mirror-large", mirror_views::large),
     ("surface-fill", surfaces::fill),

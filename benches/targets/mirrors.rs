@@ -16,8 +16,8 @@ use crate::{
 };
 
 #[derive(Clone, Copy)]
-struct Scene {
-    size: UVec2,
+pub struct Scene {
+    pub size: UVec2,
     mirrors: u32,
     balls: u32,
     msaa: Msaa,
@@ -37,6 +37,10 @@ const FIELD: Scene = Scene {
     has_effects: false,
 };
 
+const ROOM: Scene = Scene { is_closed: true, balls: 200, ..FIELD };
+/// It has few enough spheres for its floor to be seen.
+pub const SPARSE_ROOM: Scene = Scene { balls: 30, ..ROOM };
+
 #[derive(Clone, Copy, PartialEq)]
 enum Technique {
     None,
@@ -53,7 +57,7 @@ pub fn frames() {
         ("8 mirrors", Scene { mirrors: 8, ..FIELD }),
         ("4 mirrors, 4x MSAA", Scene { msaa: Msaa::Sample4, ..FIELD }),
         ("4 mirrors, sun shadows", Scene { sun_shadows: true, ..FIELD }),
-        ("4 mirrors, closed room", Scene { is_closed: true, balls: 200, ..FIELD }),
+        ("4 mirrors, closed room", ROOM),
     ] {
         compare(name, scene);
     }
@@ -150,7 +154,7 @@ impl Scene {
         }
     }
 
-    fn spawn_scene(self, app: &mut TestApp) {
+    pub fn spawn_scene(self, app: &mut TestApp) {
         let (shell, height): (Mesh, _) = match self.is_closed {
             true => (
                 Mesh::from(Cuboid::new(18.0, 5.0, 18.0))

@@ -17,7 +17,7 @@ use veneer_testkit::{Picture, built_program, real_asset};
 
 static DEMO: LazyLock<PathBuf> = LazyLock::new(|| built_program("--bin", "veneer_demo"));
 
-pub const EXHIBITS: [&str; 19] = [
+pub const EXHIBITS: [&str; 22] = [
     "mirror",
     "water",
     "texgen",
@@ -36,9 +36,12 @@ pub const EXHIBITS: [&str; 19] = [
     "terrain",
     "custom",
     "cheap-mirrors",
+    "wet-floor",
+    "pool",
+    "portal",
     "lake",
 ];
-pub const ROOMS: [&str; 5] = ["hall", "beam", "projector", "crypt", "garden"];
+pub const ROOMS: [&str; 6] = ["hall", "beam", "projector", "cistern", "crypt", "garden"];
 /// The colour of the chosen row of a menu, and of a progress bar.
 pub const BRASS: [u8; 3] = [232, 184, 97];
 pub const SIZE: UVec2 = UVec2::new(480, 270);

@@ -9,6 +9,7 @@ mod drawn_things;
 mod effects;
 mod hidden;
 mod lighting;
+mod physical;
 mod quality;
 mod recursion;
 mod shading;

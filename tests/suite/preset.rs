@@ -143,6 +143,18 @@ fn a_version_1_preset_with_every_component_opens_whole() {
     assert_eq!((found.len(), found), (19, look(world, expected)));
 }
 
+/// Release 0.1 refuses a field that it does not know.
+#[test]
+fn a_mirror_is_saved_with_its_mode_only_when_that_is_physical() {
+    let mut app = preset_app();
+    let world = app.world_mut();
+    let is_named = [Mirror::default(), Mirror::physical()].map(|mirror| {
+        let entity = world.spawn(mirror).id();
+        Preset::of(world, entity).to_ron().unwrap().contains("physically_based")
+    });
+    assert_eq!(is_named, [false, true]);
+}
+
 #[test]
 fn a_preset_reads_the_same_however_an_editor_has_saved_it() {
     let app = preset_app();

@@ -5,6 +5,7 @@ mod devices;
 #[cfg(target_os = "linux")]
 mod examples;
 mod pairs;
+mod reflectors;
 mod soak;
 
 use bevy::{
@@ -20,7 +21,10 @@ use bevy::{
 use bevy_veneer::prelude::*;
 use veneer_testkit::{Options, Picture, TestApp};
 
-pub use self::pairs::{TECHNIQUES, Technique};
+pub use self::{
+    devices::{options_with, smallest},
+    pairs::{TECHNIQUES, Technique},
+};
 use crate::fixtures::*;
 
 /// Each of the five core components, and a `Phong`, before a mirror. The assets have the given usage.

@@ -23,7 +23,10 @@ mod texture;
 use bevy::{pbr::PbrPlugin, prelude::*, render::RenderApp, shader::load_shader_library};
 
 #[cfg(feature = "picking")]
-pub use self::billboard::BillboardRayCast;
+pub use self::{
+    billboard::BillboardRayCast,
+    mirror::{MirrorPickingPlugin, MirrorRayCast, MirrorRayHit, RayLeg},
+};
 pub use self::{
     billboard::{
         Facing,
@@ -35,7 +38,7 @@ pub use self::{
     },
     diagnostics::{DebugView, Problem, VeneerProblems, VeneerStatus},
     environment::{Anchor, EnvironmentLayout, Room, Sky, Surroundings, probe::EnvironmentProbe},
-    mirror::{Mirror, MirrorDiagnostics, MirrorPlane},
+    mirror::{Mirror, MirrorDiagnostics, MirrorPlane, Portal, PortalCrossing, Portals, Water},
     mirror_limits::MirrorLimits,
     mirror_quality::{MirrorEffects, MirrorQuality, NotReflected},
     preset::{Preset, PresetError, VeneerPreset},
@@ -85,8 +88,8 @@ techniques! {
 pub mod prelude {
     pub use crate::{
         BillboardCrowd, EnvironmentProbe, Layer, Mirror, MirrorEffects, MirrorLimits, MirrorQuality,
-        NotReflected, Pattern, PhongLight, Sky, Space, Surroundings, VeneerExtensionPlugin,
-        VeneerMaterialPlugin, VeneerPlugin, VeneerPreset, Volume, techniques::*,
+        NotReflected, Pattern, PhongLight, Portal, Portals, Sky, Space, Surroundings, VeneerExtensionPlugin,
+        VeneerMaterialPlugin, VeneerPlugin, VeneerPreset, Volume, Water, techniques::*,
     };
 }
 
@@ -115,7 +118,9 @@ impl Plugin for VeneerPlugin {
             .register_type::<Mirror>()
             .register_type::<MirrorLimits>()
             .register_type::<MirrorQuality>()
-            .register_type::<NotReflected>();
+            .register_type::<NotReflected>()
+            .register_type::<Portal>()
+            .register_type::<Water>();
         if app.is_plugin_added::<AssetPlugin>() {
             app.add_plugins((texture::scan_plugin, preset::plugin));
         }
@@ -133,6 +138,8 @@ impl Plugin for VeneerPlugin {
             load_shader_library!(app, "shaders/vertex.wgsl");
             load_shader_library!(app, "shaders/forward.wgsl");
             load_shader_library!(app, "shaders/prepass.wgsl");
+        } else {
+            app.add_plugins(mirror::plugin_without_renderer);
         }
     }
 

@@ -1,36 +1,62 @@
-//! Flat mirrors. In each frame, `geometry` finds the reflecting faces of each mirror, `plan` chooses the reflected
-//! views that each camera needs, `occlusion` spares it the hidden ones, `effects` gives the rest their camera's
+//! Flat mirrors, portals and water. In each frame, `geometry` finds the reflecting faces of each, `plan` chooses the
+//! reflected views that each camera needs, `occlusion` spares it the hidden ones, `effects` gives the rest their camera's
 //! effects, `views` has Bevy light them, and `render` draws them.
 
 mod effects;
 mod face;
 mod geometry;
 mod occlusion;
+#[cfg(feature = "picking")]
+mod picking;
 mod plan;
+mod portal;
 mod quality;
+mod reflector;
 mod render;
+mod technique;
 mod view_plans;
 mod views;
+mod water;
 
-use bevy::{camera::visibility::RenderLayers, prelude::*};
+use bevy::{
+    asset::AssetEventSystems,
+    camera::visibility::{RenderLayers, VisibilitySystems},
+    prelude::*,
+    shader::load_shader_library,
+};
 
+#[cfg(feature = "picking")]
+pub use self::picking::{MirrorPickingPlugin, MirrorRayCast, MirrorRayHit, RayLeg};
 use self::{
     effects::{is_device_small, report_missing_effects},
     geometry::{MirrorCache, has_changed_mirrors, has_mirrors, update_mirror_geometry},
     occlusion::{OccluderPolygons, has_stale_polygons, update_occluder_polygons},
+    portal::{hide_portals_on_near_planes, report_portal_problems},
     quality::report_quality_problems,
+    reflector::IsReflector,
     view_plans::plan_mirror_views,
     views::add_mirror_views,
+    water::{has_waves, report_coarse_waves},
 };
-pub use self::{geometry::mirror_planes, view_plans::MirrorDiagnostics};
+pub use self::{
+    geometry::mirror_planes,
+    portal::{Portal, PortalCrossing, Portals},
+    view_plans::MirrorDiagnostics,
+    water::Water,
+};
 use crate::{
     mirror_quality::MirrorQuality,
-    reflect::Unit,
+    reflect::{OmitIfUnset, Unit},
     schedule::{VeneerSystems, is_in_use},
     surface::add_technique,
 };
 
 pub(crate) fn plugin(app: &mut App) {
+    load_shader_library!(app, "mirror/glossy.wgsl");
+    load_shader_library!(app, "mirror/mask.wgsl");
+    load_shader_library!(app, "mirror/planar.wgsl");
+    load_shader_library!(app, "mirror/planar_lighting.wgsl");
+    app.add_plugins(water::plugin);
     add_technique::<Mirror>(app);
     app.init_resource::<MirrorCache>()
         .init_resource::<OccluderPolygons>()
@@ -39,14 +65,36 @@ pub(crate) fn plugin(app: &mut App) {
             PostUpdate,
             (
                 report_quality_problems.run_if(is_in_use::<MirrorQuality>),
+                report_portal_problems.run_if(is_in_use::<Portal>),
                 report_missing_effects.run_if(is_device_small),
-                update_occluder_polygons.run_if(has_mirrors.and_then(has_stale_polygons)),
-                update_mirror_geometry.run_if(has_mirrors.and_then(has_changed_mirrors)),
+                update_occluder_polygons.run_if(has_mirrors::<IsReflector>.and_then(has_stale_polygons)),
+                update_mirror_geometry::<IsReflector>
+                    .run_if(has_mirrors::<IsReflector>.and_then(has_changed_mirrors::<IsReflector>)),
+                report_coarse_waves.run_if(has_waves),
                 plan_mirror_views.pipe(add_mirror_views),
             )
                 .chain()
                 .in_set(VeneerSystems::Mirrors),
+        )
+        .add_systems(
+            PostUpdate,
+            hide_portals_on_near_planes
+                .run_if(is_in_use::<Portal>)
+                .after(VisibilitySystems::MarkNewlyHiddenEntitiesInvisible),
         );
+}
+
+/// Where nothing is drawn, a game still asks [`Portals`] whether a movement has crossed one.
+pub(crate) fn plugin_without_renderer(app: &mut App) {
+    type Filter = With<Portal>;
+    if app.world().contains_resource::<Assets<Mesh>>() && app.world().contains_resource::<Assets<Image>>() {
+        app.init_resource::<MirrorCache>().add_systems(
+            PostUpdate,
+            update_mirror_geometry::<Filter>
+                .run_if(has_mirrors::<Filter>.and_then(has_changed_mirrors::<Filter>))
+                .after(AssetEventSystems),
+        );
+    }
 }
 
 /// Makes a flat mesh reflect the scene, in every camera and in other mirrors.
@@ -56,11 +104,14 @@ pub(crate) fn plugin(app: &mut App) {
 /// is the entity's own lit material. Once [`MirrorLimits`](crate::MirrorLimits) run out, it shows that
 /// material alone.
 ///
+/// With [`Mirror::physical`], the reflection is instead the material's specular light, as on a wet or polished floor.
+///
 /// A reflection has all of its camera's effects, from the atmosphere to depth of field, unless
 /// [`MirrorEffects`](crate::MirrorEffects) turns them off. Without such effects, a perfect or tinted mirror is drawn
 /// through the stencil buffer, straight into the camera's picture.
 /// Any other mirror is drawn through a texture of its own size on screen. A [`BumpMap`](crate::BumpMap)
-/// on the entity ripples the reflection. A [custom material](crate::VeneerMaterialPlugin) whose shader calls
+/// on the entity ripples the reflection, and so does a [`Displacement`](crate::Displacement), which reflects about the
+/// plane at rest. A [custom material](crate::VeneerMaterialPlugin) whose shader calls
 /// `bevy_veneer::reflection::sample_reflection` shows the reflection in its own way instead.
 ///
 /// ```
@@ -72,14 +123,14 @@ pub(crate) fn plugin(app: &mut App) {
 ///     commands.spawn((
 ///         Mesh3d(assets.add(Plane3d::new(Vec3::Y, Vec2::splat(8.0)).into())),
 ///         MeshMaterial3d(materials.add(assets.load("marble.png"))),
-///         Mirror::default().with_reflectivity(0.1).with_fresnel(1.0).with_roughness(0.2),
+///         Mirror::physical(),
 ///     ));
 /// }
 /// ```
 #[derive(Component, Reflect, Clone, Debug, PartialEq)]
 #[reflect(Component, Default, Clone, Debug)]
 #[non_exhaustive]
-#[doc(alias("planar reflection", "stencil", "water"))]
+#[doc(alias("planar reflection", "stencil", "wet floor"))]
 pub struct Mirror {
     /// Multiplies the reflection's colour. Default: white.
     pub tint: Color,
@@ -92,7 +143,7 @@ pub struct Mirror {
     /// Blurs the reflection evenly. At 1 the blur's deviation is 5% of the picture's height. Default: 0.
     #[reflect(@0.0..=1.0_f32)]
     pub roughness: f32,
-    /// How far the entity's `BumpMap` bends the reflection. 1 is about right for distant things, and 0
+    /// How far the entity's `BumpMap` or `Displacement` bends the reflection. 1 is about right for distant things, and 0
     /// turns it off. Default: 0.25.
     #[reflect(@0.0..=1.0_f32)]
     pub distortion: f32,
@@ -112,6 +163,11 @@ pub struct Mirror {
     pub plane: Option<MirrorPlane>,
     /// The render layers that the mirror shows. Default: those of the view that sees it.
     pub layers: Option<RenderLayers>,
+    /// Makes the reflection the material's specular light, in place of that of the environment. It then follows the
+    /// material's colour, metalness, reflectance, roughness and normals, and `fresnel`, `roughness` and `distortion`
+    /// here are not used. Default: no.
+    #[reflect(@OmitIfUnset)]
+    pub physically_based: bool,
 }
 
 impl Default for Mirror {
@@ -128,11 +184,18 @@ impl Default for Mirror {
             two_sided: false,
             plane: None,
             layers: None,
+            physically_based: false,
         }
     }
 }
 
 impl Mirror {
+    /// A [`physically_based`](Self::physically_based) mirror, for a wet street or a polished floor. Its reflection is
+    /// sharp where a thing touches it, blurs with the distance from it, and stretches at a grazing angle.
+    pub fn physical() -> Self {
+        Self { physically_based: true, ..default() }
+    }
+
     /// Sets [`tint`](Self::tint).
     pub fn with_tint(self, tint: impl Into<Color>) -> Self {
         Self { tint: tint.into(), ..self }

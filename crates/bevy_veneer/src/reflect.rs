@@ -35,10 +35,10 @@ impl Unit {
     }
 }
 
-/// Marks an `Option` field that is newer than the preset format's version. A preset leaves the field out while
-/// it is `None`, so that older releases can read every file that does not use it.
+/// Marks a field that is newer than the preset format's version. A preset leaves the field out while
+/// it is `None` or `false`, so that older releases can read every file that does not use it.
 #[derive(Reflect)]
-pub(crate) struct OmitIfNone;
+pub(crate) struct OmitIfUnset;
 
 /// Whether every number in `value` is finite.
 pub(crate) fn is_finite(value: &dyn PartialReflect) -> bool {

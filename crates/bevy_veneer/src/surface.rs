@@ -43,7 +43,7 @@ use bevy::{
 pub use self::custom::{VeneerExtensionPlugin, VeneerMaterialPlugin};
 pub(crate) use self::{
     bindings::{BindingValue, DataTexture, SharedBuffers},
-    bounds::RotationBounds,
+    bounds::{AabbPadding, RotationBounds},
     budget::{OptionalPart, Priority},
     builder::{DerivedMaterial, MappedTextures, PartBounds, SurfaceBuilder, pack_choices, pack_flags},
     changes::{DirtySurfaces, MarkDirtySurfaces, add_technique, track_asset},
@@ -53,7 +53,7 @@ pub(crate) use self::{
     samplers::{SamplerChoice, Samplers},
     spaces::entity_space_bindings,
     switching::ExtractSurfaces,
-    technique::{Stage, Technique},
+    technique::{Stage, Technique, self_and_ancestors},
     upload::PageBindGroups,
 };
 use crate::schedule::VeneerSystems;

@@ -1,7 +1,7 @@
 //! Helpers that spawn the meshes, lights and labels of an exhibit or a room.
 
 use bevy::{light::CascadeShadowConfigBuilder, prelude::*};
-use bevy_veneer::{CrowdMember, Flipbook, meshes::Revolution, prelude::*};
+use bevy_veneer::{Attribute, CrowdMember, Flipbook, Ramp, meshes::Revolution, prelude::*};
 
 use crate::{
     art::{
@@ -142,6 +142,21 @@ impl<'a> ExhibitBuilder<'a> {
         );
         let drift = Circles { about: None, radians_per_second: 0.08 };
         self.spawn("Fireflies", (BillboardCrowd::new(swarm), look, drift, parts));
+    }
+
+    /// Dark stones with puddles among them, and the components that go with that material.
+    pub fn wet_paving(&mut self) -> (StandardMaterial, impl Bundle + use<>) {
+        let [colors, heights] = art::stone::paving().map(|image| self.paint(image));
+        let stones = StandardMaterial {
+            base_color: art::color(0x74767c),
+            perceptual_roughness: 0.24,
+            ..colors.into()
+        };
+        let dryness = Ramp::new([(0.42, Color::linear_rgb(0.3, 0.3, 0.3)), (0.56, Color::WHITE)]);
+        let puddles =
+            Layer::of(Pattern::fbm().with_size(0.8).with_ramp(dryness)).with_attribute(Attribute::Roughness);
+        let from_above = TexGen::planar(Vec4::X / 2.0, Vec4::Z / 2.0);
+        (stones, (from_above, TextureLayers::from(puddles), BumpMap::height(heights).with_strength(0.002)))
     }
 
     /// A round pedestal, whose top is at `top`.

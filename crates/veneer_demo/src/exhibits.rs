@@ -13,17 +13,20 @@ mod mirror;
 mod mirror_quality;
 pub mod model;
 mod pattern;
+mod pool;
+mod portal;
 mod relief;
 mod terrain;
 mod texgen;
 mod volume;
 mod water;
+mod wet_floor;
 
 use bevy::prelude::*;
 
 use crate::{art, exhibit_builder::*, inputs::Inputs, motion};
 
-pub const EXHIBITS: [Exhibit; 19] = [
+pub const EXHIBITS: [Exhibit; 22] = [
     mirror::EXHIBIT,
     water::EXHIBIT,
     texgen::EXHIBIT,
@@ -42,6 +45,9 @@ pub const EXHIBITS: [Exhibit; 19] = [
     terrain::EXHIBIT,
     custom::EXHIBIT,
     mirror_quality::EXHIBIT,
+    wet_floor::EXHIBIT,
+    pool::EXHIBIT,
+    portal::EXHIBIT,
     lake::EXHIBIT,
 ];
 

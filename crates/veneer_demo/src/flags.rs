@@ -33,6 +33,9 @@ pub struct Flags {
     /// [default: low in a window on a software renderer, else high]
     #[arg(long)]
     pub quality: Option<Quality>,
+    /// How loud the game is, from 0 to 100
+    #[arg(long, value_name = "PERCENT", default_value_t = 75, value_parser = clap::value_parser!(u8).range(0..=100))]
+    pub volume: u8,
     /// Show this glTF file, with the techniques applied, in the `model` exhibit
     #[arg(long, value_name = "FILE")]
     pub model: Option<PathBuf>,

@@ -10,6 +10,7 @@ mod scenery;
 use bevy::prelude::*;
 
 pub use self::{
+    controls::Controls,
     rules::{Game, Room},
     scenery::Preview,
 };

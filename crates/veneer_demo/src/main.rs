@@ -8,12 +8,14 @@ mod exhibits;
 mod flags;
 mod gallery;
 mod game;
+mod gamepad;
 mod inputs;
 mod loading;
 mod menu;
 mod motion;
 mod quality;
 mod screen;
+mod sound;
 #[cfg(not(target_arch = "wasm32"))]
 mod tour;
 mod ui;
@@ -22,7 +24,7 @@ mod web;
 
 use std::process::ExitCode;
 
-use bevy::{app::PluginGroupBuilder, log::LogPlugin, prelude::*};
+use bevy::{app::PluginGroupBuilder, audio::AudioPlugin, gilrs::GilrsPlugin, log::LogPlugin, prelude::*};
 use bevy_veneer::VeneerPlugin;
 use bevy_veneer_inspector::VeneerInspectorPlugin;
 
@@ -45,6 +47,8 @@ fn bevy_plugins(assets: AssetPlugin, window: Window) -> PluginGroupBuilder {
 
 fn app(flags: Flags, bevy: PluginGroupBuilder) -> App {
     let mut app = App::new();
+    // A picture needs no devices.
+    let bevy = if flags.is_still() { bevy.disable::<AudioPlugin>().disable::<GilrsPlugin>() } else { bevy };
     app.add_plugins((bevy, VeneerPlugin));
     if !flags.is_still() {
         app.add_plugins(VeneerInspectorPlugin);
@@ -60,6 +64,7 @@ fn app(flags: Flags, bevy: PluginGroupBuilder) -> App {
         gallery::plugin,
         game::plugin,
         loading::plugin,
+        sound::plugin,
     ));
     app
 }

@@ -4,9 +4,11 @@ use bevy::prelude::*;
 
 use crate::{
     game::Game,
+    gamepad::Gamepads,
     loading::has_loaded,
     quality::Quality,
     screen::{Screen, keyboard_is_ours, pointer_is_ours},
+    sound::VolumePercent,
     ui::{BRASS, INK, SHADE, text},
 };
 
@@ -32,6 +34,7 @@ enum Choice {
     Restart,
     Gallery,
     Quality,
+    Volume,
     Title,
     Quit,
 }
@@ -46,15 +49,17 @@ fn spawn_menu(mut commands: Commands, screen: Res<State<Screen>>, game: Res<Game
     use Choice::*;
     let seconds = game.played.as_secs();
     let (heading, remark, choices): (_, _, &[Choice]) = match **screen {
-        Screen::Paused => ("Paused", game.room().title().into(), &[Resume, Restart, Quality, Title, Quit]),
+        Screen::Paused => {
+            ("Paused", game.room().title().into(), &[Resume, Restart, Quality, Volume, Title, Quit])
+        }
         Screen::Ending => {
             let remark = format!("You saw through it all in {}:{:02}.", seconds / 60, seconds % 60);
             ("The gate is open", remark, &[Restart, Gallery, Quit])
         }
         _ => (
             "Hall of Mirrors",
-            "Five rooms, and nothing is where it seems.".into(),
-            &[Play, Gallery, Quality, Quit],
+            "Six rooms, and nothing is where it seems.".into(),
+            &[Play, Gallery, Quality, Volume, Quit],
         ),
     };
     // A page is left by closing its tab.
@@ -88,7 +93,7 @@ fn spawn_menu(mut commands: Commands, screen: Res<State<Screen>>, game: Res<Game
 
 fn color_buttons(
     menu: Single<&Menu>,
-    quality: Res<Quality>,
+    (quality, volume): (Res<Quality>, Res<VolumePercent>),
     mut rows: Query<(&Choice, &Children, &mut BackgroundColor)>,
     mut texts: Query<(&mut Text, &mut TextColor)>,
 ) {
@@ -99,6 +104,7 @@ fn color_buttons(
         color.set_if_neq(TextColor(if is_current { Color::BLACK } else { INK }));
         text.set_if_neq(Text(match choice {
             Choice::Quality => format!("Quality: {:?}", *quality),
+            Choice::Volume => format!("Volume: {}%", volume.0),
             Choice::Title => "Back to the title".into(),
             plain => format!("{plain:?}"),
         }));
@@ -118,25 +124,39 @@ fn select_entry(
     }
 }
 
-fn press_keys(mut commands: Commands, mut menu: Single<&mut Menu>, keys: Res<ButtonInput<KeyCode>>) {
+fn press_keys(
+    mut commands: Commands,
+    mut menu: Single<&mut Menu>,
+    (keys, gamepads): (Res<ButtonInput<KeyCode>>, Gamepads),
+    mut last_tilt: Local<f32>,
+) {
+    // The stick moves by one row each time that it is pushed past half way.
+    let tilt = gamepads.left_stick().y.round();
+    let push = if std::mem::replace(&mut *last_tilt, tilt) == tilt { 0.0 } else { tilt };
+    let is_pressed =
+        |either: [KeyCode; 2], button| keys.any_just_pressed(either) || gamepads.just_pressed(button);
     let count = menu.choices.len();
-    for key in keys.get_just_pressed() {
-        match key {
-            KeyCode::ArrowDown | KeyCode::KeyS => menu.current = (menu.current + 1) % count,
-            KeyCode::ArrowUp | KeyCode::KeyW => menu.current = (menu.current + count - 1) % count,
-            KeyCode::Enter | KeyCode::Space => commands.trigger(menu.choices[menu.current]),
-            _ => {}
-        }
+    if is_pressed([KeyCode::ArrowDown, KeyCode::KeyS], GamepadButton::DPadDown) || push < 0.0 {
+        menu.current = (menu.current + 1) % count;
+    }
+    if is_pressed([KeyCode::ArrowUp, KeyCode::KeyW], GamepadButton::DPadUp) || push > 0.0 {
+        menu.current = (menu.current + count - 1) % count;
+    }
+    if is_pressed([KeyCode::Enter, KeyCode::Space], GamepadButton::South) {
+        commands.trigger(menu.choices[menu.current]);
     }
 }
 
 fn handle_escape(
-    keys: Res<ButtonInput<KeyCode>>,
+    (keys, gamepads): (Res<ButtonInput<KeyCode>>, Gamepads),
     screen: Res<State<Screen>>,
     mut next: ResMut<NextState<Screen>>,
 ) {
+    let goes_back = gamepads.just_pressed(GamepadButton::East) && **screen != Screen::Playing;
     match **screen {
-        _ if !keys.just_pressed(KeyCode::Escape) => {}
+        _ if !(keys.just_pressed(KeyCode::Escape)
+            || gamepads.just_pressed(GamepadButton::Start)
+            || goes_back) => {}
         Screen::Playing => next.set(Screen::Paused),
         Screen::Paused => next.set(Screen::Playing),
         Screen::Gallery | Screen::Ending => next.set(Screen::Title),
@@ -148,7 +168,7 @@ fn run_menu_action(
     choice: On<Choice>,
     mut next: ResMut<NextState<Screen>>,
     mut game: ResMut<Game>,
-    mut quality: ResMut<Quality>,
+    (mut quality, mut volume): (ResMut<Quality>, ResMut<VolumePercent>),
     mut exit: MessageWriter<AppExit>,
 ) {
     match *choice {
@@ -159,6 +179,7 @@ fn run_menu_action(
         Choice::Resume => next.set(Screen::Playing),
         Choice::Gallery => next.set(Screen::Gallery),
         Choice::Quality => *quality = quality.next(),
+        Choice::Volume => *volume = volume.next(),
         Choice::Title => next.set(Screen::Title),
         Choice::Quit => _ = exit.write(AppExit::Success),
     }

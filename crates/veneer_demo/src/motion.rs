@@ -1,9 +1,10 @@
 //! The little that moves.
 
 use bevy::prelude::*;
+use bevy_veneer::Water;
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Update, (move_in_circles, sway_entities));
+    app.add_systems(Update, (move_in_circles, sway_entities, float_on_waves));
 }
 
 /// Turns the entity about a vertical line.
@@ -36,5 +37,24 @@ fn sway_entities(time: Res<Time>, mut movers: Query<(&Sways, &mut Transform)>) {
         let swing = |seconds: f32| (seconds * sways.radians_per_second).sin();
         transform.translation +=
             sways.reach * (swing(time.elapsed_secs()) - swing(time.elapsed_secs() - time.delta_secs()));
+    }
+}
+
+/// Keeps the entity this far above the waves of another, which has the same parent.
+#[derive(Component)]
+pub struct Floats {
+    pub on: Entity,
+    pub above: f32,
+}
+
+fn float_on_waves(
+    time: Res<Time>,
+    waters: Query<(&Water, &Transform), Without<Floats>>,
+    mut floats: Query<(&Floats, &GlobalTransform, &mut Transform)>,
+) {
+    for (floats, in_world, mut transform) in &mut floats {
+        let Ok((water, level)) = waters.get(floats.on) else { continue };
+        let wave = water.height_at(in_world.translation().xz(), time.elapsed_secs_wrapped());
+        transform.translation.y = level.translation.y + wave + floats.above;
     }
 }

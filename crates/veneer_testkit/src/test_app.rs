@@ -11,12 +11,14 @@ use std::{
 use bevy::{
     app::{SubApps, TerminalCtrlCHandlerPlugin},
     asset::{RecursiveDependencyLoadState, UnapprovedPathMode},
+    audio::AudioPlugin,
     camera::{RenderTarget, ShadowLodOrigin},
     core_pipeline::{
         core_3d::{AlphaMask3d, Opaque3d},
         tonemapping::{DebandDither, Tonemapping},
     },
     diagnostic::{DiagnosticPath, DiagnosticsStore},
+    gilrs::GilrsPlugin,
     log::LogPlugin,
     pbr::{DefaultOpaqueRendererMethod, PbrPlugin},
     prelude::*,
@@ -330,6 +332,8 @@ fn build(options: Options, extend: impl FnOnce(&mut App)) -> SubApps {
             ..default()
         })
         .disable::<WinitPlugin>()
+        .disable::<AudioPlugin>()
+        .disable::<GilrsPlugin>()
         .disable::<PipelinedRenderingPlugin>()
         .disable::<LogPlugin>()
         .disable::<TerminalCtrlCHandlerPlugin>();

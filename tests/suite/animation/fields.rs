@@ -174,6 +174,20 @@ fn editing_any_number_of_any_component_makes_no_material_pipeline_or_draw_call()
     app.put(square(0.5), matte(), (Phong::default(), at(0.8, 0.0, 0.0)));
     edits += others.into_iter().map(|entity| visit(&mut app, entity)).sum::<usize>();
     app.despawn(others[0]);
+    let nothing = Mirror::physical().with_layers(bevy::camera::visibility::RenderLayers::none());
+    let exit = app.spawn(at(0.0, 900.0, 0.0)).id();
+    let (floor, doorway) = (
+        app.put(square(1.0), matte(), nothing),
+        app.put(square(1.0), matte(), (Portal::to(exit), at(0.0, 0.0, 1.0))),
+    );
+    edits += visit(&mut app, doorway);
+    app.despawn(doorway);
+    edits += visit(&mut app, floor);
+    app.despawn(floor);
+    let surface = Plane3d::new(Vec3::Z, Vec2::ONE).mesh().subdivisions(7);
+    let lake = app.put(surface, matte(), (Water::default(), at(0.0, 0.0, 2.0)));
+    edits += visit(&mut app, lake);
+    app.despawn(lake);
 
     let sky = Sky::new(app.colored_cube());
     app.set(

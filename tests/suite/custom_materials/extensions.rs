@@ -4,13 +4,12 @@ use bevy::{
     core_pipeline::prepass::{DeferredPrepass, DepthPrepass, MotionVectorPrepass, NormalPrepass},
     math::Affine2,
     pbr::DefaultOpaqueRendererMethod,
-    render::settings::{WgpuFeatures, WgpuLimits, WgpuSettings, WgpuSettingsPriority},
     shader::Source,
 };
 use bevy_veneer::{CrowdMember, VeneerStatus};
 
 use super::*;
-use crate::robustness::{TECHNIQUES, Technique};
+use crate::robustness::{TECHNIQUES, Technique, options_with, smallest};
 
 const CROWD: Technique = ("BillboardCrowd", |app, entity, image| {
     let members = [-0.5, 0.5].map(|x| CrowdMember::at(Vec3::X * x));
@@ -40,14 +39,7 @@ fn each_technique() -> impl Iterator<Item = Technique> {
 
 #[test]
 fn an_extension_that_only_lights_draws_as_a_standard_material_does_under_each_component() {
-    let limits = WgpuLimits { max_inter_stage_shader_variables: 15, ..default() };
-    let device = WgpuSettings {
-        priority: WgpuSettingsPriority::WebGPU,
-        features: WgpuFeatures::empty(),
-        limits,
-        ..default()
-    };
-    let mut app = custom_app(Options { device, ..default() });
+    let mut app = custom_app(options_with(smallest()));
     let plain = draw(&mut app, ("", |_, _, _| {}), |base| base);
     for technique in each_technique() {
         println!("{}", technique.0);

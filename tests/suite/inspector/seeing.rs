@@ -16,6 +16,16 @@ fn seen(app: &mut TestApp, view: DebugView) -> Picture {
     picture
 }
 
+/// Gizmos are drawn only in a frame in which the inspector has been shown, and their pipelines take a few.
+fn with_gizmos(desk: &mut Desk<TestApp>) -> Picture {
+    let mut frame = || {
+        desk.settle();
+        desk.0.state_mut().next_frame()
+    };
+    (0..5).for_each(|_| _ = frame());
+    frame()
+}
+
 #[test]
 fn beside_the_games_egui_it_shows_a_problem_a_gizmo_and_a_debug_view() {
     let mut app =
@@ -28,11 +38,7 @@ fn beside_the_games_egui_it_shows_a_problem_a_gizmo_and_a_debug_view() {
     let mut desk = Desk::open(app, ball);
     desk.0.get_by_label(&logged[0]);
 
-    let mut picture = plain.clone();
-    for _ in 0..6 {
-        desk.settle();
-        picture = desk.0.state_mut().next_frame();
-    }
+    let picture = with_gizmos(&mut desk);
     // The cylinder around the ball, seen from the side.
     let outline: Vec<UVec2> = picture.positions_of(tailwind::AMBER_400.to_u8_array_no_alpha()).collect();
     let (min, max) = (
@@ -51,6 +57,36 @@ fn beside_the_games_egui_it_shows_a_problem_a_gizmo_and_a_debug_view() {
     desk.0.get_by_label("0 mirror views drawn, 1 mirrors culled, 1 materials");
     desk.press("Normals");
     assert_color(desk.0.state_mut().render().center(), stored(Vec3::new(0.5, 0.5, 1.0)), 8);
+}
+
+#[test]
+fn gizmos_show_a_portals_exit_and_the_shape_of_the_waves() {
+    let mut app = TestApp::new(default(), |app| _ = app.add_plugins(VeneerInspectorPlugin));
+    app.resource_mut::<VeneerInspector>().open = false;
+    app.camera((orthographic(4.0), at(0.0, 0.0, 5.0)));
+    let exit = app.spawn(at(1.5, 0.0, 0.0)).id();
+    let portal = app.put(square(1.0), paint(BLUE), (Portal::to(exit), at(-1.0, 0.0, 0.0)));
+    let water = Water::default().with_waves(1.0, 4.0);
+    let sheet = Plane3d::default().mesh().size(1.0, 1.0).subdivisions(3);
+    let lake = app.put(sheet, matte(), (water.clone(), Visibility::Hidden));
+    app.settle();
+    let mut desk = Desk::open(app, portal);
+    let mut gizmo = |selected, color: Srgba| {
+        desk.0.state_mut().resource_mut::<VeneerInspector>().selected = Some(selected);
+        Vec::from_iter(with_gizmos(&mut desk).positions_of(color.to_u8_array_no_alpha()))
+    };
+
+    // A line runs from the entrance to the exit's square, and a unit is 30 pixels.
+    let columns: Vec<_> = gizmo(portal, tailwind::FUCHSIA_400).iter().map(|at| at.x).collect();
+    let (left, right) = (columns.iter().min().unwrap(), columns.iter().max().unwrap());
+    assert!(left.abs_diff(50) <= 2 && right.abs_diff(142) <= 2, "{left} {right}");
+
+    let waves = gizmo(lake, tailwind::YELLOW_300);
+    for column in (25..140).step_by(10) {
+        let height = water.height_at(Vec2::X * (column as f32 - 79.5) / 30.0, 0.0);
+        let is_near = |at: &UVec2| at.x == column && (at.y as f32 - (59.5 - 30.0 * height)).abs() < 2.0;
+        assert!(waves.iter().any(is_near), "column {column}");
+    }
 }
 
 #[test]

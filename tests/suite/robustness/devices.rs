@@ -6,22 +6,26 @@ use bevy_veneer::{Evaluation, Filter, VeneerProblems, VeneerStatus, Wrap};
 use super::*;
 
 /// It has 16 textures, 16 samplers and 15 inter-stage variables.
-fn smallest() -> WgpuLimits {
+pub fn smallest() -> WgpuLimits {
     WgpuLimits { max_inter_stage_shader_variables: 15, ..default() }
 }
 
-fn app_with(limits: WgpuLimits) -> TestApp {
+pub fn options_with(limits: WgpuLimits) -> Options {
     let device = WgpuSettings {
         priority: WgpuSettingsPriority::WebGPU,
         features: WgpuFeatures::empty(),
         limits,
         ..default()
     };
-    TestApp::new(Options { device, ..default() }, |_| {})
+    Options { device, ..default() }
+}
+
+fn app_with(limits: WgpuLimits) -> TestApp {
+    TestApp::new(options_with(limits), |_| {})
 }
 
 /// Its view takes nine textures: four of its own, two for the sky's light and three for the prepasses.
-fn demanding_camera(app: &mut TestApp) -> Entity {
+pub fn demanding_camera(app: &mut TestApp) -> Entity {
     let sky = Sky::new(app.colored_cube()).with_light(200.0);
     app.sun(Vec3::new(0.3, 0.5, 1.0), false);
     app.camera((at(0.3, 0.2, 2.5), sky, DepthPrepass, NormalPrepass, MotionVectorPrepass))

@@ -45,7 +45,7 @@ const FORMS: [Form; 5] = [Form::Bare, Form::Normals, Form::Usual, Form::Tangents
 
 fn is_allowed(techniques: &[Technique], form: Form) -> bool {
     let has = |name| techniques.iter().any(|technique| technique.0 == name);
-    let bends = has("Displacement") || has("Billboard") || form == Form::Skinned;
+    let bends = has("Billboard") || form == Form::Skinned;
     !(has("Mirror") && bends || has("Displacement") && form == Form::Bare)
 }
 

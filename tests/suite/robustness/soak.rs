@@ -166,8 +166,12 @@ fn soak(app: &mut TestApp, seed: u64) -> [usize; 5] {
     for frame in 0..ACTIONS / ACTIONS_A_FRAME {
         (0..ACTIONS_A_FRAME).for_each(|_| soak.act());
         (0..2).for_each(|_| _ = soak.app.update());
-        let strange: Vec<_> =
-            soak.app.take_log().into_iter().filter(|line| !line.contains(" has no effect: ")).collect();
+        let strange: Vec<_> = soak
+            .app
+            .take_log()
+            .into_iter()
+            .filter(|line| !line.contains(" has no effect: ") && !line.contains("Subdivide the mesh"))
+            .collect();
         assert!(strange.is_empty(), "seed {seed}, frame {frame}: {strange:#?}");
         most_materials = most_materials.max(soak.app.resource::<VeneerStatus>().materials);
     }

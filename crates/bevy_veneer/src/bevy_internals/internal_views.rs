@@ -77,6 +77,8 @@ pub(crate) struct InternalView {
     pub camera: Option<Entity>,
     /// Whether it draws linear HDR colour without MSAA, as a probe does. If not, it draws as `camera` does.
     pub is_linear: bool,
+    /// Whether it draws HDR colour without tone mapping, even if `camera` does not.
+    pub is_hdr: bool,
     /// It is `None` for a reflected view, which leaves its picture in a target that its mirror gives it.
     pub target: Option<ImageTarget>,
     pub viewport: URect,

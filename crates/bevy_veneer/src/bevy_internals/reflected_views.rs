@@ -61,6 +61,8 @@ pub(crate) struct ReflectedView {
     pub is_reversed: bool,
     /// Whether Bevy's `Core3d` draws it. The `ReflectionSchedule` draws the rest.
     pub is_full: bool,
+    /// Whether it keeps a format for HDR colour, whatever its viewer has.
+    pub is_hdr: bool,
 }
 
 impl ReflectedViews {
@@ -107,9 +109,9 @@ pub(crate) fn prepare_reflected_views(
 ) {
     for group in &reflected.0 {
         let format = views.get(group.viewer).map(|viewer| viewer.target_format);
-        for &ReflectedView { entity, is_full, .. } in &group.views {
+        for &ReflectedView { entity, is_full, is_hdr, .. } in &group.views {
             let Ok(mut view) = views.get_mut(entity) else { continue };
-            view.target_format = format.unwrap_or(view.target_format);
+            view.target_format = format.ok().filter(|_| !is_hdr).unwrap_or(view.target_format);
             commands.entity(entity).insert_if(DepthPrepass, || !is_full);
         }
     }

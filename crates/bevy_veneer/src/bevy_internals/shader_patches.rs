@@ -102,10 +102,11 @@ static EXTENSION_PATCHES: [ShaderPatch; 3] = [
         apply: |source| {
             let rest = "in: pbr_types::PbrInput) -> vec4<f32> {
                 let surface = bevy_veneer::lighting::extension_surface;
-                var lit = in.material.base_color;
+                let input = bevy_veneer::lighting::lighting_input(surface, in);
+                var lit = input.material.base_color;
             #ifndef VENEER_NO_PBR_LIGHTING
                 if bevy_veneer::lighting::needs_pbr_lighting() {
-                    lit = original_apply_pbr_lighting(bevy_veneer::lighting::with_lit_position(surface, in));
+                    lit = original_apply_pbr_lighting(input);
                 }
             #endif
                 return bevy_veneer::lighting::complete_lighting(surface, in, lit);

@@ -162,7 +162,9 @@ pub(crate) fn apply_phase_pipelines(
     cache.process_queue();
     variants.views.clear();
     let mut unready = Vec::new();
-    for &ReflectedView { entity, is_reversed, is_full } in reflected.0.iter().flat_map(|group| &group.views) {
+    for &ReflectedView { entity, is_reversed, is_full, .. } in
+        reflected.0.iter().flat_map(|group| &group.views)
+    {
         let Ok(view) = views.get(entity) else { continue };
         variants.views.extend((!is_full).then_some((view.retained_view_entity, is_reversed)));
         phases.swap(&view.retained_view_entity, |original| {

@@ -63,7 +63,7 @@ fn turn(world_from_mesh: mat4x4<f32>, part: Part) -> Turn {
 
     let angle = setting(0u).w + part.roll;
     let roll = mat3x3(cos(angle), sin(angle), 0.0, -sin(angle), cos(angle), 0.0, 0.0, 0.0, 1.0);
-    let distance = (view.clip_from_view * (view_from_world * vec4(origin, 1.0))).w;
+    let distance = (view.clip_from_view * (view_from_world * vec4(origin, 1.0))).w * length(view.world_from_view[1].xyz);
     let pixel_size = 2.0 * max(distance, 0.0) * texel_density() / (view.clip_from_view[1].y * view.viewport.w);
     let pixels_per_unit = setting(1u).w;
     let scale = select(1.0, pixels_per_unit * pixel_size, pixels_per_unit > 0.0);

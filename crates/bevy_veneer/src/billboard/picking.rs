@@ -276,7 +276,7 @@ impl Billboard {
             let camera_settings = eye.camera.clip_from_view();
             let distance =
                 (camera_settings * eye.transform.affine().inverse().transform_point3(origin).extend(1.0)).w;
-            pixels * 2.0 * distance.max(0.0)
+            pixels * 2.0 * distance.max(0.0) * eye.transform.affine().y_axis.length()
                 / (camera_settings.y_axis.y
                     * eye.camera.physical_viewport_size().unwrap_or(UVec2::ONE).y as f32)
         });

@@ -26,7 +26,7 @@ pub struct Problem {
     pub cause: String,
     /// How to put it right.
     pub cure: String,
-    /// Whether the component still has an effect, with a part left out because the device is too small.
+    /// Whether the component still has an effect, with a part left out because the device is too small or the mesh too coarse.
     pub is_partial: bool,
 }
 
@@ -70,6 +70,8 @@ pub(crate) enum Reporter {
     Mirror,
     MirrorQuality,
     MirrorEffects,
+    Portal,
+    Waves,
     Sky,
     Probe,
     Preset,

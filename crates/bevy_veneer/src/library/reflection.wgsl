@@ -2,7 +2,7 @@
 
 // A `Mirror`'s reflection, for the fragment shader of that mirror's own material. `sample_reflection` is public API.
 
-#ifdef VENEER_REFLECTION
+#ifdef VENEER_REFLECTION_PLACEMENT
 #import bevy_veneer::{mirror_fog, reflected_view}
 
 // `material_input.rs` writes this for each view.
@@ -19,7 +19,7 @@ struct Placement {
     tint: vec4<f32>,
 }
 
-@group(#{MATERIAL_BIND_GROUP}) @binding(#{VENEER_REFLECTION}) var reflection: texture_2d<f32>;
+@group(#{MATERIAL_BIND_GROUP}) @binding(#{VENEER_REFLECTION_TEXTURE}) var reflection: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(#{VENEER_REFLECTION_SAMPLER}) var reflection_sampler: sampler;
 @group(#{MATERIAL_BIND_GROUP}) @binding(#{VENEER_REFLECTION_PLACEMENT}) var<uniform> placement: Placement;
 
@@ -33,7 +33,7 @@ const GOLDEN_ANGLE: f32 = 2.3999632;
 // `offset` moves the lookup right and down, and `blur` is the radius of a disc that is averaged. Both are fractions of
 // the picture's height, and together they can reach 0.05 beyond the mirror's outline.
 fn sample_reflection(frag_coord: vec4<f32>, offset: vec2<f32>, blur: f32) -> vec4<f32> {
-#ifdef VENEER_REFLECTION
+#ifdef VENEER_REFLECTION_PLACEMENT
     let center = (frag_coord.xy + offset * vec2(sign(reflected_view::crop().x), 1.0) * placement.height - placement.corner) * placement.scale;
     let radius = max(blur, 0.0) * placement.height * abs(placement.scale);
     // A filtered sample covers about four texels.

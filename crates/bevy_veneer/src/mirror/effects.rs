@@ -17,8 +17,8 @@ use bevy::{
 };
 
 use super::{
-    Mirror,
     plan::{View, Viewer},
+    reflector::IsReflector,
 };
 use crate::{
     bevy_internals::{CameraEffects, ViewEffects},
@@ -83,7 +83,7 @@ fn sees_effect_mesh(viewer: &Viewer, view: &View, allowed: ViewEffects) -> bool 
         allowed.contains(mesh.effect)
             && mesh.layers.intersects(&view.layers)
             && mesh.aabb.is_none_or(|aabb| is_inside(mesh, aabb))
-            && !viewer.excluded_from(view).contains(&mesh.entity)
+            && !view.excluded.contains(&mesh.entity)
     })
 }
 
@@ -167,7 +167,7 @@ pub(super) fn is_device_small(device: Option<Res<RenderDevice>>) -> bool {
 /// Says which effects of each camera this device leaves out of the mirrors.
 pub(super) fn report_missing_effects(
     cameras: Query<(Entity, Option<&Name>, Option<&MirrorQuality>), With<Camera3d>>,
-    (mirrors, effects): (Query<(), With<Mirror>>, CameraEffects),
+    (mirrors, effects): (Query<(), IsReflector>, CameraEffects),
     mut removed: RemovedComponents<Camera3d>,
     mut problems: ResMut<VeneerProblems>,
 ) {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use bevy::{
+    math::Affine3A,
     mesh::{PrimitiveTopology, VertexAttributeValues},
     prelude::*,
 };
@@ -23,6 +24,37 @@ pub(super) struct Face {
     pub vertices: Vec<Vertex>,
     /// Whether the mesh has UVs. If it has none, those of the vertices span the outline.
     pub has_uvs: bool,
+    /// The planes whose dot products with (x, y, z, 1) are the UVs that span the outline.
+    pub spanning_uvs: [Vec4; 2],
+    /// How far apart most of its vertices are.
+    pub vertex_spacing: f32,
+}
+
+impl Face {
+    /// The middle of the outline, on the plane.
+    pub fn center(&self) -> Vec3 {
+        let corners = self.outline.as_flattened();
+        let mean = corners.iter().sum::<Vec3>() / corners.len().max(1) as f32;
+        mean - self.plane.distance(mean) * self.plane.normal()
+    }
+
+    /// Where the line from the first point through the second goes into the face's front. That is 0 at the first and 1 at
+    /// the second. Both are in the world.
+    pub fn line_hit(&self, world_from_local: Affine3A, points: [Vec3; 2]) -> Option<f32> {
+        let local_from_world = world_from_local.inverse();
+        let [from, to] = points.map(|point| local_from_world.transform_point3(point));
+        let [before, after] = [from, to].map(|point| self.plane.distance(point));
+        let fraction = (before >= 0.0 && after < before).then(|| before / (before - after))?;
+        let point = from.lerp(to, fraction);
+        let is_inside = |triangle: &[Vertex; 3]| {
+            let corners = triangle.map(|vertex| Vec3::from_slice(&vertex) - point);
+            let sides = [0, 1, 2].map(|i| corners[i].cross(corners[(i + 1) % 3]).dot(self.plane.normal()));
+            // The slack keeps a point on the edge between two triangles from missing both.
+            let area = sides.iter().sum::<f32>();
+            sides.iter().all(|side| side / area > -1e-5)
+        };
+        self.vertices.as_chunks().0.iter().any(is_inside).then_some(fraction)
+    }
 }
 
 /// Our copy of a mesh, which may leave the main world after its first frame.
@@ -98,19 +130,35 @@ impl Triangles {
     fn face(&self, Glass { plane, triangles, outline, .. }: Glass) -> Face {
         let normal = plane.normal();
         let down = Vec3::NEG_Y.reject_from_normalized(normal).try_normalize().unwrap_or(Vec3::Z);
-        let flatten = |point: Vec3| Vec2::new(normal.cross(down).dot(point), down.dot(point));
-        let bounds =
-            outline.as_flattened().iter().fold(Rect::EMPTY, |rect, &point| rect.union_point(flatten(point)));
+        let spanning_uvs = [normal.cross(down), down].map(|axis| {
+            let places = outline.as_flattened().iter().map(|point| axis.dot(*point));
+            let (min, max) = (places.clone().fold(f32::MAX, f32::min), places.fold(f32::MIN, f32::max));
+            axis.extend(-min) / (max - min)
+        });
         let vertex = |triangle: usize, corner: usize| {
             let position = self.positions[triangle][corner];
             let uv = match &self.uvs {
                 Some(uvs) => uvs[triangle][corner],
-                None => (flatten(position) - bounds.min) / bounds.size(),
+                None => spanning_uvs.map(|plane| plane.dot(position.extend(1.0))).into(),
             };
             [position.x, position.y, position.z, normal.x, normal.y, normal.z, uv.x, uv.y]
         };
         let vertices =
             triangles.iter().flat_map(|&triangle| [0, 1, 2].map(|corner| vertex(triangle, corner)));
-        Face { plane, vertices: vertices.collect(), outline, has_uvs: self.uvs.is_some() }
+        let spacing = |&triangle: &usize| {
+            let [a, b, c] = self.positions[triangle];
+            (b - a).cross(c - a).length().sqrt()
+        };
+        let mut spacings: Vec<f32> = triangles.iter().map(spacing).collect();
+        spacings.sort_unstable_by(f32::total_cmp);
+        let vertex_spacing = spacings.get(spacings.len() / 2).copied().unwrap_or_default();
+        Face {
+            plane,
+            vertices: vertices.collect(),
+            outline,
+            has_uvs: self.uvs.is_some(),
+            spanning_uvs,
+            vertex_spacing,
+        }
     }
 }

@@ -1,10 +1,14 @@
-//! Checking each `Mirror`, and keeping its faces and its mask up to date.
+//! Checking the mesh of each mirror, portal and water, and keeping its faces and its mask up to date.
 
 use std::{mem::take, slice::from_ref, sync::Arc};
 
 use bevy::{
     asset::UntypedAssetId,
-    ecs::{entity::EntityHashMap, system::SystemState},
+    ecs::{
+        entity::EntityHashMap,
+        query::{QueryData, QueryFilter},
+        system::SystemState,
+    },
     image::ImageAddressMode,
     mesh::skinning::SkinnedMesh,
     platform::collections::{HashMap, HashSet},
@@ -12,7 +16,7 @@ use bevy::{
 };
 
 use super::{
-    Mirror, MirrorPlane,
+    Mirror, MirrorPlane, Portal, Water,
     face::{Face, Triangles},
 };
 use crate::{
@@ -46,16 +50,52 @@ struct MirrorInputs {
     is_skinned: bool,
     is_billboard: bool,
     is_displaced: bool,
+    has_mirror: bool,
+    is_portal: bool,
+    is_water: bool,
 }
 
 impl MirrorInputs {
-    fn new(mesh: Option<&Mesh3d>, is_skinned: bool, derived: Option<&DerivedMaterial>) -> Self {
-        Self {
-            mesh: mesh.map(|mesh| mesh.id()),
-            is_skinned,
-            is_billboard: derived.is_some_and(|derived| derived.turns_about.is_some()),
-            is_displaced: derived.is_some_and(|derived| derived.moves_vertices),
+    /// The component that a problem is reported on.
+    fn component(self) -> &'static str {
+        match self {
+            Self { is_portal: true, .. } => "Portal",
+            Self { is_water: true, .. } => "Water",
+            _ => "Mirror",
         }
+    }
+}
+
+#[derive(QueryData)]
+pub(super) struct MirrorSource {
+    entity: Entity,
+    mirror: Option<Ref<'static, Mirror>>,
+    mesh: Option<&'static Mesh3d>,
+    derived: Option<&'static DerivedMaterial>,
+    is_skinned: Has<SkinnedMesh>,
+    is_portal: Has<Portal>,
+    is_water: Has<Water>,
+}
+
+impl MirrorSourceItem<'_, '_> {
+    fn inputs(&self) -> MirrorInputs {
+        MirrorInputs {
+            mesh: self.mesh.map(|mesh| mesh.id()),
+            is_skinned: self.is_skinned,
+            is_billboard: self.derived.is_some_and(|derived| derived.turns_about.is_some()),
+            is_displaced: self.derived.is_some_and(|derived| derived.moves_vertices),
+            has_mirror: self.mirror.is_some(),
+            is_portal: self.is_portal,
+            is_water: self.is_water,
+        }
+    }
+
+    fn is_stale(&self, cache: &MirrorCache) -> bool {
+        self.mirror.as_ref().is_some_and(Ref::is_changed)
+            || cache
+                .mirrors
+                .get(&self.entity)
+                .is_none_or(|entry| entry.waiting || entry.inputs != self.inputs())
     }
 }
 
@@ -65,39 +105,30 @@ struct CachedMesh {
     last: Option<((Option<MirrorPlane>, bool), Result<Vec<Arc<Face>>, ValidationError>)>,
 }
 
-type MirrorChanges<'w, 's> = (
-    Query<
-        'w,
-        's,
-        (
-            Entity,
-            Ref<'static, Mirror>,
-            Option<&'static Mesh3d>,
-            Has<SkinnedMesh>,
-            Option<&'static DerivedMaterial>,
-        ),
-    >,
+type MirrorChanges<'w, 's, F> = (
+    Query<'w, 's, MirrorSource, F>,
     MessageReader<'w, 's, AssetEvent<Mesh>>,
     MessageReader<'w, 's, AssetEvent<Image>>,
 );
 
-pub(super) fn has_mirrors(mirrors: Query<(), With<Mirror>>, cache: Res<MirrorCache>) -> bool {
+pub(super) fn has_mirrors<F: QueryFilter>(mirrors: Query<(), F>, cache: Res<MirrorCache>) -> bool {
     !(mirrors.is_empty() && cache.mirrors.is_empty())
 }
 
 /// The update needs the whole world, which holds up every other system, so it runs only when there may be work.
-pub(super) fn has_changed_mirrors(
-    (mirrors, mut meshes, mut images): MirrorChanges,
+pub(super) fn has_changed_mirrors<F: QueryFilter + 'static>(
+    (mirrors, mut meshes, mut images): MirrorChanges<F>,
     cache: Res<MirrorCache>,
 ) -> bool {
     meshes.read().count() + images.read().count() > 0
         || mirrors.count() != cache.mirrors.len()
-        || mirrors.iter().any(|(entity, mirror, mesh, is_skinned, derived)| {
-            mirror.is_changed() || cache.is_stale(entity, MirrorInputs::new(mesh, is_skinned, derived))
-        })
+        || mirrors.iter().any(|source| source.is_stale(&cache))
 }
 
-pub(super) fn update_mirror_geometry(world: &mut World, changes: &mut SystemState<MirrorChanges>) -> Result {
+pub(super) fn update_mirror_geometry<F: QueryFilter + 'static>(
+    world: &mut World,
+    changes: &mut SystemState<MirrorChanges<F>>,
+) -> Result {
     let mut cache = take(&mut *world.resource_mut::<MirrorCache>());
     let (mirrors, mut meshes, mut images) = changes.get(world)?;
     let mut changed: HashSet<UntypedAssetId> =
@@ -107,15 +138,11 @@ pub(super) fn update_mirror_geometry(world: &mut World, changes: &mut SystemStat
 
     let gone: Vec<_> = cache.mirrors.extract_if(|&entity, _| !mirrors.contains(entity)).collect();
     let mut due = Vec::new();
-    for (entity, mirror, mesh, is_skinned, derived) in &mirrors {
-        let inputs = MirrorInputs::new(mesh, is_skinned, derived);
-        let assets =
-            [inputs.mesh.map(AssetId::untyped), mirror.mask.as_ref().map(|mask| mask.id().untyped())];
-        if mirror.is_changed()
-            || assets.iter().flatten().any(|asset| changed.contains(asset))
-            || cache.is_stale(entity, inputs)
-        {
-            due.push((entity, Mirror::clone(&mirror), inputs));
+    for source in &mirrors {
+        let mask = source.mirror.as_ref().and_then(|mirror| mirror.mask.as_ref());
+        let assets = [source.mesh.map(|mesh| mesh.id().untyped()), mask.map(|mask| mask.id().untyped())];
+        if source.is_stale(&cache) || assets.iter().flatten().any(|asset| changed.contains(asset)) {
+            due.push((source.entity, source.mirror.as_deref().cloned().unwrap_or_default(), source.inputs()));
         }
     }
 
@@ -140,15 +167,12 @@ impl MirrorCache {
         self.mirrors.get(&mirror)?.computed.as_ref()
     }
 
-    fn is_stale(&self, mirror: Entity, inputs: MirrorInputs) -> bool {
-        self.mirrors.get(&mirror).is_none_or(|entry| entry.waiting || entry.inputs != inputs)
-    }
-
     fn update(&mut self, world: &mut World, entity: Entity, mirror: &Mirror, inputs: MirrorInputs) {
-        let mut images = take(&mut *world.resource_mut::<DerivedImages>());
+        // An app without a renderer has no derived images, and needs no mask.
+        let mut images = world.get_resource_mut::<DerivedImages>().map(|mut images| take(&mut *images));
         let mut is_provisional = false;
         let outcome = self.faces(world, entity, mirror, inputs).and_then(|faces| {
-            let mask = mirror.mask.as_ref().map(|source| {
+            let mask = mirror.mask.as_ref().zip(images.as_mut()).map(|(source, images)| {
                 let sampler = SamplerChoice::of(world, source, [ImageAddressMode::Repeat; 2]);
                 images.get(world, from_ref(source), ImageOperation::Data).map(|image| {
                     is_provisional = image.is_provisional;
@@ -158,14 +182,16 @@ impl MirrorCache {
             Ok(ComputedMirror { faces, mask: mask.transpose()? })
         });
 
-        *world.resource_mut::<DerivedImages>() = images;
+        if let Some(images) = images {
+            *world.resource_mut::<DerivedImages>() = images;
+        }
 
         let earlier = self.mirrors.remove(&entity).filter(|entry| entry.inputs == inputs);
         let (computed, waiting, problems) = match outcome {
             Ok(computed) => (Some(computed), is_provisional, Vec::new()),
             Err(ResolveError::Pending) => (earlier.and_then(|entry| entry.computed), true, Vec::new()),
             Err(ResolveError::Invalid(error)) => {
-                (None, false, vec![error.on(entity, world.get(entity), "Mirror")])
+                (None, false, vec![error.on(entity, world.get(entity), inputs.component())])
             }
         };
         self.mirrors.insert(entity, CachedMirror { inputs, computed, waiting });
@@ -180,7 +206,10 @@ impl MirrorCache {
         inputs: MirrorInputs,
     ) -> Result<Vec<Arc<Face>>, ResolveError> {
         let Some(handle) = world.get::<Mesh3d>(entity) else {
-            let hint = "Put the `Mirror` on the flat mesh itself, which in a glTF scene is a child of the named node";
+            let hint = format!(
+                "Put the `{}` on the flat mesh itself, which in a glTF scene is a child of the named node",
+                inputs.component()
+            );
             return Err(ValidationError::new("the entity has no `Mesh3d`", hint).into());
         };
         if inputs.is_skinned {
@@ -193,10 +222,10 @@ impl MirrorCache {
         if inputs.is_billboard {
             return Err(ValidationError::new("its mesh is a `Billboard`", "Remove one of the two").into());
         }
-        if inputs.is_displaced {
+        if inputs.is_displaced && !(inputs.has_mirror || inputs.is_water) {
             return Err(ValidationError::new(
                 "its mesh has a `Displacement`",
-                "Ripple it with a `BumpMap` instead",
+                "Add a `Mirror` too, or ripple it with a `BumpMap` instead",
             )
             .into());
         }
@@ -212,23 +241,17 @@ impl MirrorCache {
             }
         };
         require_finite(mirror)?;
-        let key = (mirror.plane, mirror.two_sided);
+        let key = (mirror.plane, mirror.two_sided || inputs.is_water);
         known.last.take_if(|(cached_key, _)| *cached_key != key);
-        let compute = || (key, known.triangles.faces(mirror.plane, mirror.two_sided));
+        let compute = || (key, known.triangles.faces(key.0, key.1));
         Ok(known.last.get_or_insert_with(compute).1.clone()?)
     }
 }
 
-/// The planes in which the entity's [`Mirror`] reflects, in its own space: none while it has a problem, and two
+/// The planes in which the entity's [`Mirror`], [`Portal`] or [`Water`] lies, in its own space: none while it has a problem, and two
 /// if it is two-sided. Each point is the middle of the mirror.
 pub fn mirror_planes(world: &World, entity: Entity) -> Vec<MirrorPlane> {
     let computed = world.get_resource::<MirrorCache>().and_then(|cache| cache.get(entity));
-    let plane = |face: &Arc<Face>| {
-        let corners = face.outline.as_flattened();
-        MirrorPlane {
-            point: corners.iter().sum::<Vec3>() / corners.len().max(1) as f32,
-            normal: face.plane.normal(),
-        }
-    };
+    let plane = |face: &Arc<Face>| MirrorPlane { point: face.center(), normal: face.plane.normal() };
     computed.into_iter().flat_map(|computed| &computed.faces).map(plane).collect()
 }

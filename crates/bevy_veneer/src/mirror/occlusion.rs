@@ -75,15 +75,18 @@ pub(super) struct Occluders<'w, 's> {
 impl Occluders<'_, '_> {
     /// Whether `parent` sees nothing of the mirrors that show `view`.
     pub fn hide(&mut self, viewer: &Viewer, parent: &View, view: &View, lists: &mut CandidateLists) -> bool {
+        let distance = view.plane.distance(parent.world_from_view.translation.into()).abs();
+        // Nothing can come between an eye and the portal or the waves that it is in.
+        if distance < view.relief || view.faces.iter().any(|face| face.near_cap.is_some()) {
+            return false;
+        }
         let known = lists.0.iter().position(|(key, _)| *key == parent.key).unwrap_or_else(|| {
             lists.0.push((parent.key, self.candidates(viewer, parent)));
             lists.0.len() - 1
         });
         let clip_from_world = parent.clip_from_world(viewer.clip_from_view);
         let view_from_clip = (parent.crop * viewer.clip_from_view).inverse();
-        let mirror = view
-            .near
-            .advanced(CLEARANCE * view.near.distance(parent.world_from_view.translation.into()).abs());
+        let mirror = view.plane.advanced(view.relief + CLEARANCE * distance);
         let between = [parent.near.coefficients(), mirror.coefficients()];
         let bounds: Vec<Vec4> = between.into_iter().chain(view.outline.sides(clip_from_world)).collect();
 
@@ -116,7 +119,7 @@ impl Occluders<'_, '_> {
         let planes = view.bounding_planes(viewer.clip_from_view).into_iter();
         let planes: Vec<Vec4> = planes.map(|plane| plane / plane.xyz().length()).collect();
         let (w_plane, eye) = (clip_from_world.row(3), view.world_from_view.translation);
-        let (limits, excluded) = (viewer.size_limits(view), viewer.excluded_from(view));
+        let (limits, excluded) = (viewer.size_limits(view), &view.excluded);
 
         let mut found = Vec::new();
         self.bounds.iter().for_each(|(entity, aabb, transform, visibility)| {

@@ -2,12 +2,14 @@
 //!
 //! The views form a tree. Its root is the camera's own view, and each child is what one plane of mirrors shows to its
 //! parent: the parent's camera reflected in that plane, and narrowed to the window that the mirrors' outlines cover on
-//! screen. Two facing mirrors make the tree infinite, so it is grown greedily. The candidate that covers the most pixels
+//! screen. A portal moves the camera to its exit instead. Two facing mirrors make the tree infinite, so it is grown greedily. The candidate that covers the most pixels
 //! is taken next, and the mirrors that it sees become candidates, until `MirrorLimits` runs out of views, bounces or
 //! pixels. A view of the last frame counts as a little larger, so that two of equal size do not take turns.
 //! A candidate that turns out to be hidden is dropped, and takes nothing from the budget.
 
+mod child;
 mod coplanar;
+mod near_cap;
 #[cfg(test)]
 mod tests;
 mod texture;
@@ -23,10 +25,10 @@ use bevy::{
 };
 use veneer_math::mirror::{Plane, Window};
 
-use self::coplanar::{CoplanarGroup, groups};
-pub(super) use self::texture::RIPPLE_REACH;
+use self::coplanar::groups;
+pub(super) use self::texture::{RIPPLE_REACH, ReflectionTextureSettings, TextureContents};
 use super::{
-    effects::{EffectMesh, choose_effects},
+    effects::EffectMesh,
     face::Face,
     quality::{Detail, Quality},
 };
@@ -46,6 +48,9 @@ pub(super) struct MirrorFace {
     pub face: Arc<Face>,
     pub world_from_local: Affine3A,
     pub plane: Plane,
+    pub passage: Passage,
+    /// How far its mesh is displaced from the plane, to either side.
+    pub relief: f32,
     pub seen_by: RenderLayers,
     pub shows: Option<RenderLayers>,
     /// It is `None` if the mirror can be drawn through the stencil buffer.
@@ -54,16 +59,19 @@ pub(super) struct MirrorFace {
     pub quality: Quality,
 }
 
-/// What happens to a reflection on its way through a texture.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct ReflectionTextureSettings {
-    pub roughness: f32,
-    pub resolution: f32,
-    pub ripples: bool,
+impl MirrorFace {
+    /// Whether it is water or has waves, so that its view reaches a little past its plane.
+    fn has_waterline(&self) -> bool {
+        self.relief > 0.0 || self.filter.is_some_and(|filter| filter.contents == TextureContents::Heights)
+    }
 }
 
-impl ReflectionTextureSettings {
-    pub const SHARP: Self = Self { roughness: 0.0, resolution: 1.0, ripples: false };
+/// Where a line of sight goes from a face. Each transform takes what seems to lie behind the face to where it is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Passage {
+    Reflection,
+    Portal(Affine3A),
+    Refraction(Affine3A),
 }
 
 /// One of the game's cameras, or a face of a probe.
@@ -77,7 +85,8 @@ pub(super) struct Viewer {
     pub limits: MirrorLimits,
     pub quality: Quality,
     pub inverts_culling: bool,
-    /// The entities that its own view leaves out, and those that its reflected views leave out.
+    pub is_hdr: bool,
+    /// The entities that its own view leaves out, and those that mirrors leave out.
     pub excluded: [Arc<EntityHashSet>; 2],
     /// Whether it would paint over a reflection that was drawn before its own scene, or starts with a depth that may hide one.
     pub needs_textures: bool,
@@ -96,11 +105,22 @@ pub(super) struct View {
     pub faces: Vec<SeenFace>,
     /// What those faces cover, in the parent's normalised device coordinates.
     pub outline: Window,
+    /// The plane of those faces, where the parent sees them, and how far their meshes are displaced from it.
+    pub plane: Plane,
+    pub relief: f32,
     pub method: ReflectionMethod,
     /// What it draws. The viewer's own view draws everything, and only hands this on.
     pub detail: Detail,
     pub effects: ViewEffects,
+    /// Whether it draws linear HDR colour, whatever its camera does.
+    pub is_linear: bool,
+    /// Whether a mirror is on the way to it, and not only portals and refraction.
+    pub is_reflection: bool,
+    /// The entities that it does not draw.
+    pub excluded: Arc<EntityHashSet>,
     pub world_from_view: Affine3A,
+    /// The determinant of the transform from the viewer to it, which is negative if that mirrors.
+    pub determinant: f32,
     /// From the viewer's clip space to this view's.
     pub crop: Mat4,
     /// The size of the target that it draws into, in texels.
@@ -119,12 +139,14 @@ pub(super) struct View {
 }
 
 /// A mirror face as one view sees it.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub(super) struct SeenFace {
     /// Its place in the frame's list of faces.
     pub index: usize,
     /// How much of the reflection it shows, for its distance.
     pub fade: f32,
+    /// It is drawn in place of the face, and stands for the part of a portal that the near plane cuts off.
+    pub near_cap: Option<Arc<Face>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -143,6 +165,7 @@ pub(super) enum ReflectionMethod {
         blur: f32,
         /// How far a ripple may look aside, in the parent's texels.
         reach: f32,
+        contents: TextureContents,
     },
 }
 
@@ -208,69 +231,41 @@ impl Viewer {
         let pixels = if view.bounces == 0 { 0.0 } else { view.detail.min_object_pixels };
         SizeLimits {
             draw_distance: view.draw_distance(),
-            min_radius: pixels / (self.clip_from_view.y_axis.y.abs() * self.size.y as f32),
+            min_radius: view.scale() * pixels / (self.clip_from_view.y_axis.y.abs() * self.size.y as f32),
         }
-    }
-
-    pub fn excluded_from(&self, view: &View) -> &Arc<EntityHashSet> {
-        &self.excluded[usize::from(view.bounces > 0)]
     }
 
     fn own_view(&self) -> Option<View> {
         let clip_from_world = self.clip_from_view * Mat4::from(self.world_from_view.inverse());
         let near = clip_from_world.row(3) - clip_from_world.row(2);
         let (normal, whole) = (near.truncate(), Window::rectangle(Vec2::NEG_ONE, Vec2::ONE));
+        let near = Plane::new(-near.w * normal / normal.length_squared(), normal)?;
         Some(View {
             key: self.entity.to_bits(),
             parent: 0,
             bounces: 0,
             faces: Vec::new(),
             outline: whole.clone(),
+            plane: near,
+            relief: 0.0,
             method: ReflectionMethod::Direct,
             detail: self.quality.detail,
             effects: self.effects,
+            is_linear: false,
+            is_reflection: false,
+            excluded: self.excluded[0].clone(),
             world_from_view: self.world_from_view,
+            determinant: 1.0,
             crop: Mat4::IDENTITY,
             size: self.size,
             density: 1.0,
             window: whole,
-            near: Plane::new(-near.w * normal / normal.length_squared(), normal)?,
+            near,
             nearest: 0.0,
             layers: self.layers.clone(),
             pixels: self.size.as_vec2().element_product(),
         })
         .filter(|_| clip_from_world.is_finite() && self.clip_from_view.inverse().is_finite())
-    }
-}
-
-impl CoplanarGroup {
-    fn view(self, viewer: &Viewer, index: usize, parent: &View, faces: &[MirrorFace]) -> Option<View> {
-        let first = &faces[self.faces[0].index];
-        let window = Window::around(self.corners)?;
-        let coverage = window.coverage().min(self.coverage);
-        let mut view = View {
-            key: FixedHasher.hash_one((parent.key, first.entity)),
-            parent: index,
-            bounces: parent.bounces + 1,
-            faces: self.faces,
-            outline: window.clone(),
-            method: ReflectionMethod::Stencil,
-            detail: parent.detail.stricter(first.quality.detail),
-            world_from_view: first.plane.reflection() * parent.world_from_view,
-            window,
-            near: first.plane.advanced(self.clearance),
-            nearest: self.nearest,
-            layers: first.shows.as_ref().unwrap_or(&parent.layers).clone(),
-            pixels: coverage * parent.size.as_vec2().element_product() / parent.density.powi(2),
-            ..*parent
-        };
-        view.effects = choose_effects(viewer, &view);
-        let needs_texture = view.is_full() || parent.is_full() || (index == 0 && viewer.needs_textures);
-        let filter = self.filter.or(needs_texture.then_some(ReflectionTextureSettings::SHARP));
-        Some(match filter {
-            Some(filter) => view.with_own_texture(filter, viewer.size.y as f32 * parent.density),
-            None => view,
-        })
     }
 }
 
@@ -282,12 +277,17 @@ impl View {
 
     /// Whether triangles wind the other way in its picture.
     pub fn is_reversed(&self) -> bool {
-        (self.bounces % 2 == 1) != (self.crop.x_axis.x < 0.0)
+        (self.determinant < 0.0) != (self.crop.x_axis.x < 0.0)
+    }
+
+    /// How many units of the world that it sees seem to be one, as they may beyond a portal.
+    pub fn scale(&self) -> f32 {
+        ops::cbrt(self.determinant.abs())
     }
 
     /// The key of its internal view, which is replaced when its effects change.
     pub fn internal_key(&self) -> u64 {
-        FixedHasher.hash_one((self.key, self.is_full().then_some(self.effects)))
+        FixedHasher.hash_one((self.key, self.is_linear, self.is_full().then_some(self.effects)))
     }
 
     /// The planes around all that it sees, facing inward. Their normals are not of unit length.
@@ -300,7 +300,7 @@ impl View {
 
     /// How far it draws, from its eye.
     pub fn draw_distance(&self) -> f32 {
-        if self.bounces == 0 { f32::INFINITY } else { self.detail.draw_distance }
+        if self.bounces == 0 { f32::INFINITY } else { self.detail.draw_distance * self.scale() }
     }
 
     /// The view's matrix before the oblique clip, so with an ordinary near plane.

@@ -10,7 +10,8 @@
 //!
 //! Where the mirrors of two siblings overlap on screen, the depth of both is written before step 1, so that only the
 //! nearer one raises the stencil. A mirror that blurs, ripples or shows its material cannot be drawn like that. Its view
-//! draws into a texture of its own, which `composite` blends over the mirror's material.
+//! draws into a texture of its own, which `composite` blends over the mirror's material, or which `heights` prepares and
+//! `material_input` hands to that material's shader.
 //!
 //! Those are the simple views, which `draw` draws. A view with effects that read its depth or its picture is a full
 //! view. Bevy's `Core3d` draws it as it would a camera, `depth` serves its effects, and `full_view` copies it into such
@@ -23,6 +24,7 @@ mod depth;
 mod draw;
 mod fog;
 mod full_view;
+mod heights;
 mod material_input;
 mod oblique_clip;
 mod pipelines;
@@ -65,12 +67,14 @@ pub(super) fn plugin(app: &mut App) {
     embedded_asset!(app, "render/composite.wgsl");
     embedded_asset!(app, "render/blur.wgsl");
     embedded_asset!(app, "render/copy_depth.wgsl");
+    embedded_asset!(app, "render/heights.wgsl");
     let render_app = app.sub_app_mut(RenderApp);
 
     render_app
         .init_resource::<ExtractedMirrorViews>()
         .init_resource::<prepare::PreparedMirrorPasses>()
         .init_resource::<depth::PreparedDepthPasses>()
+        .init_resource::<heights::PreparedHeights>()
         .init_gpu_resource::<buffers::MirrorBuffers>()
         .init_resource::<readiness::ShownViews>()
         .init_gpu_resource::<pipelines::MirrorPipelines>()
@@ -100,7 +104,9 @@ pub(super) fn plugin(app: &mut App) {
                         .pipe(readiness::drop_unusable_passes)
                         .pipe(oblique_clip::write_view_uniforms),
                     depth::prepare_depth_passes.run_if(has_full_views),
-                    material_input::prepare_reflection_inputs.run_if(has_reflection_textures),
+                    heights::prepare_heights
+                        .pipe(material_input::prepare_reflection_inputs)
+                        .run_if(has_reflection_textures),
                 )
                     .chain()
                     .after(RenderSystems::Prepare)
@@ -111,6 +117,7 @@ pub(super) fn plugin(app: &mut App) {
                     .pipe(record_transmissive_meshes)
                     .pipe(prepare::clear_mirror_passes)
                     .pipe(depth::clear_depth_passes)
+                    .pipe(heights::clear_heights)
                     .in_set(RenderSystems::Cleanup),
             )
                 .run_if(has_reflections),
@@ -161,6 +168,14 @@ impl ExtractedMirrorViews {
             ViewTree { viewer, views, entities }
         })
     }
+
+    /// Each view that is drawn through a texture, with its entity and its parent's.
+    fn texture_views(&self) -> impl Iterator<Item = (&View, [Entity; 2])> {
+        let views = self.trees().flat_map(|tree| {
+            tree.reflected().map(move |(view, entity)| (view, [entity, tree.entities[view.parent]]))
+        });
+        views.filter(|(view, _)| matches!(view.method, ReflectionMethod::Texture { .. }))
+    }
 }
 
 impl<'a> ViewTree<'a> {
@@ -170,7 +185,7 @@ impl<'a> ViewTree<'a> {
 }
 
 fn has_reflection_textures(extracted: Res<ExtractedMirrorViews>) -> bool {
-    extracted.plans.reflected_views().any(|view| matches!(view.method, ReflectionMethod::Texture { .. }))
+    extracted.texture_views().next().is_some()
 }
 
 fn extract_mirror_views(
@@ -194,6 +209,7 @@ fn extract_mirror_views(
             entity: tree.entities[index],
             is_reversed: tree.views[index].is_reversed(),
             is_full: tree.views[index].is_full(),
+            is_hdr: tree.views[index].is_linear,
         };
         ViewGroup {
             viewer: tree.entities[0],

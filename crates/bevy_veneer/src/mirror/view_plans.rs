@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bevy::{
-    camera::{Camera3dDepthLoadOp, visibility::RenderLayers},
+    camera::{Camera3dDepthLoadOp, Hdr, visibility::RenderLayers},
     core_pipeline::{Core3d, prepass::DeferredPrepass},
     diagnostic::{Diagnostic, DiagnosticPath, Diagnostics, RegisterDiagnostic},
     ecs::{entity::EntityHashSet, schedule::ScheduleLabel, system::SystemParam},
@@ -12,23 +12,19 @@ use bevy::{
 };
 
 use super::{
-    Mirror,
     effects::{EffectMeshes, TransmissiveMeshes},
-    geometry::{ComputedMirror, MirrorCache},
+    geometry::MirrorCache,
     occlusion::{CandidateLists, Occluders},
-    plan::{MirrorFace, ReflectionTextureSettings, View, Viewer, plan_views},
+    plan::{MirrorFace, View, Viewer, plan_views},
     quality::Quality,
+    reflector::{IsReflector, MirrorShading, Reflector},
 };
 use crate::{
     bevy_internals::{CameraEffects, InternalViews, ViewEffects},
     diagnostics::DebugView,
     mirror_limits::MirrorLimits,
     mirror_quality::MirrorQuality,
-    surface::{DerivedMaterial, SamplerChoice},
 };
-
-/// The least `Mirror::resolution` that is honoured.
-const COARSEST: f32 = 0.02;
 
 /// The paths of the mirrors' Bevy diagnostics. Each is a sum over all cameras.
 ///
@@ -79,44 +75,6 @@ pub(super) struct FramePlans {
     pub shows_bounces: bool,
 }
 
-/// How a mirror shows its reflection.
-#[derive(Clone)]
-pub(super) struct MirrorShading {
-    pub tint: Vec3,
-    pub reflectivity: f32,
-    pub fresnel: f32,
-    pub distortion: f32,
-    pub mask: Option<(Handle<Image>, SamplerChoice)>,
-    pub mask_repeat: Vec2,
-    /// Whether the material's own shader shows the reflection, so that nothing is blended over it.
-    pub is_read_by_material: bool,
-    /// Whether the mirror's material may be missing on this side, so that the background shows there.
-    pub may_be_culled: bool,
-    discards: bool,
-}
-
-impl MirrorShading {
-    fn new(mirror: &Mirror, computed: &ComputedMirror, derived: Option<&DerivedMaterial>) -> Self {
-        let is_bumped = derived.is_some_and(|derived| derived.has_bump_map);
-        Self {
-            tint: mirror.tint.to_linear().to_vec3().max(Vec3::ZERO),
-            reflectivity: mirror.reflectivity.clamp(0.0, 1.0),
-            fresnel: mirror.fresnel.clamp(0.0, 1.0),
-            distortion: if is_bumped { mirror.distortion.clamp(0.0, 100.0) } else { 0.0 },
-            mask: computed.mask.clone(),
-            mask_repeat: mirror.mask_repeat,
-            is_read_by_material: derived.is_some_and(|derived| derived.reads_reflection),
-            may_be_culled: false,
-            discards: derived.is_some_and(|derived| derived.discards),
-        }
-    }
-
-    /// Whether nothing of the surface shows through.
-    pub fn is_opaque(&self) -> bool {
-        self.reflectivity == 1.0 && self.mask.is_none() && !self.discards
-    }
-}
-
 #[derive(SystemParam)]
 pub(super) struct Viewers<'w, 's> {
     cameras: Query<
@@ -128,7 +86,7 @@ pub(super) struct Viewers<'w, 's> {
             &'static GlobalTransform,
             Option<&'static RenderLayers>,
             (Option<&'static MirrorLimits>, Option<&'static MirrorQuality>),
-            Has<DeferredPrepass>,
+            (Has<DeferredPrepass>, Has<Hdr>),
         ),
     >,
     internal: Res<'w, InternalViews>,
@@ -138,7 +96,14 @@ pub(super) struct Viewers<'w, 's> {
 impl Viewers<'_, '_> {
     fn cameras(&self) -> impl Iterator<Item = Viewer> {
         self.cameras.iter().filter_map(
-            |(entity, (camera, camera_3d, graph), transform, layers, (limits, quality), is_deferred)| {
+            |(
+                entity,
+                (camera, camera_3d, graph),
+                transform,
+                layers,
+                (limits, quality),
+                (is_deferred, is_hdr),
+            )| {
                 let size = camera.physical_viewport_size().filter(|size| size.min_element() > 0)?;
                 (camera.is_active && graph.0 == Core3d.intern()).then(|| Viewer {
                     entity,
@@ -149,6 +114,7 @@ impl Viewers<'_, '_> {
                     limits: limits.copied().unwrap_or_default(),
                     quality: Quality::new(quality),
                     inverts_culling: camera.invert_culling,
+                    is_hdr,
                     excluded: [default(), self.internal.not_reflected.clone()],
                     needs_textures: is_deferred
                         || !matches!(camera_3d.depth_load_op, Camera3dDepthLoadOp::Clear(0.0)),
@@ -170,6 +136,7 @@ impl Viewers<'_, '_> {
                 limits: view.target.as_ref()?.mirror_limits,
                 quality: Quality::new(None),
                 inverts_culling: false,
+                is_hdr: true,
                 excluded: [view.excluded.clone(), self.internal.not_reflected.clone()],
                 needs_textures: false,
                 effects: view
@@ -182,15 +149,7 @@ impl Viewers<'_, '_> {
 }
 
 pub(super) fn plan_mirror_views(
-    mirrors: Query<(
-        Entity,
-        &Mirror,
-        &GlobalTransform,
-        &InheritedVisibility,
-        Option<&RenderLayers>,
-        Option<&DerivedMaterial>,
-        Option<&MirrorQuality>,
-    )>,
+    (mirrors, transforms): (Query<(Reflector, &InheritedVisibility), IsReflector>, Query<&GlobalTransform>),
     viewers: Viewers,
     (mut occluders, effect_meshes): (Occluders, EffectMeshes),
     cache: Res<MirrorCache>,
@@ -199,35 +158,11 @@ pub(super) fn plan_mirror_views(
     mut diagnostics: Diagnostics,
 ) {
     let mut plans = FramePlans { shows_bounces: *debug == DebugView::Stencil, ..default() };
-    let plain = Mirror::default();
-    for (entity, mirror, transform, visibility, layers, derived, quality) in &mirrors {
-        let Some(computed) = cache.get(entity).filter(|_| visibility.get()) else { continue };
-        let shows = mirror.layers.clone();
-        let (mirror, derived) = if plans.shows_bounces { (&plain, None) } else { (mirror, derived) };
-        let shading = MirrorShading::new(mirror, computed, derived);
-        let filter = ReflectionTextureSettings {
-            roughness: mirror.roughness.clamp(0.0, 1.0),
-            resolution: mirror.resolution.clamp(COARSEST, 1.0),
-            ripples: shading.distortion > 0.0 || shading.is_read_by_material,
-        };
-        for (side, face) in
-            computed.faces.iter().enumerate().filter(|_| shading.reflectivity + shading.fresnel > 0.0)
-        {
-            let Some(plane) = face.plane.transformed(&transform.affine()) else { continue };
-            plans.faces.push(MirrorFace {
-                entity,
-                face: face.clone(),
-                world_from_local: transform.affine(),
-                plane,
-                seen_by: layers.cloned().unwrap_or_default(),
-                shows: shows.clone(),
-                filter: (filter != ReflectionTextureSettings::SHARP || !shading.is_opaque())
-                    .then_some(filter),
-                is_tinted: shading.tint != Vec3::ONE,
-                quality: Quality::new(quality),
-            });
-            let may_be_culled = side > 0 || transform.affine().matrix3.determinant() < 0.0;
-            plans.shadings.push(MirrorShading { may_be_culled, ..shading.clone() });
+    for (reflector, visibility) in &mirrors {
+        let Some(computed) = cache.get(reflector.entity).filter(|_| visibility.get()) else { continue };
+        for (face, shading) in reflector.faces(computed, &transforms, plans.shows_bounces) {
+            plans.faces.push(face);
+            plans.shadings.push(shading);
         }
     }
 

@@ -32,6 +32,7 @@ pub(super) fn add_mirror_views(
             let reflected = InternalView {
                 camera,
                 is_linear,
+                is_hdr: view.is_linear,
                 target: None,
                 viewport: URect { min: corner, max: corner + view.size },
                 world_from_view: view.world_from_view,
@@ -40,7 +41,7 @@ pub(super) fn add_mirror_views(
                 frustum: narrowed(frustum, viewer, view),
                 window: (view.window.clone(), view.nearest),
                 layers: view.layers.clone(),
-                excluded: viewer.excluded_from(view).clone(),
+                excluded: view.excluded.clone(),
                 size_limits: viewer.size_limits(view),
                 has_shadows: view.detail.has_shadows,
                 effects: view.effects,

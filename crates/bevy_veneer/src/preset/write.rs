@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     editing::{Part, parts},
-    reflect::OmitIfNone,
+    reflect::OmitIfUnset,
 };
 
 /// A longer group is broken into lines.
@@ -73,8 +73,9 @@ fn value(whole: &dyn PartialReflect, links: &Links) -> String {
         return text;
     }
     let is_omitted = |part: &Part| {
-        part.field.is_some_and(|field| field.has_attribute::<OmitIfNone>())
-            && matches!(part.value.reflect_ref(), ReflectRef::Enum(option) if option.field_len() == 0)
+        part.field.is_some_and(|field| field.has_attribute::<OmitIfUnset>())
+            && (matches!(part.value.reflect_ref(), ReflectRef::Enum(option) if option.field_len() == 0)
+                || part.value.try_downcast_ref() == Some(&false))
     };
     let items = parts(whole).filter(|part| !is_omitted(part)).map(|part| match part.name() {
         Some(name) => format!("{name}: {}", value(part.value, links)),

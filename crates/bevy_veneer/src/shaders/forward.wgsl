@@ -1,4 +1,5 @@
-// The fragment stage of the main pass: the material, lighting, lit layers, the environment, and then fog and tone mapping.
+// The fragment stage of the main pass: the material, lighting, lit layers, the environment, a mirror's views, and then
+// fog and tone mapping.
 
 #import bevy_pbr::{decal::clustered::apply_decals, pbr_bindings, pbr_functions, pbr_types}
 #import bevy_veneer::{bevy_varyings, bump, debug, lighting, material, parameters, shading, sprite, varyings::{Varyings, row_start}}
@@ -44,10 +45,11 @@ fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0)
     pbr.material.base_color = pbr_functions::alpha_discard(pbr.material, pbr.material.base_color);
     apply_decals(&pbr);
 
-    var color = pbr.material.base_color;
+    let lit = lighting::lighting_input(shaded.surface, pbr);
+    var color = lit.material.base_color;
 #ifndef VENEER_NO_PBR_LIGHTING
     if lighting::needs_pbr_lighting() {
-        color = pbr_functions::apply_pbr_lighting(lighting::with_lit_position(shaded.surface, pbr));
+        color = pbr_functions::apply_pbr_lighting(lit);
     }
 #endif
     color = lighting::complete_lighting(shaded.surface, pbr, color);

@@ -5,7 +5,7 @@
 // For material extensions, Bevy's `pbr_functions` imports this module. So nothing that it imports may import that one.
 
 #import bevy_pbr::pbr_types::PbrInput
-#import bevy_veneer::{environment, layers, phong, varyings::{Varyings, vertex_color}}
+#import bevy_veneer::{environment, layers, phong, planar_lighting, varyings::{Varyings, vertex_color}}
 
 // What lighting needs of a fragment, beyond Bevy's `PbrInput`.
 struct Surface {
@@ -17,6 +17,7 @@ struct Surface {
     side: f32,
     fade: vec4<f32>,
     environment_angles: vec2<f32>,
+    mirror_mask: f32,
 }
 
 // An extension's shader calls two of Bevy's functions in turn, and this carries the surface from one to the other.
@@ -67,10 +68,13 @@ fn needs_pbr_lighting() -> bool {
 }
 
 // The input for Bevy's lighting.
-fn with_lit_position(surface: Surface, input: PbrInput) -> PbrInput {
+fn lighting_input(surface: Surface, input: PbrInput) -> PbrInput {
     var pbr = input;
 #ifdef VENEER_BILLBOARD_CASTS_SHADOWS
     pbr.world_position = vec4(surface.in.lit_position, 1.0);
+#endif
+#ifdef VENEER_PLANAR
+    pbr = planar_lighting::before_lighting(pbr, surface.mirror_mask);
 #endif
     return pbr;
 }
@@ -85,6 +89,9 @@ fn complete_lighting(surface: Surface, pbr: PbrInput, lit: vec4<f32>) -> vec4<f3
 #endif
 #ifdef VENEER_ENVIRONMENT
     color = vec4(environment::apply_environment(pbr, surface.environment_angles, color.rgb), color.a);
+#endif
+#ifdef VENEER_PLANAR
+    color = vec4(planar_lighting::after_lighting(color.rgb), color.a);
 #endif
     return color;
 }

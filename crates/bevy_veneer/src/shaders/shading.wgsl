@@ -14,10 +14,12 @@
     material,
     material_textures,
     phong,
+    planar_lighting,
     point::{Point, facet_normal, is_parallel, linear_part, toward_eye},
     sprite,
     texgen,
     varyings::{Varyings, fragment_point, vertex_color},
+    water,
 }
 
 // The point that mappings, masks and lighting see.
@@ -125,6 +127,13 @@ fn shade(in: Varyings, on_mesh: Point) -> Shaded {
 #ifdef VENEER_DEPTH_TEXTURE
     at = material_textures::with_parallax(at, point, pbr.V);
 #endif
+#ifdef VENEER_WATER
+    let slope = water::slope(point.world_position.xz, mat2x2(dpdx(point.world_position.xz), dpdy(point.world_position.xz)));
+    pbr.material.base_color = vec4(water::color(), pbr.material.base_color.a);
+    pbr.material.metallic = 0.0;
+    pbr.material.reflectance = vec3(water::reflectance());
+    pbr.material.perceptual_roughness = slope.perceptual_roughness;
+#endif
     pbr.material.base_color *= base_color_factor(in, point, at);
     material_textures::apply_textures(&pbr, point, at);
     let color_below_layers = pbr.material.base_color.rgb;
@@ -137,6 +146,9 @@ fn shade(in: Varyings, on_mesh: Point) -> Shaded {
     // The edge of the cut-out becomes one pixel wide, so that the coverage antialiases it.
     let alpha = pbr.material.base_color.a;
     pbr.material.base_color.a = 0.5 + (alpha - pbr.material.alpha_cutoff) / max(fwidth(alpha), 1e-4);
+#endif
+#ifdef VENEER_WATER
+    pbr.N = normalize(pbr.N - slope.gradient * pbr.N.y);
 #endif
 #ifdef VENEER_BUMP
     pbr.N = bump::bumped(pbr.N, point, at.lookups);
@@ -158,6 +170,9 @@ fn shade(in: Varyings, on_mesh: Point) -> Shaded {
     shaded.surface.fade = vec4(1.0);
 #ifdef VENEER_LAYERS
     shaded.surface.layer_texels = layer_texels;
+#endif
+#ifdef VENEER_PLANAR
+    shaded.surface.mirror_mask = planar_lighting::mask_value(point);
 #endif
 #ifdef VENEER_PHONG_FACETS
     pbr.N = facet_normal(in.world_position);

@@ -13,6 +13,7 @@
     sprite,
     texgen,
     varyings::{Varyings, vertex_color},
+    water,
 }
 
 @vertex
@@ -47,6 +48,9 @@ fn vertex(in: Attributes) -> Varyings {
     out.undisplaced = vec4(pose.position, offset.distance);
     out.rest_direction = offset.rest_direction;
     pose.position += offset.direction * offset.distance;
+#endif
+#ifdef VENEER_WATER
+    pose.position.y += water::height(pose.position.xz);
 #endif
 #ifdef VENEER_BILLBOARD
     let turn = billboard::turn(world_from_mesh, part);
@@ -128,6 +132,9 @@ fn vertex(in: Attributes) -> Varyings {
 #ifdef VENEER_DISPLACEMENT
     let previous_offset = displacement::vertex_offset(in, rest);
     previous += previous_offset.direction * previous_offset.distance;
+#endif
+#ifdef VENEER_WATER
+    previous.y += water::height(previous.xz);
 #endif
 #ifdef VENEER_BILLBOARD
     previous = billboard::turned(billboard::turn(previous_world_from_mesh, previous_part), previous);

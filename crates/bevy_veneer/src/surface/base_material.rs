@@ -33,6 +33,9 @@ pub(super) struct BaseMaterial {
 
 impl BaseMaterial {
     pub fn supports(&self, stage: Stage) -> bool {
+        if stage == Stage::ReflectionOrLighting {
+            return self.supports(Stage::Reflection) || self.supports(Stage::Lighting);
+        }
         self.custom.as_ref().map_or(stage != Stage::Reflection, |custom| custom.shaders.support.has(stage))
     }
 

@@ -51,6 +51,8 @@ pub(crate) struct DerivedMaterial {
     pub reads_depth: bool,
     /// Whether the material's own shader shows the mirror's reflection.
     pub reads_reflection: bool,
+    /// Whether the plugin's lighting shows it.
+    pub lights_with_reflection: bool,
 }
 
 /// Which of the base material's textures go through our coordinates and sampling, with mipmaps. The others are read
@@ -81,6 +83,8 @@ pub(crate) struct MaterialOverrides {
     /// Draws in the forward pass even under a deferred camera, for what a G-buffer cannot hold.
     pub is_forward: bool,
     pub is_unlit: bool,
+    /// Leaves the mesh out of shadow maps.
+    pub is_shadowless: bool,
     /// Whether a technique supplies the base colour texture itself.
     pub replaces_base_color: bool,
     /// The sampler of the mapped textures, if it is not that of each image.
@@ -223,12 +227,22 @@ impl SurfaceBuilder {
         priority: Priority,
     ) -> bool {
         // A custom vertex shader would not write them.
-        let can_write = self.base.as_ref().is_none_or(|base| base.supports(Stage::Vertex));
-        if can_write && !self.is_defined(name) && self.include(OptionalPart::varyings(part, priority, count))
+        if self.supports(Stage::Vertex)
+            && !self.is_defined(name)
+            && self.include(OptionalPart::varyings(part, priority, count))
         {
             self.add_varyings(name, count);
         }
         self.is_defined(name)
+    }
+
+    /// Whether the base material lets techniques act on this stage.
+    pub fn supports(&self, stage: Stage) -> bool {
+        self.base.as_ref().is_none_or(|base| base.supports(stage))
+    }
+
+    pub fn has_custom_shader(&self) -> bool {
+        self.base.as_ref().is_some_and(|base| base.custom.is_some())
     }
 
     /// Whether the device has room for `part`. If it has not, the technique must do without.
@@ -313,6 +327,7 @@ impl SurfaceBuilder {
         }
         (self.key.is_double_sided, self.key.varies_by_view) =
             (material.is_double_sided, material.varies_by_view);
+        self.key.is_shadowless = material.is_shadowless;
         self.key.custom.clone_from(&base.custom);
         if material.is_double_sided {
             flags |= Flags::DOUBLE_SIDED;

@@ -92,7 +92,8 @@ fn mark_dirty_technique<T: Technique>(
     changed.iter().for_each(|(entity, component, has_children)| {
         match component.is_added() || (has_children && T::IS_INHERITED) {
             true => _ = dirty.trees.insert(entity),
-            false => dirty.edited.push(entity),
+            false if T::HAS_FIXED_STAGE => dirty.edited.push(entity),
+            false => _ = dirty.entities.insert(entity),
         }
     });
     dirty.trees.extend(removed.read());

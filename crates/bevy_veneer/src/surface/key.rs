@@ -38,6 +38,7 @@ pub(super) struct MaterialKey {
     pub keeps_previous: bool,
     /// Whether a technique has both sides drawn.
     pub is_double_sided: bool,
+    pub is_shadowless: bool,
     /// It is `None` for a `StandardMaterial`.
     pub custom: Option<Arc<CustomKey>>,
     /// The one mesh that has this material, if some of its bindings differ from view to view.
@@ -76,6 +77,7 @@ impl Default for MaterialKey {
             parameters: 0,
             keeps_previous: false,
             is_double_sided: false,
+            is_shadowless: false,
             custom: None,
             varies_by_view: None,
         }

@@ -127,7 +127,8 @@ pub(super) fn material_properties(
             None => own_shaders(world.resource()),
         },
         enables_prepass: custom.is_none_or(|custom| custom.shaders.material.enables_prepass),
-        enables_shadows: custom.is_none_or(|custom| custom.shaders.material.enables_shadows),
+        enables_shadows: !key.is_shadowless
+            && custom.is_none_or(|custom| custom.shaders.material.enables_shadows),
         varies_by_view: key.varies_by_view.is_some(),
     };
     settings.into_properties(world)

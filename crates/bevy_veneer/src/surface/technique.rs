@@ -18,8 +18,16 @@ pub(crate) trait Technique: Component + Reflect + TypePath + Finite {
     /// Where in the shaders it acts, which a custom material may not allow.
     const STAGE: Stage = Stage::Material;
 
+    /// Whether it always has `STAGE`. If not, `stage` is asked again after each edit.
+    const HAS_FIXED_STAGE: bool = true;
+
     /// What to do instead, on a custom material that does not allow it.
     const INSTEAD: &'static str;
+
+    /// The stage of the component on `owner`.
+    fn stage(_world: &World, _owner: Entity) -> Stage {
+        Self::STAGE
+    }
 
     /// Writes this component's part of the material. Its numbers are known to be finite.
     ///
@@ -41,6 +49,8 @@ pub(crate) enum Stage {
     Lighting,
     /// A custom shader's own use of its mirror's reflection. No other material misses it.
     Reflection,
+    /// The same, or else the lighting, for a reflection that cannot be blended over the material.
+    ReflectionOrLighting,
 }
 
 /// Every technique, in the order in which they apply.
@@ -51,6 +61,7 @@ pub(super) struct Techniques(Vec<ErasedTechnique>);
 struct ErasedTechnique {
     source: TechniqueSource,
     is_inherited: bool,
+    stage: fn(&World, Entity) -> Stage,
     apply: Apply,
 }
 
@@ -94,6 +105,7 @@ impl Techniques {
                 owner: Entity::PLACEHOLDER,
             },
             is_inherited: T::IS_INHERITED,
+            stage: T::stage,
             apply: |context, builder| {
                 let Some(component) = context.world.get::<T>(context.owner) else { return Ok(()) };
                 if !component.all_finite() {
@@ -113,14 +125,15 @@ impl Techniques {
         for technique in &self.0 {
             let mut candidates = owners.iter().take(if technique.is_inherited { usize::MAX } else { 1 });
             if let Some(owner) = candidates.find(|owner| owner.contains_type_id(technique.source.kind)) {
-                found.sources.push(TechniqueSource { owner: owner.id(), ..technique.source });
+                let (owner, stage) = (owner.id(), (technique.stage)(world, owner.id()));
+                found.sources.push(TechniqueSource { owner, stage, ..technique.source });
                 found.functions.push(technique.apply);
             }
         }
     }
 }
 
-fn self_and_ancestors(world: &World, entity: Entity) -> impl Iterator<Item = EntityRef<'_>> {
+pub(crate) fn self_and_ancestors(world: &World, entity: Entity) -> impl Iterator<Item = EntityRef<'_>> {
     let parent = |entity: &EntityRef| world.get_entity(entity.get::<ChildOf>()?.parent()).ok();
     std::iter::successors(world.get_entity(entity).ok(), parent)
 }

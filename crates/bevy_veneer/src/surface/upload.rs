@@ -296,19 +296,16 @@ pub(crate) struct PageBindGroups<'w> {
 }
 
 impl PageBindGroups<'_> {
-    /// The bind group that `mesh` is drawn with, but with other resources for the bindings of these shader defs.
-    pub fn with<const N: usize>(
-        &self,
-        mesh: Entity,
-        resources: [(&str, OwnedBindingResource); N],
-    ) -> Option<BindGroup> {
+    /// The bind group that `mesh` is drawn with, but with other resources for those of these shader defs that it binds.
+    pub fn with(&self, mesh: Entity, resources: Vec<(&str, OwnedBindingResource)>) -> Option<BindGroup> {
         let material = self.instances.instances.get(&MainEntity::from(mesh))?.asset_id;
         let slot = self.bindings.get(&material)?.slot.0;
         let page =
             self.pages.0.iter().flatten().find(|page| manual_material_id(page.serial, slot) == material)?;
-        let numbered =
-            resources.into_iter().map(|(name, resource)| Some((page.key.binding_number(name)?, resource)));
-        let bindings = overlaid(page.view_template.as_ref()?, numbered.collect::<Option<_>>()?);
+        let numbered = resources
+            .into_iter()
+            .filter_map(|(name, resource)| Some((page.key.binding_number(name)?, resource)));
+        let bindings = overlaid(page.view_template.as_ref()?, numbered.collect());
         let entries: Vec<_> = bindings
             .iter()
             .map(|(number, resource)| BindGroupEntry { binding: *number, resource: resource.get_binding() })

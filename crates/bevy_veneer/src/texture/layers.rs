@@ -13,7 +13,7 @@ pub use self::{
     mask::MaskRange,
 };
 use super::{ColorMap, CylinderDecal, Decal, Isolines, Mapping, Sampling, Scalar, Source, TexGen};
-use crate::{diagnostics::impl_finite, reflect::OmitIfNone, surface::add_technique};
+use crate::{diagnostics::impl_finite, reflect::OmitIfUnset, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "layers/combine.wgsl");
@@ -80,10 +80,10 @@ pub struct Layer {
     pub strength: f32,
     /// Shows it only where the surface is this steep. The slope is the angle between the surface's normal and the
     /// world's +Y, in radians, so level ground has 0 and a wall π/2. Default: everywhere.
-    #[reflect(@OmitIfNone)]
+    #[reflect(@OmitIfUnset)]
     pub slope: Option<MaskRange>,
     /// Shows it only where the surface is at this y in the world. Default: everywhere.
-    #[reflect(@OmitIfNone)]
+    #[reflect(@OmitIfUnset)]
     pub height: Option<MaskRange>,
 }
 

@@ -9,6 +9,8 @@ const BOUNDS: Srgba = tailwind::ORANGE_500;
 const MAPPING: Srgba = tailwind::AMBER_400;
 const SURROUNDINGS: Srgba = tailwind::EMERALD_400;
 const GLASS: Srgba = tailwind::SKY_400;
+const EXIT: Srgba = tailwind::FUCHSIA_400;
+const WAVES: Srgba = tailwind::YELLOW_300;
 /// How far a projector's beam is drawn beyond the entity's origin, as a fraction of its distance.
 const THROW: f32 = 1.2;
 
@@ -53,20 +55,19 @@ pub(super) fn of(world: &World, entity: Entity) -> Vec<Line> {
     if let Some(probe) = world.get::<EnvironmentProbe>(entity) {
         guides.cube(spanning(place.translation.into(), Vec3::splat(probe.near)), SURROUNDINGS);
     }
+    let reach = bounds.half_extents.max_element() * 1.1;
+    let exit = world.get::<Portal>(entity).and_then(|portal| world.get::<GlobalTransform>(portal.exit));
     for plane in mirror_planes(world, entity) {
-        let (reach, normal) = (bounds.half_extents.max_element() * 1.1, plane.normal.normalize_or(Vec3::Z));
-        let frame = place
-            * Affine3A::from_scale_rotation_translation(
-                Vec3::splat(reach),
-                Quat::from_rotation_arc(Vec3::Z, normal),
-                plane.point,
-            );
-        guides.square(frame, 0.0, GLASS);
-        guides.line(
-            frame,
-            [Vec3::ZERO, Vec3::Z * 0.5, Vec3::new(0.05, 0.0, 0.4), Vec3::new(-0.05, 0.0, 0.4), Vec3::Z * 0.5],
-            GLASS,
-        );
+        let rotation = Quat::from_rotation_arc(Vec3::Z, plane.normal.normalize_or(Vec3::Z));
+        let frame = Affine3A::from_scale_rotation_translation(Vec3::splat(reach), rotation, plane.point);
+        guides.plane(place * frame, GLASS);
+        if let Some(exit) = exit.map(GlobalTransform::affine) {
+            guides.plane(exit * frame, EXIT);
+            guides.line(Affine3A::IDENTITY, [place, exit].map(|end| end.transform_point3(plane.point)), EXIT);
+        }
+    }
+    if let Some(water) = world.get::<Water>(entity) {
+        guides.waves(water);
     }
     guides.lines
 }
@@ -100,6 +101,37 @@ impl Guides<'_> {
 
     fn square(&mut self, frame: Affine3A, z: f32, color: Srgba) {
         self.line(frame, SQUARE.map(|corner| corner.extend(z)), color);
+    }
+
+    /// A square, and an arrow out of its front.
+    fn plane(&mut self, frame: Affine3A, color: Srgba) {
+        self.square(frame, 0.0, color);
+        self.arrow(frame, color);
+    }
+
+    /// Half a unit along +Z.
+    fn arrow(&mut self, frame: Affine3A, color: Srgba) {
+        let (tip, barb) = (Vec3::Z * 0.5, |x| Vec3::new(x, 0.0, 0.4));
+        self.line(frame, [Vec3::ZERO, tip, barb(0.05), barb(-0.05), tip], color);
+    }
+
+    /// One length of the waves as they are now, and an arrow the way that they travel.
+    fn waves(&mut self, water: &Water) {
+        let middle = Vec3::from((self.place * self.bounds).translation);
+        let turn = Quat::from_rotation_y(water.wave_direction + TAU / 4.0);
+        let seconds = self.world.get_resource::<Time>().map_or(0.0, Time::elapsed_secs_wrapped);
+        let points =
+            (0..=48).map(|step| middle + turn * Vec3::Z * water.wave_length * (step as f32 / 48.0 - 0.5));
+        self.line(
+            Affine3A::IDENTITY,
+            points.map(|point| point + Vec3::Y * water.height_at(point.xz(), seconds)),
+            WAVES,
+        );
+        let above = middle + Vec3::Y * water.wave_height;
+        self.arrow(
+            Affine3A::from_scale_rotation_translation(Vec3::splat(water.wave_length), turn, above),
+            WAVES,
+        );
     }
 
     /// Two rectangles, each a half size and a z, and the edges between them.

@@ -6,7 +6,7 @@ use super::*;
 
 pub const EXHIBIT: Exhibit = Exhibit {
     name: "water",
-    title: "Water and polish",
+    title: "Ripples, polish and puddles",
     code: "Mirror::default().with_reflectivity(0.4).with_fresnel(1.0), BumpMap::height(ripples)",
     eye: Vec3::new(0.0, 2.3, 8.6),
     focus: Vec3::new(0.0, 0.55, 0.0),

@@ -1,4 +1,4 @@
-//! The mouse, the touch screen and the keyboard.
+//! The mouse, the touch screen, the keyboard and gamepads.
 
 use bevy::{
     input::{
@@ -11,11 +11,14 @@ use bevy::{
 
 use crate::{
     gallery::{ChooseExhibit, CurrentExhibit, Focus},
+    gamepad::Gamepads,
     screen::{Screen, keyboard_is_ours, pointer_is_ours},
 };
 
 const RADIANS_PER_PIXEL: f32 = 0.006;
 const ZOOM_PER_LINE: f32 = 0.9;
+/// A stick at full tilt is as a drag of this many pixels a second.
+const STICK_SPEED: f32 = 260.0;
 const LOWEST_EYE: f32 = 0.15;
 
 pub fn plugin(app: &mut App) {
@@ -23,6 +26,7 @@ pub fn plugin(app: &mut App) {
         Update,
         (
             (read_mouse.pipe(move_camera), read_touches.pipe(move_camera)).run_if(pointer_is_ours),
+            read_gamepads.pipe(move_camera),
             press_keys.run_if(keyboard_is_ours).in_set(ChooseExhibit),
         )
             .run_if(in_state(Screen::Gallery)),
@@ -83,6 +87,16 @@ fn read_touches(touches: Res<Touches>, mut last: Local<HashMap<u64, Vec2>>) -> G
     Gesture::of_fingers(&fingers)
 }
 
+fn read_gamepads(gamepads: Gamepads, time: Res<Time<Real>>) -> Gesture {
+    let [left, right] =
+        [gamepads.left_stick(), gamepads.right_stick()].map(|stick| stick * time.delta_secs());
+    Gesture {
+        orbit: right * Vec2::new(-1.0, 1.0) * STICK_SPEED,
+        pan: Vec2::NEG_X * left.x * STICK_SPEED,
+        zoom: ops::exp(-left.y),
+    }
+}
+
 fn move_camera(In(gesture): In<Gesture>, mut cameras: Query<(&mut Transform, &mut Focus)>) {
     for (mut transform, mut focus) in cameras.iter_mut().filter(|_| gesture != Gesture::NONE) {
         let (yaw, pitch, _) = transform.rotation.to_euler(EulerRot::YXZ);
@@ -97,17 +111,22 @@ fn move_camera(In(gesture): In<Gesture>, mut cameras: Query<(&mut Transform, &mu
 }
 
 fn press_keys(
-    keys: Res<ButtonInput<KeyCode>>,
+    (keys, gamepads): (Res<ButtonInput<KeyCode>>, Gamepads),
     mut visit: ResMut<CurrentExhibit>,
     mut time: ResMut<Time<Virtual>>,
 ) {
-    for key in keys.get_just_pressed() {
-        match key {
-            KeyCode::ArrowRight => visit.step(1),
-            KeyCode::ArrowLeft => visit.step(-1),
-            KeyCode::Space if time.is_paused() => time.unpause(),
-            KeyCode::Space => time.pause(),
-            _ => {}
+    let is_pressed = |key, button| keys.just_pressed(key) || gamepads.just_pressed(button);
+    for (key, button, steps) in [
+        (KeyCode::ArrowRight, GamepadButton::DPadRight, 1),
+        (KeyCode::ArrowLeft, GamepadButton::DPadLeft, -1),
+    ] {
+        if is_pressed(key, button) {
+            visit.step(steps);
         }
+    }
+    match is_pressed(KeyCode::Space, GamepadButton::South) {
+        true if time.is_paused() => time.unpause(),
+        true => time.pause(),
+        false => {}
     }
 }

@@ -1,4 +1,4 @@
-//! From the keyboard and the mouse to the rules.
+//! From the keyboard, the mouse and gamepads to the rules.
 
 use bevy::{
     input::mouse::AccumulatedMouseMotion,
@@ -8,10 +8,10 @@ use bevy::{
 use bevy_veneer_inspector::VeneerInspector;
 
 use super::rules::{Game, Hand};
-use crate::{loading::has_loaded, screen::Screen};
+use crate::{gamepad::Gamepads, loading::has_loaded, screen::Screen};
 
 pub const RADIANS_PER_PIXEL: f32 = 0.0025;
-const RADIANS_PER_SECOND: f32 = 1.8;
+pub const RADIANS_PER_SECOND: f32 = 1.8;
 
 pub fn plugin(app: &mut App) {
     app.add_systems(
@@ -28,7 +28,7 @@ pub struct Controls;
 
 fn apply_controls(
     mut game: ResMut<Game>,
-    (keys, buttons): (Res<ButtonInput<KeyCode>>, Res<ButtonInput<MouseButton>>),
+    (keys, buttons, gamepads): (Res<ButtonInput<KeyCode>>, Res<ButtonInput<MouseButton>>, Gamepads),
     (motion, time): (Res<AccumulatedMouseMotion>, Res<Time>),
     inspector: Res<VeneerInspector>,
     mut next: ResMut<NextState<Screen>>,
@@ -44,14 +44,20 @@ fn apply_controls(
         held(more) - held(less)
     };
     let turn = Vec2::new(axis(&[ArrowRight], &[ArrowLeft]), axis(&[PageDown], &[PageUp]));
-    game.player.turn(turn * RADIANS_PER_SECOND * time.delta_secs());
+    // A small tilt of the stick turns slowly, for aiming.
+    let stick = gamepads.right_stick() * Vec2::new(-1.0, 1.0);
+    game.player.turn((turn + stick * stick.length()) * RADIANS_PER_SECOND * time.delta_secs());
     let stride = Vec2::new(axis(&[KeyA], &[KeyD]), axis(&[KeyS, ArrowDown], &[KeyW, ArrowUp]));
-    game.pass(time.delta(), stride.normalize_or_zero());
+    game.pass(time.delta(), (stride + gamepads.left_stick()).clamp_length_max(1.0));
 
-    for (hand, key, button) in
-        [(Hand::Main, KeyE, MouseButton::Left), (Hand::Other, KeyQ, MouseButton::Right)]
-    {
-        if (keys.just_pressed(key) && !is_typing) || (buttons.just_pressed(button) && !inspector.open) {
+    for (hand, key, button, on_gamepad) in [
+        (Hand::Main, KeyE, MouseButton::Left, GamepadButton::South),
+        (Hand::Other, KeyQ, MouseButton::Right, GamepadButton::West),
+    ] {
+        if (keys.just_pressed(key) && !is_typing)
+            || (buttons.just_pressed(button) && !inspector.open)
+            || gamepads.just_pressed(on_gamepad)
+        {
             game.act(hand);
         }
     }

@@ -4,12 +4,14 @@ use bevy::prelude::*;
 
 use super::{Game, Room, controls::Controls};
 use crate::{
+    gamepad::Gamepads,
     screen::{Screen, keyboard_is_ours},
     ui::{BRASS, INK, card, text},
 };
 
 const CONTROLS: &str =
     "WASD: walk   Mouse: look   E, Q or the buttons: act   H: hint   Esc: pause   F1: inspector";
+const GAMEPAD_CONTROLS: &str = "Left stick: walk   Right stick: look   A, X: act   Y: hint   Start: pause";
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<Hinted>().add_systems(OnEnter(Screen::Playing), spawn_hud).add_systems(
@@ -31,6 +33,7 @@ enum Line {
     Aim,
     Hint,
     Offer,
+    Controls,
 }
 
 fn spawn_hud(mut commands: Commands) {
@@ -65,19 +68,32 @@ fn spawn_hud(mut commands: Commands) {
             ),
             (
                 card(Node { right: px(16), bottom: px(16), ..default() }),
-                children![text(CONTROLS, 12.0, INK.with_alpha(0.7))]
+                children![(Line::Controls, text("", 12.0, INK.with_alpha(0.7)))]
             ),
         ],
     ));
 }
 
-fn request_hint(keys: Res<ButtonInput<KeyCode>>, game: Res<Game>, mut hinted: ResMut<Hinted>) {
-    if keys.just_pressed(KeyCode::KeyH) {
+fn request_hint(
+    (keys, gamepads): (Res<ButtonInput<KeyCode>>, Gamepads),
+    game: Res<Game>,
+    mut hinted: ResMut<Hinted>,
+) {
+    if keys.just_pressed(KeyCode::KeyH) || gamepads.just_pressed(GamepadButton::North) {
         hinted.0 = Some(game.room()).filter(|&room| hinted.0 != Some(room));
     }
 }
 
-fn update_hud(game: Res<Game>, hinted: Res<Hinted>, mut lines: Query<(&Line, &mut Text, &mut Node)>) {
+fn update_hud(
+    game: Res<Game>,
+    hinted: Res<Hinted>,
+    mut lines: Query<(&Line, &mut Text, &mut Node)>,
+    (keys, gamepads): (Res<ButtonInput<KeyCode>>, Gamepads),
+    mut has_gamepad: Local<bool>,
+) {
+    // The words name the buttons of whichever was used last.
+    *has_gamepad = gamepads.is_in_use() || (*has_gamepad && keys.get_just_pressed().next().is_none());
+    let offer = game.target().map_or("", |(_, offer)| offer);
     let (room, is_open) = (game.room(), game.is_open(game.room()));
     for (line, mut text, node) in &mut lines {
         let words = match line {
@@ -86,7 +102,10 @@ fn update_hud(game: Res<Game>, hinted: Res<Hinted>, mut lines: Query<(&Line, &mu
             Line::Aim => &game.puzzle(room).aim(),
             Line::Hint if hinted.0 == Some(room) && !is_open => game.puzzle(room).hint(),
             Line::Hint => "",
-            Line::Offer => game.target().map_or("", |(_, offer)| offer),
+            Line::Offer if *has_gamepad => &offer.replace("E:", "A:").replace("Q:", "X:"),
+            Line::Offer => offer,
+            Line::Controls if *has_gamepad => GAMEPAD_CONTROLS,
+            Line::Controls => CONTROLS,
         };
         let display = if words.is_empty() { Display::None } else { Display::Flex };
         node.map_unchanged(|node| &mut node.display).set_if_neq(display);

@@ -1,10 +1,11 @@
-//! The real app without a renderer, played through keyboard and mouse messages alone.
+//! The real app without a renderer, played through the messages of its input devices alone.
 
 use std::{f32::consts::PI, time::Duration};
 
 use bevy::{
     input::{
         ButtonState,
+        gamepad::{RawGamepadAxisChangedEvent, RawGamepadButtonChangedEvent, RawGamepadEvent},
         keyboard::{Key, KeyboardInput, NativeKey},
         mouse::{MouseButtonInput, MouseMotion},
     },
@@ -18,16 +19,26 @@ use bevy::{
 use clap::Parser;
 
 use super::{
-    controls::RADIANS_PER_PIXEL,
+    controls::{RADIANS_PER_PIXEL, RADIANS_PER_SECOND},
     rules::{projector::Block, *},
 };
-use crate::{flags::Flags, screen::Screen};
+use crate::{
+    flags::Flags,
+    gallery::CurrentExhibit,
+    screen::Screen,
+    sound::{Cue, VolumePercent},
+};
 
-struct Hands(App);
+/// With a gamepad's entity, each key is pressed as what the gamepad has for it.
+struct Hands(App, Option<Entity>);
+
+/// Every sound that has been started.
+#[derive(Resource, Default)]
+struct Heard(Vec<Cue>);
 
 impl Hands {
     /// Chooses Play on the title screen.
-    fn new() -> Self {
+    fn new(has_gamepad: bool) -> Self {
         let bevy = DefaultPlugins
             .set(RenderPlugin {
                 render_creation: WgpuSettings { backends: None, ..default() }.into(),
@@ -35,13 +46,20 @@ impl Hands {
             })
             .disable::<WinitPlugin>()
             .disable::<LogPlugin>()
+            .disable::<bevy::gilrs::GilrsPlugin>()
             // Without it, Bevy panics when a camera loses a component.
             .add(SyncWorldPlugin);
-        let mut app = crate::app(Flags::parse_from(["demo"]), bevy);
+        let mut app = crate::app(Flags::parse_from(["demo", "--volume=0"]), bevy);
         app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(50)));
+        app.init_resource::<Heard>().add_observer(
+            |added: On<Add, Cue>, cues: Query<&Cue>, mut heard: ResMut<Heard>| {
+                heard.0.extend(cues.get(added.entity).ok())
+            },
+        );
+        let gamepad = has_gamepad.then(|| app.world_mut().spawn(Gamepad::default()).id());
         app.finish();
         app.cleanup();
-        let mut hands = Self(app);
+        let mut hands = Self(app, gamepad);
         hands.wait(3);
         assert_eq!(hands.screen(), Screen::Title);
         hands.tap(KeyCode::Enter);
@@ -66,7 +84,32 @@ impl Hands {
         (0..frames).for_each(|_| self.0.update());
     }
 
+    fn tilt(&mut self, gamepad: Entity, axis: GamepadAxis, value: f32) {
+        self.0
+            .world_mut()
+            .write_message(RawGamepadEvent::Axis(RawGamepadAxisChangedEvent::new(gamepad, axis, value)));
+    }
+
+    fn press_on_gamepad(&mut self, gamepad: Entity, key_code: KeyCode, value: f32) {
+        let button = match key_code {
+            KeyCode::KeyW => return self.tilt(gamepad, GamepadAxis::LeftStickY, value),
+            KeyCode::KeyS => return self.tilt(gamepad, GamepadAxis::LeftStickY, -value),
+            KeyCode::KeyE | KeyCode::Enter => GamepadButton::South,
+            KeyCode::KeyQ => GamepadButton::West,
+            KeyCode::Escape => GamepadButton::Start,
+            KeyCode::ArrowUp => GamepadButton::DPadUp,
+            KeyCode::ArrowDown => GamepadButton::DPadDown,
+            KeyCode::ArrowRight => GamepadButton::DPadRight,
+            other => panic!("the gamepad has no {other:?}"),
+        };
+        let event = RawGamepadButtonChangedEvent::new(gamepad, button, value);
+        self.0.world_mut().write_message(RawGamepadEvent::Button(event));
+    }
+
     fn key(&mut self, key_code: KeyCode, state: ButtonState) {
+        if let Some(gamepad) = self.1 {
+            return self.press_on_gamepad(gamepad, key_code, f32::from(state.is_pressed()));
+        }
         let (logical_key, window) = (Key::Unidentified(NativeKey::Unidentified), Entity::PLACEHOLDER);
         self.0.world_mut().write_message(KeyboardInput {
             key_code,
@@ -90,6 +133,9 @@ impl Hands {
     }
 
     fn click(&mut self) {
+        if self.1.is_some() {
+            return self.tap(KeyCode::KeyE);
+        }
         for state in [ButtonState::Pressed, ButtonState::Released] {
             let click = MouseButtonInput { button: MouseButton::Left, state, window: Entity::PLACEHOLDER };
             self.0.world_mut().write_message(click);
@@ -98,8 +144,24 @@ impl Hands {
     }
 
     fn turn(&mut self, by: Vec2) {
-        self.0.world_mut().write_message(MouseMotion { delta: -by / RADIANS_PER_PIXEL });
-        self.wait(1);
+        let Some(gamepad) = self.1 else {
+            self.0.world_mut().write_message(MouseMotion { delta: -by / RADIANS_PER_PIXEL });
+            return self.wait(1);
+        };
+        // As a player does, it eases the stick as the sight nears its goal.
+        let goal = self.game().player.look + by;
+        for frames_left in (0..200).rev() {
+            let left = (goal - self.game().player.look) * Vec2::new(-1.0, 1.0);
+            let is_there = left.length() < 0.003 || frames_left == 0;
+            let pace = (left.length() / (0.05 * RADIANS_PER_SECOND)).min(1.0).sqrt();
+            let tilt = if is_there { Vec2::ZERO } else { left.normalize() * pace.max(0.3) };
+            self.tilt(gamepad, GamepadAxis::RightStickX, tilt.x);
+            self.tilt(gamepad, GamepadAxis::RightStickY, tilt.y);
+            self.wait(1);
+            if is_there {
+                break;
+            }
+        }
     }
 
     /// A point of the present room.
@@ -140,8 +202,16 @@ impl Hands {
 
 #[test]
 fn playthrough() {
+    play_through(Hands::new(false));
+}
+
+#[test]
+fn playthrough_with_a_gamepad() {
+    play_through(Hands::new(true));
+}
+
+fn play_through(mut hands: Hands) {
     use KeyCode::{KeyE, KeyQ};
-    let mut hands = Hands::new();
 
     let in_wall = |side: f32, point: Vec3| point.with_x(2.0 * side * hall::GLASS - point.x);
     for (z, image) in [
@@ -176,6 +246,16 @@ fn playthrough() {
     hands.walk(&[(4.1, -6.0)]);
     hands.leave();
 
+    hands.walk(&[(0.4, 2.4)]);
+    hands.work(cistern::CRANK, KeyQ, |game| game.cistern.station == cistern::SOLUTION.station);
+    hands.walk(&[(-3.0, 3.2)]);
+    hands.look_at(Vec3::new(-9.0, player::EYE_HEIGHT, 3.2));
+    hands.hold(KeyCode::KeyW, 9);
+    let place = hands.game().player.place - Room::Cistern.origin().xz();
+    assert!(place.x > 3.0 && place.y < -5.0, "the portal has led to {place}");
+    hands.work(cistern::POST.extend(beam::LEVEL).xzy(), KeyE, |game| game.cistern.is_solved());
+    hands.leave();
+
     hands.walk(&[(0.0, 4.0)]);
     hands.work(crypt::LAMP, KeyE, |game| game.crypt.has_lamp);
     hands.walk(&[(-2.0, 2.0), (-2.0, -5.0), (2.8, -5.0)]);
@@ -194,6 +274,16 @@ fn playthrough() {
     hands.leave();
     assert_eq!(hands.screen(), Screen::Ending);
 
+    let heard = &hands.0.world().resource::<Heard>().0;
+    let count = |cue| heard.iter().filter(|&&other| other == cue).count();
+    assert_eq!([Cue::Background, Cue::Chime, Cue::Door, Cue::Bell].map(count), [1, 3, 6, garden::ROUNDS]);
+    assert!(count(Cue::Step) > 60 && count(Cue::Click) > 15);
+    hands.wait(80);
+    assert_eq!(
+        hands.0.world_mut().query::<&Cue>().iter(hands.0.world()).collect::<Vec<_>>(),
+        [&Cue::Background]
+    );
+
     hands.tap(KeyCode::Enter);
     assert_eq!(
         (hands.screen(), hands.game().room(), hands.game().hall.taken),
@@ -203,7 +293,7 @@ fn playthrough() {
 
 #[test]
 fn idling_and_walking_into_walls_do_not_win() {
-    let mut hands = Hands::new();
+    let mut hands = Hands::new(false);
     hands.wait(100);
     for _ in 0..9 {
         hands.hold(KeyCode::KeyW, 110);
@@ -216,7 +306,7 @@ fn idling_and_walking_into_walls_do_not_win() {
 
 #[test]
 fn a_pause_stops_the_player_and_frees_the_cursor_as_the_inspector_does() {
-    let mut hands = Hands::new();
+    let mut hands = Hands::new(false);
     assert!(!hands.sees_cursor());
     hands.tap(KeyCode::Escape);
     let before = hands.game().player.place;
@@ -226,4 +316,18 @@ fn a_pause_stops_the_player_and_frees_the_cursor_as_the_inspector_does() {
     assert!(!hands.sees_cursor());
     hands.tap(KeyCode::F1);
     assert!(hands.sees_cursor() && hands.screen() == Screen::Playing);
+}
+
+#[test]
+fn a_gamepad_pauses_sets_the_volume_and_visits_the_gallery() {
+    use KeyCode::*;
+    let mut hands = Hands::new(true);
+    [Escape, ArrowDown, KeyS, ArrowDown, Enter, Enter].into_iter().for_each(|key| hands.tap(key));
+    let world = hands.0.world();
+    assert_eq!((hands.screen(), world.resource::<VolumePercent>().0), (Screen::Paused, 50));
+    assert_eq!(world.resource::<GlobalVolume>().volume.to_linear(), 0.25);
+    [ArrowDown, Enter, ArrowDown, Enter, ArrowRight].into_iter().for_each(|key| hands.tap(key));
+    assert_eq!((hands.screen(), hands.0.world().resource::<CurrentExhibit>().0), (Screen::Gallery, 1));
+    hands.tap(Escape);
+    assert_eq!(hands.screen(), Screen::Title);
 }

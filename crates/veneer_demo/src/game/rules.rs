@@ -1,6 +1,7 @@
 //! The whole state of a game, and how it changes. Each puzzle is in the coordinates of its own room.
 
 pub mod beam;
+pub mod cistern;
 pub mod crypt;
 pub mod floor;
 pub mod garden;
@@ -62,9 +63,12 @@ fn stepped(setting: usize, count: usize, hand: Hand) -> usize {
 pub struct Game {
     pub player: Player,
     pub played: Duration,
+    /// How often the player has handled something.
+    pub actions: u32,
     pub hall: hall::Hall,
     pub beam: beam::Beam,
     pub projector: projector::Projector,
+    pub cistern: cistern::Cistern,
     pub crypt: crypt::Crypt,
     pub garden: garden::Garden,
     /// How many doors are open.
@@ -82,9 +86,11 @@ impl Game {
         Self {
             player: Player::entering(Room::Hall),
             played: Duration::ZERO,
+            actions: 0,
             hall: default(),
             beam: default(),
             projector: default(),
+            cistern: default(),
             crypt: crypt::Crypt::new(&mut random_for),
             garden: garden::Garden::new(random_for),
             opened: 0,
@@ -100,11 +106,13 @@ impl Game {
         let mut game = Self::new(3).skipping_to(room);
         game.beam.notches = beam::SOLUTION;
         game.projector.blocks.fill(projector::Block::HOME);
+        game.cistern = cistern::SOLUTION;
         game.crypt.has_lamp = true;
         let (eye, focus) = match room {
             Room::Hall => (Vec2::new(1.2, 5.6), Vec3::new(-4.5, 1.9, -1.2)),
             Room::Beam => (Vec2::new(-2.6, 6.2), Vec3::new(0.8, 1.1, -1.0)),
             Room::Projector => (Vec2::new(-1.1, 3.6), Vec3::new(0.2, 1.7, -2.0)),
+            Room::Cistern => (Vec2::new(1.3, 6.4), Vec3::new(-2.0, 1.0, 1.4)),
             Room::Crypt => (Vec2::new(-3.5, 2.3), Vec3::new(-3.2, 1.7, -4.0)),
             Room::Garden => (Vec2::new(1.0, 6.9), Vec3::new(-0.1, 1.7, -2.0)),
         };
@@ -127,7 +135,8 @@ impl Game {
     }
 
     pub fn puzzle(&self, room: Room) -> &dyn Puzzle {
-        [&self.hall as &dyn Puzzle, &self.beam, &self.projector, &self.crypt, &self.garden][room as usize]
+        [&self.hall as &dyn Puzzle, &self.beam, &self.projector, &self.cistern, &self.crypt, &self.garden]
+            [room as usize]
     }
 
     pub fn target(&self) -> Option<(usize, &'static str)> {
@@ -138,9 +147,16 @@ impl Game {
 
     pub fn act(&mut self, hand: Hand) {
         let (room, Some((thing, _))) = (self.room(), self.target()) else { return };
-        let puzzles: [&mut dyn Puzzle; 5] =
-            [&mut self.hall, &mut self.beam, &mut self.projector, &mut self.crypt, &mut self.garden];
+        let puzzles: [&mut dyn Puzzle; 6] = [
+            &mut self.hall,
+            &mut self.beam,
+            &mut self.projector,
+            &mut self.cistern,
+            &mut self.crypt,
+            &mut self.garden,
+        ];
         puzzles[room as usize].handle(thing, hand);
+        self.actions += 1;
         if puzzles[room as usize].is_solved() {
             self.opened = room as usize + 1;
         }
@@ -157,5 +173,9 @@ impl Game {
             })
             .collect();
         self.player.walk(stride, time, &obstacles);
+        if self.room() == Room::Cistern {
+            let origin = Room::Cistern.origin().xz();
+            self.player.place = origin + self.cistern.through_portals(self.player.place - origin);
+        }
     }
 }

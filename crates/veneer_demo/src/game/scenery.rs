@@ -3,6 +3,7 @@
 //! Whatever moves is a function of the [`Game`], so a restart rebuilds nothing.
 
 mod beam;
+mod cistern;
 mod crypt;
 mod garden;
 mod hall;
@@ -86,17 +87,18 @@ fn build(world: &mut World) {
     if let Some(mut inspector) = world.get_resource_mut::<VeneerInspector>() {
         inspector.open = false;
     }
-    let furnishers: [fn(&mut ExhibitBuilder); 5] = [
+    let furnishers: [fn(&mut ExhibitBuilder); 6] = [
         hall::spawn_props,
         beam::spawn_props,
         projector::spawn_props,
+        cistern::spawn_props,
         crypt::spawn_props,
         garden::spawn_props,
     ];
     for (room, spawn_props) in Room::ALL.into_iter().zip(furnishers) {
         let is_in_sight = shown(move |game| match room as isize - game.room() as isize {
-            // The garden shows through the crypt's gate.
-            1 => game.is_open(game.room()) || room == Room::Garden,
+            // The last two rooms show through gates.
+            1 => game.is_open(game.room()) || matches!(room, Room::Crypt | Room::Garden),
             steps => (-1..=0).contains(&steps),
         });
         let place = Transform::from_translation(room.origin());
@@ -118,8 +120,8 @@ fn follow_player(
 ) {
     let game = preview.0.as_ref().unwrap_or(&game);
     camera.set_if_neq(game.player.head());
-    // The light of the lamps' first bounce. It fades across the crypt's threshold.
-    let indoors = art::ramp(4.0, 9.0, game.player.place.y - Room::Crypt.origin().z);
+    // The light of the lamps' first bounce. It fades across the cistern's threshold.
+    let indoors = art::ramp(4.0, 9.0, game.player.place.y - Room::Cistern.origin().z);
     (ambient.color, ambient.brightness) = (art::color(0xffe6c8), 22.0 + 150.0 * indoors);
 }
 

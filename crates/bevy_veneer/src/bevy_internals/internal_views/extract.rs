@@ -122,7 +122,7 @@ fn extract_view(main_world: &World, state: &ViewState, order: isize, entity: &mu
             .is_full()
             .then_some(NormalizedRenderTarget::TextureView(ManualTextureViewHandle(state.id.index_u32()))),
     };
-    let hdr = output.is_none_or(|camera| camera.contains::<Hdr>());
+    let hdr = view.is_hdr || output.is_none_or(|camera| camera.contains::<Hdr>());
     let mut transmission = cloned::<ScreenSpaceTransmission>(output).unwrap_or_default();
     if !view.effects.contains(ViewEffects::TRANSMISSION) {
         transmission.steps = 0;
@@ -141,7 +141,7 @@ fn extract_view(main_world: &World, state: &ViewState, order: isize, entity: &mu
             sorted_camera_index_for_target: 0,
             exposure: cloned::<Exposure>(lighting).unwrap_or_default().exposure(),
             hdr,
-            compositing_space: cloned::<CompositingSpace>(output),
+            compositing_space: cloned::<CompositingSpace>(output).filter(|_| !view.is_hdr),
         },
         ExtractedView {
             retained_view_entity: RetainedViewEntity::new(state.id.into(), None, 0),

@@ -17,7 +17,10 @@ use bevy::{
         CascadeShadowConfig, Cascades, DirectionalLightShadowMap, NotShadowCaster, SimulationLightSystems,
         cascade::{Cascade, build_directional_light_cascades},
     },
-    math::primitives::{HalfSpace, ViewFrustum},
+    math::{
+        Affine3A,
+        primitives::{HalfSpace, ViewFrustum},
+    },
     pbr::{ExtractedDirectionalLight, ViewShadowBindings},
     prelude::*,
     render::{
@@ -78,7 +81,8 @@ fn build_cascades(
     scratch.insert_resource(shadow_map.clone());
     let mut cameras = Vec::new();
     for state in views.list.iter_mut().filter(|state| state.view.has_shadows) {
-        let pose = GlobalTransform::from(state.view.world_from_view);
+        let shrink = Affine3A::from_scale(Vec3::splat(stretch(&state.view).recip()));
+        let pose = GlobalTransform::from(shrink * state.view.world_from_view);
         cameras.push((scratch.spawn((Camera::default(), state.view.projection.clone(), pose)).id(), state));
     }
     for (entity, light, config, transform, visibility) in &lights {
@@ -90,7 +94,8 @@ fn build_cascades(
         let mut built = scratch.entity_mut(copy).take::<Cascades>().unwrap_or_default().cascades;
         scratch.despawn(copy);
         for (camera, state) in &mut cameras {
-            let cascades = built.remove(camera).unwrap_or_default();
+            let mut cascades = built.remove(camera).unwrap_or_default();
+            cascades.iter_mut().for_each(|cascade| enlarge(cascade, stretch(&state.view)));
             let frusta = narrowed_frusta(&state.view, light, config, &cascades);
             state.cascades.push(LightCascades { light: entity, cascades, frusta });
         }
@@ -100,6 +105,22 @@ fn build_cascades(
     }
     scratch.clear_trackers();
     Ok(())
+}
+
+/// At least the factor by which the view's transform lengthens any line, as it may through a portal or water. Bevy
+/// sizes cascades for a camera without scale, so they are built in a world that is this much smaller.
+fn stretch(view: &InternalView) -> f32 {
+    let axes = view.world_from_view.matrix3;
+    let bound = ((axes.transpose() * axes).abs() * Vec3A::ONE).max_element().sqrt();
+    if (bound - 1.0).abs() < 1e-3 { 1.0 } else { bound }
+}
+
+fn enlarge(cascade: &mut Cascade, factor: f32) {
+    let shrink = Mat4::from_scale(Vec3::splat(factor.recip()));
+    cascade.world_from_cascade.w_axis *= Vec3::splat(factor).extend(1.0);
+    cascade.clip_from_cascade *= shrink;
+    cascade.clip_from_world *= shrink;
+    cascade.texel_size *= factor;
 }
 
 fn narrowed_frusta(

@@ -45,6 +45,7 @@ fn add_probe_views(
             let view = InternalView {
                 camera: first.map(|(entity, _)| entity),
                 is_linear: true,
+                is_hdr: true,
                 target: Some(ImageTarget { image: image.clone(), clear_color, mirror_limits: probe.mirrors }),
                 viewport: URect::new(0, 0, capture.side, capture.side),
                 world_from_view: pose.compute_affine(),

@@ -1,9 +1,11 @@
 //! Finding the mirror faces that one view sees, grouped by plane so that each group needs only one reflected view.
 
+use std::sync::Arc;
+
 use bevy::prelude::*;
 use veneer_math::mirror::{clip_polygon, eye, signed_area};
 
-use super::{MirrorFace, ReflectionTextureSettings, SeenFace, View, Viewer};
+use super::{MirrorFace, Passage, ReflectionTextureSettings, SeenFace, View, Viewer, near_cap::near_cap};
 use crate::bevy_internals::ViewEffects;
 
 /// An eye that is nearer to the plane than this is on it.
@@ -14,6 +16,12 @@ const COPLANAR: f32 = 2e-4;
 /// the numbers that go into clipping.
 const CLEARANCE_BY_DISTANCE: f32 = 1e-4;
 const CLEARANCE_BY_MAGNITUDE: f32 = 1e-6;
+/// A view of water or waves reaches this many texels past the lowest waterline, so that a filtered lookup there finds
+/// the shore on both sides. That is at most this fraction of the eye's height, since it also takes in what lies there.
+const OVERLAP_IN_TEXELS: f32 = 2.0;
+const MOST_OVERLAP: f32 = 0.04;
+/// A view through a portal is clipped at least this fraction of the near distance from its eye.
+const LEAST_CLIP_DISTANCE: f32 = 0.02;
 
 /// The visible parts of mirrors that can share a view.
 pub(super) struct CoplanarGroup {
@@ -24,7 +32,7 @@ pub(super) struct CoplanarGroup {
     /// The sum of the parts' fractions of the target.
     pub coverage: f32,
     pub nearest: f32,
-    /// How far before the plane to clip, so that the mirror itself stays out of its reflection.
+    /// How far before the plane to clip, so that the mirror itself stays out of its reflection. At a waterline it is negative.
     pub clearance: f32,
 }
 
@@ -44,9 +52,12 @@ pub(super) fn groups(
 
     let mut groups: Vec<CoplanarGroup> = Vec::new();
     for (index, face) in faces.iter().enumerate() {
-        if face.plane.coefficients().dot(eye) < LEAST_DISTANCE
+        let can_enter = matches!(face.passage, Passage::Portal(_)) && view.bounces == 0 && eye.w != 0.0;
+        let cap = can_enter.then(|| near_cap(viewer, view, face)).flatten();
+        let distance = face.plane.coefficients().dot(eye);
+        if (distance < LEAST_DISTANCE && cap.is_none())
             || !face.seen_by.intersects(&view.layers)
-            || viewer.excluded_from(view).contains(&face.entity)
+            || view.excluded.contains(&face.entity)
         {
             continue;
         }
@@ -54,41 +65,58 @@ pub(super) fn groups(
         if fade == 0.0 {
             continue;
         }
-        let seen = SeenFace { index, fade };
+        let (cap, cap_polygons) = cap.map(|cap| (Arc::new(cap.face), cap.polygons)).unzip();
+        let mut polygons = visible_outlines(face, &bounds);
+        polygons.extend(cap_polygons.iter().flatten().map(|polygon| clip_polygon(polygon, &bounds)));
+        polygons.retain(|polygon| polygon.len() >= 3);
+        if polygons.is_empty() {
+            continue;
+        }
         // Only a texture can be blended with the mirror's material, or be tinted apart from the fog before it.
         let has_fog = (view.effects & face.quality.detail.effects).contains(ViewEffects::DISTANCE_FOG);
         let filter = face
             .filter
             .or((fade < 1.0 || (face.is_tinted && has_fog)).then_some(ReflectionTextureSettings::SHARP));
-        let quads =
-            face.face.outline.iter().map(|quad| quad.map(|at| face.world_from_local.transform_point3(at)));
-        for polygon in quads.map(|quad| clip_polygon(&quad, &bounds)).filter(|polygon| polygon.len() >= 3) {
-            let shared = groups.iter().rposition(|group| {
-                group.faces.last() == Some(&seen)
-                    || (group.filter == filter && can_share(&faces[group.faces[0].index], face))
+        let shared = groups
+            .iter()
+            .rposition(|group| group.filter == filter && can_share(&faces[group.faces[0].index], face));
+        let slot = shared.unwrap_or_else(|| {
+            groups.push(CoplanarGroup {
+                faces: Vec::new(),
+                filter,
+                corners: Vec::new(),
+                coverage: 0.0,
+                nearest: f32::MAX,
+                clearance: f32::MIN,
             });
-            let slot = shared.unwrap_or_else(|| {
-                groups.push(CoplanarGroup {
-                    faces: Vec::new(),
-                    filter,
-                    corners: Vec::new(),
-                    coverage: 0.0,
-                    nearest: f32::MAX,
-                    clearance: 0.0,
-                });
-                groups.len() - 1
-            });
-            let group = &mut groups[slot];
-            if group.faces.last() != Some(&seen) {
-                group.faces.push(seen);
-            }
-            let plane = faces[group.faces[0].index].plane;
+            groups.len() - 1
+        });
+        let group = &mut groups[slot];
+        group.faces.push(SeenFace { index, fade, near_cap: None });
+        let farthest = polygons.iter().flatten().map(|point| clip_from_world.row(3).dot(point.extend(1.0)));
+        let pixel_size = 2.0 * farthest.fold(0.0, f32::max)
+            / (viewer.clip_from_view.y_axis.y.abs() * viewer.size.y as f32);
+        let overlap = overlap(face, pixel_size, if eye.w == 0.0 { f32::MAX } else { distance });
+        if cap.is_some() {
+            group.faces.push(SeenFace { index, fade, near_cap: cap });
+            group.clearance =
+                group.clearance.max(-LEAST_CLIP_DISTANCE * view.near.distance(position) - distance);
+        }
+        if overlap > 0.0 || group.faces.iter().any(|seen| seen.near_cap.is_some()) {
+            group.nearest = group.nearest.min(0.0);
+        }
+        let plane = faces[group.faces[0].index].plane;
+        let exit_magnitude = match face.passage {
+            Passage::Portal(transform) => transform.transform_point3(position).length(),
+            _ => 0.0,
+        };
+        for polygon in polygons {
             for &point in &polygon {
-                let magnitude = position.length() + position.distance(point) + depth_range;
+                let magnitude = position.length() + position.distance(point) + depth_range + exit_magnitude;
                 let clearance = plane.distance(point).clamp(0.0, COPLANAR)
                     + CLEARANCE_BY_DISTANCE * plane.distance(position).abs()
                     + CLEARANCE_BY_MAGNITUDE * magnitude;
-                group.clearance = group.clearance.max(clearance);
+                group.clearance = group.clearance.max(clearance - overlap);
                 group.nearest = group.nearest.min(-view_from_world.transform_point3(point).z);
             }
             let start = group.corners.len();
@@ -101,6 +129,30 @@ pub(super) fn groups(
     groups.into_iter()
 }
 
+/// How far past its plane a face's view reaches.
+fn overlap(face: &MirrorFace, pixel_size: f32, eye_height: f32) -> f32 {
+    let relief = match face.passage {
+        Passage::Refraction(transform) => face.relief / transform.matrix3.determinant(),
+        _ => face.relief,
+    };
+    let traced = face.filter.filter(|_| face.has_waterline());
+    let margin = traced.map_or(0.0, |filter| OVERLAP_IN_TEXELS * pixel_size / filter.resolution);
+    // The clip plane must stay in front of the eye, and not so near that the depth buffer tells nothing apart.
+    (relief + margin.min(MOST_OVERLAP * eye_height)).min(0.9 * eye_height).max(0.0)
+}
+
+/// The parts of a face's outline that are within `bounds`. A displaced face has one at its crests and one at its troughs.
+fn visible_outlines(face: &MirrorFace, bounds: &[Vec4]) -> Vec<Vec<Vec3>> {
+    let heights = if face.relief > 0.0 { &[-face.relief, face.relief][..] } else { &[0.0] };
+    let quads = face.face.outline.iter().flat_map(|quad| {
+        let place = move |height: f32| {
+            quad.map(|corner| face.world_from_local.transform_point3(corner) + height * face.plane.normal())
+        };
+        heights.iter().copied().map(place)
+    });
+    quads.map(|quad| clip_polygon(&quad, bounds)).filter(|polygon| !polygon.is_empty()).collect()
+}
+
 /// How much of a face's reflection `view` shows, by their distance.
 fn fade(viewer: &Viewer, view: &View, face: &MirrorFace) -> f32 {
     if viewer.quality.max_distance.min(face.quality.max_distance).min(view.draw_distance()) == f32::INFINITY {
@@ -108,7 +160,7 @@ fn fade(viewer: &Viewer, view: &View, face: &MirrorFace) -> f32 {
     }
     let distance = distance_to(face, view.world_from_view.translation.into());
     match distance <= view.draw_distance() {
-        true => viewer.quality.fade(distance).min(face.quality.fade(distance)),
+        true => viewer.quality.fade(distance / view.scale()).min(face.quality.fade(distance / view.scale())),
         false => 0.0,
     }
 }
@@ -131,13 +183,23 @@ fn distance_to(face: &MirrorFace, point: Vec3) -> f32 {
 }
 
 fn can_share(first: &MirrorFace, other: &MirrorFace) -> bool {
+    let leads_alike = match (first.passage, other.passage) {
+        (Passage::Refraction(a), Passage::Refraction(b)) => a.matrix3.abs_diff_eq(b.matrix3, 1e-4),
+        (a, b) => a == b,
+    };
+    leads_alike
+        && first.relief == other.relief
+        && first.quality.detail == other.quality.detail
+        && first.shows == other.shows
+        && are_coplanar(first, other)
+}
+
+pub(super) fn are_coplanar(first: &MirrorFace, other: &MirrorFace) -> bool {
     let lies_in_plane = |&corner: &Vec3| {
         let corner = other.world_from_local.transform_point3(corner);
         let foot = corner - other.plane.distance(corner) * other.plane.normal();
         first.plane.distance(foot).abs() <= COPLANAR + CLEARANCE_BY_MAGNITUDE * foot.length()
     };
     first.plane.normal().dot(other.plane.normal()) > 0.9999
-        && first.quality.detail == other.quality.detail
         && other.face.outline.as_flattened().iter().all(lies_in_plane)
-        && first.shows == other.shows
 }

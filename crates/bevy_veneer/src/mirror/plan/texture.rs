@@ -9,7 +9,7 @@
 use bevy::prelude::*;
 use veneer_math::mirror::{Window, crop};
 
-use super::{ReflectionMethod, ReflectionTextureSettings, View};
+use super::{ReflectionMethod, View};
 
 /// The deviation of the blur at a roughness of 1, and the reach of ripples, in heights of the target.
 const WIDEST_BLUR: f32 = 0.05;
@@ -25,6 +25,30 @@ const FULL_VIEW_STEP: f32 = 16.0;
 /// From normalised device coordinates to texels, and back.
 const Y_DOWN: Vec2 = Vec2::new(1.0, -1.0);
 
+/// What happens to a reflection on its way through a texture.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::mirror) struct ReflectionTextureSettings {
+    pub roughness: f32,
+    pub resolution: f32,
+    pub ripples: bool,
+    pub contents: TextureContents,
+}
+
+impl ReflectionTextureSettings {
+    pub const SHARP: Self =
+        Self { roughness: 0.0, resolution: 1.0, ripples: false, contents: TextureContents::Color };
+}
+
+/// What a reflection texture holds. Each has all that the one before it has.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::mirror) enum TextureContents {
+    Color,
+    /// The colour is linear, and the alpha tells how far each texel is from the mirror's plane.
+    Heights,
+    /// A second texture has it blurred by each power of two.
+    BlurLevels,
+}
+
 impl View {
     /// Moves the view from its parent's picture to one of its own. `height` is that of the viewer's
     /// whole target, in the parent's texels.
@@ -39,8 +63,13 @@ impl View {
         let cells_around =
             |texels: Rect| Rect { min: (texels.min / cell).floor(), max: (texels.max / cell).ceil() };
         let mut cells = cells_around(window.inflate(reach + 3.0 * blur + 1.0 / scale));
+        let picture = Rect::from_corners(Vec2::ZERO, 2.0 * half);
+        let mut largest = MAX_TEXTURE_SIZE;
+        if filter.contents == TextureContents::BlurLevels {
+            // A margin beyond the picture would cost more than it shows, and the levels' texture is wider than this one.
+            (cells, largest) = (cells.intersect(cells_around(picture)), MAX_TEXTURE_SIZE / 2.0);
+        }
         if self.is_full() {
-            let picture = Rect::from_corners(Vec2::ZERO, 2.0 * half);
             let bounds = cells_around(picture.union(window.inflate(reach + 3.0 * blur)));
             cells = in_steps(cells.union(cells_around(window.inflate(EFFECT_REACH * height))), bounds);
         }
@@ -48,9 +77,15 @@ impl View {
         let (area, is_flipped) = (Rect::from_corners(a, b), self.is_full() && self.is_reversed());
         let [left, right] = if is_flipped { [b.x, a.x] } else { [a.x, b.x] };
         Self {
-            method: ReflectionMethod::Texture { area, is_flipped, blur: blur * scale, reach },
+            method: ReflectionMethod::Texture {
+                area,
+                is_flipped,
+                blur: blur * scale,
+                reach,
+                contents: filter.contents,
+            },
             crop: crop(self.crop, area.min.with_x(left), area.max.with_x(right)),
-            size: (2.0 * cells.size()).clamp(Vec2::ONE, Vec2::splat(MAX_TEXTURE_SIZE)).as_uvec2(),
+            size: (2.0 * cells.size()).clamp(Vec2::ONE, Vec2::splat(largest)).as_uvec2(),
             density: self.density * scale,
             window: Window::rectangle(Vec2::NEG_ONE, Vec2::ONE),
             nearest: if reach + blur > 0.0 { self.nearest.min(0.0) } else { self.nearest },

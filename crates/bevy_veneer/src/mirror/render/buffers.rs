@@ -17,7 +17,7 @@ use bevy::{
 use crate::{
     mirror::face::Face,
     mirror::plan::{MirrorFace, ReflectionMethod, SeenFace, View},
-    mirror::view_plans::{FramePlans, MirrorShading},
+    mirror::{reflector::MirrorShading, view_plans::FramePlans},
 };
 
 pub(super) const INSTANCE_ROWS: usize = 9;
@@ -58,28 +58,29 @@ impl MirrorBuffers {
         device: &RenderDevice,
         composite_numbers: impl Fn(usize) -> Vec4,
     ) -> Vec<MirrorBatch> {
-        let batch = |&SeenFace { index, fade }: &SeenFace| {
-            let face = &plans.faces[index];
-            let (_, vertices) = self.faces.entry(Arc::as_ptr(&face.face).addr()).or_insert_with(|| {
-                let contents = bytemuck::cast_slice(&face.face.vertices);
+        let batch = |seen: &SeenFace| {
+            let (index, face) = (seen.index, &plans.faces[seen.index]);
+            let drawn = seen.near_cap.as_ref().unwrap_or(&face.face);
+            let (_, vertices) = self.faces.entry(Arc::as_ptr(drawn).addr()).or_insert_with(|| {
+                let contents = bytemuck::cast_slice(&drawn.vertices);
                 let descriptor = BufferInitDescriptor {
                     label: Some("mirror_face"),
                     contents,
                     usage: BufferUsages::VERTEX,
                 };
-                (Arc::downgrade(&face.face), device.create_buffer_with_data(&descriptor))
+                (Arc::downgrade(drawn), device.create_buffer_with_data(&descriptor))
             });
             let first = self.instances.push(instance(
                 face,
                 &plans.shadings[index],
-                fade,
+                seen,
                 view,
                 viewport,
                 composite_numbers(index),
             )) as u32;
             MirrorBatch {
                 vertices: vertices.clone(),
-                vertex_count: face.face.vertices.len() as u32,
+                vertex_count: drawn.vertices.len() as u32,
                 instances: first..first + 1,
             }
         };
@@ -102,7 +103,7 @@ pub(super) fn merged(batches: &[MirrorBatch]) -> Vec<MirrorBatch> {
 fn instance(
     face: &MirrorFace,
     shading: &MirrorShading,
-    fade: f32,
+    seen: &SeenFace,
     view: &View,
     viewport: Rect,
     composite_numbers: Vec4,
@@ -111,11 +112,11 @@ fn instance(
     let mut rows = [Vec4::ZERO; INSTANCE_ROWS];
     rows[..3].copy_from_slice(&[0, 1, 2].map(|row| world_from_local.row(row)));
     rows[3] = shading.tint.extend(shading.reflectivity);
-    rows[4] = face.plane.normal().extend(shading.fresnel);
+    rows[4] = seen.near_cap.as_ref().map_or(face.plane, |cap| cap.plane).normal().extend(shading.fresnel);
     if let ReflectionMethod::Texture { blur, reach, .. } = view.method {
         rows[5] = texture_placement(view, viewport);
         rows[6] = Vec4::from((view.size.as_vec2(), blur, reach));
-        rows[7] = Vec4::from((shading.mask_repeat, shading.distortion, fade));
+        rows[7] = Vec4::from((shading.mask_repeat, shading.distortion, seen.fade));
         rows[8] = composite_numbers;
     }
     rows
@@ -128,4 +129,12 @@ pub(super) fn texture_placement(view: &View, viewport: Rect) -> Vec4 {
     let (start, width) = if is_flipped { (area.max.x, -area.width()) } else { (area.min.x, area.width()) };
     let corner = viewport.center() + Vec2::new(start, -area.max.y) * viewport.half_size();
     Vec4::from((corner, view.size.as_vec2() / (Vec2::new(width, area.height()) * viewport.half_size())))
+}
+
+pub(super) fn uniform_buffer(device: &RenderDevice, vectors: &[Vec4]) -> Buffer {
+    device.create_buffer_with_data(&BufferInitDescriptor {
+        label: Some("mirror_uniform"),
+        contents: bytemuck::cast_slice(vectors),
+        usage: BufferUsages::UNIFORM,
+    })
 }

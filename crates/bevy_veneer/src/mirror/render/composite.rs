@@ -139,13 +139,13 @@ impl CompositeBuilder<'_, '_> {
             target.kind != CompositeKind::Color || !plans.shadings[face.index].is_read_by_material
         };
         let faces = view.faces.iter().zip(batches).filter(is_drawn);
-        faces.filter_map(|(&face, batch)| self.draw(plans, face, batch, target, pipelines)).collect()
+        faces.filter_map(|(face, batch)| self.draw(plans, face, batch, target, pipelines)).collect()
     }
 
     fn draw(
         &mut self,
         plans: &FramePlans,
-        SeenFace { index, fade }: SeenFace,
+        &SeenFace { index, fade, .. }: &SeenFace,
         batch: &MirrorBatch,
         CompositeTarget { kind, source, parent, attachments }: CompositeTarget,
         pipelines: &mut Pipelines,

@@ -2,7 +2,7 @@
 // own.
 
 #import bevy_pbr::mesh_view_bindings::view
-#import bevy_veneer::{bump, face, holes, mirror_fog, parameters, point::{Point, linear_to_srgb, picture_flip, reflection_factor, toward_eye}, reflected_view, sampling, texgen}
+#import bevy_veneer::{bump, face, holes, mirror_fog, mirror_mask, parameters, point::{Point, picture_flip, reflection_factor, toward_eye}, reflected_view, texgen}
 
 #ifdef MULTISAMPLED
 @group(1) @binding(0) var reflection: texture_multisampled_2d<f32>;
@@ -61,16 +61,6 @@ fn ripple(point: Point, normal: vec3<f32>, eye: vec3<f32>, distortion: f32) -> v
     return turn * inverseSqrt(1.0 + dot(turn, turn));
 }
 
-fn mask_value(point: Point, repeat: vec2<f32>, is_srgb: bool) -> f32 {
-#ifdef VENEER_TEXGEN
-    let mapped = texgen::with_ends(texgen::at_fragment(point, texgen::ENTITY_MAPPING, vec4(0.0)), vec2(false));
-    let texel = sampling::sample(mask, mask_sampler, sampling::SAMPLER_ONLY, texgen::repeated(mapped, repeat)).rgb * mapped.coverage;
-#else
-    let texel = textureSample(mask, mask_sampler, point.uv * repeat).rgb;
-#endif
-    return saturate(select(texel, linear_to_srgb(texel), is_srgb).r);
-}
-
 @fragment
 fn fragment(in: Fragment) -> @location(0) vec4<f32> {
     var point: Point;
@@ -96,7 +86,7 @@ fn fragment(in: Fragment) -> @location(0) vec4<f32> {
 #endif
     var fraction = in.surface.w * reflection_factor(in.shading.w, in.facing.w, dot(normal, eye));
 #ifdef MIRROR_MASK
-    fraction *= mask_value(point, in.surface.xy, in.material.y != 0.0);
+    fraction *= mirror_mask::value(mask, mask_sampler, point, in.surface.xy, in.material.y != 0.0);
 #endif
 #ifdef VENEER_HOLES
     fraction *= f32(!holes::is_hole(point, lookups));

@@ -25,15 +25,6 @@ use super::{
     composite::{MirrorMaterials, draw_composites},
     prepare::PreparedMirrorPasses,
 };
-use crate::mirror::plan::{ReflectionMethod, View};
-
-/// Each view that is drawn through a texture, with its entity and its parent's.
-fn texture_views(extracted: &ExtractedMirrorViews) -> impl Iterator<Item = (&View, [Entity; 2])> {
-    let views = extracted.trees().flat_map(|tree| {
-        tree.reflected().map(move |(view, entity)| (view, [entity, tree.entities[view.parent]]))
-    });
-    views.filter(|(view, _)| matches!(view.method, ReflectionMethod::Texture { .. }))
-}
 
 /// A sorted composite draws before all other transparent items, or just after the mirror's material if that is one.
 pub(super) fn queue_mirror_composites(
@@ -48,7 +39,7 @@ pub(super) fn queue_mirror_composites(
         ResMut<ViewSortedRenderPhases<Transparent3d>>,
     ),
 ) {
-    for (view, entities) in texture_views(&extracted) {
+    for (view, entities) in extracted.texture_views() {
         let Ok([own, parent]) = views.get_many(entities) else { continue };
         let entity = (entities[0], own.retained_view_entity.main_entity);
         if let Some(phase) = masked.get_mut(&parent.retained_view_entity) {
@@ -91,7 +82,7 @@ pub(super) fn dequeue_mirror_composites(
     views: Query<&ExtractedView>,
     mut masked: ResMut<ViewBinnedRenderPhases<AlphaMask3d>>,
 ) {
-    for [own, parent] in texture_views(&extracted).filter_map(|(_, entities)| views.get_many(entities).ok()) {
+    for [own, parent] in extracted.texture_views().filter_map(|(_, entities)| views.get_many(entities).ok()) {
         if let Some(phase) = masked.get_mut(&parent.retained_view_entity) {
             phase.remove(own.retained_view_entity.main_entity);
         }

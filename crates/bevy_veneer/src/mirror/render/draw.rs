@@ -18,6 +18,7 @@ use bevy::{
 
 use super::{
     buffers::{MirrorBatch, MirrorBuffers},
+    heights::draw_heights,
     prepare::{PreparedMirrorPasses, ReflectionPass, StencilDraw, ViewerPasses},
     target::{Colors, ReflectionTarget},
 };
@@ -84,6 +85,7 @@ pub(super) fn draw_reflections(
         drop(pass);
         if last.ends_view {
             draw_blurs(world, last.prepared, &mut context);
+            draw_heights(world, last.view, &mut context);
         }
     }
 }

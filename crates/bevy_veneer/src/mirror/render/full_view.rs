@@ -10,6 +10,7 @@ use bevy::{
 
 use super::{
     draw::{begin_plain_pass, draw_blurs},
+    heights::draw_heights,
     prepare::{PreparedMirrorPasses, ReflectionPass},
     target::{Colors, OwnColors},
 };
@@ -41,7 +42,8 @@ pub(super) fn copy_full_view(
     prepared: Res<PreparedMirrorPasses>,
     mut context: RenderContext,
 ) {
-    if let Some((pass, colors)) = pass_of(&prepared, view.entity()) {
+    let entity = view.entity();
+    if let Some((pass, colors)) = pass_of(&prepared, entity) {
         let picture = view.into_inner().main_texture();
         let destination = colors.resolved.texture().as_image_copy();
         context.command_encoder().copy_texture_to_texture(
@@ -50,5 +52,6 @@ pub(super) fn copy_full_view(
             picture.size(),
         );
         draw_blurs(world, pass, &mut context);
+        draw_heights(world, entity, &mut context);
     }
 }

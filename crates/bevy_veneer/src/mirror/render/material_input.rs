@@ -1,70 +1,48 @@
-//! Giving a mirror's reflection to the shader of its own material, which calls `sample_reflection`.
+//! Giving a mirror's reflection to its material's shader, through the bindings that `technique.rs` reserves.
 //!
 //! Such a mirror is drawn through a texture, and its material shows that in place of the composite. Each view has another
 //! texture, so the material gets a bind group for each view.
 
 use bevy::{
-    image::ImageSamplerDescriptor,
+    platform::collections::HashMap,
     prelude::*,
-    render::{render_resource::*, renderer::RenderDevice},
+    render::{render_asset::RenderAssets, render_resource::*, renderer::RenderDevice, texture::GpuImage},
 };
 
 use super::{
-    ExtractedMirrorViews, buffers::texture_placement, prepare::PreparedMirrorPasses, target::Colors,
+    ExtractedMirrorViews,
+    buffers::{texture_placement, uniform_buffer},
+    heights::PreparedHeights,
+    prepare::PreparedMirrorPasses,
+    target::Colors,
 };
 use crate::{
     bevy_internals::ViewMaterialBindGroups,
-    diagnostics::{Finite, ResolveError},
     mirror::{
-        Mirror,
-        plan::{RIPPLE_REACH, ReflectionMethod, SeenFace},
+        plan::{Passage, RIPPLE_REACH, ReflectionMethod, SeenFace},
+        technique::{BLUR_LEVELS, PLACEMENT, PLANAR, Placement, Planar, REFLECTION, REFRACTION},
     },
-    surface::{
-        BindingValue, PageBindGroups, SamplerChoice, Stage, SurfaceBuilder, SurfaceContext, Technique,
-    },
+    surface::PageBindGroups,
 };
 
-const TEXTURE: &str = "VENEER_REFLECTION";
-const PLACEMENT: &str = "VENEER_REFLECTION_PLACEMENT";
-
-/// The fields of `Placement` in `reflection.wgsl`, which documents them.
-type Placement = [Vec4; 3];
-
-impl Technique for Mirror {
-    const IS_INHERITED: bool = false;
-    const STAGE: Stage = Stage::Reflection;
-    const INSTEAD: &'static str = "Call `bevy_veneer::reflection::sample_reflection` in its shader";
-
-    /// These bindings stay in a view that has no reflection. The placement is all zeros there, and so is the result.
-    fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
-        let bindings = [
-            (TEXTURE, BindingValue::Image(default(), TextureViewDimension::D2)),
-            (
-                "VENEER_REFLECTION_SAMPLER",
-                BindingValue::Sampler(SamplerChoice::Exactly(ImageSamplerDescriptor::linear())),
-            ),
-            (PLACEMENT, BindingValue::Shared(PLACEMENT, size_of::<Placement>() as u64)),
-        ];
-        bindings.into_iter().for_each(|(name, value)| builder.bind(name, ShaderStages::FRAGMENT, value));
-        // Reflections are drawn after the deferred pass.
-        (builder.material.is_forward, builder.material.varies_by_view) = (true, Some(context.entity));
-        builder.flags.reads_reflection = true;
-        Ok(())
-    }
-}
-
-/// The technique reads none of its numbers, and `geometry.rs` reports a bad one.
-impl Finite for Mirror {
-    fn all_finite(&self) -> bool {
-        true
-    }
+/// What one mesh reads in one view. Water has two views to fill it from.
+#[derive(Default)]
+struct MaterialInput {
+    textures: Vec<(&'static str, TextureView)>,
+    placement: Option<Placement>,
+    planar: Option<Planar>,
 }
 
 pub(super) fn prepare_reflection_inputs(
-    (extracted, prepared): (Res<ExtractedMirrorViews>, Res<PreparedMirrorPasses>),
-    (pages, device): (PageBindGroups, Res<RenderDevice>),
+    (extracted, prepared, heights): (
+        Res<ExtractedMirrorViews>,
+        Res<PreparedMirrorPasses>,
+        Res<PreparedHeights>,
+    ),
+    (pages, device, images): (PageBindGroups, Res<RenderDevice>, Res<RenderAssets<GpuImage>>),
     mut bind_groups: ResMut<ViewMaterialBindGroups>,
 ) {
+    let mut inputs = HashMap::<(Entity, Entity), MaterialInput>::new();
     for tree in extracted.trees() {
         let Some(viewer) = prepared.viewers.get(&tree.entities[0]) else { continue };
         for (view, entity) in tree.reflected() {
@@ -75,26 +53,48 @@ pub(super) fn prepare_reflection_inputs(
                 continue;
             };
             let viewport = viewer.passes.get(&parent).map_or(&viewer.output, |pass| &pass.output).viewport;
-            let is_read = |face: &&SeenFace| extracted.plans.shadings[face.index].is_read_by_material;
-            for &SeenFace { index, fade } in view.faces.iter().filter(is_read) {
-                let (mirror, shading) =
-                    (extracted.plans.faces[index].entity, &extracted.plans.shadings[index]);
-                let placement: Placement = [
-                    texture_placement(view, viewport.as_rect()),
-                    Vec4::from((view.size.as_vec2(), reach / RIPPLE_REACH, 0.0)),
-                    shading.tint.extend(shading.reflectivity * fade),
-                ];
-                let buffer = device.create_buffer_with_data(&BufferInitDescriptor {
-                    label: Some("mirror_placement"),
-                    contents: bytemuck::cast_slice(&placement),
-                    usage: BufferUsages::UNIFORM,
-                });
-                let texture =
-                    OwnedBindingResource::TextureView(TextureViewDimension::D2, colors.resolved.clone());
-                let group = pages
-                    .with(mirror, [(TEXTURE, texture), (PLACEMENT, OwnedBindingResource::Buffer(buffer))]);
-                bind_groups.0.extend(group.map(|group| ((parent, mirror.into()), group)));
+            let placement = texture_placement(view, viewport.as_rect());
+            let is_read = |face: &&SeenFace| {
+                extracted.plans.shadings[face.index].is_read_by_material && face.near_cap.is_none()
+            };
+            for &SeenFace { index, fade, .. } in view.faces.iter().filter(is_read) {
+                let (face, shading) = (&extracted.plans.faces[index], &extracted.plans.shadings[index]);
+                let input = inputs.entry((parent, face.entity)).or_default();
+                let is_refraction = matches!(face.passage, Passage::Refraction(_));
+                input
+                    .textures
+                    .push((if is_refraction { REFRACTION } else { REFLECTION }, colors.resolved.clone()));
+                if !is_refraction {
+                    let size = Vec4::from((view.size.as_vec2(), reach / RIPPLE_REACH, 0.0));
+                    input.placement =
+                        Some([placement, size, shading.tint.extend(shading.reflectivity * fade)]);
+                }
+                let Some(heights) = heights.get(&entity) else { continue };
+                input.textures.extend(heights.levels.clone().map(|levels| (BLUR_LEVELS, levels)));
+                let planar = input.planar.get_or_insert_default();
+                let source = [placement, Vec4::from((view.size.as_vec2(), heights.height_unit, fade))];
+                planar[2 * usize::from(is_refraction)..][..2].copy_from_slice(&source);
+                let mask = shading.mask.as_ref().and_then(|(image, _)| images.get(image));
+                let is_srgb = mask.is_some_and(|mask| mask.texture_descriptor.format.is_srgb());
+                planar[4..].copy_from_slice(&[
+                    face.plane.coefficients(),
+                    shading.tint.extend(shading.reflectivity),
+                    Vec4::new(shading.fresnel, shading.distortion, 0.0, 0.0),
+                    Vec4::from((shading.mask_repeat, f32::from(is_srgb), 0.0)),
+                    face.face.spanning_uvs[0],
+                    face.face.spanning_uvs[1],
+                ]);
             }
         }
+    }
+    for ((parent, mirror), MaterialInput { textures, placement, planar }) in inputs {
+        let texture =
+            |(name, view)| (name, OwnedBindingResource::TextureView(TextureViewDimension::D2, view));
+        let uniform =
+            |name, vectors: &[Vec4]| (name, OwnedBindingResource::Buffer(uniform_buffer(&device, vectors)));
+        let uniforms = [placement.map(|it| uniform(PLACEMENT, &it)), planar.map(|it| uniform(PLANAR, &it))];
+        let group = pages
+            .with(mirror, textures.into_iter().map(texture).chain(uniforms.into_iter().flatten()).collect());
+        bind_groups.0.extend(group.map(|group| ((parent, mirror.into()), group)));
     }
 }

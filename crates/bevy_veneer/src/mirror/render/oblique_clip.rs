@@ -44,7 +44,11 @@ pub(super) fn write_view_uniforms(
             clip_from_view
         });
         for (view, entity) in tree.reflected() {
-            if view.crop != Mat4::IDENTITY || view.density != 1.0 || !view.effects.is_empty() {
+            if view.crop != Mat4::IDENTITY
+                || view.density != 1.0
+                || view.is_linear
+                || !view.effects.is_empty()
+            {
                 uniforms.write_crop(entity, view.crop, view.density);
             }
             if let Some(clip_from_view) = jittered.map(|jittered| view.crop * jittered)

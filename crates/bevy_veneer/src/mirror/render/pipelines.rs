@@ -51,6 +51,14 @@ pub(super) enum MirrorPipelineKey {
     },
     /// Copies depth into a depth buffer or a colour texture, whichever is attached.
     CopyDepth,
+    /// Writes each texel's height above the mirror into the alpha.
+    Heights {
+        depth_samples: u32,
+    },
+    /// Makes one level of a physically based mirror's blur.
+    BlurLevel {
+        is_first: bool,
+    },
 }
 
 /// What a composite takes from a reflected view.
@@ -72,6 +80,18 @@ fn data_texture(samples: u32) -> BindGroupLayoutEntryBuilder {
 pub(super) fn depth_source_layout(samples: u32) -> BindGroupLayoutDescriptor {
     let entries = BindGroupLayoutEntries::single(ShaderStages::FRAGMENT, data_texture(samples));
     BindGroupLayoutDescriptor::new("mirror_depth", &entries)
+}
+
+pub(super) fn height_pass_layout(key: &MirrorPipelineKey) -> BindGroupLayoutDescriptor {
+    let source = match *key {
+        MirrorPipelineKey::Heights { depth_samples } => data_texture(depth_samples),
+        _ => texture_2d(default()),
+    };
+    let entries = (source, sampler(SamplerBindingType::Filtering), uniform_buffer_sized(false, None));
+    BindGroupLayoutDescriptor::new(
+        "mirror_heights",
+        &BindGroupLayoutEntries::sequential(ShaderStages::FRAGMENT, entries),
+    )
 }
 
 pub(super) fn composite_layout(kind: CompositeKind, samples: u32) -> BindGroupLayoutDescriptor {
@@ -123,6 +143,7 @@ pub(super) struct MirrorPipelines {
     composite_shader: Handle<Shader>,
     blur_shader: Handle<Shader>,
     copy_depth_shader: Handle<Shader>,
+    heights_shader: Handle<Shader>,
 }
 
 impl FromWorld for MirrorPipelines {
@@ -140,6 +161,7 @@ impl FromWorld for MirrorPipelines {
             composite_shader: load_embedded_asset!(world, "composite.wgsl"),
             blur_shader: load_embedded_asset!(world, "blur.wgsl"),
             copy_depth_shader: load_embedded_asset!(world, "copy_depth.wgsl"),
+            heights_shader: load_embedded_asset!(world, "heights.wgsl"),
         }
     }
 }
@@ -200,6 +222,16 @@ impl SpecializedRenderPipeline for MirrorPipelines {
                 layout.push(depth_source_layout(attachments.samples));
                 shader_defs.extend(multisampled.chain(attachments.color.map(|_| "TO_COLOR".into())));
             }
+            &MirrorPipelineKey::Heights { depth_samples } => {
+                (shader, buffers, shader_defs) = (&self.heights_shader, Vec::new(), vec!["HEIGHTS".into()]);
+                layout.push(height_pass_layout(&key));
+                shader_defs.extend((depth_samples > 1).then(|| "MULTISAMPLED".into()));
+            }
+            MirrorPipelineKey::BlurLevel { is_first } => {
+                (shader, buffers) = (&self.heights_shader, Vec::new());
+                layout.push(height_pass_layout(&key));
+                shader_defs.extend(is_first.then(|| "FIRST_LEVEL".into()));
+            }
             MirrorPipelineKey::Blur { vertical } => {
                 buffers.pop();
                 (shader, layout) = (&self.blur_shader, vec![self.blur_layout.clone()]);
@@ -207,10 +239,14 @@ impl SpecializedRenderPipeline for MirrorPipelines {
             }
         }
         let is_copy = key == MirrorPipelineKey::CopyDepth;
-        let paints = blend.is_some()
-            || is_copy
-            || matches!(key, MirrorPipelineKey::Blur { .. } | MirrorPipelineKey::Composite { .. });
-        let write_mask = if paints { ColorWrites::ALL } else { ColorWrites::empty() };
+        let write_mask = match key {
+            MirrorPipelineKey::Heights { .. } => ColorWrites::ALPHA,
+            MirrorPipelineKey::Blur { .. }
+            | MirrorPipelineKey::BlurLevel { .. }
+            | MirrorPipelineKey::Composite { .. } => ColorWrites::ALL,
+            _ if blend.is_some() || is_copy => ColorWrites::ALL,
+            _ => ColorWrites::empty(),
+        };
         RenderPipelineDescriptor {
             label: Some("mirror_face".into()),
             layout,
@@ -248,7 +284,10 @@ impl MirrorPipelines {
             MirrorPipelineKey::IncrementStencil => {
                 (CompareFunction::GreaterEqual, false, StencilOperation::IncrementClamp)
             }
-            MirrorPipelineKey::ClearDepth | MirrorPipelineKey::Blur { .. } | MirrorPipelineKey::CopyDepth => {
+            MirrorPipelineKey::Blur { .. }
+            | MirrorPipelineKey::Heights { .. }
+            | MirrorPipelineKey::BlurLevel { .. } => return None,
+            MirrorPipelineKey::ClearDepth | MirrorPipelineKey::CopyDepth => {
                 (CompareFunction::Always, true, StencilOperation::Keep)
             }
             MirrorPipelineKey::DecrementStencil { .. } => {

@@ -74,12 +74,16 @@ pub(super) fn request_pipelines_ahead(
     mut last: Local<(usize, Vec<(RetainedViewEntity, RetainedViewEntity, bool)>)>,
 ) {
     let retained = |entity| world.get::<ExtractedView>(entity).map(|view| view.retained_view_entity);
-    // All the views of a viewer that have the same winding use the same pipelines.
+    // All the views of a viewer that have the same winding and format use the same pipelines.
     let examples = world.resource::<ReflectedViews>().0.iter().flat_map(|group| {
-        [false, true].into_iter().filter_map(|is_reversed| {
-            let view = group.simple_views().rfind(|view| view.is_reversed == is_reversed)?;
-            Some((retained(group.viewer)?, retained(view.entity)?, is_reversed))
-        })
+        [(false, false), (false, true), (true, false), (true, true)].into_iter().filter_map(
+            |(is_reversed, is_hdr)| {
+                let view = group
+                    .simple_views()
+                    .rfind(|view| (view.is_reversed, view.is_hdr) == (is_reversed, is_hdr))?;
+                Some((retained(group.viewer)?, retained(view.entity)?, is_reversed))
+            },
+        )
     });
     let current = (world.resource::<PipelineCache>().pipelines().size_hint().0, examples.collect::<Vec<_>>());
     if *last != current {

@@ -11,7 +11,7 @@ use bevy::{
         camera::ExtractedCamera,
         render_resource::*,
         renderer::RenderDevice,
-        texture::TextureCache,
+        texture::{CachedTexture, TextureCache},
         view::{ExtractedView, ViewTarget},
     },
 };
@@ -19,13 +19,15 @@ use bevy::{
 use super::pipelines::{Attachments, Depth, MirrorPipelines};
 use crate::{
     bevy_internals::MsaaWritebacks,
-    mirror::plan::{ReflectionMethod, View},
+    mirror::plan::{ReflectionMethod, TextureContents, View},
 };
 
 /// Reflection textures come in multiples of this size, so that a moving camera keeps the ones that it has.
 const SIZE_STEP: u32 = 128;
 /// A narrower blur than this, in texels, would not be seen.
 const NARROWEST_BLUR: f32 = 0.2;
+/// That of a view which draws linear HDR colour, and of Bevy's HDR cameras.
+pub(super) const LINEAR_FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 
 #[derive(QueryData)]
 pub(super) struct ViewerTarget {
@@ -98,7 +100,7 @@ impl TargetAllocator<'_> {
         let viewport =
             Viewport::from_viewport_and_override(target.camera.viewport.as_ref(), target.resolution)
                 .unwrap_or(Viewport { physical_size: size, ..default() });
-        let (corner, background) = (viewport.physical_position, self.background(target.camera));
+        let (corner, background) = (viewport.physical_position, self.background(target.camera, false));
         let keeps_picture =
             matches!(target.camera.clear_color, ClearColorConfig::None) || self.writebacks.is_due(viewer);
         ReflectionTarget {
@@ -118,11 +120,14 @@ impl TargetAllocator<'_> {
         }
     }
 
-    /// It has the viewer's format and samples, and so its range and its smooth edges.
+    /// It has the viewer's samples, and so its smooth edges, and at least its range.
     pub fn of_view(&mut self, view: &View, target: &ViewerTargetItem) -> ReflectionTarget {
         let size =
             if view.is_full() { view.size } else { view.size.map(|side| side.next_multiple_of(SIZE_STEP)) };
-        let (format, samples) = (target.view.target_format, target.msaa.samples());
+        let format = if view.is_linear { LINEAR_FORMAT } else { target.view.target_format };
+        let samples = target.msaa.samples();
+        let has_heights =
+            !matches!(view.method, ReflectionMethod::Texture { contents: TextureContents::Color, .. });
         let blurs = matches!(view.method, ReflectionMethod::Texture { blur, .. } if blur >= NARROWEST_BLUR);
         // A full view draws into Bevy's textures, and only its finished picture is copied here.
         let is_simple = !view.is_full();
@@ -134,13 +139,14 @@ impl TargetAllocator<'_> {
                 multisampled: (samples > 1 && is_simple)
                     .then(|| self.texture("mirror_texture", size, samples, format)),
                 half_blurred: blurs.then(|| self.texture("mirror_texture", size, 1, format)),
-                clear: self.background(target.camera),
+                clear: self.background(target.camera, view.is_linear),
             })),
-            depth_stencil: self.texture(
+            depth_stencil: self.attachment(
                 "mirror_texture_depth",
                 depth_size,
                 samples,
                 self.pipelines.depth_stencil_format,
+                if has_heights { TextureUsages::TEXTURE_BINDING } else { TextureUsages::empty() },
             ),
             attachments: Attachments { color: Some(format), depth, samples },
             viewport: URect { min: UVec2::ZERO, max: view.size },
@@ -149,13 +155,13 @@ impl TargetAllocator<'_> {
         }
     }
 
-    /// The clear colour, in the colour space that the viewer's own target holds.
-    fn background(&self, camera: &ExtractedCamera) -> LinearRgba {
+    /// The clear colour, in the colour space that the viewer's own target holds, unless it is to be linear.
+    fn background(&self, camera: &ExtractedCamera, is_linear: bool) -> LinearRgba {
         let color = match camera.clear_color {
             ClearColorConfig::Custom(color) => color,
             ClearColorConfig::Default | ClearColorConfig::None => self.clear_color.0,
         };
-        LinearRgba::from_vec4(match camera.compositing_space {
+        LinearRgba::from_vec4(match camera.compositing_space.filter(|_| !is_linear) {
             Some(CompositingSpace::Oklab) => Oklaba::from(color).to_vec4(),
             Some(CompositingSpace::Srgb) => color.to_srgba().to_vec4(),
             Some(CompositingSpace::Linear) | None => color.to_linear().to_vec4(),
@@ -189,17 +195,32 @@ impl TargetAllocator<'_> {
         format: TextureFormat,
         usage: TextureUsages,
     ) -> TextureView {
-        let descriptor = TextureDescriptor {
-            label: Some(label),
-            size: size.to_extents(),
-            mip_level_count: 1,
-            sample_count: samples,
-            dimension: TextureDimension::D2,
-            format,
-            usage: TextureUsages::RENDER_ATTACHMENT | usage,
-            view_formats: &[],
-        };
+        let descriptor =
+            TextureDescriptor { sample_count: samples, ..descriptor(label, size, format, usage) };
         self.textures.get(&self.device, descriptor).default_view
+    }
+
+    pub fn with_mipmaps(&mut self, size: UVec2, mip_level_count: u32) -> CachedTexture {
+        let plain = descriptor("mirror_blur_levels", size, LINEAR_FORMAT, TextureUsages::TEXTURE_BINDING);
+        self.textures.get(&self.device, TextureDescriptor { mip_level_count, ..plain })
+    }
+}
+
+fn descriptor(
+    label: &'static str,
+    size: UVec2,
+    format: TextureFormat,
+    usage: TextureUsages,
+) -> TextureDescriptor<'static> {
+    TextureDescriptor {
+        label: Some(label),
+        size: size.to_extents(),
+        mip_level_count: 1,
+        sample_count: 1,
+        dimension: TextureDimension::D2,
+        format,
+        usage: TextureUsages::RENDER_ATTACHMENT | usage,
+        view_formats: &[],
     }
 }
 

@@ -57,7 +57,9 @@ fn unsupported(shaders: &CustomShaders, technique: &TechniqueSource) -> Validati
             "does not take the `VertexOutput` of Bevy's vertex shader"
         }
         _ if !shaders.material.is_extension => "is not registered as an extension of `StandardMaterial`",
-        Stage::Lighting if shaders.support.has(Stage::Material) => "does not call `apply_pbr_lighting`",
+        Stage::Lighting | Stage::ReflectionOrLighting if shaders.support.has(Stage::Material) => {
+            "does not call `apply_pbr_lighting`"
+        }
         _ if has_vertex_shader => {
             "does not both set `instance_index` and call `pbr_input_from_standard_material`"
         }

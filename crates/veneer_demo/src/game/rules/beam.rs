@@ -13,7 +13,16 @@ pub const RADIUS: f32 = 0.5;
 pub const MOST_LEGS: usize = 8;
 pub const SOLUTION: [usize; 4] = [2, 6, 6, 2];
 /// In half a turn. Both faces reflect.
-const NOTCHES: usize = 8;
+pub const NOTCHES: usize = 8;
+
+pub fn normal_at(notch: usize) -> Vec2 {
+    Vec2::from_angle(notch as f32 * PI / NOTCHES as f32)
+}
+
+/// Where light that nothing stops meets a wall.
+pub fn wall_ahead(from: Vec2, heading: Vec2) -> Vec2 {
+    from + heading * ((HALF * heading.signum() - from) / heading).abs().min_element()
+}
 
 #[derive(Clone, Debug)]
 pub struct Beam {
@@ -27,8 +36,8 @@ impl Default for Beam {
 }
 
 impl Beam {
-    pub fn normal(&self, post: usize) -> Vec2 {
-        Vec2::from_angle(self.notches[post] as f32 * PI / NOTCHES as f32)
+    fn normal(&self, post: usize) -> Vec2 {
+        normal_at(self.notches[post])
     }
 
     /// The corners of the light's way, from the lantern to a wall.
@@ -41,8 +50,7 @@ impl Beam {
                 let is_on_glass = (from + heading * distance).distance(POSTS[post]) < RADIUS;
                 (slant.abs() > 0.01 && distance > 0.01 && is_on_glass).then_some(distance)
             }));
-            let to_wall = ((HALF * heading.signum() - from) / heading).abs().min_element();
-            from += heading * hit.map_or(to_wall, |(_, distance)| distance);
+            from = hit.map_or(wall_ahead(from, heading), |(_, distance)| from + heading * distance);
             path.push(from);
             let Some((post, _)) = hit else { break };
             heading = heading.reflect(self.normal(post));

@@ -1,4 +1,4 @@
-//! The plan of the palace: five rooms in a row along -Z, with a door at the far end of each.
+//! The plan of the palace: six rooms in a row along -Z, with a door at the far end of each.
 
 use bevy::prelude::*;
 
@@ -14,12 +14,14 @@ pub enum Room {
     Hall,
     Beam,
     Projector,
+    Cistern,
     Crypt,
     Garden,
 }
 
 impl Room {
-    pub const ALL: [Self; 5] = [Self::Hall, Self::Beam, Self::Projector, Self::Crypt, Self::Garden];
+    pub const ALL: [Self; 6] =
+        [Self::Hall, Self::Beam, Self::Projector, Self::Cistern, Self::Crypt, Self::Garden];
 
     pub fn at(place: Vec2) -> Self {
         Self::ALL[((-place.y / PITCH).round() as usize).min(Self::ALL.len() - 1)]
@@ -30,7 +32,7 @@ impl Room {
     }
 
     pub fn title(self) -> &'static str {
-        ["The Hall", "The Beam", "The Projector", "The Crypt", "The Garden"][self as usize]
+        ["The Hall", "The Beam", "The Projector", "The Cistern", "The Crypt", "The Garden"][self as usize]
     }
 }
 

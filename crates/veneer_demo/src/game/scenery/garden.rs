@@ -15,6 +15,7 @@ use crate::{
 };
 
 const HEDGE_HEIGHT: f32 = 2.1;
+const KERB_HEIGHT: f32 = 0.36;
 
 pub fn spawn_props(builder: &mut ExhibitBuilder) {
     let grain = |dark, light| Pattern::fbm().with_size(0.12).with_colors(art::color(dark), art::color(light));
@@ -77,7 +78,7 @@ pub fn spawn_props(builder: &mut ExhibitBuilder) {
         bell(builder, sign, place, emblem);
     }
     for round in 0..ROUNDS {
-        let place = at(POOL.center().x + 0.6 * (round as f32 - 1.0), 0.27, POOL.min.y + 0.1);
+        let place = at(POOL.center().x + 0.6 * (round as f32 - 1.0), KERB_HEIGHT + 0.1, POOL.min.y + 0.1);
         builder.put("Lamp", ball(0.1), art::color(IVORY), place);
         builder.put(
             "Lit lamp",
@@ -118,23 +119,29 @@ fn bell(builder: &mut ExhibitBuilder, sign: usize, place: Transform, emblem: Sta
 }
 
 fn pool(builder: &mut ExhibitBuilder) {
-    let middle = at(POOL.center().x, 0.08, POOL.center().y);
-    let ripples = BumpMap::height(builder.paint(art::nature::ripples())).with_strength(0.005);
-    let drift = TexGen::planar(Vec4::X / 2.0, Vec4::Z / 2.0).with_scroll(Vec2::new(0.03, 0.05));
-    let deep = StandardMaterial { reflectance: 0.0, ..art::color(0x061c24).into() };
-    let water = mirror().with_reflectivity(0.6).with_fresnel(1.0);
-    builder.put("Pool", Plane3d::new(Vec3::Y, POOL.half_size() - 0.1), deep, (water, ripples, drift, middle));
+    let middle = at(POOL.center().x, KERB_HEIGHT / 2.0, POOL.center().y);
+    let surface = Plane3d::new(Vec3::Y, POOL.half_size() - 0.1).mesh().subdivisions(15);
+    let water = Water::default()
+        .with_waves(0.015, 1.4)
+        .with_ripples(0.015, 0.6)
+        .with_attenuation(art::color(0x4c9aa0), 0.8);
+    builder.put(
+        "Pool",
+        surface,
+        Color::WHITE,
+        (water, mirror(), middle * at(0.0, KERB_HEIGHT / 2.0 - 0.06, 0.0)),
+    );
     for side in [-1.0, 1.0] {
         let reach = side * (POOL.half_size() - 0.1);
         builder.put(
             "Kerb",
-            Cuboid::new(0.2, 0.18, POOL.height()),
+            Cuboid::new(0.2, KERB_HEIGHT, POOL.height()),
             art::stone::limestone(),
             middle * at(reach.x, 0.0, 0.0),
         );
         builder.put(
             "Kerb",
-            Cuboid::new(POOL.width() - 0.4, 0.18, 0.2),
+            Cuboid::new(POOL.width() - 0.4, KERB_HEIGHT, 0.2),
             art::stone::limestone(),
             middle * at(0.0, 0.0, reach.y),
         );

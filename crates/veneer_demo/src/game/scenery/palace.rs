@@ -102,7 +102,7 @@ pub fn sconce(builder: &mut ExhibitBuilder, place: Transform) {
 }
 
 pub fn enclose(builder: &mut ExhibitBuilder, room: Room) {
-    let is_rough = matches!(room, Room::Crypt | Room::Garden);
+    let is_rough = matches!(room, Room::Cistern | Room::Crypt | Room::Garden);
     let walls = builder.spawn("Walls", Transform::IDENTITY);
     let material = if is_rough {
         let [colors, heights] = art::stone::paving().map(|image| builder.paint(image));

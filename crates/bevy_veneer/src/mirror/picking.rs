@@ -1,0 +1,197 @@
+//! Following a ray through mirrors and portals, and a `bevy_picking` backend that does so for each pointer.
+
+use bevy::{
+    camera::visibility::RenderLayers,
+    ecs::system::SystemParam,
+    math::Affine3A,
+    picking::{
+        PickingSystems,
+        backend::{HitData, PointerHits, ray::RayMap},
+        mesh_picking::ray_cast::RayMeshHit,
+    },
+    prelude::*,
+};
+
+use super::{
+    geometry::MirrorCache,
+    reflector::{IsReflector, Reflector},
+};
+use crate::{mirror_limits::MirrorLimits, mirror_quality::NotReflected};
+
+/// A mirror's face and its mesh are one surface, if their distances along a ray are within this fraction.
+const ROUNDING: f32 = 1e-3;
+/// It bounds the work between facing mirrors, whatever the camera's limits are.
+const MOST_BOUNCES: u32 = 255;
+
+/// Lets a pointer pick what it sees in a [`Mirror`](crate::Mirror) or a [`Portal`](crate::Portal), in place of the
+/// mirror's own mesh. It follows the settings of Bevy's `MeshPickingPlugin`, which it needs.
+///
+/// ```no_run
+/// # use {bevy::prelude::*, bevy_veneer::{MirrorPickingPlugin, prelude::*}};
+/// App::new().add_plugins((DefaultPlugins, MeshPickingPlugin, VeneerPlugin, MirrorPickingPlugin::default())).run();
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct MirrorPickingPlugin {}
+
+impl Plugin for MirrorPickingPlugin {
+    fn build(&self, app: &mut App) {
+        let is_enabled = resource_exists::<MeshPickingSettings>;
+        app.add_systems(PreUpdate, report_hits.run_if(is_enabled).in_set(PickingSystems::Backend));
+    }
+}
+
+/// Casts a ray at meshes as Bevy's `MeshRayCast` does, but goes on through mirrors and portals.
+///
+/// It stops at a mirror that mostly shows its own material: water, a physically based one, or one whose reflectivity is
+/// below a half.
+///
+/// ```
+/// # use {bevy::prelude::*, bevy_veneer::MirrorRayCast};
+/// fn aim(mut ray_cast: MirrorRayCast, camera: Single<(Entity, &GlobalTransform), With<Camera>>) {
+///     let ray = Ray3d::new(camera.1.translation(), camera.1.forward());
+///     if let Some(found) = ray_cast.cast_ray(ray, camera.0, |_| true) {
+///         info!("{} is in sight, through {} mirrors", found.entity, found.legs.len());
+///     }
+/// }
+/// ```
+#[derive(SystemParam)]
+pub struct MirrorRayCast<'w, 's> {
+    meshes: MeshRayCast<'w, 's>,
+    scene: MirrorScene<'w, 's>,
+}
+
+/// What a [`MirrorRayCast`] has found.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct MirrorRayHit {
+    /// The mesh that was hit.
+    pub entity: Entity,
+    /// Where, in the world. Its distance is from the start of the last leg.
+    pub hit: RayMeshHit,
+    /// The mirrors and portals on the way, in order.
+    pub legs: Vec<RayLeg>,
+}
+
+/// The part of a ray that follows one mirror or portal.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RayLeg {
+    /// The mirror or the portal.
+    pub entity: Entity,
+    /// Where the ray met it, in the world.
+    pub point: Vec3,
+    /// How the ray goes on.
+    pub ray: Ray3d,
+}
+
+#[derive(SystemParam)]
+struct MirrorScene<'w, 's> {
+    reflectors: Query<'w, 's, (Reflector, &'static InheritedVisibility), IsReflector>,
+    transforms: Query<'w, 's, &'static GlobalTransform>,
+    layers: Query<'w, 's, &'static RenderLayers>,
+    limits: Query<'w, 's, &'static MirrorLimits>,
+    not_reflected: Query<'w, 's, (), With<NotReflected>>,
+    parents: Query<'w, 's, &'static ChildOf>,
+    cache: Option<Res<'w, MirrorCache>>,
+}
+
+/// A ray's meeting with a mirror's face.
+struct FaceHit {
+    entity: Entity,
+    distance: f32,
+    /// It takes the ray to where it goes on.
+    transform: Affine3A,
+    is_reflection: bool,
+    layers: Option<RenderLayers>,
+}
+
+impl MirrorRayCast<'_, '_> {
+    /// The nearest mesh along `ray` for which `filter` holds, with the render layers and the bounces of `camera`.
+    pub fn cast_ray(
+        &mut self,
+        mut ray: Ray3d,
+        camera: Entity,
+        filter: impl Fn(Entity) -> bool,
+    ) -> Option<MirrorRayHit> {
+        let scene = &self.scene;
+        let bounces = scene.limits.get(camera).copied().unwrap_or_default().bounces.min(MOST_BOUNCES);
+        let (mut layers, mut is_reflected) = (scene.layers.get(camera).cloned().unwrap_or_default(), false);
+        let mut legs = Vec::new();
+        loop {
+            let is_seen = |entity| {
+                layers.intersects(scene.layers.get(entity).ok().unwrap_or_default())
+                    && !(is_reflected && scene.is_not_reflected(entity))
+            };
+            let is_wanted = |entity| is_seen(entity) && filter(entity);
+            let settings = MeshRayCastSettings::default().with_visibility(RayCastVisibility::Visible);
+            let mesh = self.meshes.cast_ray(ray, &settings.with_filter(&is_wanted)).first().cloned();
+            let reach = mesh.as_ref().map_or(f32::MAX, |(_, hit)| hit.distance * (1.0 + ROUNDING));
+            let face = scene.nearest_face(ray, is_seen).filter(|face| face.distance <= reach);
+            let Some(face) = face.filter(|_| legs.len() < bounces as usize) else {
+                return mesh.map(|(entity, hit)| MirrorRayHit { entity, hit, legs });
+            };
+            let point = ray.get_point(face.distance);
+            let direction = Dir3::new(face.transform.transform_vector3(*ray.direction)).ok()?;
+            let next = Ray3d::new(face.transform.transform_point3(point), direction);
+            legs.push(RayLeg { entity: face.entity, point, ray: next });
+            // It starts just off the surface, so that it does not hit that again.
+            ray = Ray3d::new(next.get_point(ROUNDING * (1.0 + 0.01 * next.origin.length())), direction);
+            (layers, is_reflected) = (face.layers.unwrap_or(layers), is_reflected || face.is_reflection);
+        }
+    }
+}
+
+impl MirrorScene<'_, '_> {
+    fn is_not_reflected(&self, entity: Entity) -> bool {
+        self.parents.iter_ancestors(entity).chain([entity]).any(|it| self.not_reflected.contains(it))
+    }
+
+    fn nearest_face(&self, ray: Ray3d, is_seen: impl Fn(Entity) -> bool) -> Option<FaceHit> {
+        let mut hits = Vec::new();
+        for (reflector, visibility) in &self.reflectors {
+            let (entity, mirror) = (reflector.entity, reflector.mirror());
+            let is_clear =
+                reflector.water.is_none() && !mirror.physically_based && mirror.reflectivity >= 0.5;
+            let Some(computed) = self.cache.as_ref()?.get(entity) else { continue };
+            for face in computed.faces.iter().filter(|_| is_clear && visibility.get() && is_seen(entity)) {
+                let place = reflector.transform.affine();
+                if let Some(distance) = face.line_hit(place, [ray.origin, ray.get_point(1.0)])
+                    && let Some((plane, portal)) = reflector.place(face, &self.transforms)
+                {
+                    let (transform, layers) = (portal.unwrap_or(plane.reflection()), mirror.layers.clone());
+                    hits.push(FaceHit {
+                        entity,
+                        distance,
+                        transform,
+                        is_reflection: portal.is_none(),
+                        layers,
+                    });
+                }
+            }
+        }
+        hits.into_iter().min_by(|a, b| a.distance.total_cmp(&b.distance))
+    }
+}
+
+fn report_hits(
+    (settings, rays): (Res<MeshPickingSettings>, Res<RayMap>),
+    cameras: Query<(&Camera, Has<MeshPickingCamera>)>,
+    pickables: Query<&Pickable>,
+    mut ray_cast: MirrorRayCast,
+    mut hits: MessageWriter<PointerHits>,
+) {
+    let is_pickable = |entity| pickables.get(entity).map_or(!settings.require_markers, |it| it.is_hoverable);
+    for (id, &ray) in rays.iter() {
+        if let Ok((camera, is_marked)) = cameras.get(id.camera)
+            && (is_marked || !settings.require_markers)
+            && let Some(MirrorRayHit { entity, hit, legs }) = ray_cast.cast_ray(ray, id.camera, is_pickable)
+            && let Some(first) = legs.first()
+        {
+            // Bevy's own backend reports the mirror, so this must come just in front of it.
+            let depth = first.point.distance(ray.origin) * (1.0 - ROUNDING);
+            let data = HitData::new(id.camera, depth, Some(hit.point), Some(hit.normal));
+            hits.write(PointerHits::new(id.pointer, vec![(entity, data)], camera.order as f32));
+        }
+    }
+}
