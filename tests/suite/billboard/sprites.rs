@@ -22,6 +22,20 @@ fn strip(app: &mut TestApp) -> BillboardSprite {
 }
 
 #[test]
+fn a_mesh_that_is_given_to_a_sprite_waits_until_it_is_no_longer_one() {
+    let mut app = TestApp::shared();
+    app.camera(head_on());
+    let sprite = strip(&mut app);
+    let sprite = app.put(square(0.1), paint(WHITE), sprite);
+    let expected = app.render();
+    let other = Mesh3d(app.add_asset(without_uvs(square(9.0))));
+    app.set(sprite, other);
+    app.next_frame().assert_matches(&expected, 0, 1.0);
+    app.entity_mut(sprite).remove::<BillboardSprite>();
+    assert_eq!(app.render().count(WHITE), 160 * 120);
+}
+
+#[test]
 fn a_billboard_sprite_takes_its_shape_from_an_image_that_loads_later() {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("flag.png");

@@ -26,7 +26,7 @@
 fn surface_point(in: Varyings, is_front: bool) -> Point {
     var point = fragment_point(in, is_front);
 #ifdef VENEER_SPRITE
-    point.uv = sprite::image_uv(in.uvs.xy, in.frame);
+    point.uv = sprite::image_uv(point.uv, in.frame);
 #endif
 #ifdef VENEER_DISPLACEMENT
     point = displacement::displaced_point(point, in.undisplaced, in.rest_direction);

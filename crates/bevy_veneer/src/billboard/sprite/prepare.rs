@@ -30,7 +30,7 @@ const CROWD_ATTRIBUTES: [MeshVertexAttribute; 2] = [
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<PreparedSprites>().add_systems(
         PostUpdate,
-        (restore_former_sprites, prepare_sprites)
+        (restore_former_sprites, keep_sprite_meshes, prepare_sprites)
             .chain()
             .run_if(is_in_use::<BillboardSprite>)
             .in_set(InternalSystems::Sprites),
@@ -45,8 +45,10 @@ pub(super) struct PreparedSprites {
 }
 
 struct PreparedSprite {
-    /// The mesh that the entity had before it became a sprite.
+    /// The game's mesh, which the entity gets back when it is no longer a sprite.
     own_mesh: Option<Mesh3d>,
+    /// The quad, or the crowd's mesh.
+    drawn_mesh: Mesh3d,
     crowd: Option<PreparedCrowd>,
 }
 
@@ -99,6 +101,18 @@ fn restore_former_sprites(
     }
 }
 
+/// The shader can draw no other mesh than the plugin's, so one that the game gives to a sprite is put aside.
+fn keep_sprite_meshes(
+    mut changed: Query<(Entity, &mut Mesh3d), (With<BillboardSprite>, Changed<Mesh3d>)>,
+    mut prepared: ResMut<PreparedSprites>,
+) {
+    for (entity, mut mesh) in &mut changed {
+        if let Some(sprite) = prepared.sprites.get_mut(&entity).filter(|sprite| sprite.drawn_mesh != *mesh) {
+            sprite.own_mesh = Some(std::mem::replace(&mut *mesh, sprite.drawn_mesh.clone()));
+        }
+    }
+}
+
 fn prepare_sprites(
     mut commands: Commands,
     changed: Query<Entity, (With<BillboardSprite>, Or<(Added<BillboardSprite>, Changed<BillboardCrowd>)>)>,
@@ -126,14 +140,16 @@ fn prepare_sprites(
             if !*has_material.entry(archetype.id()).or_insert_with(find_material) {
                 commands.try_insert(MeshMaterial3d(default_material.clone()));
             }
-            PreparedSprite { own_mesh: mesh.filter(|mesh| mesh.0 != *quad).cloned(), crowd: None }
+            let own_mesh = mesh.filter(|mesh| mesh.0 != *quad).cloned();
+            PreparedSprite { own_mesh, drawn_mesh: Mesh3d(quad.clone()), crowd: None }
         });
         dirty.entities.insert(entity);
 
         let earlier = sprite.crowd.take().map(|crowd| crowd.records);
         let Some(BillboardCrowd { members }) = crowd else {
             if earlier.is_some() {
-                commands.try_insert(Mesh3d(quad.clone()));
+                sprite.drawn_mesh = Mesh3d(quad.clone());
+                commands.try_insert(sprite.drawn_mesh.clone());
             }
             continue;
         };
@@ -144,7 +160,8 @@ fn prepare_sprites(
                 // A crowd that has changed its size will do so again, so it gets room to grow.
                 let spare = if earlier.is_some() { count / 8 } else { 0 };
                 let records = Records::new(MOST_RECORDS.min(count + spare), &mut images);
-                commands.try_insert(Mesh3d(meshes.add(crowd_mesh(records.capacity))));
+                sprite.drawn_mesh = Mesh3d(meshes.add(crowd_mesh(records.capacity)));
+                commands.try_insert(sprite.drawn_mesh.clone());
                 records
             }
         };
