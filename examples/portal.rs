@@ -8,6 +8,7 @@ use bevy_veneer::prelude::*;
 fn main() -> AppExit {
     App::new()
         .add_plugins((DefaultPlugins, VeneerPlugin))
+        .insert_resource(ClearColor(Color::srgb(0.55, 0.72, 0.92)))
         .add_systems(Startup, set_up)
         .add_systems(Update, walk)
         .run()

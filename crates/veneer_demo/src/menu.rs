@@ -43,6 +43,8 @@ enum Choice {
 struct Menu {
     choices: &'static [Choice],
     current: usize,
+    /// The stick in the last frame. It is `None` at first, so that a player who was walking chooses nothing by that.
+    tilt: Option<f32>,
 }
 
 fn spawn_menu(mut commands: Commands, screen: Res<State<Screen>>, game: Res<Game>) {
@@ -74,7 +76,7 @@ fn spawn_menu(mut commands: Commands, screen: Res<State<Screen>>, game: Res<Game
         ..default()
     };
     let mut menu = commands.spawn((
-        Menu { choices, current: 0 },
+        Menu { choices, current: 0, tilt: None },
         column,
         BackgroundColor(SHADE),
         DespawnOnExit(**screen),
@@ -128,11 +130,10 @@ fn press_keys(
     mut commands: Commands,
     mut menu: Single<&mut Menu>,
     (keys, gamepads): (Res<ButtonInput<KeyCode>>, Gamepads),
-    mut last_tilt: Local<f32>,
 ) {
     // The stick moves by one row each time that it is pushed past half way.
     let tilt = gamepads.left_stick().y.round();
-    let push = if std::mem::replace(&mut *last_tilt, tilt) == tilt { 0.0 } else { tilt };
+    let push = if menu.tilt.replace(tilt).is_some_and(|last| last != tilt) { tilt } else { 0.0 };
     let is_pressed =
         |either: [KeyCode; 2], button| keys.any_just_pressed(either) || gamepads.just_pressed(button);
     let count = menu.choices.len();

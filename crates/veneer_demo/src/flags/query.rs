@@ -94,7 +94,7 @@ mod tests {
         for (name, value, reason) in [
             ("exhibit", "lava", "mirror, water, texgen"),
             ("quality", "", "low, medium, high"),
-            ("exibit", "water", "quality, model"),
+            ("exibit", "water", "quality, volume, model"),
             ("tour", "out", "the parameters are"),
             ("help", "", "the parameters are"),
             ("paused", "no", "takes no value"),

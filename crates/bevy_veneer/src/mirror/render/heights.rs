@@ -124,7 +124,7 @@ impl HeightPassBuilder<'_, '_> {
         let mut passes = vec![self.pass(key, [depth, colors.resolved.clone()], &settings, whole)];
         let levels = (contents == TextureContents::BlurLevels).then(|| {
             // The last level's texels are about a third of the picture high.
-            let count = (tree.viewer.size.y as f32 * view.density).max(8.0).min(4096.0).log2() as u32 - 1;
+            let count = (tree.viewer.size.y as f32 * view.density).clamp(8.0, 4096.0).log2() as u32 - 1;
             let tile = view.size.map(|side| side.next_multiple_of(1 << count) / 2);
             let texture = self.allocator.with_mipmaps(tile * UVec2::new(LAYERS, 1), count);
             let mut source = colors.resolved.clone();
