@@ -15,6 +15,13 @@ use veneer_testkit::{Picture, TestApp};
 
 use crate::fixtures::*;
 
+/// Its waves are the same whichever tests have run before.
+fn app_at_time_zero() -> TestApp {
+    let mut app = TestApp::shared();
+    app.insert_resource(Time::<Virtual>::default());
+    app
+}
+
 fn sheet(side: f32) -> Mesh {
     Plane3d::default().mesh().size(side, side).subdivisions(127).into()
 }
@@ -38,7 +45,7 @@ fn passing(angle: f32, ratio: f32) -> f32 {
 
 #[test]
 fn a_mirror_with_waves_reflects_on_crests_and_troughs_alike_and_not_what_is_under_it() {
-    let mut app = TestApp::shared();
+    let mut app = app_at_time_zero();
     app.insert_resource(ClearColor(color(BLUE)));
     app.camera(looking(Vec3::new(0.3, 3.0, 4.0), Vec3::ZERO));
     app.put(Cuboid::new(3.0, 0.3, 3.0), paint(RED), at(0.0, -0.4, 0.0));
@@ -53,7 +60,7 @@ fn a_mirror_with_waves_reflects_on_crests_and_troughs_alike_and_not_what_is_unde
 
 #[test]
 fn waves_bend_a_reflection_that_is_otherwise_that_of_the_plane_at_rest() {
-    let mut app = TestApp::shared();
+    let mut app = app_at_time_zero();
     app.camera(over_the_water());
     app.put(Cuboid::new(0.6, 2.0, 0.6), paint(RED), at(-0.5, 1.2, -1.0));
     let mirror = app.put(sheet(16.0), paint(GREEN), Mirror::default().with_tint(color([200, 200, 200])));
@@ -66,7 +73,7 @@ fn waves_bend_a_reflection_that_is_otherwise_that_of_the_plane_at_rest() {
 
 #[test]
 fn there_is_no_gap_at_the_waterline_of_a_wall_a_slope_or_an_overhang() {
-    let mut app = TestApp::shared();
+    let mut app = app_at_time_zero();
     app.insert_resource(ClearColor(color(BLUE)));
     app.camera(looking(Vec3::new(0.0, 1.0, 4.0), Vec3::ZERO));
     let ripples = BumpMap::of(Pattern::noise().with_size(0.3)).with_strength(0.01);
@@ -94,7 +101,7 @@ fn there_is_no_gap_at_the_waterline_of_a_wall_a_slope_or_an_overhang() {
 
 #[test]
 fn there_is_no_gap_at_the_waterline_of_calm_or_rough_water_either() {
-    let mut app = TestApp::shared();
+    let mut app = app_at_time_zero();
     app.insert_resource(ClearColor(color(BLUE)));
     app.camera(looking(Vec3::new(0.4, 1.5, 4.0), Vec3::ZERO));
     let basin = Mesh::from(Cuboid::new(30.0, 9.0, 12.0)).with_inverted_winding().unwrap();
@@ -111,7 +118,7 @@ fn there_is_no_gap_at_the_waterline_of_calm_or_rough_water_either() {
 
 #[test]
 fn water_shares_the_light_between_reflection_and_refraction_as_fresnel_says_under_every_kind_of_camera() {
-    let mut app = TestApp::shared();
+    let mut app = app_at_time_zero();
     app.insert_resource(ClearColor(color(GREEN)));
     app.put(ground(900.0), paint(RED), at(0.0, -1.0, 0.0));
     app.put(ground(90.0), matte(), clear());
@@ -138,7 +145,7 @@ fn water_shares_the_light_between_reflection_and_refraction_as_fresnel_says_unde
 
 #[test]
 fn its_colour_deepens_with_depth_and_its_shore_is_the_ground_itself() {
-    let mut app = TestApp::shared();
+    let mut app = app_at_time_zero();
     let camera = app.camera((orthographic(4.0), looking(Vec3::Y * 9.0, Vec3::ZERO)));
     let slope = Transform::from_rotation(Quat::from_rotation_z(-0.5_f32.atan()));
     app.put(ground(30.0), paint(WHITE), slope);
@@ -166,7 +173,7 @@ fn its_colour_deepens_with_depth_and_its_shore_is_the_ground_itself() {
 
 #[test]
 fn what_lies_below_seems_as_shallow_as_snells_law_makes_it() {
-    let mut app = TestApp::shared();
+    let mut app = app_at_time_zero();
     app.camera(looking(Vec3::Y * 2.0, Vec3::ZERO));
     app.put(ground(0.3), paint(RED), at(1.5, -3.0, 0.0));
     app.put(ground(30.0), matte(), clear());
@@ -179,7 +186,7 @@ fn what_lies_below_seems_as_shallow_as_snells_law_makes_it() {
 
 #[test]
 fn what_stands_in_front_never_leaks_into_the_refraction() {
-    let mut app = TestApp::shared();
+    let mut app = app_at_time_zero();
     app.camera(over_the_water());
     app.put(ground(90.0), paint(BLUE), at(0.0, -3.0, 0.0));
     // The water reflects nothing, so that any red in it has leaked.
@@ -196,7 +203,7 @@ fn what_stands_in_front_never_leaks_into_the_refraction() {
 
 #[test]
 fn from_below_the_sky_is_in_snells_window_and_the_bottom_is_reflected_around_it() {
-    let mut app = TestApp::shared();
+    let mut app = app_at_time_zero();
     app.insert_resource(ClearColor(color(GREEN)));
     let lens = PerspectiveProjection { fov: 2.0, ..default() };
     app.camera((Projection::from(lens), looking(Vec3::NEG_Y, Vec3::ZERO)));
@@ -219,7 +226,7 @@ fn from_below_the_sky_is_in_snells_window_and_the_bottom_is_reflected_around_it(
 
 #[test]
 fn the_height_of_the_waves_agrees_with_the_picture_at_any_time() {
-    let mut app = TestApp::shared();
+    let mut app = app_at_time_zero();
     // The camera looks down at a wall, more steeply than any wave slopes. A unit of height is 100 pixels.
     let mut lens = OrthographicProjection::default_3d();
     lens.scaling_mode = bevy::camera::ScalingMode::Fixed { width: 8.0, height: 0.6 };
@@ -251,7 +258,7 @@ fn the_height_of_the_waves_agrees_with_the_picture_at_any_time() {
 
 #[test]
 fn it_casts_no_shadow_is_seen_in_a_mirror_and_leaves_nothing_when_it_is_removed() {
-    let mut app = TestApp::shared();
+    let mut app = app_at_time_zero();
     app.sun(Vec3::new(1.0, 1.0, 0.0), true);
     let eye = looking(Vec3::new(0.3, 3.0, 2.0), Vec3::new(0.0, 1.0, 0.0));
     let camera = app.camera(eye);
@@ -282,7 +289,7 @@ fn it_casts_no_shadow_is_seen_in_a_mirror_and_leaves_nothing_when_it_is_removed(
 
 #[test]
 fn waves_on_too_few_vertices_get_one_message_that_says_to_subdivide() {
-    let mut app = TestApp::shared();
+    let mut app = app_at_time_zero();
     app.insert_resource(ClearColor(color(BLUE)));
     app.camera(over_the_water());
     let lake = app.put(ground(20.0), matte(), (Water::default(), Name::new("Lake")));
@@ -301,7 +308,7 @@ fn waves_on_too_few_vertices_get_one_message_that_says_to_subdivide() {
 
 #[test]
 fn a_setting_that_makes_no_sense_gets_one_message_and_the_plain_material() {
-    let mut app = TestApp::shared();
+    let mut app = app_at_time_zero();
     app.camera(over_the_water());
     for (water, words) in [
         (Water::calm().with_speed(f32::NAN), "`speed` is NaN"),

@@ -37,7 +37,8 @@ fn each_draws_the_same_on_the_smallest_device_and_on_an_extension() {
         })
     };
     let standard: fn(&mut TestApp) -> Entity = |app| spawn_floor(app, |base| base);
-    let mut app = TestApp::shared();
+    // Both apps are new, so that their waves are at the same time.
+    let mut app = TestApp::new(default(), |_| {});
     let expected = pictures(&mut app, standard);
     standard(&mut app);
     let plain = app.render();
