@@ -1,6 +1,6 @@
 //! Billboards under a moving camera, beside static quads and a system that turns each `Transform`.
 
-use bevy::{ecs::bundle::NoBundleEffect, light::NotShadowCaster, prelude::*};
+use bevy::{camera::ScalingMode, ecs::bundle::NoBundleEffect, light::NotShadowCaster, prelude::*};
 use bevy_veneer::{CrowdMember, prelude::*};
 use veneer_testkit::TestApp;
 
@@ -26,7 +26,7 @@ fn turn_by_hand(
 }
 
 /// All of it is in view.
-fn field(veneer: bool) -> TestApp {
+pub fn field(veneer: bool) -> TestApp {
     let mut app =
         variant(UVec2::splat(32), veneer, |app| _ = app.add_systems(Update, (circle, turn_by_hand).chain()));
     app.camera(Transform::from_xyz(0.0, 50.0, 70.0).looking_at(Vec3::ZERO, Vec3::Y));
@@ -101,5 +101,71 @@ pub fn crowds() {
             frame.median(),
             variant.opaque_batches()
         );
+    }
+}
+
+/// The member that the `edit_one_member` system moves next.
+#[derive(Component, Default)]
+struct Edited(usize);
+
+fn edit_one_member(mut crowds: Query<(&mut BillboardCrowd, &mut Edited)>) {
+    for (mut crowd, mut next) in &mut crowds {
+        next.0 = (next.0 + 7919) % crowd.members.len();
+        crowd.members[next.0].position.y += 0.01;
+    }
+}
+
+pub fn edits() {
+    let mut variants = [false, true].map(|is_edited| {
+        let mut app = field(true);
+        app.resource_mut::<Schedules>().add_systems(Update, edit_one_member);
+        let members = (0..2 * MANY).map(|index| CrowdMember::at(spiral(index, 2 * MANY, 25.0)));
+        let mut crowd =
+            app.spawn((BillboardCrowd::new(members), BillboardSprite::default().with_height(0.1)));
+        if is_edited {
+            crowd.insert(Edited::default());
+        }
+        app
+    });
+    let [still, edited] = measure(&mut variants, Clock::Cpu, 45);
+    println!("| A crowd of 200,000 | CPU | Still | Ratio |\n|---|---|---|---|");
+    println!(
+        "| One member edited | {:.1} ms | {:.1} ms | {:.2} |",
+        edited.median(),
+        still.median(),
+        edited.over(&still)
+    );
+}
+
+/// A million members in no order, over a square of 100 by 100 that is seen from above.
+fn seen_crowd(fraction: f32, is_sorted: bool) -> TestApp {
+    let mut app = variant(UVec2::splat(256), true, |app| _ = app.add_systems(Update, circle));
+    // The picture turns, so it holds all of the square only if it is as wide as the diagonal.
+    let viewport_height = if fraction < 1.0 { 100.0 * fraction.sqrt() } else { 142.0 };
+    let scaling_mode = ScalingMode::FixedVertical { viewport_height };
+    let lens =
+        Projection::from(OrthographicProjection { scaling_mode, ..OrthographicProjection::default_3d() });
+    app.camera((lens, Transform::from_xyz(0.0, 50.0, 0.0).looking_at(Vec3::ZERO, Vec3::Z)));
+    let mut rng = fastrand::Rng::with_seed(1);
+    let members = (0..10 * MANY)
+        .map(|_| CrowdMember::at(Vec3::new(rng.f32() - 0.5, 0.01 * rng.f32(), rng.f32() - 0.5) * 100.0));
+    let crowd = BillboardCrowd::new(members).with_sorted(is_sorted);
+    let crowd = app.spawn((crowd, BillboardSprite::default().with_height(0.05))).id();
+    if is_sorted {
+        let smoke = StandardMaterial { unlit: true, alpha_mode: AlphaMode::Blend, ..default() };
+        let smoke = MeshMaterial3d::<StandardMaterial>(app.add_asset(smoke));
+        app.entity_mut(crowd).insert(smoke);
+    }
+    app
+}
+
+pub fn culling() {
+    let mut variants = [seen_crowd(1.0, false), seen_crowd(0.1, false), seen_crowd(0.1, true)];
+    let times = measure(&mut variants, Clock::Frame, 5);
+    println!("| A crowd of 1,000,000 | Frame | Ratio |\n|---|---|---|");
+    for (name, own) in
+        ["All in view", "A tenth in view", "A tenth in view, blended and sorted"].into_iter().zip(&times)
+    {
+        println!("| {name} | {:.0} ms | {:.2} |", own.median(), own.over(&times[0]));
     }
 }

@@ -6,6 +6,7 @@ mod animation;
 mod billboards;
 mod environment;
 mod extensions;
+mod labels;
 mod mirror_kinds;
 mod mirror_views;
 mod mirrors;
@@ -13,7 +14,7 @@ mod surfaces;
 mod timing;
 mod usual_mirror;
 
-const GROUPS: [(&str, fn()); 16] = [
+const GROUPS: [(&str, fn()); 19] = [
     ("mirror-frames", mirrors::frames),
     ("mirror-effects", mirrors::effects),
     ("mirror-kinds", mirror_kinds::frames),
@@ -30,6 +31,9 @@ const GROUPS: [(&str, fn()); 16] = [
     ("environment-loading", environment::loading),
     ("billboard-entities", billboards::entities),
     ("billboard-crowds", billboards::crowds),
+    ("billboard-edits", billboards::edits),
+    ("billboard-culling", billboards::culling),
+    ("billboard-labels", labels::cpu),
 ];
 
 fn main() {

@@ -1,8 +1,13 @@
 //! A billboard must equal a plain mesh that has been turned by hand.
 
+mod characters;
+mod crowds;
+mod groups;
+mod markers;
 mod picking;
 mod scene;
 mod sprites;
+mod text;
 
 use std::f32::consts::FRAC_PI_2;
 

@@ -17,7 +17,7 @@ use veneer_testkit::{Picture, built_program, real_asset};
 
 static DEMO: LazyLock<PathBuf> = LazyLock::new(|| built_program("--bin", "veneer_demo"));
 
-pub const EXHIBITS: [&str; 22] = [
+pub const EXHIBITS: [&str; 23] = [
     "mirror",
     "water",
     "texgen",
@@ -29,6 +29,7 @@ pub const EXHIBITS: [&str; 22] = [
     "pattern",
     "volume",
     "billboard",
+    "battle",
     "1999",
     "oblique",
     "off-center",

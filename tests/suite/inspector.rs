@@ -132,6 +132,15 @@ fn flags_options_vectors_layers_and_menus_edit_their_fields() {
 }
 
 #[test]
+fn a_text_is_typed_and_copied_as_text() {
+    let mut desk = desk(BillboardText::new("Shop"));
+    desk.type_into(Role::MultilineTextInput, "text", 0, "\"); panic!(\"");
+    assert_eq!(desk.component::<BillboardText>().text, "\"); panic!(\"\n");
+    let code = bevy_veneer_inspector::rust_code(desk.0.state(), desk.1);
+    assert!(code.contains(r#"value.text = String::from("\"); panic!(\"\n");"#), "{code}");
+}
+
+#[test]
 fn a_colour_is_picked_and_keeps_its_brightness() {
     let mut desk = desk(Mirror::default().with_tint(LinearRgba::rgb(4.0, 4.0, 4.0)));
     desk.click(Role::ColorWell, "tint");

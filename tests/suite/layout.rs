@@ -13,7 +13,7 @@ const LAYERS: [&[&str]; 8] = [
     &["surface"],
     &["images", "meshes"],
     &["bevy_internals", "library"],
-    &["diagnostics", "reflect", "schedule", "encoding", "mirror_limits", "mirror_quality"],
+    &["changes", "diagnostics", "reflect", "schedule", "encoding", "mirror_limits", "mirror_quality"],
 ];
 
 /// The path below `folder` and the text of each file in it.

@@ -156,6 +156,21 @@ fn a_mirror_is_saved_with_its_mode_only_when_that_is_physical() {
 }
 
 #[test]
+fn a_billboard_is_saved_with_its_newer_fields_only_when_they_are_set() {
+    let mut app = preset_app();
+    let world = app.world_mut();
+    let plain = world
+        .spawn((BillboardCrowd::new([default()]), BillboardSprite::default().with_directions(default())))
+        .id();
+    let text = Preset::of(world, plain).to_ron().unwrap();
+    for field in
+        ["target", "_pixels_per_unit", "_fade", "depth_", "trim", "restart", "flip_", "mirrored", "sorted"]
+    {
+        assert!(!text.contains(field), "{field} is in {text}");
+    }
+}
+
+#[test]
 fn a_preset_reads_the_same_however_an_editor_has_saved_it() {
     let app = preset_app();
     let clean = fs::read_to_string(VERSION_1).unwrap();

@@ -42,6 +42,7 @@ impl Scrambler<'_> {
         }
         cases! {
             bool => rng.bool(),
+            String => rng.choice(["", "Shop", "two\nlines", "\"木\" \\ \u{202e}\0"]).unwrap().into(),
             f32 => match field.and_then(NamedField::get_attribute::<RangeInclusive<f32>>) {
                 _ if is_wild => rng.choice(WILD).unwrap(),
                 Some(range) => range.start().lerp(*range.end(), rng.f32()),

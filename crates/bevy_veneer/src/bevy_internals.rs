@@ -4,6 +4,7 @@
 
 mod atmosphere;
 mod binding_counts;
+mod chunked_draws;
 mod clusters;
 mod compilation;
 mod deferred_fallback;
@@ -28,6 +29,7 @@ use bevy::{prelude::*, render::RenderApp};
 pub(crate) use self::{
     atmosphere::{PrepareAtmosphereTables, SkyPipelines},
     binding_counts::{BindingCount, ViewBindingCounts, ViewBindingUsage},
+    chunked_draws::{ChunkedMesh, ChunkedMeshes, SortedQuads, VERTICES_PER_QUAD},
     compilation::{PipelineCompilation, is_compiling},
     internal_views::{
         ClearInternalViews, ExtractInternalViews, ImageTarget, InternalView, InternalViews,
@@ -68,6 +70,7 @@ pub(crate) fn plugin(app: &mut App) {
     ));
     let render_app = app.sub_app_mut(RenderApp);
     manual_materials::add_to(render_app);
+    chunked_draws::add_to(render_app);
     clusters::add_to(render_app);
     reflected_views::add_to(render_app);
     reflection_schedule::add_to(render_app);

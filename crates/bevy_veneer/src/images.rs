@@ -7,6 +7,7 @@
 mod assets;
 pub(crate) mod cubemap;
 mod cubemap_renderer;
+mod data_image;
 mod error;
 mod method;
 mod operation;
@@ -23,6 +24,7 @@ use bevy::{
 pub(crate) use self::{
     assets::{changed_asset, missing_asset_error},
     cubemap_renderer::{CubemapRenderer, ExtractCubemaps},
+    data_image::{DataImage, DataImageWrites, DataTexel},
     method::ImageStats,
     operation::ImageOperation,
 };
@@ -38,14 +40,16 @@ use crate::{
 
 pub(crate) fn plugin(app: &mut App) {
     let has_new_cubemaps = |derived: Res<DerivedImages>| !derived.new_cubemaps.is_empty();
-    app.init_resource::<DerivedImages>().add_plugins(cubemap_renderer::plugin).add_systems(
-        PostUpdate,
-        (
-            poll_derived_images.in_set(InternalSystems::Images),
-            invalidate_derived_images.after(AssetEventSystems).before(VeneerSystems::Surfaces),
-            add_new_cubemaps.run_if(has_new_cubemaps).in_set(InternalSystems::Cubemaps),
-        ),
-    );
+    app.init_resource::<DerivedImages>()
+        .add_plugins((cubemap_renderer::plugin, data_image::plugin))
+        .add_systems(
+            PostUpdate,
+            (
+                poll_derived_images.in_set(InternalSystems::Images),
+                invalidate_derived_images.after(AssetEventSystems).before(VeneerSystems::Surfaces),
+                add_new_cubemaps.run_if(has_new_cubemaps).in_set(InternalSystems::Cubemaps),
+            ),
+        );
 }
 
 #[derive(Resource, Default)]

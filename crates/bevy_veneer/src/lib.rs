@@ -2,6 +2,7 @@
 
 mod bevy_internals;
 mod billboard;
+mod changes;
 mod classic;
 mod diagnostics;
 pub mod editing;
@@ -22,6 +23,8 @@ mod texture;
 
 use bevy::{pbr::PbrPlugin, prelude::*, render::RenderApp, shader::load_shader_library};
 
+#[cfg(feature = "text")]
+pub use self::billboard::text::{TextOutline, TextPlate};
 #[cfg(feature = "picking")]
 pub use self::{
     billboard::BillboardRayCast,
@@ -29,8 +32,8 @@ pub use self::{
 };
 pub use self::{
     billboard::{
-        Facing,
-        sprite::{BillboardCrowd, CrowdMember, Directions, Flipbook},
+        DepthMode, Facing, FadeRange,
+        sprite::{BillboardCrowd, CrowdMember, Directions, Flipbook, FlipbookEnded, SheetTrim},
     },
     classic::{
         camera::{ObliqueProjection, OffCenterProjection, ViewReference},
@@ -55,16 +58,16 @@ pub use self::{
 
 /// Exports each technique's component, registers it for reflection, and adds its module's plugin.
 macro_rules! techniques {
-    ($($($module:ident)::+ => $component:ident,)*) => {
+    ($($(#[$condition:meta])? $($module:ident)::+ => $component:ident,)*) => {
         mod techniques {
-            $(pub use crate::$($module)::+::$component;)*
+            $($(#[$condition])? pub use crate::$($module)::+::$component;)*
 
             pub(super) fn register_types(app: &mut bevy::app::App) {
-                $(app.register_type::<$component>();)*
+                $($(#[$condition])? app.register_type::<$component>();)*
             }
 
             pub(super) fn plugin(app: &mut bevy::app::App) {
-                $(app.add_plugins(crate::$($module)::+::plugin);)*
+                $($(#[$condition])? app.add_plugins(crate::$($module)::+::plugin);)*
             }
         }
     };
@@ -73,6 +76,8 @@ macro_rules! techniques {
 // Techniques apply in this order, and each sees what those before it have written.
 techniques! {
     billboard::sprite => BillboardSprite,
+    #[cfg(feature = "text")]
+    billboard::text => BillboardText,
     texture::sampling => Sampling,
     texture::texgen => TexGen,
     texture::layers => TextureLayers,

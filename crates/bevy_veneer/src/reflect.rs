@@ -36,7 +36,7 @@ impl Unit {
 }
 
 /// Marks a field that is newer than the preset format's version. A preset leaves the field out while
-/// it is `None` or `false`, so that older releases can read every file that does not use it.
+/// it is `false`, 0 or its enum's first variant, such as `None`, so that older releases can read every file that does not use it.
 #[derive(Reflect)]
 pub(crate) struct OmitIfUnset;
 

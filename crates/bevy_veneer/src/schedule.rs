@@ -5,7 +5,10 @@ use bevy::{asset::AssetEventSystems, prelude::*};
 pub(crate) fn plugin(app: &mut App) {
     let before_asset_events = (
         VeneerSystems::Cameras,
+        InternalSystems::Quads,
         InternalSystems::Sprites,
+        InternalSystems::Crowds,
+        InternalSystems::Texts,
         InternalSystems::Images,
         InternalSystems::Captures,
         InternalSystems::Shaders,
@@ -13,6 +16,7 @@ pub(crate) fn plugin(app: &mut App) {
     let after_asset_events = (
         VeneerSystems::Surfaces,
         InternalSystems::Cubemaps,
+        InternalSystems::CrowdUploads,
         InternalSystems::Sorting,
         InternalSystems::Lights,
         VeneerSystems::Probes,
@@ -38,7 +42,7 @@ pub enum VeneerSystems {
     /// Writes the `Projection` and the `Transform` of cameras that have the plugin's, before Bevy reads them.
     Cameras,
     /// Turns components into derived materials. It runs after `AssetEventSystems`. A sprite must be added, and a
-    /// crowd or a probe changed, before those.
+    /// text, a crowd or a probe changed, before those.
     Surfaces,
     /// Places the probes' views. It runs after transforms have propagated.
     Probes,
@@ -49,11 +53,15 @@ pub enum VeneerSystems {
 /// The system sets between the public ones. A game has no need to order its own systems against them.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum InternalSystems {
+    Quads,
     Sprites,
+    Crowds,
+    Texts,
     Images,
     Captures,
     Shaders,
     Cubemaps,
+    CrowdUploads,
     Sorting,
     Lights,
     Bounds,

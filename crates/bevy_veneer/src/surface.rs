@@ -45,9 +45,11 @@ pub(crate) use self::{
     bindings::{BindingValue, DataTexture, SharedBuffers},
     bounds::{AabbPadding, RotationBounds},
     budget::{OptionalPart, Priority},
-    builder::{DerivedMaterial, MappedTextures, PartBounds, SurfaceBuilder, pack_choices, pack_flags},
+    builder::{
+        DerivedMaterial, DrawOrder, MappedTextures, PartBounds, SurfaceBuilder, pack_choices, pack_flags,
+    },
     changes::{DirtySurfaces, MarkDirtySurfaces, add_technique, track_asset},
-    context::{SurfaceContext, relative_transform},
+    context::SurfaceContext,
     lavapipe::is_old_lavapipe,
     pipeline::PipelineKey,
     samplers::{SamplerChoice, Samplers},

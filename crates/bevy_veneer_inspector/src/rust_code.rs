@@ -125,6 +125,7 @@ impl Writer<'_> {
         }
         cases! {
             flag: bool => flag.to_string(),
+            text: String => format!("String::from({text:?})"),
             count: u32 => count.to_string(),
             value: f32 => number(*value),
             vector: Vec2 => call("Vec2::new", vector.as_ref()),

@@ -1,5 +1,6 @@
 //! The demo's images and models, all made by code.
 
+pub mod knight;
 pub mod nature;
 pub mod noise;
 mod painter;

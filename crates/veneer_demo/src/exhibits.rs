@@ -1,5 +1,6 @@
 //! The exhibits, each built about its own origin and facing +Z.
 
+pub mod battle;
 mod billboard;
 mod bump;
 mod cameras;
@@ -26,7 +27,7 @@ use bevy::prelude::*;
 
 use crate::{art, exhibit_builder::*, inputs::Inputs, motion};
 
-pub const EXHIBITS: [Exhibit; 22] = [
+pub const EXHIBITS: [Exhibit; 23] = [
     mirror::EXHIBIT,
     water::EXHIBIT,
     texgen::EXHIBIT,
@@ -38,6 +39,7 @@ pub const EXHIBITS: [Exhibit; 22] = [
     pattern::EXHIBIT,
     volume::EXHIBIT,
     billboard::EXHIBIT,
+    battle::EXHIBIT,
     classic::EXHIBIT,
     cameras::OBLIQUE,
     cameras::OFF_CENTER,

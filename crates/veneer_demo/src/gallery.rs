@@ -47,6 +47,7 @@ pub fn plugin(app: &mut App) {
             orbit::plugin,
             outdoors::plugin,
             crate::exhibits::model::plugin,
+            crate::exhibits::battle::plugin,
             crate::exhibits::custom::plugin,
         ));
 }

@@ -14,7 +14,7 @@ use bevy::{
     audio::AudioPlugin,
     camera::{RenderTarget, ShadowLodOrigin},
     core_pipeline::{
-        core_3d::{AlphaMask3d, Opaque3d},
+        core_3d::{AlphaMask3d, Opaque3d, Transparent3d},
         tonemapping::{DebandDither, Tonemapping},
     },
     diagnostic::{DiagnosticPath, DiagnosticsStore},
@@ -28,7 +28,7 @@ use bevy::{
         error_handler::{RenderErrorHandler, RenderErrorPolicy},
         init_gpu_resource,
         pipelined_rendering::PipelinedRenderingPlugin,
-        render_phase::{BinnedPhaseItem, ViewBinnedRenderPhases},
+        render_phase::{BinnedPhaseItem, ViewBinnedRenderPhases, ViewSortedRenderPhases},
         render_resource::{PipelineCache, PollType, TextureFormat, TextureUsages},
         renderer::{RenderDevice, RenderGraph, RenderGraphSystems},
         settings::WgpuSettings,
@@ -223,6 +223,17 @@ impl TestApp {
                 .sum()
         }
         batches::<Opaque3d>(self.render_world()) + batches::<AlphaMask3d>(self.render_world())
+    }
+
+    /// How many batches of blended meshes the cameras drew.
+    pub fn blended_batches(&self) -> usize {
+        let batches = |ranges: Vec<usize>| {
+            // As Bevy draws them, each batch skips the items that it holds.
+            let starts = std::iter::successors(Some(0), |&start| Some(start + ranges.get(start)?.max(&1)));
+            starts.filter(|&start| ranges.get(start).is_some_and(|&len| len > 0)).count()
+        };
+        let phases = self.render_world().resource::<ViewSortedRenderPhases<Transparent3d>>().values();
+        phases.map(|phase| batches(phase.items.values().map(|item| item.batch_range.len()).collect())).sum()
     }
 
     /// What a target holds now.

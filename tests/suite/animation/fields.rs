@@ -94,6 +94,22 @@ fn surface_looks(app: &mut TestApp) -> Vec<Vec<Box<dyn Reflect>>> {
         )],
         vec![Box::new(EnvironmentMap::new(cube).with_glass(1.5).with_combine(Combine::Blend(Color::WHITE)))],
         vec![Box::new(sprite.with_directions(Directions::new(2))), Box::new(Billboard::axial(Dir3::Y))],
+        vec![
+            Box::new(
+                BillboardSprite::new(image.clone()).with_trim(SheetTrim::new(Vec2::splat(70.0), [Vec2::ONE])),
+            ),
+            Box::new(
+                Billboard::screen()
+                    .with_min_pixels_per_unit(20.0)
+                    .with_max_pixels_per_unit(50.0)
+                    .with_near_fade(1.0..2.0)
+                    .with_far_fade(4.0..40.0)
+                    .with_depth_mode(DepthMode::TintHidden(Color::WHITE)),
+            ),
+        ],
+        vec![Box::new(
+            BillboardText::new("Shop").with_pixel_size(0.02).with_outline(default()).with_plate(default()),
+        )],
     ]
 }
 

@@ -8,7 +8,7 @@ use bevy_veneer::{CrowdMember, Directions, Flipbook, VeneerStatus};
 use super::*;
 
 /// Six frames of 21x30 texels in [`FACE_COLORS`], so that no mipmap's texels line up with them.
-fn strip(app: &mut TestApp) -> BillboardSprite {
+pub fn strip(app: &mut TestApp) -> BillboardSprite {
     let texel =
         |st: Vec2| [FACE_COLORS[(st.x * 6.0) as usize], [255; 3]].as_flattened()[..4].try_into().unwrap();
     let image = app.add_asset(image::<4>(UVec2::new(126, 30), TextureFormat::Rgba8UnormSrgb, texel));

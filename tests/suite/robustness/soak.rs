@@ -13,6 +13,9 @@ use crate::scramble::Scrambler;
 const ACTIONS: usize = 2000;
 const ACTIONS_A_FRAME: usize = 25;
 const MOST_ENTITIES: usize = 10;
+/// A refusal, and the three fallbacks that random values lead to.
+const EXPECTED_MESSAGES: [&str; 4] =
+    [" has no effect: ", "Subdivide the mesh", "its `target`", "has no outline for"];
 
 struct Soak<'a> {
     app: &'a mut TestApp,
@@ -170,7 +173,7 @@ fn soak(app: &mut TestApp, seed: u64) -> [usize; 5] {
             .app
             .take_log()
             .into_iter()
-            .filter(|line| !line.contains(" has no effect: ") && !line.contains("Subdivide the mesh"))
+            .filter(|line| !EXPECTED_MESSAGES.iter().any(|words| line.contains(words)))
             .collect();
         assert!(strange.is_empty(), "seed {seed}, frame {frame}: {strange:#?}");
         most_materials = most_materials.max(soak.app.resource::<VeneerStatus>().materials);

@@ -39,7 +39,11 @@ use bevy::{
     },
 };
 
-use super::{BindingCount, ViewBindingCounts, view_bind_groups::DrawMaterialByView};
+use super::{
+    BindingCount, ViewBindingCounts,
+    chunked_draws::{DrawChunkedDepthOnly, DrawChunkedMaterial, DrawChunkedPrepass},
+    view_bind_groups::DrawMaterialByView,
+};
 
 const LABEL: &str = "veneer_surface";
 
@@ -84,6 +88,8 @@ pub(crate) struct MaterialSettings {
     pub enables_shadows: bool,
     /// Whether `ViewMaterialBindGroups` may hold another bind group for it in each view.
     pub varies_by_view: bool,
+    /// Whether `ChunkedMeshes` says what to draw of its mesh.
+    pub is_chunked: bool,
 }
 
 /// `None` stands for Bevy's default shader.
@@ -106,19 +112,28 @@ impl MaterialSettings {
                 (MainPassTransparentDrawFunction.intern(), id::<Transparent3d, Draw>(world)),
             ]
         }
-        let main_pass = match self.varies_by_view {
-            true => main_pass::<DrawMaterialByView>(world),
-            false => main_pass::<DrawMaterial>(world),
+        fn other_passes<Draw: 'static, DrawDepthOnly: 'static>(
+            world: &World,
+        ) -> [(InternedDrawFunctionLabel, DrawFunctionId); 7] {
+            [
+                (PrepassOpaqueDepthOnlyDrawFunction.intern(), id::<Opaque3dPrepass, DrawDepthOnly>(world)),
+                (ShadowsDepthOnlyDrawFunction.intern(), id::<Shadow, DrawDepthOnly>(world)),
+                (PrepassOpaqueDrawFunction.intern(), id::<Opaque3dPrepass, Draw>(world)),
+                (PrepassAlphaMaskDrawFunction.intern(), id::<AlphaMask3dPrepass, Draw>(world)),
+                (DeferredOpaqueDrawFunction.intern(), id::<Opaque3dDeferred, Draw>(world)),
+                (DeferredAlphaMaskDrawFunction.intern(), id::<AlphaMask3dDeferred, Draw>(world)),
+                (ShadowsDrawFunction.intern(), id::<Shadow, Draw>(world)),
+            ]
+        }
+        let main_pass = match (self.is_chunked, self.varies_by_view) {
+            (true, _) => main_pass::<DrawChunkedMaterial>(world),
+            (false, true) => main_pass::<DrawMaterialByView>(world),
+            (false, false) => main_pass::<DrawMaterial>(world),
         };
-        let other_passes = [
-            (PrepassOpaqueDepthOnlyDrawFunction.intern(), id::<Opaque3dPrepass, DrawDepthOnlyPrepass>(world)),
-            (ShadowsDepthOnlyDrawFunction.intern(), id::<Shadow, DrawDepthOnlyPrepass>(world)),
-            (PrepassOpaqueDrawFunction.intern(), id::<Opaque3dPrepass, DrawPrepass>(world)),
-            (PrepassAlphaMaskDrawFunction.intern(), id::<AlphaMask3dPrepass, DrawPrepass>(world)),
-            (DeferredOpaqueDrawFunction.intern(), id::<Opaque3dDeferred, DrawPrepass>(world)),
-            (DeferredAlphaMaskDrawFunction.intern(), id::<AlphaMask3dDeferred, DrawPrepass>(world)),
-            (ShadowsDrawFunction.intern(), id::<Shadow, DrawPrepass>(world)),
-        ];
+        let other_passes = match self.is_chunked {
+            true => other_passes::<DrawChunkedPrepass, DrawChunkedDepthOnly>(world),
+            false => other_passes::<DrawPrepass, DrawDepthOnlyPrepass>(world),
+        };
         let [main, prepass, deferred] = self.shaders;
         let shaders = [
             (MaterialVertexShader.intern(), main.vertex),

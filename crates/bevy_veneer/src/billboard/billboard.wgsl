@@ -1,12 +1,12 @@
 #define_import_path bevy_veneer::billboard
 
-// Turns a mesh toward the view that is being drawn. `picking.rs` does the same on the CPU.
+// Turns a mesh toward the view that is being drawn. `picking/turn.rs` does the same on the CPU.
 
 #import bevy_pbr::mesh_view_bindings::view
 #import bevy_veneer::{
     geometry::normalize_or,
     library::{FACING_AXIAL, FACING_CYLINDRICAL, billboard_rotation},
-    parameters::{choice, frame_view_from_world, offset_of, parameter, parameter_affine},
+    parameters::{choice, entity_from_world, frame_view_from_world, offset_of, parameter, parameter_affine},
     point::{is_parallel, linear_part, toward_eye},
     reflected_view::texel_density,
 }
@@ -30,6 +30,17 @@ struct Part {
     roll: f32,
 }
 
+// A corner of the quad of a sprite or a text.
+struct Corner {
+    position: vec3<f32>,
+    // This runs from 0 to 1 across the picture.
+    uv: vec2<f32>,
+    part: Part,
+    // These are a sprite's frame, as its top left corner and its size in texels, and its tint.
+    frame: vec4<f32>,
+    tint: vec4<f32>,
+}
+
 // A rotation and a scale about `pivot`, which then moves to `origin`. Both are in the world.
 struct Turn {
     origin: vec3<f32>,
@@ -42,35 +53,111 @@ struct Turn {
     axes: mat3x3<f32>,
 }
 
-// The entity's own rotation. A negative scale counts as one along x, as it does in `GlobalTransform`.
+// The entity's own rotation, without its flips. The row has the signs of the scale in y and z, and that in x follows.
 fn own_frame(axes: mat3x3<f32>) -> mat3x3<f32> {
-    let x = normalize_or(axes[0], vec3(1.0, 0.0, 0.0)) * select(1.0, -1.0, determinant(axes) < 0.0);
-    let z = normalize_or(cross(x, axes[1]), vec3(0.0, 0.0, 1.0));
+    let signs = setting(3u).zw;
+    let x = normalize_or(axes[0], vec3(1.0, 0.0, 0.0)) * select(1.0, -1.0, determinant(axes) < 0.0) * signs.x * signs.y;
+    let z = normalize_or(cross(x, axes[1] * signs.x), vec3(0.0, 0.0, 1.0));
     return mat3x3(x, cross(z, x), z);
 }
 
-fn turn(world_from_mesh: mat4x4<f32>, part: Part) -> Turn {
-    let view_from_world = frame_view_from_world();
-    var world_from_origin = world_from_mesh;
-    // A mesh below the `Billboard`'s entity turns about that entity.
+// A mesh below the `Billboard`'s entity turns about that entity.
+fn origin_transform(world_from_mesh: mat4x4<f32>) -> mat4x4<f32> {
     if choice(CHOICES, 1u) != 0u {
-        world_from_origin = world_from_mesh * parameter_affine(offset_of(CHOICES) + 4u);
+        return world_from_mesh * parameter_affine(offset_of(CHOICES) + 4u);
     }
+    return world_from_mesh;
+}
+
+// The direction in the world that the turn will point at the viewer.
+fn own_front(world_from_mesh: mat4x4<f32>) -> vec3<f32> {
+    return own_frame(linear_part(origin_transform(world_from_mesh)))[2];
+}
+
+// Which corner of its quad a vertex is. A crowd has six vertices for each member and no attributes, so there the index
+// decides. Where a negative scale flips the quad, left and right change places, so that its front is not culled.
+fn corner_uv(vertex_index: u32, mesh_uv: vec2<f32>, world_from_mesh: mat4x4<f32>) -> vec2<f32> {
+#ifdef VENEER_GENERATED_VERTICES
+    let uv = vec2<f32>((vec2(0x2cu, 0x32u) >> vec2(vertex_index % 6u)) & vec2(1u));
+#else
+    let uv = mesh_uv;
+#endif
+    let normal = cross(world_from_mesh[0].xyz, world_from_mesh[1].xyz);
+    let is_flipped = dot(normal, own_front(world_from_mesh)) < 0.0;
+    return vec2(select(uv.x, 1.0 - uv.x, is_flipped), uv.y);
+}
+
+fn quad_normal(world_from_mesh: mat4x4<f32>) -> vec3<f32> {
+    return vec3(0.0, 0.0, select(1.0, -1.0, dot(world_from_mesh[2].xyz, own_front(world_from_mesh)) < 0.0));
+}
+
+fn roll_matrix(angle: f32) -> mat3x3<f32> {
+    return mat3x3(cos(angle), sin(angle), 0.0, -sin(angle), cos(angle), 0.0, 0.0, 0.0, 1.0);
+}
+
+// Applies the pivot and the roll of a sprite or a text that has joined a group. It then turns as any mesh there does.
+fn within_group(own: Corner) -> Corner {
+    var corner = own;
+#ifdef VENEER_BILLBOARD_WITHIN_GROUP
+    let pivot_and_roll = parameter(#{VENEER_BILLBOARD_WITHIN_GROUP}u);
+    corner.position = roll_matrix(pivot_and_roll.w) * (own.position - pivot_and_roll.xyz * vec3(own.part.size, 1.0));
+    corner.part = Part(vec3(0.0), vec2(1.0), 0.0);
+#endif
+    return corner;
+}
+
+#ifdef VENEER_BILLBOARD_TARGET
+// The space of the entity that the billboard faces, without its scale.
+fn target_from_world() -> mat4x4<f32> {
+    var rows = transpose(entity_from_world(u32(parameter(#{VENEER_BILLBOARD_TARGET}u).x)));
+    // An entity that is scaled to nothing has no space.
+    if rows[3].w == 0.0 {
+        return frame_view_from_world();
+    }
+    for (var axis = 0u; axis < 3u; axis++) {
+        rows[axis] /= length(rows[axis].xyz);
+    }
+    return transpose(rows);
+}
+#endif
+
+// The direction to whatever the billboard faces.
+fn toward_viewer(position: vec3<f32>) -> vec3<f32> {
+#ifdef VENEER_BILLBOARD_TARGET
+    let viewer_from_world = target_from_world();
+    return -(viewer_from_world * vec4(position, 1.0)).xyz * linear_part(viewer_from_world);
+#else
+    return toward_eye(position);
+#endif
+}
+
+// How much a size in pixels, or the limits on it, enlarge the billboard at `origin`.
+fn scale_on_screen(origin: vec3<f32>) -> f32 {
+    let distance = (view.clip_from_view * (frame_view_from_world() * vec4(origin, 1.0))).w * length(view.world_from_view[1].xyz);
+    let pixel_size = 2.0 * max(distance, 0.0) * texel_density() / (abs(view.clip_from_view[1].y) * view.viewport.w);
+    let pixels_per_unit = setting(1u).w;
+    let scale = select(1.0, pixels_per_unit * pixel_size, pixels_per_unit > 0.0);
+#ifdef VENEER_BILLBOARD_SIZE_LIMITS
+    let limits = parameter(#{VENEER_BILLBOARD_SIZE_LIMITS}u).xy * pixel_size;
+    return clamp(scale, limits.x, limits.y);
+#else
+    return scale;
+#endif
+}
+
+fn turn(world_from_mesh: mat4x4<f32>, part: Part) -> Turn {
+    let world_from_origin = origin_transform(world_from_mesh);
     let own = own_frame(linear_part(world_from_origin));
     let axes = mat3x3(world_from_origin[0].xyz * part.size.x, world_from_origin[1].xyz * part.size.y, world_from_origin[2].xyz);
     let origin = (world_from_origin * vec4(part.position, 1.0)).xyz;
     let axis = select(setting(0u).xyz, own * setting(0u).xyz, FACING == FACING_AXIAL);
-
-    let angle = setting(0u).w + part.roll;
-    let roll = mat3x3(cos(angle), sin(angle), 0.0, -sin(angle), cos(angle), 0.0, 0.0, 0.0, 1.0);
-    let distance = (view.clip_from_view * (view_from_world * vec4(origin, 1.0))).w * length(view.world_from_view[1].xyz);
-    let pixel_size = 2.0 * max(distance, 0.0) * texel_density() / (view.clip_from_view[1].y * view.viewport.w);
-    let pixels_per_unit = setting(1u).w;
-    let scale = select(1.0, pixels_per_unit * pixel_size, pixels_per_unit > 0.0);
-
-    let facing = billboard_rotation(FACING, origin, axis, view_from_world, is_parallel(view.clip_from_view));
-    let rotation = facing * roll * transpose(own);
-    return Turn(origin, origin + axes * setting(1u).xyz, rotation, scale, axis, rotation * own[2], axes);
+#ifdef VENEER_BILLBOARD_TARGET
+    let facing = billboard_rotation(FACING, origin, axis, target_from_world(), false);
+#else
+    let facing = billboard_rotation(FACING, origin, axis, frame_view_from_world(), is_parallel(view.clip_from_view));
+#endif
+    let rotation = facing * roll_matrix(setting(0u).w + part.roll) * transpose(own);
+    return Turn(origin, origin + axes * setting(1u).xyz, rotation, scale_on_screen(origin), axis, rotation * own[2], axes);
 }
 
 fn turned(by: Turn, position: vec3<f32>) -> vec3<f32> {
@@ -99,6 +186,112 @@ fn flattened(by: Turn, position: vec3<f32>) -> vec3<f32> {
     return position - toward_light * ahead / max(dot(toward_light, by.front), 0.05);
 }
 
+#ifdef VENEER_BILLBOARD_LAYER
+// The relative error of a depth, and of a position in the world, after the rounding of a few operations.
+const ROUNDING: f32 = 4e-7;
+
+fn to_ndc(position: vec3<f32>) -> vec3<f32> {
+    let clip = view.clip_from_world * vec4(position, 1.0);
+    return clip.xyz / max(clip.w, 1e-12);
+}
+
+// How much the depth of a plane changes from one pixel to the next, along `direction` within it.
+fn depth_slope(clip: vec4<f32>, direction: vec3<f32>) -> f32 {
+    let change = view.clip_from_world * vec4(direction, 0.0);
+    let moved = change.xyz * clip.w - clip.xyz * change.w;
+    return abs(moved.z) / max(length(moved.xy * view.viewport.zw * 0.5), 1e-20);
+}
+
+// The least step in depth that keeps two meshes in one plane apart. Their corners are rounded, and are then moved by up
+// to 1/256 of a pixel when the rasteriser snaps them to its grid.
+fn layer_step(by: Turn) -> f32 {
+    let clip = view.clip_from_world * vec4(by.origin, 1.0);
+    if clip.w <= 0.0 {
+        return 0.0;
+    }
+    let depth = clip.z / clip.w;
+    let error = ROUNDING * max(length(by.origin), length(view.world_position));
+    let by_position = abs(to_ndc(by.origin + toward_eye(by.origin) * error).z - depth);
+    let by_snapping = (depth_slope(clip, by.rotation * by.axes[0]) + depth_slope(clip, by.rotation * by.axes[1])) / 64.0;
+#ifdef OIT_ENABLED
+    // Order-independent transparency keeps a depth in 24 bits.
+    return max(ROUNDING * abs(depth) + by_position + by_snapping, 1.2e-7);
+#else
+    return ROUNDING * abs(depth) + by_position + by_snapping;
+#endif
+}
+#endif
+
+// Changes the depth of a vertex, and keeps its pixel. The meshes of a flat group all get the depth of one plane, and then
+// a tiny step for each layer, so that nothing can come between them.
+fn with_depth(by: Turn, position: vec3<f32>, clip: vec4<f32>) -> vec4<f32> {
+    let ray = toward_eye(position);
+    var nearer = setting(3u).y;
+    var lift = 0.0;
+#ifdef VENEER_BILLBOARD_LAYER
+    let layer_and_plane = parameter(#{VENEER_BILLBOARD_LAYER}u);
+    let on_plane = turned(by, by.origin + by.axes[2] * layer_and_plane.y);
+    let incidence = dot(ray, by.front);
+    nearer += dot(on_plane - position, by.front) / (max(abs(incidence), 0.01) * select(1.0, -1.0, incidence < 0.0));
+    lift = layer_and_plane.x * layer_step(by);
+#endif
+    // What the near plane or a mirror clips stays clipped, and nothing else comes to be.
+    if (nearer == 0.0 && lift == 0.0) || clip.z > clip.w {
+        return clip;
+    }
+    let moved = clip + view.clip_from_world * vec4(ray * nearer, 0.0);
+    let depth = select(1.0, min(moved.z / moved.w + lift, 1.0), moved.w > 0.0);
+    return vec4(clip.xy, depth * clip.w, clip.w);
+}
+
+#ifdef VENEER_BILLBOARD_FADES
+fn opacity_by_distance(by: Turn) -> f32 {
+    let ranges = parameter(#{VENEER_BILLBOARD_FADES}u);
+    let progress = saturate((length(view.world_position - by.origin) - ranges.xz) / max(ranges.yw - ranges.xz, vec2(1e-6)));
+    return progress.x * (1.0 - progress.y);
+}
+#endif
+
+fn camera_clip_position(by: Turn, position: vec3<f32>, clip: vec4<f32>) -> vec4<f32> {
+#ifdef VENEER_BILLBOARD_FADES
+    // Its triangles then have no area, and cost no fragments.
+    if opacity_by_distance(by) == 0.0 {
+        return vec4(0.0, 0.0, 0.0, 1.0);
+    }
+#endif
+    return with_depth(by, position, clip);
+}
+
+// Where a turned vertex is drawn. `clip` is its plain projection.
+fn clip_position(by: Turn, position: vec3<f32>, clip: vec4<f32>) -> vec4<f32> {
+#ifndef PREPASS_PIPELINE
+    return camera_clip_position(by, position, clip);
+    // Bevy names the kind of projection for a light's view, and calls that of a camera's prepass nonstandard.
+#else ifdef VIEW_PROJECTION_NONSTANDARD
+    return camera_clip_position(by, position, clip);
+#else
+    return view.clip_from_world * vec4(flattened(by, position), 1.0);
+#endif
+}
+
+// The factor that multiplies a colour by `color` and its alpha, in the material's alpha mode.
+fn color_factor(color: vec4<f32>) -> vec4<f32> {
+#ifdef VENEER_PREMULTIPLIED
+    return vec4(color.rgb * color.a, color.a);
+#else
+    return color;
+#endif
+}
+
+// The factor on the lit colour. `draw_order.rs` draws the billboard a second time for the parts that are hidden.
+fn tint(opacity: f32) -> vec4<f32> {
+    var color = vec4(1.0, 1.0, 1.0, opacity);
+#ifdef VENEER_WHERE_HIDDEN
+    color *= parameter(#{VENEER_BILLBOARD_HIDDEN_TINT}u);
+#endif
+    return color_factor(color);
+}
+
 // The factor on the colour, which falls to 0 where the billboard meets what is behind it.
 fn fade(pixel: vec4<f32>, position: vec3<f32>) -> vec4<f32> {
     var opacity = 1.0;
@@ -108,13 +301,10 @@ fn fade(pixel: vec4<f32>, position: vec3<f32>) -> vec4<f32> {
     if softness > 0.0 {
         let ndc = (pixel.xy - view.viewport.xy) / view.viewport.zw * vec2(2.0, -2.0) + vec2(-1.0, 1.0);
         let behind = view.view_from_clip * vec4(ndc, max(prepass_depth(pixel, 0u), 1e-12), 1.0);
-        opacity = saturate(((view.view_from_world * vec4(position, 1.0)).z - behind.z / behind.w) / softness);
+        let gap = (view.view_from_world * vec4(position, 1.0)).z - behind.z / behind.w;
+        opacity = saturate((gap + setting(3u).y) / softness);
     }
 #endif
 #endif
-#ifdef VENEER_PREMULTIPLIED
-    return vec4(opacity);
-#else
-    return vec4(1.0, 1.0, 1.0, opacity);
-#endif
+    return color_factor(vec4(1.0, 1.0, 1.0, opacity));
 }

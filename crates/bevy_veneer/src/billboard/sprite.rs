@@ -1,21 +1,24 @@
 //! Billboards made from an image: single sprites, and crowds of them.
 
 mod crowd;
-mod instances;
-mod prepare;
+mod playback;
 mod sheet;
 mod technique;
 
 use bevy::{image::TextureAtlasPlugin, prelude::*, shader::load_shader_library};
 
+pub(super) use self::crowd::ExtractCrowds;
+#[cfg(feature = "picking")]
+pub(super) use self::{crowd::PreparedCrowds, playback::Playbacks};
 pub use self::{
     crowd::{BillboardCrowd, CrowdMember},
-    sheet::{Directions, Flipbook},
+    playback::FlipbookEnded,
+    sheet::{Directions, Flipbook, SheetTrim},
 };
-use super::Billboard;
+use super::{Billboard, quads::add_quad_kind};
 use crate::{
     diagnostics::impl_finite,
-    reflect::Unit,
+    reflect::{OmitIfUnset, Unit},
     surface::{add_technique, track_asset},
 };
 
@@ -24,7 +27,8 @@ pub(crate) fn plugin(app: &mut App) {
     if !app.is_plugin_added::<TextureAtlasPlugin>() {
         app.add_plugins(TextureAtlasPlugin);
     }
-    app.add_plugins(prepare::plugin);
+    add_quad_kind::<BillboardSprite>(app, AlphaMode::Mask(0.5));
+    app.add_plugins((playback::plugin, crowd::plugin));
     track_asset::<TextureAtlasLayout>(app);
     add_technique::<BillboardSprite>(app);
 }
@@ -35,6 +39,9 @@ pub(crate) fn plugin(app: &mut App) {
 /// By default it is unlit and cut out at half alpha. To light or blend it, give the entity a
 /// `MeshMaterial3d<StandardMaterial>`, whose base colour texture the image then stands in for. The
 /// entity's `Mesh3d` is the plugin's. Sprites that differ only in numbers and colours are drawn in one batch.
+///
+/// Below another entity with a `Billboard` it turns with that group, unless its own `Billboard` sets more than a
+/// `pivot` and a `roll`.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::{Flipbook, prelude::*}};
@@ -61,13 +68,17 @@ pub(crate) fn plugin(app: &mut App) {
 pub struct BillboardSprite {
     /// Default: plain white.
     pub image: Handle<Image>,
-    /// In the entity's own units. Default: 1.
+    /// That of the image, of the sheet's tallest frame, or of a trimmed sheet's whole frames, in the entity's own
+    /// units. Default: 1.
     #[reflect(@0.05..=8.0_f32, @Unit::Length)]
     pub height: f32,
     /// Multiplies the image. Default: white.
     pub tint: Color,
     /// Where the frames lie in the image. Default: the whole image is the only one.
     pub sheet: Option<Handle<TextureAtlasLayout>>,
+    /// What a packer has cut from around the sheet's frames. Default: nothing.
+    #[reflect(@OmitIfUnset)]
+    pub trim: Option<SheetTrim>,
     /// The index in the sheet that is shown, or from which the flipbook and the directions count. Default: 0.
     #[reflect(@0..=63_u32)]
     pub frame: u32,
@@ -76,13 +87,25 @@ pub struct BillboardSprite {
     /// Added to the flipbook's time, in seconds. Default: 0.
     #[reflect(@-4.0..=4.0_f32, @Unit::Seconds)]
     pub phase: f32,
+    /// Starts the flipbook from its first frame. The plugin then sets `phase` to minus the clock, and clears this.
+    /// Default: no.
+    #[reflect(@OmitIfUnset)]
+    pub restart: bool,
     /// Picks a frame by the side from which each view sees the entity. Default: none.
     pub directions: Option<Directions>,
+    /// Whether left and right change places. The pivot stays where it is. Default: no.
+    #[reflect(@OmitIfUnset)]
+    pub flip_x: bool,
+    /// Whether it is upside down. Default: no.
+    #[reflect(@OmitIfUnset)]
+    pub flip_y: bool,
     /// Whether magnified texels stay crisp squares. Default: no.
     pub pixelated: bool,
 }
 
-impl_finite!(BillboardSprite { height, tint, flipbook, phase; image, sheet, frame, directions, pixelated });
+impl_finite!(BillboardSprite {
+    height, tint, trim, flipbook, phase; image, sheet, frame, restart, directions, flip_x, flip_y, pixelated
+});
 
 impl BillboardSprite {
     /// The whole image, one unit high.
@@ -92,12 +115,28 @@ impl BillboardSprite {
             height: 1.0,
             tint: Color::WHITE,
             sheet: None,
+            trim: None,
             frame: 0,
             flipbook: None,
             phase: 0.0,
+            restart: false,
             directions: None,
+            flip_x: false,
+            flip_y: false,
             pixelated: false,
         }
+    }
+
+    /// Plays `flipbook` from its first frame, starting in this frame of the game. See [`FlipbookEnded`].
+    pub fn play(&mut self, flipbook: Flipbook) {
+        (self.flipbook, self.restart) = (Some(flipbook), true);
+    }
+
+    /// Plays `flipbook` from its first frame when the sprite is spawned.
+    #[must_use]
+    pub fn playing(mut self, flipbook: Flipbook) -> Self {
+        self.play(flipbook);
+        self
     }
 
     /// Sets [`height`](Self::height).
@@ -113,6 +152,12 @@ impl BillboardSprite {
     /// Sets [`sheet`](Self::sheet).
     pub fn with_sheet(self, sheet: Handle<TextureAtlasLayout>) -> Self {
         Self { sheet: Some(sheet), ..self }
+    }
+
+    /// Sets [`trim`](Self::trim).
+    #[must_use]
+    pub fn with_trim(self, trim: SheetTrim) -> Self {
+        Self { trim: Some(trim), ..self }
     }
 
     /// Sets [`frame`](Self::frame).
@@ -133,6 +178,18 @@ impl BillboardSprite {
     /// Sets [`directions`](Self::directions).
     pub fn with_directions(self, directions: Directions) -> Self {
         Self { directions: Some(directions), ..self }
+    }
+
+    /// Sets [`flip_x`](Self::flip_x).
+    #[must_use]
+    pub fn with_flip_x(self, flip_x: bool) -> Self {
+        Self { flip_x, ..self }
+    }
+
+    /// Sets [`flip_y`](Self::flip_y).
+    #[must_use]
+    pub fn with_flip_y(self, flip_y: bool) -> Self {
+        Self { flip_y, ..self }
     }
 
     /// Sets [`pixelated`](Self::pixelated).

@@ -3,26 +3,23 @@
 use bevy::{
     camera::visibility::{NoFrustumCulling, VisibilitySystems},
     light::NotShadowCaster,
-    math::Affine3A,
     prelude::*,
 };
 
 use crate::{
+    changes::Changes,
     schedule::InternalSystems,
-    surface::{DerivedMaterial, DirtySurfaces, MarkDirtySurfaces, relative_transform},
+    surface::{DerivedMaterial, DrawOrder},
 };
 
 pub(super) fn plugin(app: &mut App) {
     app.add_observer(add_billboard_markers).add_observer(remove_billboard_markers).add_systems(
         PostUpdate,
-        (
-            mark_moved_parts_dirty.in_set(MarkDirtySurfaces),
-            requeue_moved_billboards
-                .in_set(InternalSystems::Sorting)
-                .after(TransformSystems::Propagate)
-                .before(VisibilitySystems::CalculateBounds),
-        )
-            .distributive_run_if(any_with_component::<ComputedBillboard>),
+        requeue_moved_billboards
+            .run_if(any_with_component::<SortedBillboard>)
+            .in_set(InternalSystems::Sorting)
+            .after(TransformSystems::Propagate)
+            .before(VisibilitySystems::CalculateBounds),
     );
 }
 
@@ -37,13 +34,13 @@ pub(super) struct ComputedBillboard {
     added_no_culling: bool,
 }
 
-/// Where a mesh lay in its billboard when its row was last written. Only a mesh below the `Billboard` has this.
-#[derive(Component, Default)]
-struct BillboardPart(Affine3A);
-
 /// Marks the billboards that Bevy sorts by distance, so that the others need not be looked at.
 #[derive(Component, Default)]
-struct SortedBillboard;
+pub(super) struct SortedBillboard;
+
+/// Marks the billboards whose depth mode is not the usual one, for the same reason.
+#[derive(Component, Default)]
+pub(super) struct SeenThroughWalls;
 
 fn add_billboard_markers(
     inserted: On<Insert, DerivedMaterial>,
@@ -78,8 +75,7 @@ fn update_markers(mut entity: EntityWorldMut, flags: DerivedMaterial) {
     let added_no_shadow = set_marker::<NotShadowCaster>(&mut entity, flags.skips_shadows, had_no_shadow);
     let added_no_culling = set_marker::<NoFrustumCulling>(&mut entity, flags.skips_culling, had_no_culling);
     set_marker::<SortedBillboard>(&mut entity, flags.turns_about.is_some() && flags.is_blended, true);
-    let is_part = flags.turns_about.is_some_and(|origin| origin != entity.id());
-    set_marker::<BillboardPart>(&mut entity, is_part, true);
+    set_marker::<SeenThroughWalls>(&mut entity, flags.draw_order != DrawOrder::ByDistance, true);
     match flags.turns_about {
         Some(origin) => entity.insert(ComputedBillboard { origin, added_no_shadow, added_no_culling }),
         None => entity.remove::<ComputedBillboard>(),
@@ -97,23 +93,10 @@ fn set_marker<C: Component + Default>(entity: &mut EntityWorldMut, is_wanted: bo
     is_wanted
 }
 
-fn mark_moved_parts_dirty(
-    mut parts: Query<(Entity, &ComputedBillboard, &mut BillboardPart)>,
-    links: Query<(&Transform, &ChildOf)>,
-    mut dirty: ResMut<DirtySurfaces>,
-) {
-    for (entity, billboard, mut part) in &mut parts {
-        let origin_from_mesh = relative_transform(entity, billboard.origin, |entity| links.get(entity).ok());
-        if part.is_added() || part.0 != origin_from_mesh {
-            part.0 = origin_from_mesh;
-            dirty.entities.insert(entity);
-        }
-    }
-}
-
 /// Bevy sorts a blended mesh by where it was when it was queued, and queues it again only if its `Mesh3d` has changed.
 fn requeue_moved_billboards(
-    mut moved: Query<&mut Mesh3d, (With<SortedBillboard>, Changed<GlobalTransform>)>,
+    moved: Changes<GlobalTransform, With<SortedBillboard>>,
+    mut meshes: Query<&mut Mesh3d>,
 ) {
-    moved.iter_mut().for_each(|mut mesh| mesh.set_changed());
+    moved.for_each(|entity, _| meshes.get_mut(entity).into_iter().for_each(|mut mesh| mesh.set_changed()));
 }

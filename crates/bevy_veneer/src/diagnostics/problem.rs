@@ -26,7 +26,8 @@ pub struct Problem {
     pub cause: String,
     /// How to put it right.
     pub cure: String,
-    /// Whether the component still has an effect, with a part left out because the device is too small or the mesh too coarse.
+    /// Whether the component still has an effect, with a part left out: the device is too small, say, or a font lacks a
+    /// character.
     pub is_partial: bool,
 }
 

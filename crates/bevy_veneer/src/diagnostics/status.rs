@@ -26,6 +26,8 @@ pub struct VeneerStatus {
     pub materials: usize,
     /// Images derived from the game's that are in use: mipmaps, slopes and cubemaps.
     pub images: usize,
+    /// Members of crowds that were uploaded to the GPU in the last frame.
+    pub uploaded_members: usize,
 }
 
 impl VeneerStatus {

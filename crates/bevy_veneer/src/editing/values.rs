@@ -79,10 +79,11 @@ pub fn part_mut(value: &mut dyn PartialReflect, index: usize) -> Option<&mut dyn
 
 /// What a new item or a new variant's field starts as. It is the type's default, except that a number is 1.
 pub fn blank(kind: TypeId, registry: &TypeRegistry) -> Option<Box<dyn PartialReflect>> {
-    let own: [Box<dyn Reflect>; 9] = [
+    let own: [Box<dyn Reflect>; 10] = [
         Box::new(1.0_f32),
         Box::new(1_u32),
         Box::new(Dir3::Y),
+        Box::new(Vec2::ZERO),
         Box::new(Entity::PLACEHOLDER),
         Box::new(Handle::<Image>::default()),
         Box::new(Handle::<Scan>::default()),

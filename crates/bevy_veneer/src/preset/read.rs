@@ -167,6 +167,7 @@ impl<'de> DeserializeSeed<'de> for Fill<'_, '_> {
         }
         cases! {
             bool: bool => Ok,
+            String: String => Ok,
             u32: u32 => Ok,
             f32: f32 => Ok,
             Vec2: [f32; 2] => |numbers| Ok(Vec2::from_array(numbers)),

@@ -55,6 +55,7 @@ fn plain(value: &dyn PartialReflect, links: &Links) -> Option<String> {
     }
     cases! {
         flag: bool => ron(flag),
+        text: String => ron(text),
         count: u32 => ron(count),
         number: f32 => ron(number),
         vector: Vec2 => numbers(vector.as_ref()),
@@ -74,8 +75,9 @@ fn value(whole: &dyn PartialReflect, links: &Links) -> String {
     }
     let is_omitted = |part: &Part| {
         part.field.is_some_and(|field| field.has_attribute::<OmitIfUnset>())
-            && (matches!(part.value.reflect_ref(), ReflectRef::Enum(option) if option.field_len() == 0)
-                || part.value.try_downcast_ref() == Some(&false))
+            && (matches!(part.value.reflect_ref(), ReflectRef::Enum(variant) if variant.variant_index() == 0)
+                || part.value.try_downcast_ref() == Some(&false)
+                || part.value.try_downcast_ref() == Some(&0.0_f32))
     };
     let items = parts(whole).filter(|part| !is_omitted(part)).map(|part| match part.name() {
         Some(name) => format!("{name}: {}", value(part.value, links)),

@@ -132,7 +132,7 @@ impl Technique for Displacement {
     const DISPLACES: bool = true;
 
     fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
-        if builder.material.parts.is_some() {
+        if builder.parts.is_some() {
             return Err(ValidationError::new("a sprite has no vertices to move", "Use a `BumpMap`").into());
         }
         let seams = context.analyze(context.mesh()?, "mesh", Seams::of)?;

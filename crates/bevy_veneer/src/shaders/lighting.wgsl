@@ -16,6 +16,8 @@ struct Surface {
     color_below_layers: vec3<f32>,
     side: f32,
     fade: vec4<f32>,
+    // This multiplies the lit colour, so it has no effect on what is cut out.
+    tint: vec4<f32>,
     environment_angles: vec2<f32>,
     mirror_mask: f32,
 }
@@ -92,6 +94,9 @@ fn complete_lighting(surface: Surface, pbr: PbrInput, lit: vec4<f32>) -> vec4<f3
 #endif
 #ifdef VENEER_PLANAR
     color = vec4(planar_lighting::after_lighting(color.rgb), color.a);
+#endif
+#ifdef VENEER_BILLBOARD_TINTS
+    color *= surface.tint;
 #endif
     return color;
 }

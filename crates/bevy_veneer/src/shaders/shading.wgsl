@@ -18,6 +18,7 @@
     point::{Point, facet_normal, is_parallel, linear_part, toward_eye},
     sprite,
     texgen,
+    text,
     varyings::{Varyings, fragment_point, vertex_color},
     water,
 }
@@ -38,6 +39,8 @@ fn surface_point(in: Varyings, is_front: bool) -> Point {
 fn base_color_factor(in: Varyings, point: Point, at: material_textures::Coordinates) -> vec4<f32> {
 #ifdef VENEER_SPRITE
     let texel = in.tint * sprite::sample_frame(in.uvs.xy, in.frame);
+#else ifdef VENEER_TEXT
+    let texel = text::color_at(in.uvs.xy);
 #else
     let texel = material_textures::base_color_texel(at);
 #endif
@@ -180,6 +183,13 @@ fn shade(in: Varyings, on_mesh: Point) -> Shaded {
 #ifdef VENEER_BILLBOARD_SOFT
     shaded.surface.fade = billboard::fade(in.position, in.world_position);
     pbr.material.base_color *= shaded.surface.fade;
+#endif
+#ifdef VENEER_BILLBOARD_TINTS
+#ifdef VENEER_OPACITY_LOCATION
+    shaded.surface.tint = billboard::tint(in.opacity);
+#else
+    shaded.surface.tint = billboard::tint(1.0);
+#endif
 #endif
 #ifdef VENEER_ENVIRONMENT
     shaded.surface.environment_angles = environment::pixel_angles(in.world_position, pbr.N, pbr.V);

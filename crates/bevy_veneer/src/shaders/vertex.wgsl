@@ -12,9 +12,21 @@
     phong,
     sprite,
     texgen,
+    text,
     varyings::{Varyings, vertex_color},
     water,
 }
+
+#ifdef VENEER_QUADS
+fn quad_corner(in: Attributes, world_from_mesh: mat4x4<f32>) -> billboard::Corner {
+    let uv = billboard::corner_uv(mesh_vertex::index_in_mesh(in), mesh_vertex::rest_vertex(in).uv, world_from_mesh);
+#ifdef VENEER_SPRITE
+    return billboard::within_group(sprite::corner(mesh_vertex::index_in_mesh(in), uv, world_from_mesh));
+#else
+    return billboard::within_group(text::corner(uv));
+#endif
+}
+#endif
 
 @vertex
 #ifdef VENEER_UNCHANGED_FRAGMENT
@@ -32,11 +44,13 @@ fn vertex(in: Attributes) -> Varyings {
     let world_from_mesh = mesh_functions::get_world_from_local(in.instance);
     var rest = mesh_vertex::rest_vertex(in);
 
+#ifdef VENEER_QUADS
+    let corner = quad_corner(in, world_from_mesh);
+    rest = RestVertex(Pose(corner.position, billboard::quad_normal(world_from_mesh), vec4(0.0)), corner.uv);
 #ifdef VENEER_SPRITE
-    let corner = sprite::corner(mesh_vertex::index_in_mesh(in), rest.uv, world_from_mesh);
-    rest = RestVertex(Pose(corner.position, vec3(0.0, 0.0, 1.0), vec4(0.0)), corner.uv);
     out.frame = corner.frame;
     out.tint = corner.tint;
+#endif
     let part = corner.part;
 #else ifdef VENEER_BILLBOARD
     let part = billboard::Part(vec3(0.0), vec2(1.0), 0.0);
@@ -60,12 +74,15 @@ fn vertex(in: Attributes) -> Varyings {
 #endif
 
     out.position = view.clip_from_world * vec4(pose.position, 1.0);
+#ifdef VENEER_BILLBOARD
+    out.position = billboard::clip_position(turn, pose.position, out.position);
+#ifdef VENEER_OPACITY_LOCATION
+    out.opacity = billboard::opacity_by_distance(turn);
+#endif
 #ifdef VENEER_BILLBOARD_CASTS_SHADOWS
 #ifndef PREPASS_PIPELINE
     out.lit_position = billboard::nearest_fixed_point(turn, pose.position);
-    // Bevy names the kind of projection for a light's view, and calls that of a camera's prepass nonstandard.
-#else ifndef VIEW_PROJECTION_NONSTANDARD
-    out.position = view.clip_from_world * vec4(billboard::flattened(turn, pose.position), 1.0);
+#endif
 #endif
 #endif
 
@@ -119,8 +136,8 @@ fn vertex(in: Attributes) -> Varyings {
     // The same steps again, with the last frame's numbers.
     parameters::select_previous_frame(true);
     let previous_world_from_mesh = mesh_functions::get_previous_world_from_local(in.instance);
-#ifdef VENEER_SPRITE
-    let previous_corner = sprite::corner(mesh_vertex::index_in_mesh(in), rest.uv, previous_world_from_mesh);
+#ifdef VENEER_QUADS
+    let previous_corner = quad_corner(in, previous_world_from_mesh);
     let previous_part = previous_corner.part;
     var previous = mesh_vertex::previous_world_position(in, previous_corner.position);
 #else

@@ -63,9 +63,14 @@ pub(super) fn build_material(
         }
         let needed = needed_budget(settings, context, builder);
         if needed.fits_within(settings.budget) {
-            return Outcome::Built(shortage.map_or(Vec::new(), |shortage| {
+            let mut problems = shortage.map_or(Vec::new(), |shortage| {
                 omitted_part_problems(&shortage, techniques, context.world, builder)
+            });
+            problems.extend(builder.warnings.drain(..).map(|(technique, error)| Problem {
+                is_partial: true,
+                ..problem_of(error, &techniques.sources[technique], context.world)
             }));
+            return Outcome::Built(problems);
         }
         let first = shortage.get_or_insert_with(|| needed.shortage(settings.budget));
         match needed.part_to_omit(settings.budget, &builder.included) {
@@ -99,7 +104,8 @@ fn apply_techniques(
         (context.owner, builder.technique) = (techniques.sources[index].owner, index);
         apply(context, builder).unwrap_or_else(|error| note(error, index));
     }
-    builder.summary = builder.omitted.is_empty().then(|| builder.summarize(context.inputs.len()));
+    let is_whole = builder.omitted.is_empty() && builder.warnings.is_empty();
+    builder.summary = is_whole.then(|| builder.summarize(context.inputs.len()));
     let debug_def = match debug_view {
         DebugView::Off | DebugView::Stencil => None,
         DebugView::Coordinates => Some("VENEER_SHOW_COORDINATES"),

@@ -12,8 +12,9 @@ use super::{
     base_material::{BASE_VECTORS, BaseMaterial},
     bindings::Binding,
     bounds::AabbPadding,
-    key::MaterialKey,
+    key::{BlendOverride, MaterialKey},
 };
+use crate::diagnostics::ValidationError;
 
 /// The plugin's own bindings start here, far above those of custom materials. WebGPU has 1,000 in a group.
 pub(super) const TABLE_BINDING: u32 = 900;
@@ -44,15 +45,30 @@ pub(crate) struct DerivedMaterial {
     pub discards: bool,
     /// The entity about which the mesh turns to face each view.
     pub turns_about: Option<Entity>,
+    pub draw_order: DrawOrder,
     pub skips_shadows: bool,
     pub skips_culling: bool,
+    /// Whether it draws in the transparent pass.
     pub is_blended: bool,
+    /// Whether the picture depends on the order in which its triangles blend.
+    pub blends_in_order: bool,
     /// Whether its shader reads the depth prepass.
     pub reads_depth: bool,
     /// Whether the material's own shader shows the mirror's reflection.
     pub reads_reflection: bool,
     /// Whether the plugin's lighting shows it.
     pub lights_with_reflection: bool,
+}
+
+/// Where a mesh draws among the others of the transparent pass.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum DrawOrder {
+    #[default]
+    ByDistance,
+    /// After all others, and without a depth test.
+    Last,
+    /// By distance, and once more before all others, where it is hidden.
+    AlsoWhereHidden,
 }
 
 /// Which of the base material's textures go through our coordinates and sampling, with mipmaps. The others are read
@@ -89,7 +105,11 @@ pub(crate) struct MaterialOverrides {
     pub replaces_base_color: bool,
     /// The sampler of the mapped textures, if it is not that of each image.
     pub sampler: Option<SamplerChoice>,
-    pub parts: Option<PartBounds>,
+    /// Draws in the transparent pass whatever the alpha mode is, so that lighting can give it an alpha. What the alpha
+    /// mode cuts out stays cut out.
+    pub is_always_blended: bool,
+    /// Whether the vertex shader makes up the vertices, and `ChunkedMeshes` says how many there are.
+    pub is_chunked: bool,
     /// The mesh itself, if some of its bindings will be replaced in each view.
     pub varies_by_view: Option<Entity>,
     pub(super) mapped_textures: MappedTextures,
@@ -104,6 +124,7 @@ pub(super) struct TechniqueSummary {
     shader_defs: usize,
     bindings: usize,
     inputs: usize,
+    warnings: usize,
     material: MaterialOverrides,
     flags: DerivedMaterial,
 }
@@ -114,6 +135,8 @@ pub(crate) struct SurfaceBuilder {
     pub material: MaterialOverrides,
     pub flags: DerivedMaterial,
     pub padding: AabbPadding,
+    /// It is set for a mesh whose quads the vertex shader makes.
+    pub parts: Option<PartBounds>,
     pub(super) base: Option<Arc<BaseMaterial>>,
     pub(super) key: MaterialKey,
     pub(super) row: Vec<Vec4>,
@@ -121,6 +144,8 @@ pub(crate) struct SurfaceBuilder {
     pub(super) technique: usize,
     pub(super) included: Vec<OptionalPart>,
     pub(super) omitted: Vec<OptionalPart>,
+    /// What each technique has had to leave out.
+    pub(super) warnings: Vec<(usize, ValidationError)>,
     pub(super) summary: Option<TechniqueSummary>,
 }
 
@@ -129,7 +154,8 @@ impl SurfaceBuilder {
     pub(super) fn start(&mut self, base: &Arc<BaseMaterial>) {
         let is_unlit = base.flags & Flags::UNLIT.bits() != 0;
         self.material = MaterialOverrides { alpha_mode: base.alpha_mode, is_unlit, ..default() };
-        (self.flags, self.padding, self.key.varyings) = default();
+        (self.flags, self.padding, self.parts, self.key.varyings) = default();
+        self.warnings.clear();
         self.key.shader_defs.clear();
         self.key.bindings.clear();
         self.included.clear();
@@ -146,6 +172,7 @@ impl SurfaceBuilder {
             shader_defs: self.key.shader_defs.len(),
             bindings: self.key.bindings.len(),
             inputs,
+            warnings: self.warnings.len(),
             material: self.material.clone(),
             flags: self.flags,
         }
@@ -253,6 +280,11 @@ impl SurfaceBuilder {
         is_included
     }
 
+    /// Reports a problem that the technique has a fallback for.
+    pub fn warn(&mut self, error: ValidationError) {
+        self.warnings.push((self.technique, error));
+    }
+
     pub fn map_textures(&mut self, which: MappedTextures) {
         if which > self.material.mapped_textures {
             (self.material.mapped_textures, self.material.mapping_technique) = (which, self.technique);
@@ -336,9 +368,30 @@ impl SurfaceBuilder {
             if material.is_forward { OpaqueRendererMethod::Forward } else { base.render_method };
         self.key.depth_bias = base.depth_bias;
         self.key.parameters = (self.row.len() - BASE_VECTORS) as u32;
-        self.flags.is_blended = self.is_blended();
+        self.key.is_chunked = material.is_chunked;
+        self.flags.blends_in_order =
+            matches!(material.alpha_mode, AlphaMode::Blend | AlphaMode::Premultiplied);
+        self.override_blending();
+        self.flags.is_blended = self.is_blended() || self.key.blend_override.is_some();
         self.define_if("VENEER_NO_PBR_LIGHTING", self.material.is_unlit);
         self.define_if("VENEER_HOLES", self.flags.discards);
         self.define_number("VENEER_MATERIAL_FLAGS", flags.bits());
+    }
+
+    fn override_blending(&mut self) {
+        let (is_blended, order) = (self.is_blended(), self.flags.draw_order);
+        let is_needed = (self.material.is_always_blended && !is_blended) || order != DrawOrder::ByDistance;
+        let blends_by_alpha = !is_blended || self.material.alpha_mode == AlphaMode::Blend;
+        self.key.blend_override = is_needed.then_some(BlendOverride {
+            blends_by_alpha,
+            tests_depth: order != DrawOrder::Last,
+            writes_depth: order != DrawOrder::Last && !is_blended,
+        });
+        if is_needed && blends_by_alpha {
+            // Order-independent transparency has a depth test of its own, and leaves this mode alone.
+            (self.key.alpha_mode, self.key.render_method) =
+                (AlphaMode::Premultiplied, OpaqueRendererMethod::Forward);
+            self.define_if("MAY_DISCARD", !is_blended);
+        }
     }
 }

@@ -14,6 +14,7 @@ use super::{
     technique::Techniques,
 };
 use crate::{
+    changes::Changes,
     diagnostics::DebugView,
     images::changed_asset,
     schedule::{InternalSystems, VeneerSystems, is_in_use},
@@ -67,10 +68,10 @@ pub(crate) struct MarkDirtySurfaces;
 #[derive(Resource, Default)]
 pub(crate) struct DirtySurfaces {
     /// Entities for which only a technique's value has changed, so that the same techniques reach them as before.
-    pub(super) edited: Vec<Entity>,
+    pub edited: Vec<Entity>,
     pub entities: EntityHashSet,
     /// Entities to rebuild together with all their descendants.
-    pub(super) trees: EntityHashSet,
+    pub trees: EntityHashSet,
     /// Entities whose watchers are to be rebuilt.
     pub watched: EntityHashSet,
     /// Until a technique has been seen, no mesh and no asset needs looking at.
@@ -84,12 +85,14 @@ impl DirtySurfaces {
 }
 
 fn mark_dirty_technique<T: Technique>(
-    changed: Query<(Entity, Ref<T>, Has<Children>), Changed<T>>,
+    changed: Changes<T>,
+    components: Query<(Ref<T>, Has<Children>)>,
     mut removed: RemovedComponents<T>,
     dirty: ResMut<DirtySurfaces>,
 ) {
     let dirty = dirty.into_inner();
-    changed.iter().for_each(|(entity, component, has_children)| {
+    changed.for_each(|entity, _| {
+        let Ok((component, has_children)) = components.get(entity) else { return };
         match component.is_added() || (has_children && T::IS_INHERITED) {
             true => _ = dirty.trees.insert(entity),
             false if T::HAS_FIXED_STAGE => dirty.edited.push(entity),
@@ -101,7 +104,7 @@ fn mark_dirty_technique<T: Technique>(
 }
 
 fn mark_dirty_meshes(
-    changed: Query<(Entity, &Mesh3d), Changed<Mesh3d>>,
+    changed: Changes<Mesh3d>,
     (reparented, mut unparented): (Query<Entity, Changed<ChildOf>>, RemovedComponents<ChildOf>),
     (lightmapped, mut without_lightmap): (Query<Entity, Added<Lightmap>>, RemovedComponents<Lightmap>),
     mut without_mesh: RemovedComponents<Mesh3d>,
@@ -110,7 +113,7 @@ fn mark_dirty_meshes(
 ) {
     dirty.trees.extend(reparented.iter().chain(unparented.read()));
     dirty.entities.extend(without_mesh.read().chain(lightmapped).chain(without_lightmap.read()));
-    changed.iter().for_each(|(entity, mesh)| {
+    changed.for_each(|entity, mesh| {
         // Bevy marks it as changed to refresh the render world, and for a new material of any type.
         let is_same = |record: &SurfaceRecord| record.mesh == mesh.id() && record.material.is_some();
         if !surfaces.records.get(&entity).is_some_and(is_same) {
@@ -133,13 +136,13 @@ fn has_seen_technique(dirty: Res<DirtySurfaces>) -> bool {
 }
 
 fn mark_dirty_materials<M: Material>(
-    changed: Query<(Entity, &MeshMaterial3d<M>), Changed<MeshMaterial3d<M>>>,
+    changed: Changes<MeshMaterial3d<M>>,
     (mut removed, mut events): (RemovedComponents<MeshMaterial3d<M>>, MessageReader<AssetEvent<M>>),
     mut surfaces: ResMut<Surfaces>,
     mut dirty: ResMut<DirtySurfaces>,
 ) {
     dirty.entities.extend(removed.read());
-    changed.iter().for_each(|(entity, material)| {
+    changed.for_each(|entity, material| {
         if surfaces.records.get(&entity).is_none_or(|record| record.material != Some(material.id().untyped()))
         {
             dirty.entities.insert(entity);

@@ -251,20 +251,12 @@ impl<'a> SurfaceContext<'a> {
     }
 }
 
-fn relative_to(world: &World, entity: Entity, ancestor: Entity) -> Affine3A {
-    relative_transform(entity, ancestor, |entity| Some((world.get(entity)?, world.get(entity)?)))
-}
-
 /// From an entity's space to an ancestor's. Local transforms give the same bits wherever the ancestor
 /// is, so that copies of a model share their rows.
-pub(crate) fn relative_transform<'a>(
-    mut entity: Entity,
-    ancestor: Entity,
-    link: impl Fn(Entity) -> Option<(&'a Transform, &'a ChildOf)>,
-) -> Affine3A {
+fn relative_to(world: &World, mut entity: Entity, ancestor: Entity) -> Affine3A {
     let mut transform = Affine3A::IDENTITY;
     while entity != ancestor
-        && let Some((local, child_of)) = link(entity)
+        && let Some((local, child_of)) = world.get::<Transform>(entity).zip(world.get::<ChildOf>(entity))
     {
         transform = local.compute_affine() * transform;
         entity = child_of.parent();

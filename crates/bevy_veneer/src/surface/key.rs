@@ -43,6 +43,16 @@ pub(super) struct MaterialKey {
     pub custom: Option<Arc<CustomKey>>,
     /// The one mesh that has this material, if some of its bindings differ from view to view.
     pub varies_by_view: Option<Entity>,
+    pub is_chunked: bool,
+    pub blend_override: Option<BlendOverride>,
+}
+
+/// How the main pass's pipeline differs from the one that Bevy makes for the key's alpha mode.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct BlendOverride {
+    pub blends_by_alpha: bool,
+    pub tests_depth: bool,
+    pub writes_depth: bool,
 }
 
 impl MaterialKey {
@@ -80,6 +90,8 @@ impl Default for MaterialKey {
             is_shadowless: false,
             custom: None,
             varies_by_view: None,
+            is_chunked: false,
+            blend_override: None,
         }
     }
 }

@@ -51,7 +51,11 @@ struct RestVertex {
 }
 
 fn index_in_mesh(in: Attributes) -> u32 {
+#ifdef VENEER_GENERATED_VERTICES
+    return in.index;
+#else
     return in.index - mesh[in.instance].first_vertex_index;
+#endif
 }
 
 fn material_slot(in: Attributes) -> u32 {

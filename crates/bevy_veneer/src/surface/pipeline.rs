@@ -16,7 +16,7 @@ use bevy::{
 
 use super::{
     custom::{CustomPipelineKey, Interface},
-    key::{MaterialKey, ShaderDef},
+    key::{BlendOverride, MaterialKey, ShaderDef},
     lavapipe::is_lavapipe,
     pages::TableKind,
 };
@@ -72,6 +72,7 @@ pub(crate) struct PipelineKey {
     standard: StandardMaterialKey,
     varyings: u32,
     is_double_sided: bool,
+    blend_override: Option<BlendOverride>,
     custom: Option<CustomPipelineKey>,
 }
 
@@ -108,6 +109,7 @@ pub(super) fn material_properties(
         standard: key.standard,
         varyings: key.varyings,
         is_double_sided: key.is_double_sided,
+        blend_override: key.blend_override,
         custom: key.custom.as_deref().map(CustomPipelineKey::from),
     };
     let custom = key.custom.as_deref();
@@ -130,6 +132,7 @@ pub(super) fn material_properties(
         enables_shadows: !key.is_shadowless
             && custom.is_none_or(|custom| custom.shaders.material.enables_shadows),
         varies_by_view: key.varies_by_view.is_some(),
+        is_chunked: key.is_chunked,
     };
     settings.into_properties(world)
 }
@@ -159,6 +162,10 @@ fn specialize(
     };
     if key.is_double_sided {
         descriptor.primitive.cull_mode = None;
+    }
+    let is_main_pass = descriptor.vertex.shader_defs.contains(&"MESH_PIPELINE".into());
+    if let Some(blending) = key.blend_override.filter(|_| is_main_pass) {
+        override_blending(descriptor, blending);
     }
 
     let mut shader_defs = key.shader_defs.clone();
@@ -195,6 +202,19 @@ fn specialize(
     Ok(())
 }
 
+fn override_blending(descriptor: &mut RenderPipelineDescriptor, blending: BlendOverride) {
+    let targets = descriptor.fragment.iter_mut().flat_map(|fragment| &mut fragment.targets).flatten();
+    targets
+        .filter(|_| blending.blends_by_alpha)
+        .for_each(|target| target.blend = Some(BlendState::ALPHA_BLENDING));
+    if let Some(depth) = &mut descriptor.depth_stencil {
+        depth.depth_write_enabled = Some(blending.writes_depth);
+        if !blending.tests_depth {
+            depth.depth_compare = Some(CompareFunction::Always);
+        }
+    }
+}
+
 /// Bevy's depth-only passes leave out the normals, which mappings need in order to discard. So the plugin's vertex
 /// shader takes the same attributes in every pass. This adds their shader defs.
 fn vertex_layout(
@@ -209,7 +229,9 @@ fn vertex_layout(
         shader_defs.push(name.into());
     }
     if shader_defs.contains(&"VENEER_GENERATED_VERTICES".into()) {
-        attributes.clear();
+        // Bevy wants a vertex buffer in every pipeline. With no stride, it is long enough for any number of vertices.
+        attributes.truncate(1);
+        return Ok(VertexBufferLayout { array_stride: 0, ..layout.0.get_layout(&attributes)? });
     }
     Ok(layout.0.get_layout(&attributes)?)
 }

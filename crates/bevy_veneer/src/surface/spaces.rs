@@ -33,7 +33,7 @@ impl TrackedTransforms {
         let index = known.or_else(|| self.0.iter().position(Option::is_none)).unwrap_or(self.0.len());
         if index == MAX_SPACES {
             let cause = format_args!(
-                "its `space` follows {entity}, and {MAX_SPACES} other entities are being followed already, which is the most"
+                "it follows {entity}, and {MAX_SPACES} other entities are being followed already, which is the most"
             );
             return Err(ValidationError::new(
                 cause,

@@ -33,7 +33,7 @@ use crate::bevy_internals::{
     MaterialInstances, MeshLighting, PipelineCompilation, is_compiling, manual_material_id,
     request_mesh_pipelines,
 };
-use crate::images::ExtractCubemaps;
+use crate::{changes::Changes, images::ExtractCubemaps};
 
 pub(super) fn plugin(app: &mut App) {
     app.sub_app_mut(RenderApp)
@@ -138,21 +138,16 @@ fn must_wait(world: &mut World, main_world: &World, entity: Entity, material: Un
 /// Bevy extracts the game's material again whenever it or the mesh's visibility changes, so ours must replace it again.
 fn replace_extracted_materials<M: Material>(
     pages: Extract<Res<MaterialPages>>,
-    changed: Extract<
-        Query<
-            Entity,
-            (
-                With<DerivedMaterial>,
-                With<MeshMaterial3d<M>>,
-                Or<(Changed<ViewVisibility>, Changed<MeshMaterial3d<M>>)>,
-            ),
-        >,
-    >,
+    visibilities: Extract<Changes<ViewVisibility, (With<DerivedMaterial>, With<MeshMaterial3d<M>>)>>,
+    materials: Extract<Changes<MeshMaterial3d<M>, With<DerivedMaterial>>>,
     mut instances: MaterialInstances,
 ) {
-    changed.iter().chain(pages.switches.keys().copied()).for_each(|entity| {
+    let mut replace = |entity| {
         if let Some(&row) = pages.drawn.get(&entity) {
             instances.replace(entity, row_id(&pages, row));
         }
-    });
+    };
+    visibilities.for_each(|entity, _| replace(entity));
+    materials.for_each(|entity, _| replace(entity));
+    pages.switches.keys().copied().for_each(replace);
 }

@@ -54,6 +54,9 @@ struct Varyings {
 #ifdef VENEER_LAYER_D_LOCATION
     @location(#{VENEER_LAYER_D_LOCATION}) layer_d: vec4<f32>,
 #endif
+#ifdef VENEER_OPACITY_LOCATION
+    @location(#{VENEER_OPACITY_LOCATION}) @interpolate(flat) opacity: f32,
+#endif
 #ifdef VENEER_SPRITE_LOCATION
     @location(#{VENEER_SPRITE_LOCATION}) @interpolate(flat) frame: vec4<f32>,
     @location(#{VENEER_SPRITE_LOCATION} + 1) @interpolate(flat) tint: vec4<f32>,
@@ -103,8 +106,11 @@ fn fragment_point(in: Varyings, is_front: bool) -> Point {
 #else
     point.world_from_mesh = mesh_functions::get_world_from_local(in.instance.x);
 #endif
-    // A negative scale reverses the winding.
-    point.side = select(-1.0, 1.0, is_front) * mesh_functions::sign_determinant_model_3x3m(mesh[in.instance.x].flags);
+    point.side = select(-1.0, 1.0, is_front);
+#ifndef VENEER_QUADS
+    // A negative scale reverses the winding, except of the quads that the vertex shader makes.
+    point.side *= mesh_functions::sign_determinant_model_3x3m(mesh[in.instance.x].flags);
+#endif
 #ifdef VERTEX_NORMALS
     point.world_normal = normalize_or(in.world_normal, toward_eye(in.world_position));
     point.rest_normal = normalize_or(in.rest_normal, vec3(0.0, 0.0, 1.0));

@@ -42,6 +42,7 @@ impl Editor<'_> {
         }
         cases! {
             flag: bool => vec![self.checkbox(ui, flag)],
+            text: String => vec![ui.add(egui::TextEdit::multiline(text).desired_rows(1))],
             count: u32 => vec![number(ui, count, self.range(), &unit)],
             value: f32 => vec![number(ui, value, self.range(), &unit)],
             vector: Vec2 => numbers(ui, vector.as_mut(), pair, speed, &unit),

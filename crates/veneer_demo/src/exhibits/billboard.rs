@@ -52,7 +52,7 @@ fn build(builder: &mut ExhibitBuilder) {
         firefly.with_phase(random_for(id, 3) * TAU)
     });
     builder.fireflies(swarm, center);
-    builder.label("three crowds, three draw calls", center * at(0.0, -0.1, RADIUS + 0.2));
+    builder.label("three crowds, three entities", center * at(0.0, -0.1, RADIUS + 0.2));
 
     let (size, place) = (Vec2::new(3.4, 2.9), turned(at(3.1, 1.52, -0.2), -1.02));
     builder.put("Mirror", Rectangle::from_size(size), art::color(0xaab2b8), (Mirror::default(), place));

@@ -1,15 +1,25 @@
 //! Many billboards on one entity.
 
+mod chunks;
+mod members;
+mod prepare;
+mod sorting;
+
 use bevy::prelude::*;
 
+pub(super) use self::members::CrowdExtent;
+pub(in crate::billboard) use self::prepare::{ExtractCrowds, PreparedCrowds};
 use super::BillboardSprite;
-use crate::reflect::Unit;
+use crate::reflect::{OmitIfUnset, Unit};
 
-/// Draws the entity's [`BillboardSprite`] at many places, in one draw call: grass, forests, particles.
+pub(super) fn plugin(app: &mut App) {
+    app.add_plugins((prepare::plugin, sorting::plugin));
+}
+
+/// Draws the entity's [`BillboardSprite`] at many places: grass, forests, particles.
 ///
-/// It takes about 57 bytes of GPU memory a member, and no CPU time while it does not change. An edit of the
-/// members uploads all of them again. It is culled as a whole, and its members are drawn in their order, so cut-out
-/// and additive materials suit it best.
+/// It takes 32 bytes of GPU memory a member. An edit uploads only the members that have changed, and each view draws
+/// only the parts of the crowd that it can see. With all of it in view, that is one draw call.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::{CrowdMember, prelude::*}};
@@ -34,12 +44,22 @@ use crate::reflect::Unit;
 pub struct BillboardCrowd {
     /// Up to two million. Default: none.
     pub members: Vec<CrowdMember>,
+    /// Whether a blended crowd is drawn from back to front. The GPU sorts it for each view. Default: its members blend
+    /// in their order.
+    #[reflect(@OmitIfUnset)]
+    pub sorted: bool,
 }
 
 impl BillboardCrowd {
     /// These members.
     pub fn new(members: impl IntoIterator<Item = CrowdMember>) -> Self {
-        Self { members: members.into_iter().collect() }
+        Self { members: members.into_iter().collect(), sorted: false }
+    }
+
+    /// Sets [`sorted`](Self::sorted).
+    #[must_use]
+    pub fn with_sorted(self, sorted: bool) -> Self {
+        Self { sorted, ..self }
     }
 }
 
@@ -66,12 +86,27 @@ pub struct CrowdMember {
     /// Added to the sprite's phase, in seconds. Default: 0.
     #[reflect(@-4.0..=4.0_f32, @Unit::Seconds)]
     pub phase: f32,
+    /// Whether left and right change places, or change back if the sprite is flipped. Default: no.
+    #[reflect(@OmitIfUnset)]
+    pub flip_x: bool,
+    /// The same for top and bottom. Default: no.
+    #[reflect(@OmitIfUnset)]
+    pub flip_y: bool,
 }
 
 impl CrowdMember {
     /// The sprite as it is, at `position`.
     pub fn at(position: Vec3) -> Self {
-        Self { position, size: 1.0, roll: 0.0, tint: Color::WHITE, frame: 0, phase: 0.0 }
+        Self {
+            position,
+            size: 1.0,
+            roll: 0.0,
+            tint: Color::WHITE,
+            frame: 0,
+            phase: 0.0,
+            flip_x: false,
+            flip_y: false,
+        }
     }
 
     /// Sets [`size`](Self::size).
@@ -97,6 +132,18 @@ impl CrowdMember {
     /// Sets [`phase`](Self::phase).
     pub fn with_phase(self, phase: f32) -> Self {
         Self { phase, ..self }
+    }
+
+    /// Sets [`flip_x`](Self::flip_x).
+    #[must_use]
+    pub fn with_flip_x(self, flip_x: bool) -> Self {
+        Self { flip_x, ..self }
+    }
+
+    /// Sets [`flip_y`](Self::flip_y).
+    #[must_use]
+    pub fn with_flip_y(self, flip_y: bool) -> Self {
+        Self { flip_y, ..self }
     }
 }
 

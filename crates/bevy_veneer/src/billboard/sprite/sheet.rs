@@ -2,10 +2,13 @@
 
 use bevy::prelude::*;
 
-use crate::{diagnostics::impl_finite, reflect::Unit};
+use crate::{
+    diagnostics::impl_finite,
+    reflect::{OmitIfUnset, Unit},
+};
 
-/// Frames that play one after another. The time is `Time::elapsed_secs_wrapped` plus the sprite's phase,
-/// so a phase of minus that starts it now.
+/// Frames that play one after another. The time is `Time::elapsed_secs_wrapped` plus the sprite's phase.
+/// [`BillboardSprite::play`](super::BillboardSprite::play) starts it from its first frame.
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::sprite::sheet"]
@@ -67,12 +70,16 @@ pub struct Directions {
     /// From one to the next, the figure turns toward the left of the screen, or else toward the right.
     /// Default: toward the left.
     pub turns_left: bool,
+    /// Whether the sheet has only the directions from the face to the back, such as five of eight, or from the back to
+    /// the face. The rest are their mirror images. Default: it has them all.
+    #[reflect(@OmitIfUnset)]
+    pub mirrored: bool,
 }
 
 impl Directions {
     /// Neighbouring frames, starting with the face.
     pub fn new(count: u32) -> Self {
-        Self { count, stride: 1, front: 0, turns_left: true }
+        Self { count, stride: 1, front: 0, turns_left: true, mirrored: false }
     }
 
     /// Sets [`stride`](Self::stride).
@@ -89,6 +96,17 @@ impl Directions {
     pub fn with_turns_left(self, turns_left: bool) -> Self {
         Self { turns_left, ..self }
     }
+
+    /// Sets [`mirrored`](Self::mirrored).
+    #[must_use]
+    pub fn with_mirrored(self, mirrored: bool) -> Self {
+        Self { mirrored, ..self }
+    }
+
+    /// How many of them the sheet has.
+    pub(super) fn drawn(self) -> u32 {
+        if self.mirrored { self.count / 2 + 1 } else { self.count }
+    }
 }
 
 impl Default for Directions {
@@ -97,22 +115,64 @@ impl Default for Directions {
     }
 }
 
+/// Where the frames of a sheet lay before a packer trimmed their transparent borders.
+///
+/// ```
+/// # use {bevy::prelude::*, bevy_veneer::{SheetTrim, prelude::*}};
+/// fn spawn_hero(mut commands: Commands, assets: Res<AssetServer>) {
+///     // Two frames were cut from pictures of 64x64, at (12, 4) and at (8, 20).
+///     let mut frames = TextureAtlasLayout::new_empty(UVec2::new(88, 60));
+///     frames.add_texture(URect::new(0, 0, 40, 60));
+///     frames.add_texture(URect::new(40, 0, 88, 44));
+///     let trim = SheetTrim::new(Vec2::splat(64.0), [Vec2::new(12.0, 4.0), Vec2::new(8.0, 20.0)]);
+///     commands.spawn(BillboardSprite::new(assets.load("hero.png")).with_sheet(assets.add(frames)).with_trim(trim));
+/// }
+/// ```
+#[derive(Reflect, Clone, Debug, PartialEq)]
+#[reflect(Default, Clone, Debug)]
+#[non_exhaustive]
+#[doc(alias("sourceSize", "spriteSourceSize", "frame offset"))]
+pub struct SheetTrim {
+    /// The size of a whole frame, in texels. The sprite's `height` and its pivot refer to this. Default: 64 by 64.
+    #[reflect(@1.0..=256.0_f32, @Unit::Pixels)]
+    pub size: Vec2,
+    /// For each frame of the sheet, how many texels were cut from its left and from its top. Default: none.
+    #[reflect(@0.0..=64.0_f32, @Unit::Pixels)]
+    pub offsets: Vec<Vec2>,
+}
+
+impl_finite!(SheetTrim { size, offsets });
+
+impl SheetTrim {
+    /// Whole frames of `size`, with an offset for each frame of the sheet.
+    pub fn new(size: Vec2, offsets: impl IntoIterator<Item = Vec2>) -> Self {
+        Self { size, offsets: offsets.into_iter().collect() }
+    }
+}
+
+impl Default for SheetTrim {
+    fn default() -> Self {
+        Self::new(Vec2::splat(64.0), [])
+    }
+}
+
 #[cfg(feature = "picking")]
 impl super::BillboardSprite {
-    /// This does what `frame_index` in `sprite.wgsl` does. `toward_eye` is in the entity's own space.
-    pub(crate) fn frame_at(&self, member: &super::CrowdMember, time: f32, toward_eye: Vec3) -> usize {
+    /// This does what `choose_frame` in `sprite.wgsl` does: it gives the index in the sheet, and whether that frame is
+    /// mirrored. `toward_eye` is in the entity's own space.
+    pub(crate) fn frame_at(&self, member: &super::CrowdMember, time: f32, toward_eye: Vec3) -> (usize, bool) {
         let flipbook = self.flipbook.unwrap_or_default();
-        let (page, pages) =
+        let (step, steps) =
             (((time + self.phase + member.phase) * flipbook.rate).floor(), flipbook.frames.max(1) as f32);
-        let page = if flipbook.looping { page.rem_euclid(pages) } else { page.clamp(0.0, pages - 1.0) };
+        let step = if flipbook.looping { step.rem_euclid(steps) } else { step.clamp(0.0, steps - 1.0) };
         let directions = self.directions.unwrap_or(Directions::new(1));
         let turns = toward_eye.x.atan2(toward_eye.z) / std::f32::consts::TAU
             * if directions.turns_left { 1.0 } else { -1.0 };
         let sides = directions.count.max(1) as f32;
         let side = ((turns * sides).round() + directions.front as f32).rem_euclid(sides);
-        (self.frame as f32
-            + member.frame as f32
-            + page * flipbook.stride as f32
-            + side * directions.stride as f32) as usize
+        let is_mirrored = side >= directions.drawn() as f32;
+        let side = if is_mirrored { sides - side } else { side };
+        let first = self.frame as f32 + member.frame as f32;
+        ((first + step * flipbook.stride as f32 + side * directions.stride as f32) as usize, is_mirrored)
     }
 }

@@ -4,7 +4,7 @@
 
 #import bevy_pbr::mesh_view_bindings::view
 #import bevy_render::maths::PI_2
-#import bevy_veneer::{billboard::Part, parameters::{frame_time, parameter}, point::{cofactors, linear_part, toward_eye}}
+#import bevy_veneer::{billboard::{Corner, Part, toward_viewer}, parameters::{frame_time, parameter}, point::{cofactors, linear_part}}
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(#{VENEER_SPRITE_TEXTURE}) var sprite_texture: texture_2d<f32>;
 @group(#{MATERIAL_BIND_GROUP}) @binding(#{VENEER_SPRITE_SAMPLER}) var sprite_sampler: sampler;
@@ -24,33 +24,31 @@ struct Member {
     size: f32,
     roll: f32,
     frame: u32,
+    flip: vec2<bool>,
     tint: vec4<f32>,
 }
 
-struct Corner {
-    position: vec3<f32>,
-    // This runs from 0 to 1 across the frame.
-    uv: vec2<f32>,
-    part: Part,
-    // These are the frame's top left corner and its size, in texels.
-    frame: vec4<f32>,
-    tint: vec4<f32>,
+struct ChosenFrame {
+    index: u32,
+    is_mirrored: bool,
 }
 
 fn setting(index: u32) -> vec4<f32> {
     return parameter(#{VENEER_SPRITE}u + index);
 }
 
-// Unpacks what `instances.rs` has packed. A single sprite is a member that changes nothing.
+// Unpacks what `members.rs` has packed. A single sprite is a member that changes nothing.
 fn read_member(index: u32) -> Member {
 #ifdef VENEER_CROWD
     let texel = vec2((index % 1024u) * 2u, index / 1024u);
     let first = bitcast<vec4<f32>>(textureLoad(members, texel, 0));
     let second = textureLoad(members, texel + vec2(1u, 0u), 0);
+    let roll = f32(second.w & 0xffffu) / 65536.0 * PI_2;
+    let flip = ((vec2(second.w) >> vec2(30u, 31u)) & vec2(1u)) == vec2(1u);
     let tint = vec4(unpack2x16float(second.y), unpack2x16float(second.z));
-    return Member(first.xyz, first.w, bitcast<f32>(second.x), f32(second.w & 0xffffu) / 65536.0 * PI_2, second.w >> 16u, tint);
+    return Member(first.xyz, first.w, bitcast<f32>(second.x), roll, (second.w >> 16u) & 0x3fffu, flip, tint);
 #else
-    return Member(vec3(0.0), 0.0, 1.0, 0.0, 0u, vec4(1.0));
+    return Member(vec3(0.0), 0.0, 1.0, 0.0, 0u, vec2(false), vec4(1.0));
 #endif
 }
 
@@ -58,8 +56,8 @@ fn wrapped(index: f32, count: f32) -> f32 {
     return clamp(index - floor((index + 0.5) / count) * count, 0.0, count - 1.0);
 }
 
-// The index in the sheet. `BillboardSprite::frame_at` does the same on the CPU.
-fn frame_index(member: Member, world_from_mesh: mat4x4<f32>) -> u32 {
+// `BillboardSprite::frame_at` does the same on the CPU.
+fn choose_frame(member: Member, world_from_mesh: mat4x4<f32>) -> ChosenFrame {
     // These are the number of frames, their stride, whether they loop, and their rate.
     let flipbook = setting(2u);
     let elapsed = floor((frame_time() + setting(1u).y + member.phase) * flipbook.w);
@@ -68,29 +66,40 @@ fn frame_index(member: Member, world_from_mesh: mat4x4<f32>) -> u32 {
     // These are the number of directions, their stride, the front one, and the sign of a turn.
     let directions = setting(3u);
     let axes = linear_part(world_from_mesh);
-    let eye = toward_eye((world_from_mesh * vec4(member.position, 1.0)).xyz) * cofactors(axes) * sign(determinant(axes));
+    let eye = toward_viewer((world_from_mesh * vec4(member.position, 1.0)).xyz) * cofactors(axes) * sign(determinant(axes));
     let turns = atan2(eye.x, select(eye.z, 1e-12, eye.z == 0.0)) / PI_2 * directions.w;
     let side = wrapped(round(turns * directions.x) + directions.z, directions.x);
-    return member.frame + u32(setting(1u).z + step * flipbook.y + side * directions.y);
+    let is_mirrored = side >= setting(1u).w;
+    let drawn_side = select(side, directions.x - side, is_mirrored);
+    return ChosenFrame(member.frame + u32(setting(1u).z + step * flipbook.y + drawn_side * directions.y), is_mirrored);
 }
 
-// A crowd's mesh has six vertices for each member and no attributes, so there the index decides the corner.
-fn corner(vertex_index: u32, mesh_uv: vec2<f32>, world_from_mesh: mat4x4<f32>) -> Corner {
-#ifdef VENEER_CROWD
-    let uv = vec2<f32>((vec2(0x2cu, 0x32u) >> vec2(vertex_index % 6u)) & vec2(1u));
-#else
-    let uv = mesh_uv;
-#endif
+fn corner(vertex_index: u32, uv: vec2<f32>, world_from_mesh: mat4x4<f32>) -> Corner {
     let member = read_member(vertex_index / 6u);
 #ifdef VENEER_SPRITE_SHEET
-    let index = min(frame_index(member, world_from_mesh), textureDimensions(sheet_frames).x - 1u);
+    let chosen = choose_frame(member, world_from_mesh);
+    let index = min(chosen.index, textureDimensions(sheet_frames).x - 1u);
     let frame = bitcast<vec4<f32>>(textureLoad(sheet_frames, vec2(index, 0u), 0));
+    let is_mirrored = chosen.is_mirrored;
 #else
-    let frame = setting(4u);
+    let index = 0u;
+    let frame = vec4(0.0, 0.0, setting(4u).zw);
+    let is_mirrored = false;
 #endif
-    let size = frame.zw / frame.w * (setting(1u).x * member.size);
-    let position = member.position + vec3((uv - 0.5) * vec2(1.0, -1.0) * size, 0.0);
-    return Corner(position, uv, Part(member.position, size, member.roll), frame, setting(0u) * member.tint);
+#ifdef VENEER_SPRITE_TRIM
+    let whole = parameter(#{VENEER_SPRITE_TRIM}u).xy;
+    let offsets = parameter(#{VENEER_SPRITE_TRIM}u + 1u + index / 2u);
+    let center = select(offsets.xy, offsets.zw, index % 2u == 1u) + (frame.zw - whole) * 0.5;
+#else
+    let whole = frame.zw;
+    let center = vec2(0.0);
+#endif
+    let flip = ((setting(4u).xy != vec2(0.0)) != member.flip) != vec2(is_mirrored, false);
+    let texel_size = setting(1u).x * member.size;
+    let in_texels = select(center, -center, flip) + (uv - 0.5) * frame.zw;
+    let position = member.position + vec3(in_texels * vec2(1.0, -1.0) * texel_size, 0.0);
+    let part = Part(member.position, whole * texel_size, member.roll);
+    return Corner(position, select(uv, 1.0 - uv, flip), part, frame, setting(0u) * member.tint);
 }
 
 // From a position in a frame to one in the whole image.

@@ -1,5 +1,7 @@
 //! A sprite's part of the derived material.
 
+use std::sync::Arc;
+
 use bevy::{
     image::ImageAddressMode,
     prelude::*,
@@ -7,11 +9,12 @@ use bevy::{
 };
 
 use super::{
-    BillboardSprite, Directions, Flipbook,
-    prepare::{CrowdExtent, PreparedSprites},
+    BillboardCrowd, BillboardSprite, Directions, Flipbook, SheetTrim,
+    crowd::{CrowdExtent, PreparedCrowds},
+    playback::Playbacks,
 };
 use crate::{
-    billboard::Billboard,
+    billboard::quads::require_quad,
     diagnostics::{ResolveError, ValidationError, require_positive},
     images::ImageOperation,
     surface::{
@@ -27,8 +30,9 @@ const MOST_FRAMES: usize = 2048;
 struct SheetFrames {
     /// Each texel is one frame's top left corner and size.
     table: DataTexture,
-    /// The greatest ratio of a frame's width to its height.
-    widest: f32,
+    sizes: Vec<Vec2>,
+    /// The greatest width and the greatest height of any frame.
+    largest: Vec2,
     /// No frame reaches beyond this texel.
     far_corner: UVec2,
 }
@@ -55,7 +59,8 @@ impl SheetFrames {
                 size: UVec2::new(frames.len() as u32, 1),
                 bytes: bytemuck::cast_slice(&numbers).into(),
             },
-            widest: numbers.iter().map(|[_, size]| size.x / size.y).fold(0.0, f32::max),
+            sizes: numbers.iter().map(|&[_, size]| size).collect(),
+            largest: numbers.iter().map(|&[_, size]| size).fold(Vec2::ZERO, Vec2::max),
             far_corner: frames.iter().map(|frame| frame.max).fold(UVec2::ZERO, UVec2::max),
         })
     }
@@ -70,17 +75,30 @@ impl Technique for BillboardSprite {
 
     fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
         require_positive("height", self.height)?;
-        if !context.world.entity(context.entity).contains::<Billboard>() {
-            return Err(ValidationError::new("its `Billboard` has been removed", "Put one back").into());
-        }
-        let crowd = context.world.resource::<PreparedSprites>().crowd(context.entity)?;
-        let single = CrowdExtent { origins: default(), largest: 1.0, last_frame: 0 };
-        let extent = crowd.map_or(Ok(single), |crowd| crowd.extent.clone())?;
+        require_quad(context, builder)?;
+        let crowd = match context.world.entity(context.entity).contains::<BillboardCrowd>() {
+            true => Some(
+                context
+                    .world
+                    .resource::<PreparedCrowds>()
+                    .get(context.entity)
+                    .ok_or(ResolveError::Pending)?,
+            ),
+            false => None,
+        };
+        let extent = crowd.map_or(Ok(CrowdExtent::SINGLE), |crowd| crowd.extent.clone())?;
         let size = context.asset(&self.image, "image")?.size().max(UVec2::ONE);
-        let (frame_count, widest) = self.bind_sheet(size, context, builder)?;
+        let sheet = self.bind_sheet(size, context, builder)?;
+        let whole_image = [size.as_vec2()];
+        let (sizes, largest) =
+            sheet.as_ref().map_or((&whole_image[..], whole_image[0]), |it| (&it.sizes, it.largest));
+        let (reference_height, largest) = match &self.trim {
+            Some(trim) => (trim.size.y, trim.apply(sizes, builder)?),
+            None => (largest.y, largest),
+        };
         let (flipbook, directions) =
             (self.flipbook.unwrap_or_default(), self.directions.unwrap_or(Directions::new(1)));
-        self.check_frames(flipbook, directions, extent.last_frame, frame_count)?;
+        self.check_frames(flipbook, directions, extent.last_frame, sizes.len() as u32)?;
 
         let image = context.image(&self.image, ImageOperation::Color { cutout: builder.cutout() })?;
         let sampler = SamplerChoice::of(context.world, &self.image, [ImageAddressMode::ClampToEdge; 2]);
@@ -96,47 +114,70 @@ impl Technique for BillboardSprite {
             builder.bind(
                 "VENEER_CROWD",
                 ShaderStages::VERTEX,
-                BindingValue::IntegerImage(crowd.records.image.clone()),
+                BindingValue::IntegerImage(crowd.image.handle.clone()),
             );
-            // The shader makes up a crowd's positions, normals and UVs.
-            ["VENEER_GENERATED_VERTICES", "VERTEX_NORMALS", "VERTEX_UVS", "VERTEX_UVS_A"]
-                .into_iter()
-                .for_each(|name| builder.define(name));
+            builder.define("VENEER_GENERATED_VERTICES");
+            builder.material.is_chunked = true;
+            // Its chunks are drawn whatever the GPU has decided about the whole.
+            builder.padding.skips_occlusion_culling = true;
         }
 
         let turn_sign = if directions.turns_left { 1.0 } else { -1.0 };
+        let texel_size = self.height / reference_height;
+        // A crowd has this in the phase of each member.
+        let wrapped_time = match (crowd, flipbook.looping) {
+            (None, false) => context.world.resource::<Playbacks>().time_lost_to_wraps(context.entity, 0),
+            _ => 0.0,
+        };
         let offset = builder.add_parameters(&[
             self.tint.to_linear().to_vec4().max(Vec4::ZERO),
-            Vec4::new(self.height, self.phase, self.frame as f32, 0.0),
+            Vec4::new(texel_size, self.phase + wrapped_time, self.frame as f32, directions.drawn() as f32),
             UVec3::new(flipbook.frames, flipbook.stride, flipbook.looping.into())
                 .as_vec3()
                 .extend(flipbook.rate),
             UVec3::new(directions.count, directions.stride, directions.front % directions.count)
                 .as_vec3()
                 .extend(turn_sign),
-            Vec4::from((Vec2::ZERO, size.as_vec2())),
+            Vec4::from((BVec2::new(self.flip_x, self.flip_y).into(), size.as_vec2())),
         ]);
         builder.define_number("VENEER_SPRITE", offset);
         builder.add_varyings("VENEER_SPRITE_LOCATION", 2);
-        builder.material.replaces_base_color = true;
-        builder.material.parts = Some(PartBounds {
-            largest: Vec2::new(widest, 1.0) * self.height * extent.largest,
-            origins: extent.origins,
-        });
+        builder.parts =
+            Some(PartBounds { largest: largest * texel_size * extent.largest, origins: extent.origins });
         Ok(())
     }
 }
 
+impl SheetTrim {
+    /// Gives the size of the box about the middle of a whole frame that holds every trimmed one.
+    fn apply(&self, sizes: &[Vec2], builder: &mut SurfaceBuilder) -> Result<Vec2, ValidationError> {
+        require_positive("trim.size", self.size.min_element())?;
+        if self.offsets.len() != sizes.len() {
+            let cause =
+                format_args!("its `trim` has {} offsets for {} frames", self.offsets.len(), sizes.len());
+            return Err(ValidationError::new(cause, "Give it one for each frame of the sheet"));
+        }
+        let offset = builder.add_parameters(&[self.size.extend(0.0).extend(0.0)]);
+        builder.define_number("VENEER_SPRITE_TRIM", offset);
+        for pair in self.offsets.chunks(2) {
+            builder.add_parameters(&[Vec4::from((pair[0], pair[pair.len() - 1]))]);
+        }
+        let middle = self.size / 2.0;
+        let reach =
+            |(&offset, &size): (&Vec2, &Vec2)| (offset - middle).abs().max((offset + size - middle).abs());
+        Ok(2.0 * self.offsets.iter().zip(sizes).map(reach).fold(middle, Vec2::max))
+    }
+}
+
 impl BillboardSprite {
-    /// Gives the number of frames, and the greatest ratio of a frame's width to its height.
     fn bind_sheet(
         &self,
         image_size: UVec2,
         context: &mut SurfaceContext,
         builder: &mut SurfaceBuilder,
-    ) -> Result<(u32, f32), ResolveError> {
+    ) -> Result<Option<Arc<SheetFrames>>, ResolveError> {
         let UVec2 { x: width, y: height } = image_size;
-        let Some(sheet) = &self.sheet else { return Ok((1, width as f32 / height as f32)) };
+        let Some(sheet) = &self.sheet else { return Ok(None) };
         let frames = context.analyze(sheet, "sheet", SheetFrames::of)?;
         if frames.far_corner.cmpgt(image_size).any() {
             let index = context
@@ -149,7 +190,7 @@ impl BillboardSprite {
             return Err(ValidationError::new(cause, "Make the `TextureAtlasLayout` fit the image").into());
         }
         builder.bind("VENEER_SPRITE_SHEET", ShaderStages::VERTEX, BindingValue::Data(frames.table.clone()));
-        Ok((frames.table.size.x, frames.widest))
+        Ok(Some(frames))
     }
 
     fn check_frames(
@@ -168,11 +209,17 @@ impl BillboardSprite {
                 ));
             }
         }
+        let (front, sides) = (directions.front % directions.count, directions.count);
+        if directions.mirrored && front != 0 && 2 * u64::from(front) != u64::from(sides) {
+            let allowed =
+                "0, or half the `count`: a mirrored sheet runs from the face to the back, or the other way";
+            return Err(ValidationError::field("directions.front", front, allowed));
+        }
         let steps = [
             (self.frame, 1),
             (last_member_frame, 1),
             (flipbook.frames - 1, flipbook.stride),
-            (directions.count - 1, directions.stride),
+            (directions.drawn() - 1, directions.stride),
         ];
         let last: u128 =
             steps.into_iter().map(|(count, stride)| u128::from(count) * u128::from(stride)).sum();

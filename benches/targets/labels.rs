@@ -1,0 +1,74 @@
+//! `BillboardText`, beside sprites and Bevy's `Text2d`.
+
+use bevy::{camera::RenderTarget, prelude::*, text::TextSection};
+use bevy_veneer::prelude::*;
+use veneer_testkit::TestApp;
+
+use crate::{
+    billboards::field,
+    timing::{Clock, measure, spiral, variant},
+};
+
+const STILL: u32 = 10_000;
+const CHANGING: u32 = 1000;
+
+/// They are all in view of a moving camera.
+fn still<B: Bundle>(label: impl Fn(&mut TestApp, u32) -> B) -> TestApp {
+    let mut app = field(true);
+    for index in 0..STILL {
+        let label = label(&mut app, index);
+        app.spawn((label, Transform::from_translation(spiral(index, STILL, 25.0))));
+    }
+    app
+}
+
+fn count_up<T: TextSection>(mut labels: Query<&mut T>, mut next: Local<u32>) {
+    for mut label in &mut labels {
+        *next = (*next + 7919) % 100_000;
+        *label.get_text_mut() = next.to_string();
+    }
+}
+
+fn changing<T: TextSection>(is_3d: bool) -> TestApp {
+    let mut app = variant(UVec2::splat(32), is_3d, |app| _ = app.add_systems(Update, count_up::<T>));
+    let target = RenderTarget::Image(app.target().into());
+    match is_3d {
+        true => _ = app.camera(Transform::from_xyz(0.0, 0.0, 70.0)),
+        false => _ = app.spawn((Camera2d, target, Msaa::Off)),
+    }
+    for index in 0..CHANGING {
+        app.spawn((T::from(String::new()), Transform::from_translation(spiral(index, CHANGING, 14.0).xzy())));
+    }
+    app
+}
+
+pub fn cpu() {
+    println!("| Labels | Baseline | CPU | Baseline's CPU | Ratio | Draw calls |\n|---|---|---|---|---|---|");
+    let sprite = || BillboardSprite::default().with_height(0.2);
+    let blended = std::cell::OnceCell::new();
+    let mut variants = [
+        still(|_, index| BillboardText::new(format!("Guard {index}"))),
+        still(|_, _| sprite()),
+        still(|app, _| {
+            let material = StandardMaterial { unlit: true, alpha_mode: AlphaMode::Blend, ..default() };
+            (
+                sprite(),
+                blended.get_or_init(|| MeshMaterial3d::<StandardMaterial>(app.add_asset(material))).clone(),
+            )
+        }),
+    ];
+    let [texts, cut_out, blended] = measure(&mut variants, Clock::Cpu, 45);
+    let calls = variants[0].blended_batches();
+    for (name, baseline) in [("Sprites, cut out", cut_out), ("Sprites, blended", blended)] {
+        let (own, theirs, ratio) = (texts.median(), baseline.median(), texts.over(&baseline));
+        println!("| 10,000 still | {name} | {own:.1} ms | {theirs:.1} ms | {ratio:.2} | {calls} |");
+    }
+
+    let mut variants = [changing::<BillboardText>(true), changing::<Text2d>(false)];
+    let [texts, flat] = measure(&mut variants, Clock::Cpu, 45);
+    let (own, theirs, ratio, calls) =
+        (texts.median(), flat.median(), texts.over(&flat), variants[0].blended_batches());
+    println!(
+        "| 1,000 that change in every frame | `Text2d` | {own:.1} ms | {theirs:.1} ms | {ratio:.2} | {calls} |"
+    );
+}
