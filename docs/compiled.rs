@@ -37,6 +37,10 @@ mod environment {}
 mod billboards {}
 
 #[cfg(doctest)]
+#[doc = include_str!("text.md")]
+mod text {}
+
+#[cfg(doctest)]
 #[doc = include_str!("animation.md")]
 mod animation {}
 

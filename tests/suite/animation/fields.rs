@@ -45,6 +45,7 @@ fn nudge(value: &mut dyn PartialReflect, indices: &[usize]) {
 fn surface_looks(app: &mut TestApp) -> Vec<Vec<Box<dyn Reflect>>> {
     let (image, cube) = (app.quarters(), app.colored_cube());
     let sheet = app.add_asset(TextureAtlasLayout::from_grid(UVec2::splat(8), 8, 8, None, None));
+    let halves = app.add_asset(TextureAtlasLayout::from_grid(UVec2::new(32, 64), 2, 1, None, None));
     let ramp = Ramp::even([Color::srgba(1.0, 0.0, 0.0, 0.9), Color::WHITE]);
     let pattern = Pattern::marble().with_ramp(ramp.clone()).with_period(4).with_octaves(2);
     let volume = pattern.bake(4, &mut app.resource_mut()).unwrap().with_spacing(Vec3::ONE);
@@ -96,7 +97,9 @@ fn surface_looks(app: &mut TestApp) -> Vec<Vec<Box<dyn Reflect>>> {
         vec![Box::new(sprite.with_directions(Directions::new(2))), Box::new(Billboard::axial(Dir3::Y))],
         vec![
             Box::new(
-                BillboardSprite::new(image.clone()).with_trim(SheetTrim::new(Vec2::splat(70.0), [Vec2::ONE])),
+                BillboardSprite::new(image.clone())
+                    .with_sheet(halves)
+                    .with_trim(SheetTrim::new(Vec2::splat(70.0), [Vec2::ONE; 2])),
             ),
             Box::new(
                 Billboard::screen()

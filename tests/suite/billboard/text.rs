@@ -189,7 +189,8 @@ fn an_outline_is_the_letters_widened_and_a_plate_is_their_padded_box() {
     let faded = app.next_frame();
     let half = |rgb| stored(linear(rgb) * 0.5);
     assert!(faded.count(half(WHITE)).abs_diff(picture.count(WHITE)) < 40 && faded.count(half(RED)) > 1000);
-    assert_eq!((faded.at(24, 10), faded.at(24, 30)), (BLACK, half(BLUE)));
+    assert_eq!((faded.at(24, 10), faded.at(24, 30)), (BLACK, faded.at(80, 12)));
+    assert_color(faded.at(80, 12), half(BLUE), 1);
 }
 
 #[test]

@@ -28,6 +28,7 @@ use bevy::{
     platform::collections::HashMap,
     prelude::*,
     render::{
+        GpuResourceAppExt,
         mesh::allocator::MeshAllocator,
         render_phase::*,
         render_resource::{Buffer, IndexFormat, PipelineCache},
@@ -41,7 +42,7 @@ pub(crate) const VERTICES_PER_QUAD: u32 = 6;
 pub(super) fn add_to(render_app: &mut SubApp) {
     render_app
         .init_resource::<ChunkedMeshes>()
-        .init_resource::<SortedQuads>()
+        .init_gpu_resource::<SortedQuads>()
         .add_render_command::<Opaque3d, DrawChunkedMaterial>()
         .add_render_command::<AlphaMask3d, DrawChunkedMaterial>()
         .add_render_command::<Transmissive3d, DrawChunkedMaterial>()

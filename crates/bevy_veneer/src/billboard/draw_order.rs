@@ -16,6 +16,7 @@ use bevy::{
         render_resource::{CachedRenderPipelineId, CompareFunction, PipelineCache},
         view::ExtractedView,
     },
+    shader::ShaderDefVal,
 };
 
 use super::{
@@ -36,7 +37,7 @@ pub(super) fn plugin(app: &mut App) {
         .init_gpu_resource::<HiddenPipelines>()
         .add_systems(
             ExtractSchedule,
-            extract_orders.after(ExtractSurfaces).before(super::sprite::ExtractCrowds),
+            extract_orders.run_if(has_orders).after(ExtractSurfaces).before(super::sprite::ExtractCrowds),
         )
         .add_systems(
             Render,
@@ -77,6 +78,14 @@ struct HiddenPass(Entity);
 /// The copy of each pipeline that draws only what is hidden.
 #[derive(Resource, Default)]
 struct HiddenPipelines(HashMap<CachedRenderPipelineId, CachedRenderPipelineId>);
+
+fn has_orders(
+    groups: Extract<Res<BillboardGroups>>,
+    through_walls: Extract<Query<(), With<SeenThroughWalls>>>,
+    orders: Res<ExtractedOrders>,
+) -> bool {
+    groups.parts().next().is_some() || !through_walls.is_empty() || !orders.meshes.is_empty()
+}
 
 fn extract_orders(
     groups: Extract<Res<BillboardGroups>>,
@@ -136,7 +145,8 @@ fn hidden_pipeline(original: CachedRenderPipelineId, cache: &mut PipelineCache) 
         (depth.depth_compare, depth.depth_write_enabled) = (Some(CompareFunction::Less), Some(false));
     }
     // While the pipeline for a new depth mode compiles, the mesh still has its earlier one, which has no tint.
-    let has_tint = |def: &_| matches!(def, bevy::shader::ShaderDefVal::UInt(name, _) if name == "VENEER_BILLBOARD_HIDDEN_TINT");
+    let has_tint =
+        |def: &_| matches!(def, ShaderDefVal::UInt(name, _) if name == "VENEER_BILLBOARD_HIDDEN_TINT");
     if let Some(fragment) = descriptor.fragment.as_mut().filter(|it| it.shader_defs.iter().any(has_tint)) {
         fragment.shader_defs.push("VENEER_WHERE_HIDDEN".into());
     }

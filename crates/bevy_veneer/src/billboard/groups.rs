@@ -23,7 +23,7 @@ const FLATNESS: f32 = 1e-4;
 
 pub(super) fn plugin(app: &mut App) {
     let has_groups = |roots: Query<(), (With<Billboard>, With<Children>)>, groups: Res<BillboardGroups>| {
-        !roots.is_empty() || !groups.parts.is_empty()
+        !(roots.is_empty() && groups.parts.is_empty() && groups.mesh_bounds.is_empty())
     };
     app.init_resource::<BillboardGroups>()
         .add_systems(PostUpdate, update_groups.run_if(has_groups).in_set(MarkDirtySurfaces));
@@ -136,7 +136,7 @@ fn update_groups(
     }
     let updates = groups.updates;
     dirty.entities.extend(groups.parts.extract_if(|_, (_, seen)| *seen != updates).map(|(mesh, _)| mesh));
-    if groups.parts.is_empty() {
+    if roots.is_empty() {
         groups.mesh_bounds.clear();
     }
 }

@@ -8,7 +8,7 @@ use bevy::{
     image::ToExtents,
     prelude::*,
     render::{
-        MainWorld, Render, RenderApp, RenderSystems,
+        Extract, MainWorld, Render, RenderApp, RenderSystems,
         render_asset::{RenderAssets, prepare_assets},
         render_resource::*,
         renderer::RenderQueue,
@@ -28,7 +28,13 @@ pub(super) fn plugin(app: &mut App) {
     app.init_resource::<DataImageWrites>()
         .sub_app_mut(RenderApp)
         .init_resource::<DataImageWrites>()
-        .add_systems(ExtractSchedule, extract_writes.in_set(ExtractCubemaps).ambiguous_with(ExtractCubemaps))
+        .add_systems(
+            ExtractSchedule,
+            extract_writes
+                .run_if(|writes: Extract<Res<DataImageWrites>>| !writes.0.is_empty())
+                .in_set(ExtractCubemaps)
+                .ambiguous_with(ExtractCubemaps),
+        )
         .add_systems(
             Render,
             upload_writes

@@ -150,8 +150,10 @@ impl Triangles {
             (b - a).cross(c - a).length().sqrt()
         };
         let mut spacings: Vec<f32> = triangles.iter().map(spacing).collect();
-        spacings.sort_unstable_by(f32::total_cmp);
-        let vertex_spacing = spacings.get(spacings.len() / 2).copied().unwrap_or_default();
+        let vertex_spacing = match spacings.len() {
+            0 => 0.0,
+            count => *spacings.select_nth_unstable_by(count / 2, f32::total_cmp).1,
+        };
         Face {
             plane,
             vertices: vertices.collect(),

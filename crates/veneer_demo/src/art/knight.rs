@@ -8,7 +8,7 @@ use bevy::prelude::*;
 
 use super::{Painting, cut_out, hex, ramp};
 
-pub const FRAME: UVec2 = UVec2::splat(112);
+pub const FRAME: UVec2 = UVec2::splat(128);
 /// The columns of the sheet are the poses of one strike, and its rows are the directions.
 pub const POSES: u32 = 4;
 pub const DIRECTIONS: u32 = 5;
@@ -33,7 +33,7 @@ fn body(pose: usize, cloth: u32) -> [Capsule; 14] {
         (point(0.0, 0.34, 0.0), point(0.0, 0.46, lean), 0.115, cloth),
         (point(0.0, 0.31, 0.0), point(0.0, 0.31, 0.0), 0.121, 0x5b3d24),
         (head - Vec3::Y * 0.02, head + Vec3::Y * 0.02, 0.105, STEEL),
-        (head + point(-0.045, 0.0, 0.088), head + point(0.045, 0.0, 0.088), 0.02, DARK),
+        (head + point(-0.05, 0.0, 0.098), head + point(0.05, 0.0, 0.098), 0.02, DARK),
         (head + point(0.0, 0.14, 0.0), head + point(0.0, 0.1, -0.12), 0.04, cloth),
         (shoulder, hand, 0.042, STEEL),
         (hand - guard + 0.05 * along, hand + guard + 0.05 * along, 0.015, GOLD),

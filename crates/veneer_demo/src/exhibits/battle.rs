@@ -16,6 +16,8 @@ pub const EXHIBIT: Exhibit = Exhibit {
 
 /// Each knight strikes once in this many seconds, and a damage number lasts as long.
 const STRIKE_SECONDS: f32 = 1.6;
+/// Tone mapping would turn plain white to grey.
+const BRIGHT: LinearRgba = LinearRgba::rgb(2.5, 2.5, 2.5);
 const BAR: Vec2 = Vec2::new(0.8, 0.075);
 
 pub fn plugin(app: &mut App) {
@@ -57,26 +59,31 @@ fn build(builder: &mut ExhibitBuilder) {
             .with_directions(Directions::new(8).with_stride(knight::POSES).with_mirrored(true))
     });
     let knights = [
-        ("Paladin", &blue, Vec2::new(-2.7, 1.3), Vec2::new(-1.3, 1.7), 0.8, 0.3),
-        ("Raider", &red, Vec2::new(-1.3, 1.7), Vec2::new(-2.7, 1.3), 0.35, 0.62),
-        ("Squire", &blue, Vec2::new(0.3, 0.1), Vec2::new(1.4, 1.1), 0.55, 0.9),
-        ("Warlord", &red, Vec2::new(1.4, 1.1), Vec2::new(0.3, 0.1), 0.95, 0.15),
+        ("Paladin", &blue, Vec2::new(-2.7, 1.3), Vec2::new(-1.3, 1.7), 0.8, 0.38),
+        ("Raider", &red, Vec2::new(-1.3, 1.7), Vec2::new(-2.7, 1.3), 0.35, 0.04),
+        ("Squire", &blue, Vec2::new(0.3, 0.1), Vec2::new(1.4, 1.1), 0.55, 0.5),
+        ("Warlord", &red, Vec2::new(1.4, 1.1), Vec2::new(0.3, 0.1), 0.95, 0.2),
     ];
     for (name, sprite, spot, opponent, health, progress) in knights {
         let place = turned(at(spot.x, 0.12, spot.y), (opponent - spot).yx().to_angle());
         spawn_knight(builder, name, sprite.clone(), place, [health, progress]);
     }
 
+    let [stones, joints] = art::stone::paving().map(|image| builder.paint(image));
+    let masonry = (TexGen::triplanar(0.45), BumpMap::height(joints).with_strength(0.004));
     builder.put(
         "Wall",
         Cuboid::new(2.6, 2.75, 0.3),
-        art::stone::limestone(),
-        turned(at(-2.3, 1.49, -1.5), 0.25),
+        matte(stones),
+        (masonry, turned(at(-2.3, 1.49, -1.5), 0.25)),
     );
     let gold = art::color(0xffd34d);
-    let marker = BillboardText::new("! Treasure").with_plate(TextPlate::new(gold)).with_pixel_size(0.013);
+    let marker = BillboardText::new("! Treasure")
+        .with_plate(TextPlate::new(gold))
+        .with_pixel_size(0.015)
+        .with_tint(BRIGHT);
     let through_walls = Billboard::screen()
-        .with_depth_mode(DepthMode::TintHidden(Color::srgba(0.35, 0.8, 1.0, 0.85)))
+        .with_depth_mode(DepthMode::TintHidden(Color::srgba(1.0, 0.62, 0.5, 0.75)))
         .with_min_pixels_per_unit(30.0)
         .with_near_fade(0.5..2.0);
     builder.spawn("Marker", (marker, TextColor(Color::BLACK), through_walls, Featured, at(-1.15, 2.5, -2.6)));
@@ -98,12 +105,13 @@ fn spawn_knight(
         .with_pivot(Vec3::NEG_Y * 0.5)
         .with_shadows(true)
         .with_depth_offset(0.2);
-    let pose = if progress < 0.4 { 2 } else { 0 };
+    let strikes = (health * 100.0) as u32;
+    let pose = if progress < 0.3 { 2 } else { 0 };
     let knight = builder.spawn(name, (sprite.with_frame(pose), standing, place));
 
     let tag = builder.spawn("Name tag", (Billboard::screen(), ChildOf(knight), at(0.0, 1.68, 0.0)));
     let outlined = |text: &str, width| {
-        BillboardText::new(text).with_outline(TextOutline::new(width, art::color(0x14161d)))
+        BillboardText::new(text).with_tint(BRIGHT).with_outline(TextOutline::new(width, art::color(0x14161d)))
     };
     builder.spawn("Name", (outlined(name, 2.0), ChildOf(tag), at(0.0, 0.19, 0.0)));
     let strip = |color| BillboardSprite::default().with_tint(art::color(color));
@@ -114,16 +122,18 @@ fn spawn_knight(
         size(BAR).with_translation(Vec3::NEG_X * BAR.x / 2.0),
     );
     let fill = builder.spawn("Fill", (strip(0x58d66b), from_left, ChildOf(tag)));
-    let number = (outlined("-12", 2.5), TextFont::from_font_size(28.0), TextColor(art::color(0xffe08a)));
+    let number = (
+        outlined(&format!("-{}", damage_of(strikes)), 2.5),
+        TextFont::from_font_size(24.0),
+        TextColor(art::color(0xffe08a)),
+    );
     let damage =
         builder.spawn("Damage", (number, ChildOf(knight), Billboard::screen().with_depth_offset(0.5)));
-    builder.world.entity_mut(knight).insert(Knight {
-        progress,
-        strikes: (health * 100.0) as u32,
-        health,
-        fill,
-        damage,
-    });
+    builder.world.entity_mut(knight).insert(Knight { progress, strikes, health, fill, damage });
+}
+
+fn damage_of(strike: u32) -> f32 {
+    (5.0 + 20.0 * random_for(strike, 0)).round()
 }
 
 /// A knight is hit as it strikes, and is healed when it would fall.
@@ -138,7 +148,7 @@ fn strike_opponents(
             continue;
         }
         (knight.progress, knight.strikes) = (knight.progress.fract(), knight.strikes + 1);
-        let damage = (5.0 + 20.0 * random_for(knight.strikes, 0)).round();
+        let damage = damage_of(knight.strikes);
         knight.health = (knight.health - damage / 100.0).rem_euclid(1.0);
         sprite.frame = 0;
         sprite.play(Flipbook::new(knight::POSES, 9.0).with_looping(false));

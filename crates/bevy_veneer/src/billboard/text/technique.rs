@@ -30,7 +30,7 @@ impl Technique for BillboardText {
 
         // The quad is as wide on both sides of the box, so that the text can be flipped within it for a mirror.
         let (padded, middle) = (self.padded(shape.size), shape.size / 2.0);
-        let touched = shape.area.union(padded.inflate(shape.filter_reach));
+        let touched = shape.area.union(padded.inflate(shape.filter_reach.max(1.0)));
         let half_width = (middle.x - touched.min.x).max(touched.max.x - middle.x);
         let quad = match shape.size == Vec2::ZERO {
             true => Rect::default(),

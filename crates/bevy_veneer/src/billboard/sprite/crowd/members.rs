@@ -103,7 +103,7 @@ fn differences(old: &[CrowdMember], new: &[CrowdMember]) -> Vec<u32> {
         let end = old.len().min(start + MEMBERS_PER_TASK);
         let (mut found, mut index, old, new) = (Vec::new(), start, &old[..end], &new[..end]);
         while index < end {
-            if old[index] != new[index] {
+            if !is_same(&old[index], &new[index]) {
                 found.push(index as u32);
             }
             index += 1;
@@ -117,6 +117,26 @@ fn differences(old: &[CrowdMember], new: &[CrowdMember]) -> Vec<u32> {
     ComputeTaskPool::get()
         .scope(|scope| starts.for_each(|start| scope.spawn(async move { compare(start) })))
         .concat()
+}
+
+/// This is `==`, written out for the usual kinds of colour. The derived one makes three calls for each member, which
+/// takes several times as long in a game's debug build.
+#[inline(always)]
+fn is_same(a: &CrowdMember, b: &CrowdMember) -> bool {
+    let CrowdMember { position, size, roll, tint, frame, phase, flip_x, flip_y } = a;
+    let is_same_tint = match (tint, &b.tint) {
+        (Color::LinearRgba(a), Color::LinearRgba(b)) => {
+            a.red == b.red && a.green == b.green && a.blue == b.blue && a.alpha == b.alpha
+        }
+        (Color::Srgba(a), Color::Srgba(b)) => {
+            a.red == b.red && a.green == b.green && a.blue == b.blue && a.alpha == b.alpha
+        }
+        (a, b) => a == b,
+    };
+    is_same_tint
+        && (position.x == b.position.x && position.y == b.position.y && position.z == b.position.z)
+        && (*size == b.size && *roll == b.roll && *phase == b.phase)
+        && (*frame == b.frame && *flip_x == b.flip_x && *flip_y == b.flip_y)
 }
 
 fn measure(members: &[CrowdMember]) -> Result<BlockExtent, usize> {
