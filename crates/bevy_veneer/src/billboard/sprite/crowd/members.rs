@@ -46,6 +46,8 @@ struct BlockExtent {
 #[derive(Default)]
 pub(super) struct Members {
     pub list: Vec<CrowdMember>,
+    /// Looking for edits is limited by the speed of memory, and these are a seventh of the size of `list`.
+    hashes: Vec<u64>,
     /// How often the clock had wrapped when each member's phase was set.
     pub started_in: Vec<u32>,
     /// An error is the index of a member that is not valid.
@@ -58,15 +60,18 @@ impl Members {
         let kept = self.list.len().min(new.len());
         let is_shorter = kept < self.list.len();
         self.list.truncate(kept);
+        self.hashes.truncate(kept);
         self.started_in.truncate(kept);
-        let mut changed = differences(&self.list, &new[..kept]);
+        let mut changed = differences(&self.hashes, &new[..kept]);
         for index in changed.iter().map(|&index| index as usize) {
+            self.hashes[index] = hash(&new[index]);
             if std::mem::replace(&mut self.list[index], new[index]).phase != new[index].phase {
                 self.started_in[index] = wraps;
             }
         }
         changed.extend(kept as u32..new.len() as u32);
         self.list.extend_from_slice(&new[kept..]);
+        self.hashes.extend(new[kept..].iter().map(hash));
         self.started_in.resize(new.len(), wraps);
 
         self.blocks.resize(new.len().div_ceil(BLOCK_LEN), Err(0));
@@ -98,12 +103,12 @@ impl Members {
     }
 }
 
-fn differences(old: &[CrowdMember], new: &[CrowdMember]) -> Vec<u32> {
+fn differences(old: &[u64], new: &[CrowdMember]) -> Vec<u32> {
     let compare = |start: usize| {
         let end = old.len().min(start + MEMBERS_PER_TASK);
         let (mut found, mut index, old, new) = (Vec::new(), start, &old[..end], &new[..end]);
         while index < end {
-            if !is_same(&old[index], &new[index]) {
+            if old[index] != hash(&new[index]) {
                 found.push(index as u32);
             }
             index += 1;
@@ -119,24 +124,27 @@ fn differences(old: &[CrowdMember], new: &[CrowdMember]) -> Vec<u32> {
         .concat()
 }
 
-/// This is `==`, written out for the usual kinds of colour. The derived one makes three calls for each member, which
-/// takes several times as long in a game's debug build.
+/// Each word is mixed in by a folded multiplication, as in `foldhash`. That crate's hasher is not inlined in a game's debug
+/// build, where it would take longer than the memory does.
 #[inline(always)]
-fn is_same(a: &CrowdMember, b: &CrowdMember) -> bool {
-    let CrowdMember { position, size, roll, tint, frame, phase, flip_x, flip_y } = a;
-    let is_same_tint = match (tint, &b.tint) {
-        (Color::LinearRgba(a), Color::LinearRgba(b)) => {
-            a.red == b.red && a.green == b.green && a.blue == b.blue && a.alpha == b.alpha
-        }
-        (Color::Srgba(a), Color::Srgba(b)) => {
-            a.red == b.red && a.green == b.green && a.blue == b.blue && a.alpha == b.alpha
-        }
-        (a, b) => a == b,
+fn hash(member: &CrowdMember) -> u64 {
+    #[inline(always)]
+    fn mix(state: u64, low: f32, high: f32) -> u64 {
+        let word = u64::from(low.to_bits()) | u64::from(high.to_bits()) << 32;
+        let product = u128::from(state ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        product as u64 ^ (product >> 64) as u64
+    }
+    let CrowdMember { position, size, roll, tint, frame, phase, flip_x, flip_y } = member;
+    let (space, [a, b, c, alpha]) = match tint {
+        Color::LinearRgba(color) => (0, [color.red, color.green, color.blue, color.alpha]),
+        Color::Srgba(color) => (1, [color.red, color.green, color.blue, color.alpha]),
+        Color::Hsla(color) => (2, [color.hue, color.saturation, color.lightness, color.alpha]),
+        other => (0, other.to_linear().to_f32_array()),
     };
-    is_same_tint
-        && (position.x == b.position.x && position.y == b.position.y && position.z == b.position.z)
-        && (*size == b.size && *roll == b.roll && *phase == b.phase)
-        && (*frame == b.frame && *flip_x == b.flip_x && *flip_y == b.flip_y)
+    let whole_numbers = u64::from(*frame) | u64::from(*flip_x) << 32 | u64::from(*flip_y) << 33 | space << 34;
+    let state = mix(whole_numbers ^ 0x243f_6a88_85a3_08d3, 0.0, 0.0);
+    let state = mix(mix(state, position.x, position.y), position.z, *size);
+    mix(mix(mix(state, *roll, *phase), a, b), c, alpha)
 }
 
 fn measure(members: &[CrowdMember]) -> Result<BlockExtent, usize> {
@@ -179,4 +187,36 @@ pub(super) fn pack(member: &CrowdMember, added_phase: f32) -> [DataTexel; TEXELS
             roll | member.frame.min(0x3fff) << 16 | flips,
         ],
     ]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_edit_of_any_field_is_found_and_nothing_else() {
+        let plain = CrowdMember::default();
+        let edited = [
+            CrowdMember::at(Vec3::X),
+            CrowdMember::at(Vec3::Y),
+            CrowdMember::at(Vec3::Z),
+            plain.with_size(2.0),
+            plain.with_roll(1.0),
+            plain.with_phase(1.0),
+            plain.with_frame(1),
+            plain.with_flip_x(true),
+            plain.with_flip_y(true),
+            plain.with_tint(LinearRgba::WHITE.with_alpha(0.5)),
+            plain.with_tint(LinearRgba::gray(0.5)),
+            plain.with_tint(Color::srgb(0.5, 0.5, 0.5)),
+            plain.with_tint(Color::hsl(0.5, 0.5, 0.5)),
+            plain.with_tint(Color::oklch(0.5, 0.5, 0.5)),
+        ];
+        let mut members = Members::default();
+        members.update(&[plain; 3], 0);
+        for member in edited {
+            assert_eq!(members.update(&[plain, member, plain], 0), [1]);
+            assert!(members.update(&[plain, member, plain], 0).is_empty());
+        }
+    }
 }
