@@ -1,5 +1,8 @@
 //! 3D images, from memory and from MetaImage files.
 
+mod loading;
+mod simpleitk;
+
 use std::fs;
 
 use bevy::{

@@ -4,7 +4,7 @@ mod meta_image;
 
 use glam::{UVec3, Vec4};
 
-pub use self::meta_image::{MetaImage, MetaImageError};
+pub use self::meta_image::{MetaImage, MetaImageError, MetaVolume};
 
 /// The most voxels in a volume: 512³.
 pub const MOST_VOXELS: u64 = 1 << 27;

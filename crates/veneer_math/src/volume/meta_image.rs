@@ -1,12 +1,32 @@
-//! The text header of a `.mhd` file, and the numbers of its `.raw` file.
+//! The MetaImage format: a text header, and voxels that follow it or lie in other files.
+//!
+//! The reference is ITK's MetaIO. Where that reads nonsense from a faulty file, this module refuses the file.
 
-use std::{collections::BTreeMap, str::FromStr};
+mod data_files;
+mod element;
+mod entries;
+mod error;
+mod meta_volume;
+mod orientation;
+mod storage;
+#[cfg(test)]
+mod tests;
+mod text;
 
-use glam::{UVec3, Vec3};
+use glam::{Mat3, UVec3, Vec3};
 
-use super::{LONGEST_SIDE, MOST_VOXELS, is_within_limits};
+use self::{
+    element::Element,
+    entries::{Entries, flag, numbers},
+};
+pub use self::{error::MetaImageError, meta_volume::MetaVolume};
+use super::is_within_limits;
 
-/// What a MetaImage header says of its data file.
+/// What the header of a `.mhd` or `.mha` file says of its voxels, in the order in which they are stored.
+///
+/// [`MetaVolume::read`] reads a whole file in one call. A loader that must measure each file before it reads
+/// it calls [`from_bytes`](Self::from_bytes), then [`stored_range`](Self::stored_range) and
+/// [`unpack`](Self::unpack) for each of the [`data_files`](Self::data_files), and then [`MetaVolume::new`].
 ///
 /// ```
 /// # use veneer_math::volume::MetaImage;
@@ -19,175 +39,91 @@ use super::{LONGEST_SIDE, MOST_VOXELS, is_within_limits};
 pub struct MetaImage {
     /// The number of voxels along each axis. It is within [the limits](is_within_limits).
     pub size: UVec3,
-    /// The size of one voxel.
+    /// The size of one voxel. It is positive: a negative spacing in the header reverses its axis instead.
     pub spacing: Vec3,
-    /// The name of the data file, as it is written.
+    /// The name of the data file, as it is written. It may also be `LOCAL`, `LIST` or a pattern, which
+    /// [`data_files`](Self::data_files) resolves.
     pub data_file: String,
     /// The bytes before the voxels. `None` if the voxels are the file's last bytes.
     pub skip: Option<u64>,
     element: Element,
     is_big_endian: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Element {
-    Unsigned(usize),
-    Signed(usize),
-    Float,
-    Double,
-}
-
-/// Why a MetaImage header cannot be used.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum MetaImageError {
-    /// The line with this number is not a key and a value.
-    #[error("line {0} of the header is not of the form `Key = Value`")]
-    NotAnEntry(usize),
-    /// This key is required.
-    #[error("the header has no `{0}`")]
-    Missing(&'static str),
-    /// A value is malformed, or asks for what is not supported.
-    #[error("`{key}` on line {line} of the header is {value:?}, and must be {expected}")]
-    #[non_exhaustive]
-    Value {
-        /// The key.
-        key: &'static str,
-        /// Counted from 1.
-        line: usize,
-        /// What the header has.
-        value: String,
-        /// What it may have.
-        expected: &'static str,
-    },
-    /// A volume of this size is beyond the limits.
-    #[error("its size is {0}, and a volume takes 1 to {LONGEST_SIDE} voxels a side and {MOST_VOXELS} in all")]
-    Size(UVec3),
-}
-
-/// Each value and its line, by its key in lower case.
-struct Entries<'a>(BTreeMap<String, (usize, &'a str)>);
-
-impl<'a> Entries<'a> {
-    fn new(text: &'a str) -> Result<Self, MetaImageError> {
-        let lines = (1..).zip(text.trim_start_matches('\u{feff}').split('\n'));
-        let lines = lines.flat_map(|(number, line)| line.split('\r').map(move |line| (number, line.trim())));
-        let entries =
-            lines.filter(|(_, line)| !line.is_empty() && !line.starts_with('#')).map(|(number, line)| {
-                let (key, value) = line.split_once('=').ok_or(MetaImageError::NotAnEntry(number))?;
-                Ok((key.trim().to_lowercase(), (number, value.trim())))
-            });
-        entries.collect::<Result<_, _>>().map(Self)
-    }
-
-    fn get<T>(
-        &self,
-        key: &'static str,
-        expected: &'static str,
-        parse: impl FnOnce(&'a str) -> Option<T>,
-    ) -> Result<Option<T>, MetaImageError> {
-        let Some(&(line, value)) = self.0.get(&key.to_lowercase()) else { return Ok(None) };
-        let refusal =
-            || MetaImageError::Value { key, line, value: value.chars().take(60).collect(), expected };
-        parse(value).map(Some).ok_or_else(refusal)
-    }
-
-    fn required<T>(
-        &self,
-        key: &'static str,
-        expected: &'static str,
-        parse: impl FnOnce(&'a str) -> Option<T>,
-    ) -> Result<T, MetaImageError> {
-        self.get(key, expected, parse)?.ok_or(MetaImageError::Missing(key))
-    }
-}
-
-fn flag(value: &str) -> Option<bool> {
-    value.to_lowercase().parse().ok().or_else(|| value.parse().ok().map(|number: u8| number != 0))
-}
-
-/// A picture is a volume with one slice.
-fn triple<T: FromStr + Copy>(value: &str, third: T) -> Option<[T; 3]> {
-    match value.split_whitespace().map(|word| word.parse().ok()).collect::<Option<Vec<T>>>()?[..] {
-        [x, y] => Some([x, y, third]),
-        [x, y, z] => Some([x, y, z]),
-        _ => None,
-    }
-}
-
-impl Element {
-    fn named(name: &str) -> Option<Self> {
-        Some(match name.to_uppercase().strip_prefix("MET_")? {
-            "UCHAR" => Self::Unsigned(1),
-            "CHAR" => Self::Signed(1),
-            "USHORT" => Self::Unsigned(2),
-            "SHORT" => Self::Signed(2),
-            "UINT" => Self::Unsigned(4),
-            "INT" => Self::Signed(4),
-            "FLOAT" => Self::Float,
-            "DOUBLE" => Self::Double,
-            _ => return None,
-        })
-    }
-
-    fn bytes(self) -> usize {
-        match self {
-            Self::Unsigned(bytes) | Self::Signed(bytes) => bytes,
-            Self::Float => 4,
-            Self::Double => 8,
-        }
-    }
+    is_compressed: bool,
+    /// The columns are the unit directions of the stored axes.
+    direction: Mat3,
+    data_files: Vec<String>,
+    /// The bytes of the header if the voxels follow it, and otherwise 0.
+    header_length: u64,
 }
 
 impl MetaImage {
-    /// Keys may come in any order and letter case, and unknown ones are passed over.
-    pub fn parse(text: &str) -> Result<Self, MetaImageError> {
-        let entries = Entries::new(text)?;
-        entries.get("NDims", "2 or 3", |value| matches!(value, "2" | "3").then_some(()))?;
-        entries.get("ElementNumberOfChannels", "1", |value| (value == "1").then_some(()))?;
-        entries.get("BinaryData", "True", |value| flag(value)?.then_some(()))?;
-        entries
-            .get("CompressedData", "False: save it uncompressed", |value| (!flag(value)?).then_some(()))?;
+    /// The most bytes in a header, with its list of files.
+    pub const LONGEST_HEADER: usize = 256 * 1024;
 
-        let size =
-            entries.required("DimSize", "two or three whole numbers", |value| triple(value, 1))?.into();
-        if !is_within_limits(size) {
-            return Err(MetaImageError::Size(size));
+    /// Keys may come in any order and letter case, and unknown ones are passed over. Only an
+    /// `ElementDataFile` that is `LOCAL` or `LIST` must come last.
+    pub fn parse(text: &str) -> Result<Self, MetaImageError> {
+        Self::from_text(text, Some(text::local_header_length(text.as_bytes()).unwrap_or(text.len())))
+    }
+
+    /// Reads the header at the start of a file, as UTF-8, Latin-1 or UTF-16.
+    ///
+    /// `start` is the whole file, or more than [`LONGEST_HEADER`](Self::LONGEST_HEADER) bytes of it.
+    pub fn from_bytes(start: &[u8]) -> Result<Self, MetaImageError> {
+        let start = &start[..start.len().min(Self::LONGEST_HEADER + 1)];
+        let local_length = text::local_header_length(start);
+        let header = &start[..local_length.unwrap_or(start.len())];
+        if header.len() > Self::LONGEST_HEADER {
+            return Err(MetaImageError::LongHeader);
         }
-        let spacing = |key| {
-            entries.get(key, "two or three positive numbers", |value| {
-                triple(value, 1.0).map(Vec3::from).filter(|size| size.is_finite() && size.min_element() > 0.0)
-            })
+        Self::from_text(&text::decode(header), local_length)
+    }
+
+    /// `local_length` is where the voxels would start in the header's own file, if they can lie there.
+    fn from_text(text: &str, local_length: Option<usize>) -> Result<Self, MetaImageError> {
+        let entries = Entries::new(text)?;
+        entries.get("ElementNumberOfChannels", "1: save each channel as a file of its own", |value| {
+            (value == "1").then_some(())
+        })?;
+        entries.get("BinaryData", "True: save the voxels as binary numbers, not as text", |value| {
+            flag(value)?.then_some(())
+        })?;
+        let (size, dimensions) = read_size(&entries)?;
+        let spacing = read_spacing(&entries)?;
+        let (data_file, data_files) = data_files::read(&entries, size, dimensions)?;
+        let header_length = match (data_files.is_empty(), local_length) {
+            (false, _) => 0,
+            (true, Some(length)) => length as u64,
+            (true, None) => {
+                let expected = "the name of a separate file, unless the header is plain UTF-8 or Latin-1";
+                entries.required("ElementDataFile", expected, |_| None)?
+            }
         };
-        let order = |key| entries.get(key, "True or False", flag);
-        let data_file = entries.required("ElementDataFile", "the name of one separate file", |name| {
-            let is_special = ["", "LOCAL", "LIST"].contains(&name.to_uppercase().split(' ').next()?);
-            (!is_special).then(|| name.trim_matches('"').to_owned())
-        })?;
-        let skip = entries.get("HeaderSize", "a number of bytes, or -1", |value| match value {
-            "-1" => Some(None),
-            _ => value.parse().ok().map(Some),
-        })?;
+        let is_compressed = entries.flag("CompressedData")?.unwrap_or(false);
         Ok(Self {
             size,
-            spacing: match spacing("ElementSpacing")? {
-                Some(spacing) => spacing,
-                None => spacing("ElementSize")?.unwrap_or(Vec3::ONE),
-            },
+            spacing: spacing.abs(),
             data_file,
-            skip: skip.unwrap_or(Some(0)),
-            element: entries.required(
-                "ElementType",
-                "MET_ and one of UCHAR, CHAR, USHORT, SHORT, UINT, INT, FLOAT and DOUBLE",
-                Element::named,
-            )?,
-            is_big_endian: order("ElementByteOrderMSB")?
-                .or(order("BinaryDataByteOrderMSB")?)
+            skip: read_skip(&entries, header_length, is_compressed)?,
+            element: entries.required("ElementType", Element::NAMES, Element::named)?,
+            is_big_endian: entries
+                .flag("BinaryDataByteOrderMSB")?
+                .or(entries.flag("ElementByteOrderMSB")?)
                 .unwrap_or(false),
+            is_compressed,
+            direction: orientation::read_direction(&entries)? * Mat3::from_diagonal(spacing.signum()),
+            data_files,
+            header_length,
         })
     }
 
-    /// The number of bytes that the voxels take.
+    /// The files that hold the voxels, in equal parts and in order. It is empty if the voxels follow the
+    /// header. The names are not checked, and may lead out of the header's folder.
+    pub fn data_files(&self) -> &[String] {
+        &self.data_files
+    }
+
+    /// The number of bytes that the voxels take, once they are inflated.
     pub fn data_length(&self) -> u64 {
         self.size.as_u64vec3().element_product() * self.element.bytes() as u64
     }
@@ -197,97 +133,56 @@ impl MetaImage {
         self.element == Element::Unsigned(1)
     }
 
-    /// The voxels in `data`, with x running fastest.
+    /// The voxels in `data`, with x running fastest. Compressed data must be [unpacked](Self::unpack) first.
     pub fn values(&self, data: &[u8]) -> impl Iterator<Item = f32> + Clone {
-        data.chunks_exact(self.element.bytes()).map(|bytes| {
-            let append = |bits: u64, byte: &u8| bits << 8 | u64::from(*byte);
-            let bits =
-                if self.is_big_endian { bytes.iter().fold(0, append) } else { bytes.iter().rfold(0, append) };
-            let unused = 64 - 8 * bytes.len();
-            match self.element {
-                Element::Unsigned(_) => bits as f32,
-                Element::Signed(_) => ((bits << unused) as i64 >> unused) as f32,
-                Element::Float => f32::from_bits(bits as u32),
-                Element::Double => f64::from_bits(bits) as f32,
-            }
-        })
+        data.chunks_exact(self.element.bytes()).map(|bytes| self.element.value(bytes, self.is_big_endian))
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
+/// The size, and the number of dimensions that the header counts. A 2D image is a volume with one slice.
+fn read_size(entries: &Entries) -> Result<(UVec3, usize), MetaImageError> {
+    let stated = entries
+        .get("NDims", "2 to 5", |value| value.parse().ok().filter(|count: &usize| (2..=5).contains(count)))?;
+    let sides = entries.required("DimSize", "two or three whole numbers", |value| {
+        let is_whole = |side: &f64| f64::from(*side as u32) == *side;
+        numbers(value).filter(|sides| sides.len() >= 2 && sides.iter().all(is_whole))
+    })?;
+    let dimensions = stated.unwrap_or(sides.len());
+    let expected = "1 beyond the third number and beyond `NDims`: save each time step as a file of its own";
+    entries.get("DimSize", expected, |_| {
+        sides.iter().skip(dimensions.min(3)).all(|&side| side == 1.0).then_some(())
+    })?;
+    let size = UVec3::from([0, 1, 2].map(|axis| sides.get(axis).map_or(1, |&side| side as u32)));
+    if is_within_limits(size) { Ok((size, dimensions)) } else { Err(MetaImageError::Size(size)) }
+}
 
-    use super::*;
+/// The spacing with its signs.
+fn read_spacing(entries: &Entries) -> Result<Vec3, MetaImageError> {
+    let expected = "a number other than 0 for each axis, with a decimal point and separated by spaces";
+    let spacing = entries.first_of(&["ElementSpacing", "ElementSize"], expected, |value| {
+        let steps = numbers(value).filter(|steps| steps.len() >= 2)?;
+        let spacing = Vec3::from([0, 1, 2].map(|axis| steps.get(axis).map_or(1.0, |&step| step as f32)));
+        (spacing.is_finite() && spacing.abs().min_element() > 0.0).then_some(spacing)
+    })?;
+    Ok(spacing.unwrap_or(Vec3::ONE))
+}
 
-    const LINES: [&str; 7] = [
-        "ObjectType = Image",
-        "NDims = 3",
-        "DimSize = 4 3 2",
-        "ElementSpacing = 0.5 1 2.5e+000",
-        "ElementType = MET_SHORT",
-        "ElementByteOrderMSB = True",
-        "ElementDataFile = Kopf Ü.raw",
-    ];
-
-    proptest! {
-        #[test]
-        fn a_volume_header_reads_the_same_however_it_is_saved(
-            lines in Just(LINES.to_vec()).prop_shuffle(),
-            mark in "\u{feff}?",
-            ending in "[ \t]?(\r\n|\n|\r){1,3}",
-            equals in "[ \t]{0,2}=[ \t]{0,2}",
-            shouts in any::<[bool; 7]>(),
-        ) {
-            let saved = lines.iter().zip(shouts).map(|(line, shouts)| {
-                let (key, value) = line.split_once(" = ").unwrap();
-                format!("{}{equals}{value}{ending}", if shouts { key.to_uppercase() } else { key.to_lowercase() })
-            });
-            let clean = MetaImage::parse(&LINES.join("\n")).unwrap();
-            prop_assert_eq!((clean.spacing, clean.data_length()), (Vec3::new(0.5, 1.0, 2.5), 48));
-            prop_assert_eq!(MetaImage::parse(&(mark + &saved.collect::<String>())), Ok(clean));
-        }
-
-        #[test]
-        fn no_volume_header_asks_for_more_than_the_limit(
-            line in 0..7_usize,
-            value in "(-?[0-9]{1,11} ){1,4}|\\PC{0,20}",
-        ) {
-            let mut lines = LINES.map(String::from);
-            lines[line] = format!("{} = {value}", LINES[line].split(' ').next().unwrap());
-            if let Ok(header) = MetaImage::parse(&lines.join("\n")) {
-                prop_assert!((1..=8 * MOST_VOXELS).contains(&header.data_length()));
-                prop_assert!(header.spacing.is_finite() && header.spacing.min_element() > 0.0);
-            }
-        }
-
-        #[test]
-        fn volume_values_survive_either_byte_order(short in any::<i16>(), float in -1e9_f32..1e9) {
-            for (kind, big, expected) in [
-                ("SHORT", short.to_be_bytes().to_vec(), f32::from(short)),
-                ("USHORT", short.to_be_bytes().to_vec(), f32::from(short as u16)),
-                ("FLOAT", float.to_be_bytes().to_vec(), float),
-                ("DOUBLE", f64::from(float).to_be_bytes().to_vec(), float),
-            ] {
-                for (order, bytes) in [("False", big.iter().rev().copied().collect()), ("True", big.clone())] {
-                    let text = LINES.join("\n").replace("SHORT", kind).replace("True", order);
-                    prop_assert_eq!(MetaImage::parse(&text).unwrap().values(&bytes).next(), Some(expected));
-                }
-            }
-        }
-    }
-
-    #[test]
-    fn a_volume_header_that_is_refused_is_told_why() {
-        for (from, to, words) in [
-            ("4 3 2", "2048 2048 2048", "134217728 in all"),
-            ("MET_SHORT", "MET_STRING", "line 5"),
-            ("Kopf Ü.raw", "LOCAL", "one separate file"),
-            ("ObjectType = Image", "CompressedData = True", "uncompressed"),
-            ("DimSize", "Size", "no `DimSize`"),
-        ] {
-            let error = MetaImage::parse(&LINES.join("\n").replace(from, to)).unwrap_err().to_string();
-            assert!(error.contains(words), "{error}");
-        }
-    }
+/// `HeaderSize` counts from the start of the file, even where that is the header's own.
+fn read_skip(
+    entries: &Entries,
+    header_length: u64,
+    is_compressed: bool,
+) -> Result<Option<u64>, MetaImageError> {
+    let expected = match (header_length, is_compressed) {
+        (0, false) => "a number of bytes, or -1",
+        (0, true) => "a number of bytes, since the data is compressed",
+        (_, false) => "a number of bytes that includes this header, or -1",
+        (_, true) => "a number of bytes that includes this header, since the data is compressed",
+    };
+    let skip = entries.get("HeaderSize", expected, |value| match value.parse::<i64>().ok()? {
+        -1 => (!is_compressed).then_some(None),
+        0 => Some(Some(header_length)),
+        skip => u64::try_from(skip).ok().filter(|&skip| skip >= header_length).map(Some),
+    })?;
+    Ok(skip.unwrap_or(Some(header_length)))
 }

@@ -3,6 +3,7 @@
 use std::{
     io::SeekFrom,
     path::{Component, Path, PathBuf},
+    sync::Arc,
 };
 
 use bevy::{
@@ -12,11 +13,9 @@ use bevy::{
 };
 use half::f16;
 use serde::{Deserialize, Serialize};
-use veneer_math::volume::MetaImage;
+use veneer_math::volume::{MetaImage, MetaVolume};
 
 use crate::encoding;
-
-const LONGEST_HEADER: usize = 64 * 1024;
 
 pub(crate) fn plugin(app: &mut App) {
     app.init_asset::<Scan>()
@@ -26,14 +25,15 @@ pub(crate) fn plugin(app: &mut App) {
         .register_asset_loader(RawLoader);
 }
 
-/// A MetaImage volume: a `.mhd` header that names a file of raw voxels. See [`Volume`](crate::Volume).
+/// A MetaImage volume: a `.mha` file, or a `.mhd` header and its data files. See [`Volume`](crate::Volume).
 ///
-/// The voxels may be integers of 8, 16 or 32 bits or floats, in either byte order. The data file is looked
-/// for from the header's folder, and may not lie outside the asset folder.
+/// The voxels may be integers of 8 to 64 bits or floats, in either byte order, and may be compressed. They are
+/// reordered so that the directions in the header run along x, y and z. Data files are looked for from the
+/// header's folder, and may not lie outside the asset folder.
 #[derive(Asset, Reflect, Clone, Debug)]
 #[type_path = "bevy_veneer::source::scan"]
 #[non_exhaustive]
-#[doc(alias("MetaImage", "mhd"))]
+#[doc(alias("MetaImage", "mhd", "mha"))]
 pub struct Scan {
     /// A 3D image whose one channel runs from 0 to 1. Its label is `Image`.
     #[dependency]
@@ -44,6 +44,9 @@ pub struct Scan {
     pub min: f32,
     /// The file's number for which the image has 1: its greatest, or 255 for unsigned bytes.
     pub max: f32,
+    /// The columns are the true directions of the image's axes. It is the identity unless the scan is oblique,
+    /// and it never mirrors. It is not applied when the volume is drawn.
+    pub direction: Mat3,
 }
 
 #[derive(TypePath)]
@@ -55,34 +58,47 @@ impl AssetLoader for ScanLoader {
     type Error = BevyError;
 
     async fn load(&self, reader: &mut dyn Reader, (): &(), context: &mut LoadContext<'_>) -> Result<Scan> {
-        let bytes = encoding::read_up_to(reader, LONGEST_HEADER).await?;
-        if bytes.len() > LONGEST_HEADER {
-            return Err(format!("the header is longer than {LONGEST_HEADER} bytes").into());
+        let start = encoding::read_up_to(reader, MetaImage::LONGEST_HEADER).await?;
+        let header = Arc::new(MetaImage::from_bytes(&start)?);
+        let mut data = Vec::new();
+        if header.data_files().is_empty() {
+            let stored = read_stored(reader, &header).await?;
+            header.unpack(stored, &mut data)?;
         }
-        let text =
-            encoding::decode(&bytes).map_err(|line| format!("line {line} is neither UTF-8 nor UTF-16"))?;
-        let header = MetaImage::parse(&text)?;
-        let path = beside(context.path().path(), &header.data_file)
-            .ok_or_else(|| format!("its data file {:?} lies outside the asset folder", header.data_file))?;
-        let path = AssetPath::from(path).with_source(context.path().source().clone_owned());
-        let part = Part { skip: header.skip, length: header.data_length() };
-        let loading = context.load_builder().with_settings(move |wanted: &mut Part| *wanted = part);
-        let Raw(data) = loading.load_value::<Raw>(path).await?.take();
+        for name in header.data_files() {
+            let path = beside(context.path().path(), name)
+                .ok_or_else(|| format!("its data file {name:?} lies outside the asset folder"))?;
+            let path = AssetPath::from(path).with_source(context.path().source().clone_owned());
+            let shared = header.clone();
+            let loading = context
+                .load_builder()
+                .with_settings(move |settings: &mut RawSettings| settings.header = Some(shared.clone()));
+            let Raw(stored) = loading.load_value::<Raw>(path).await?.take();
+            header
+                .unpack(stored, &mut data)
+                .map_err(|error| format!("in its data file {name:?}, {error}"))?;
+        }
 
+        let volume = MetaVolume::new(&header, data)?;
+        let (spacing, direction) = (volume.spacing, volume.direction);
+        let UVec3 { x: width, y: height, z: depth_or_array_layers } = volume.size;
         let (format, voxels, (min, max)) = match header.is_bytes() {
-            true => (TextureFormat::R8Unorm, data, (0.0, 255.0)),
-            false => normalized(header.values(&data)),
+            true => (TextureFormat::R8Unorm, volume.data, (0.0, 255.0)),
+            false => normalized(volume.values()),
         };
-        let UVec3 { x: width, y: height, z: depth_or_array_layers } = header.size;
         let size = Extent3d { width, height, depth_or_array_layers };
         // Only its mipmapped copy is drawn, so the image itself is never uploaded.
         let usage = bevy::asset::RenderAssetUsages::MAIN_WORLD;
         let image = Image::new(size, TextureDimension::D3, voxels, format, usage);
-        Ok(Scan { image: context.add_labeled_asset("Image", image), spacing: header.spacing, min, max })
+        Ok(Scan { image: context.add_labeled_asset("Image", image), spacing, min, max, direction })
     }
 
     fn extensions(&self) -> &[&str] {
-        &["mhd", "MHD"]
+        // Bevy compares extensions exactly when a load is untyped or has a label.
+        &[
+            "mhd", "mhD", "mHd", "mHD", "Mhd", "MhD", "MHd", "MHD", "mha", "mhA", "mHa", "mHA", "Mha", "MhA",
+            "MHa", "MHA",
+        ]
     }
 }
 
@@ -90,9 +106,11 @@ impl AssetLoader for ScanLoader {
 fn normalized(values: impl Iterator<Item = f32> + Clone) -> (TextureFormat, Vec<u8>, (f32, f32)) {
     let finite = values.clone().filter(|value| value.is_finite());
     let (min, max) = (finite.clone().reduce(f32::min).unwrap_or(0.0), finite.reduce(f32::max).unwrap_or(1.0));
-    let share =
-        |value: f32| Some((value - min) / (max - min)).filter(|share| share.is_finite()).unwrap_or(0.0);
-    let voxels = values.flat_map(|value| f16::from_f32(share(value)).to_le_bytes());
+    // The difference of two extreme floats overflows in single precision.
+    let (least, range) = (f64::from(min), f64::from(max) - f64::from(min));
+    let fraction =
+        |value: f32| Some(((f64::from(value) - least) / range) as f32).filter(|part| part.is_finite());
+    let voxels = values.flat_map(|value| f16::from_f32(fraction(value).unwrap_or(0.0)).to_le_bytes());
     (TextureFormat::R16Float, voxels.collect(), (min, max))
 }
 
@@ -119,14 +137,27 @@ fn beside(header: &Path, name: &str) -> Option<PathBuf> {
     Some(path)
 }
 
-/// The voxels of a data file. As an asset of its own it can be measured before it is read, and reloads.
+/// Reads only the part of a file that holds the voxels. Bevy's readers for the web and Android can seek too.
+async fn read_stored(reader: &mut dyn Reader, header: &MetaImage) -> Result<Vec<u8>> {
+    let file = reader.seekable()?;
+    let range = header.stored_range(file.seek(SeekFrom::End(0)).await?)?;
+    file.seek(SeekFrom::Start(range.start)).await?;
+    let length = usize::try_from(range.end - range.start)?;
+    let mut stored = Vec::new();
+    stored.try_reserve_exact(length)?;
+    stored.resize(length, 0);
+    file.read_exact(&mut stored).await?;
+    Ok(stored)
+}
+
+/// The stored voxels of a data file. As an asset of its own it can be measured before it is read, and reloads.
 #[derive(Asset, TypePath)]
 struct Raw(Vec<u8>);
 
-#[derive(Clone, Copy, Default, Serialize, Deserialize)]
-struct Part {
-    skip: Option<u64>,
-    length: u64,
+#[derive(Default, Serialize, Deserialize)]
+struct RawSettings {
+    #[serde(skip)]
+    header: Option<Arc<MetaImage>>,
 }
 
 #[derive(TypePath)]
@@ -134,22 +165,17 @@ struct RawLoader;
 
 impl AssetLoader for RawLoader {
     type Asset = Raw;
-    type Settings = Part;
+    type Settings = RawSettings;
     type Error = BevyError;
 
-    async fn load(&self, reader: &mut dyn Reader, part: &Part, _: &mut LoadContext<'_>) -> Result<Raw> {
-        let file = reader.seekable()?;
-        let (found, needed) =
-            (file.seek(SeekFrom::End(0)).await?, part.length.saturating_add(part.skip.unwrap_or(0)));
-        if found < needed {
-            return Err(
-                format!("the data file is cut short: it has {found} bytes, and needs {needed}").into()
-            );
-        }
-        file.seek(SeekFrom::Start(part.skip.unwrap_or(found - part.length))).await?;
-        let mut data = vec![0; part.length as usize];
-        file.read_exact(&mut data).await?;
-        Ok(Raw(data))
+    async fn load(
+        &self,
+        reader: &mut dyn Reader,
+        settings: &RawSettings,
+        _: &mut LoadContext<'_>,
+    ) -> Result<Raw> {
+        let header = settings.header.as_deref().ok_or("a data file is loaded through its `.mhd` header")?;
+        read_stored(reader, header).await.map(Raw)
     }
 }
 
