@@ -13,7 +13,10 @@ use std::{
 use bevy::{color::Srgba, math::UVec2};
 use clap::Parser;
 use image::{ColorType, DynamicImage, ImageFormat, ImageReader, Rgba32FImage};
-use veneer_math::environment::{Layout, convert, face_names, sphere_map_from_photograph, stack_faces};
+use veneer_math::environment::{
+    Arrangement, FaceNaming, Layout, LayoutError, Reduced, convert, convert_arranged, face_name_candidates,
+    sphere_map_from_photograph, stack_faces,
+};
 
 /// Converts a picture of the surroundings to another layout.
 #[derive(Parser)]
@@ -25,10 +28,10 @@ struct Flags {
     /// The output's layout
     #[arg(long, value_parser = layout)]
     to: Layout,
-    /// The input's layout, where its shape does not tell
+    /// The input's layout [default: found from its shape and its seams]
     #[arg(long, value_parser = layout, group = "kind")]
     from: Option<Layout>,
-    /// The input is one of six faces, whose names differ by a word such as `posx` or `right`
+    /// The input is one of six faces, whose names differ by a number, or a word such as `posx` or `right`
     #[arg(long, group = "kind")]
     faces: bool,
     /// The input is an ordinary photograph, from which plausible surroundings are faked
@@ -60,23 +63,21 @@ fn run(flags: &Flags) -> Result<(), Box<dyn Error>> {
     }
     let format = ImageFormat::from_path(&flags.output)?;
     let (source, from) = if flags.faces {
-        let names = flags
-            .input
-            .file_name()
-            .and_then(|name| face_names(name.to_str()?))
-            .ok_or("the input's name tells no side")?;
-        let [a, b, c, d, e, f] = names.map(|name| read(&flags.input.with_file_name(name)));
-        (stack_faces(&[a?, b?, c?, d?, e?, f?])?, Layout::VerticalStrip)
+        read_faces(&flags.input)?
     } else if flags.photograph {
         let photograph = read(&flags.input)?;
-        (sphere_map_from_photograph(&photograph, photograph.height())?, Layout::Sphere)
+        (sphere_map_from_photograph(&photograph, photograph.height())?, Stored::Layout(Layout::Sphere))
     } else {
         let source = read(&flags.input)?;
-        let from = flags.from.map_or_else(|| Layout::recognize(UVec2::from(source.dimensions())), Ok)?;
+        let from = flags.from.map_or_else(|| detect(&source), |layout| Ok(Stored::Layout(layout)))?;
         (source, from)
     };
-    let width = flags.width.unwrap_or(source.width().div_ceil(from.faces_across()) * flags.to.faces_across());
-    let bytes = encode(convert(&source, from, flags.to, width)?, format)?;
+    let width = |across| flags.width.unwrap_or(source.width().div_ceil(across) * flags.to.faces_across());
+    let converted = match from {
+        Stored::Layout(from) => convert(&source, from, flags.to, width(from.faces_across()))?,
+        Stored::Cube(from) => convert_arranged(&source, from, flags.to, width(from.grid().x))?,
+    };
+    let bytes = encode(converted, format)?;
     let file = OpenOptions::new()
         .write(true)
         .create_new(!flags.overwrite)
@@ -86,6 +87,32 @@ fn run(flags: &Flags) -> Result<(), Box<dyn Error>> {
     Ok(file
         .and_then(|mut file| file.write_all(&bytes))
         .map_err(|error| format!("cannot write {output}: {error}"))?)
+}
+
+/// How the input holds the surroundings.
+enum Stored {
+    Layout(Layout),
+    Cube(Arrangement),
+}
+
+fn detect(image: &Rgba32FImage) -> Result<Stored, LayoutError> {
+    match Layout::recognize(UVec2::from(image.dimensions())) {
+        Ok(layout) if layout.cells().is_none() => Ok(Stored::Layout(layout)),
+        _ => Ok(Stored::Cube(Reduced::of_image(image)?.detect()?.arrangement)),
+    }
+}
+
+fn read_faces(one_face: &Path) -> Result<(Rgba32FImage, Stored), Box<dyn Error>> {
+    let sets = face_name_candidates(one_face.file_name().and_then(|name| name.to_str()).unwrap_or_default());
+    let exists = |name: &&String| one_face.with_file_name(name).exists();
+    // If no set is complete, reading the fullest one reports the file that is missing.
+    let names = sets.iter().min_by_key(|names| 6 - names.iter().filter(exists).count());
+    let names = names.ok_or("the input's name tells no side")?;
+    let [a, b, c, d, e, f] = names.each_ref().map(|name| read(&one_face.with_file_name(name)));
+    let faces = [a?, b?, c?, d?, e?, f?];
+    let detected =
+        Reduced::of_faces(&faces, FaceNaming::of(names.each_ref().map(String::as_str)))?.detect()?;
+    Ok((stack_faces(&faces)?, Stored::Cube(detected.arrangement)))
 }
 
 /// In linear light. Files of integers hold sRGB.

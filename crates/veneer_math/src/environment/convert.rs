@@ -1,7 +1,7 @@
-use glam::{IVec2, UVec2, Vec2, Vec4};
+use glam::{IVec2, UVec2, Vec2, Vec3, Vec4};
 use image::{Rgba, Rgba32FImage};
 
-use super::{Layout, LayoutError};
+use super::{Arrangement, Layout, LayoutError};
 use crate::Texels;
 
 /// Redraws `image` from one layout in another, `width` texels wide (rounded down to whole cells).
@@ -21,12 +21,30 @@ pub fn convert(
     width: u32,
 ) -> Result<Rgba32FImage, LayoutError> {
     from.check(image.dimensions().into())?;
+    let color = |direction| bilinear(image, from, from.place_of(direction));
+    Ok(redraw(image.width() as f32 / from.faces_across() as f32, to, width, color))
+}
+
+/// Like [`convert`], for a cube in any [`Arrangement`]. Six files are first joined by [`stack_faces`].
+pub fn convert_arranged(
+    image: &impl Texels,
+    from: Arrangement,
+    to: Layout,
+    width: u32,
+) -> Result<Rgba32FImage, LayoutError> {
+    let (size, grid) = (UVec2::from(image.dimensions()), from.grid());
+    if !Layout::has_cells(size, grid, 0.01) {
+        return Err(LayoutError::GridMismatch(size, grid));
+    }
+    let color = |direction| bilinear_in_grid(image, grid, false, from.place_of(direction));
+    Ok(redraw(size.x as f32 / grid.x as f32, to, width, color))
+}
+
+/// `face_side` is the detail of the source, as the width of a cube's face.
+fn redraw(face_side: f32, to: Layout, width: u32, color: impl Fn(Vec3) -> Vec4) -> Rgba32FImage {
     let size = (width / to.grid().x).max(1) * to.grid();
-    let shrink = (image.width() * to.faces_across()) as f32 / (size.x * from.faces_across()) as f32;
-    Ok(supersample(size, shrink, |place| match to.direction_at(place) {
-        Some(direction) => bilinear(image, from, from.place_of(direction)),
-        None => Vec4::ZERO,
-    }))
+    let shrink = face_side * to.faces_across() as f32 / size.x as f32;
+    supersample(size, shrink, |place| to.direction_at(place).map_or(Vec4::ZERO, &color))
 }
 
 /// Joins six faces, in the order of [`Face::ALL`](super::Face::ALL), into a [`Layout::VerticalStrip`],
@@ -64,14 +82,18 @@ fn supersample(size: UVec2, shrink: f32, color_at: impl Fn(Vec2) -> Vec4) -> Rgb
 
 /// A panorama wraps around, and a face never borrows from the cell beside it.
 fn bilinear(image: &impl Texels, layout: Layout, place: Vec2) -> Vec4 {
-    let size = UVec2::from(image.dimensions()).as_ivec2();
-    let grid = if layout.cells().is_some() { layout.grid().as_ivec2() } else { IVec2::ONE };
+    let grid = if layout.cells().is_some() { layout.grid() } else { UVec2::ONE };
+    bilinear_in_grid(image, grid, matches!(layout, Layout::LatLong | Layout::LatLongOpenExr), place)
+}
+
+fn bilinear_in_grid(image: &impl Texels, grid: UVec2, wraps: bool, place: Vec2) -> Vec4 {
+    let (size, grid) = (UVec2::from(image.dimensions()).as_ivec2(), grid.as_ivec2());
     let cell = (place * grid.as_vec2()).as_ivec2().min(grid - 1);
     let (first, last) = (cell * size / grid, (cell + 1) * size / grid - 1);
     let at = place * size.as_vec2() - 0.5;
     let texel = |x, y| {
         let mut index = at.floor().as_ivec2() + IVec2::new(x, y);
-        if matches!(layout, Layout::LatLong | Layout::LatLongOpenExr) {
+        if wraps {
             index.x = index.x.rem_euclid(size.x);
         }
         let index = index.clamp(first, last).as_uvec2();
@@ -84,8 +106,6 @@ fn bilinear(image: &impl Texels, layout: Layout, place: Vec2) -> Vec4 {
 
 #[cfg(test)]
 mod tests {
-    use glam::Vec3;
-
     use super::*;
 
     /// Each texel holds the direction that it shows.

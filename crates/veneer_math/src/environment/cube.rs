@@ -60,3 +60,11 @@ pub struct Cell {
     /// The turn or flip from a place on the face to a place in the cell, both from -1 to 1.
     pub orientation: Mat2,
 }
+
+impl Cell {
+    /// Where a place on the face is in the grid, in cells. It is never on the cell's border.
+    pub(super) fn place_of(self, on_face: Vec2) -> Vec2 {
+        let in_cell = self.orientation * on_face * 0.5 + 0.5;
+        self.position.as_vec2() + in_cell.clamp(Vec2::splat(1e-5), Vec2::splat(1.0 - 1e-5))
+    }
+}

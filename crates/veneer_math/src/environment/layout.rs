@@ -31,6 +31,9 @@ pub enum Layout {
     /// A square fisheye picture of the sky: the zenith at its centre, the horizon at its rim and the
     /// world's -Z at its bottom. The floor repeats the horizon.
     Hemisphere,
+    /// A square light probe, in which the angle from the direction at the centre is π times the radius.
+    /// Its centre, right and top are those of [`Sphere`](Self::Sphere).
+    Angular,
 }
 
 /// An image whose shape fits no layout, or not the one stated.
@@ -49,6 +52,15 @@ pub enum LayoutError {
     /// Six faces are not squares of one size.
     #[error("the six faces are not squares of one size: there is a {}x{} and a {}x{}", .0.x, .0.y, .1.x, .1.y)]
     UnequalFaces(UVec2, UVec2),
+    /// The shape is that of a cross or a strip, but the picture is not.
+    #[error(
+        "{}x{} is the shape of a cross or a strip, but this looks like an ordinary picture: its parts do \
+         not join into a cube in any order. If it is a cube or a panorama, state its layout", .0.x, .0.y
+    )]
+    NotACube(UVec2),
+    /// The image does not divide into the square cells of an arrangement's grid.
+    #[error("{}x{} does not divide into {}x{} square cells", .0.x, .0.y, .1.x, .1.y)]
+    GridMismatch(UVec2, UVec2),
 }
 
 impl Layout {
@@ -65,6 +77,7 @@ impl Layout {
         Self::CubeOpenExr,
         Self::Sphere,
         Self::Hemisphere,
+        Self::Angular,
     ];
 
     /// The name that command lines use, such as `lat-long`.
@@ -81,6 +94,7 @@ impl Layout {
             Self::CubeOpenExr => "cube-openexr",
             Self::Sphere => "sphere",
             Self::Hemisphere => "hemisphere",
+            Self::Angular => "angular",
         }
     }
 
@@ -102,8 +116,12 @@ impl Layout {
     }
 
     fn has_shape(self, size: UVec2) -> bool {
-        let cell = size.as_vec2() / self.grid().as_vec2();
-        let slack = if self == Self::Sphere { 0.1 } else { 0.01 };
+        Self::has_cells(size, self.grid(), if self == Self::Sphere { 0.1 } else { 0.01 })
+    }
+
+    /// Whether `grid` divides an image into cells that are square to within the fraction `slack`.
+    pub(super) fn has_cells(size: UVec2, grid: UVec2, slack: f32) -> bool {
+        let cell = size.as_vec2() / grid.as_vec2();
         cell.min_element() >= 1.0 && cell.max_element() / cell.min_element() <= 1.0 + slack
     }
 
@@ -115,7 +133,7 @@ impl Layout {
             Self::VerticalCross | Self::VerticalCrossUpright => UVec2::new(3, 4),
             Self::HorizontalStrip | Self::HorizonStrip => UVec2::new(6, 1),
             Self::VerticalStrip | Self::CubeOpenExr => UVec2::new(1, 6),
-            Self::Sphere | Self::Hemisphere => UVec2::ONE,
+            Self::Sphere | Self::Hemisphere | Self::Angular => UVec2::ONE,
         }
     }
 
@@ -123,7 +141,7 @@ impl Layout {
     pub fn faces_across(self) -> u32 {
         match self {
             Self::LatLong | Self::LatLongOpenExr => 4,
-            Self::Sphere | Self::Hemisphere => 2,
+            Self::Sphere | Self::Hemisphere | Self::Angular => 2,
             _ => self.grid().x,
         }
     }
@@ -154,10 +172,7 @@ impl Layout {
     pub fn place_of(self, direction: Vec3) -> Vec2 {
         if let Some(cells) = self.cells() {
             let (face, on_face) = Face::toward(direction);
-            let cell = cells[face as usize];
-            let in_cell =
-                (cell.orientation * on_face * 0.5 + 0.5).clamp(Vec2::splat(1e-5), Vec2::splat(1.0 - 1e-5));
-            return (cell.position.as_vec2() + in_cell) / self.grid().as_vec2();
+            return cells[face as usize].place_of(on_face) / self.grid().as_vec2();
         }
         let Vec3 { x, y, z } = direction;
         let from_zenith = y.clamp(-1.0, 1.0).acos();
@@ -165,6 +180,10 @@ impl Layout {
             Self::Sphere => {
                 let normal = (direction + Vec3::Z).normalize_or(Vec3::Y);
                 0.5 + 0.5 * Vec2::new(normal.x, -normal.y)
+            }
+            Self::Angular => {
+                let sideways = Vec2::new(x, -y);
+                0.5 + sideways.normalize_or(Vec2::NEG_Y) * sideways.length().atan2(z) / TAU
             }
             Self::Hemisphere => 0.5 + Vec2::new(x, -z).normalize_or_zero() * (from_zenith / PI).min(0.5),
             Self::LatLongOpenExr => Vec2::new(0.5 + (-x).atan2(z) / TAU, from_zenith / PI),
@@ -191,6 +210,10 @@ impl Layout {
         Some(match self {
             Self::Sphere => {
                 Vec3::NEG_Z.reflect(Vec3::new(disc.x, -disc.y, (1.0 - disc.length_squared()).sqrt()))
+            }
+            Self::Angular => {
+                let (sine, cosine) = (disc.length() * PI).sin_cos();
+                (Vec2::new(disc.x, -disc.y).normalize_or_zero() * sine).extend(cosine)
             }
             Self::Hemisphere => spherical(disc.length() * PI / 2.0, disc.normalize_or_zero()),
             Self::LatLongOpenExr => spherical(place.y * PI, -Vec2::new(east, north)),
