@@ -121,7 +121,11 @@ impl<T: Texels> Region<'_, T> {
         };
         let side = self.size.min_element();
         let step = (side / 128).max(2).min(side / 8);
-        Edge { outer: line(0), inner: line(step), deep: line(2 * step) }
+        let (outer, inner) = (line(0), line(step));
+        // A line drawn around the faces would match itself in any arrangement.
+        let is_frame = outer.iter().all(|&color| difference(color, outer[0]) < 0.01)
+            && outer.iter().zip(inner).filter(|&(&a, b)| difference(a, b) > 0.05).count() > LINE_LENGTH / 2;
+        Edge { outer: if is_frame { inner } else { outer }, inner, deep: line(2 * step) }
     }
 }
 

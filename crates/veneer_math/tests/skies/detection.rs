@@ -106,6 +106,19 @@ fn a_cross_whose_empty_cells_are_smeared_is_a_cross() {
 }
 
 #[test]
+fn a_strip_that_is_cropped_or_has_lines_between_its_faces_keeps_its_layout() {
+    let strip = Storage::of(Layout::HorizontalStrip).draw(landscape, Vec3::ZERO);
+    let cropped = image::imageops::crop_imm(&strip, 0, 0, 6 * SIDE - 3, SIDE).to_image();
+    let mut lined = strip.clone();
+    for (_, _, texel) in lined.enumerate_pixels_mut().filter(|(x, y, _)| x % SIDE == 0 || *y == 0) {
+        texel.0 = [0.0, 0.0, 0.0, 1.0];
+    }
+    for image in [cropped, lined] {
+        assert_eq!(detect(&image).unwrap().arrangement.layout(), Some(Layout::HorizontalStrip));
+    }
+}
+
+#[test]
 fn a_chart_in_the_shape_of_a_t_is_folded() {
     let mut storage = Storage::of(Layout::HorizontalCross);
     storage.positions = [(1, 1), (3, 1), (0, 0), (0, 2), (0, 1), (2, 1)].map(UVec2::from);

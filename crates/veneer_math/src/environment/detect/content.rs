@@ -5,7 +5,7 @@ use glam::Vec4;
 use super::seams::{NOISE, Seam, SeamCosts, boundaries, mean, seams_of};
 use crate::environment::{
     Arrangement, Reduced,
-    reduced::{Line, difference},
+    reduced::{INTERIOR_SIDE, Line, difference},
 };
 
 /// The cells that are not mostly the background: the colour that fills the most cells.
@@ -57,6 +57,11 @@ pub(super) fn is_one_picture(reduced: &Reduced, costs: &SeamCosts, usual: &Arran
     if costs.mean_cost(&seams) <= costs.mean_cost(&boundaries) + NOISE {
         return false;
     }
+    // In a strip that was cropped a little, the boundaries of the cells lie within its faces.
+    let is_off_shape = reduced.size != reduced.size.x / reduced.grid.x * reduced.grid;
+    if is_off_shape && reduced.cells.len() == 6 && jumps_near(reduced, &boundaries) {
+        return false;
+    }
     let shares_detail = |seam: Seam| {
         let [a, b] = seam.edges.map(|edge| detail(&reduced.cells[edge / 4].edges[edge % 4].outer));
         let amount = mean(a.iter().chain(&b).map(|&detail| difference(detail, Vec4::ZERO)));
@@ -66,6 +71,25 @@ pub(super) fn is_one_picture(reduced: &Reduced, costs: &SeamCosts, usual: &Arran
     boundaries.retain(|&boundary| costs.is_continuous(boundary));
     boundaries.len() * 6 >= count * 5
         && boundaries.into_iter().filter(|&seam| shares_detail(seam)).count() >= 2
+}
+
+/// Whether the colours on the two sides of the boundaries, well away from them, differ much more than
+/// colours that are as far apart within a cell.
+fn jumps_near(reduced: &Reduced, boundaries: &[Seam]) -> bool {
+    let color = |edge: usize, depth: usize, along: usize| {
+        let across = if edge.is_multiple_of(2) { depth } else { INTERIOR_SIDE - 1 - depth };
+        let (column, row) = if edge % 4 < 2 { (across, along) } else { (along, across) };
+        reduced.cells[edge / 4].interior[row * INTERIOR_SIDE + column]
+    };
+    let (mut between, mut within) = (0.0, 0.0);
+    for &Seam { edges: [a, b], .. } in boundaries {
+        for along in 0..INTERIOR_SIDE {
+            between += difference(color(a, 1, along), color(b, 1, along));
+            within +=
+                mean([a, b].into_iter().map(|edge| difference(color(edge, 1, along), color(edge, 4, along))));
+        }
+    }
+    between > 1.7 * within
 }
 
 /// What is left of a line without its gradient.
