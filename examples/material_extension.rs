@@ -21,12 +21,15 @@ impl MaterialExtension for Toon {
 }
 
 fn main() -> AppExit {
-    App::new()
-        .add_plugins((DefaultPlugins, VeneerPlugin))
-        .add_plugins(MaterialPlugin::<ExtendedMaterial<StandardMaterial, Toon>>::default())
+    App::new().add_plugins((DefaultPlugins, VeneerPlugin, scene)).run()
+}
+
+/// Sets the scene up.
+pub fn scene(app: &mut App) {
+    app.add_plugins(MaterialPlugin::<ExtendedMaterial<StandardMaterial, Toon>>::default())
+        // This is the one line that the plugin adds.
         .add_plugins(VeneerExtensionPlugin::<Toon>::default())
-        .add_systems(Startup, set_up)
-        .run()
+        .add_systems(Startup, set_up);
 }
 
 fn set_up(mut commands: Commands, assets: Res<AssetServer>) {

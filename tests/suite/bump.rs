@@ -1,5 +1,7 @@
 //! A matte white sheet under a sun shows the cosine between its normal and the light.
 
+mod formats;
+
 use std::f32::consts::{PI, TAU};
 
 use bevy::{

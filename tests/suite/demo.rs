@@ -17,7 +17,7 @@ use veneer_testkit::{Picture, built_program, real_asset};
 
 static DEMO: LazyLock<PathBuf> = LazyLock::new(|| built_program("--bin", "veneer_demo"));
 
-pub const EXHIBITS: [&str; 23] = [
+pub const EXHIBITS: [&str; 27] = [
     "mirror",
     "water",
     "texgen",
@@ -40,6 +40,10 @@ pub const EXHIBITS: [&str; 23] = [
     "wet-floor",
     "pool",
     "portal",
+    "homography",
+    "parallax",
+    "spot-lights",
+    "view-reference",
     "lake",
 ];
 pub const ROOMS: [&str; 6] = ["hall", "beam", "projector", "cistern", "crypt", "garden"];
@@ -111,11 +115,16 @@ fn a_users_model_and_environments_show() {
     let path = |path: &str| real_asset(path).to_str().unwrap().to_owned();
     toured("model", &["--model", &path("models/Fox.glb")]).assert_differs(&toured("model", &[]), 0.03);
     let own = toured("environment", &[]);
-    for file in ["equirect/KernerEnvLatLong.exr", "ktx2/Ryfjallet_cubemap_bc7.ktx2", "faces/park/negy.jpg"] {
+    for file in [
+        "equirect/KernerEnvLatLong.exr",
+        "ktx2/Ryfjallet_cubemap_bc7.ktx2",
+        "faces/park/negy.jpg",
+        "../awkward/Cubemap_DDS_BC1_M.dds",
+    ] {
         toured("environment", &["--environment", &path(&format!("environment/{file}"))])
             .assert_differs(&own, 0.5);
     }
     let strip = ["--environment", &path("environment/strip/labelled_6x1_other_order.png")];
-    let stated = toured("environment", &[&strip[..], &["--environment-layout", "horizon-strip"]].concat());
+    let stated = toured("environment", &[&strip[..], &["--environment-layout", "horizontal-strip"]].concat());
     stated.assert_differs(&toured("environment", &strip), 0.1);
 }

@@ -1,5 +1,6 @@
 //! A flat piece of chrome, seen head on, shows what lies along its normal.
 
+mod detection;
 mod files;
 mod looks;
 mod probes;

@@ -1,5 +1,7 @@
 //! Files that other people made, in the folder that `VENEER_REAL_ASSETS` names.
 
+mod awkward;
+
 use std::{
     f32::consts::{PI, TAU},
     path::PathBuf,

@@ -4,6 +4,8 @@ mod compilation;
 mod devices;
 #[cfg(target_os = "linux")]
 mod examples;
+#[cfg(target_os = "linux")]
+mod fuzz;
 mod pairs;
 mod reflectors;
 mod soak;

@@ -1,7 +1,7 @@
 //! 3D images, from memory and from MetaImage files.
 
 mod loading;
-mod simpleitk;
+pub mod simpleitk;
 
 use std::fs;
 

@@ -18,6 +18,7 @@ use bevy::{prelude::*, shader::load_shader_library};
 
 #[cfg(feature = "picking")]
 pub use self::picking::BillboardRayCast;
+pub(crate) use self::{quads::BillboardQuad, sync::AddedMarkers};
 use crate::{
     diagnostics::impl_finite,
     reflect::{OmitIfUnset, Unit},

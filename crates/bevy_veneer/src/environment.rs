@@ -1,5 +1,6 @@
 //! Reflections of a picture of the surroundings.
 
+mod layout;
 pub(crate) mod probe;
 mod sky;
 mod surroundings;
@@ -7,9 +8,11 @@ mod technique;
 
 use bevy::{prelude::*, shader::load_shader_library};
 
+pub(crate) use self::sky::ReplacedBySky;
 pub use self::{
+    layout::{EnvironmentLayout, FaceOrientation},
     sky::Sky,
-    surroundings::{EnvironmentLayout, Surroundings},
+    surroundings::{DetectedLayout, Surroundings},
 };
 use crate::{diagnostics::impl_finite, reflect::Unit, surface::add_technique, texture::Combine};
 
@@ -44,6 +47,7 @@ pub(crate) fn plugin(app: &mut App) {
 #[doc(alias("chrome", "cubemap", "equirectangular", "reflection map", "HDRI", "matcap"))]
 pub struct EnvironmentMap {
     /// What is reflected. Default: plain white.
+    #[entities]
     pub source: Surroundings,
     /// How much is reflected, head on. The rest is the lit material, or the refraction. Default: 1.
     #[reflect(@0.0..=1.0_f32)]
@@ -130,7 +134,7 @@ impl Default for Room {
 }
 
 impl EnvironmentMap {
-    /// Perfect chrome, fixed in the world. The image's layout is recognised by its shape.
+    /// Perfect chrome, fixed in the world. The image's layout is detected.
     pub fn new(image: Handle<Image>) -> Self {
         Self::of(image.into())
     }

@@ -5,12 +5,17 @@
 //! images makes them once. Volumes and cubemaps are large, and are kept only while something uses them.
 
 mod assets;
+mod blocks;
 pub(crate) mod cubemap;
 mod cubemap_renderer;
 mod data_image;
+mod entry;
 mod error;
+mod face_sets;
+mod layouts;
 mod method;
 mod operation;
+mod source_image;
 mod texels;
 mod voxels;
 
@@ -18,20 +23,28 @@ use bevy::{
     asset::AssetEventSystems,
     platform::collections::{HashMap, HashSet},
     prelude::*,
-    tasks::{AsyncComputeTaskPool, Task, futures::check_ready},
+    tasks::{AsyncComputeTaskPool, futures::check_ready},
 };
 
 pub(crate) use self::{
     assets::{changed_asset, missing_asset_error},
+    cubemap::StatedLayout,
     cubemap_renderer::{CubemapRenderer, ExtractCubemaps},
     data_image::{DataImage, DataImageWrites, DataTexel},
+    entry::ResolvedImage,
+    face_sets::face_path_candidates,
+    layouts::ChosenArrangement,
     method::ImageStats,
     operation::ImageOperation,
 };
 use self::{
     assets::{describe_asset, is_shared},
-    cubemap::{CubemapQueue, CubemapRequest},
+    cubemap::{CubemapJob, CubemapQueue, CubemapRequest},
+    entry::{Entry, State, resolve_entry},
+    face_sets::FaceSets,
+    layouts::Layouts,
     method::{Computed, Method},
+    source_image::SourceImage,
 };
 use crate::{
     diagnostics::{ResolveError, VeneerStatus},
@@ -60,42 +73,8 @@ pub(crate) struct DerivedImages {
     modified: HashSet<AssetId<Image>>,
     /// Cubemaps that were asked for in this frame, each with the blank image to draw into.
     new_cubemaps: Vec<(CubemapRequest, Image)>,
-}
-
-/// The image to bind in place of the game's.
-pub(crate) struct ResolvedImage {
-    pub handle: Handle<Image>,
-    pub stats: ImageStats,
-    /// Whether it is the game's own image, for now or for good.
-    pub is_source: bool,
-    /// Whether the result will change, so that the caller must ask again in the next frame.
-    pub is_provisional: bool,
-}
-
-struct Entry {
-    operation: ImageOperation,
-    /// The other faces of a cube, or the other slices of a volume.
-    other_sources: Vec<AssetId<Image>>,
-    state: State,
-    stats: ImageStats,
-    /// Whether the source can be drawn while the work is done.
-    can_use_source: bool,
-    /// Whether a source has changed since the work began.
-    is_stale: bool,
-    /// Whether it was asked for since the last poll.
-    is_wanted: bool,
-}
-
-enum State {
-    /// Nothing can be derived, or nothing needs to be.
-    Unchanged,
-    Computing(Task<Computed>),
-    /// The flag says whether the cubemap is drawn before this frame's cameras are, so that it can be used at once.
-    Rendering(CubemapRequest, bool),
-    Ready {
-        image: Handle<Image>,
-        is_delivered: bool,
-    },
+    layouts: Layouts,
+    face_sets: FaceSets,
 }
 
 impl DerivedImages {
@@ -106,8 +85,19 @@ impl DerivedImages {
         sources: &[Handle<Image>],
         operation: ImageOperation,
     ) -> Result<ResolvedImage, ResolveError> {
-        let source = &sources[0];
+        let mut image = self.get_or_start(world, sources, operation)?;
+        image.is_provisional |=
+            matches!(operation, ImageOperation::Cubemap(_)) && self.layouts.is_searching(sources[0].id());
+        Ok(image)
+    }
 
+    fn get_or_start(
+        &mut self,
+        world: &World,
+        sources: &[Handle<Image>],
+        operation: ImageOperation,
+    ) -> Result<ResolvedImage, ResolveError> {
+        let source = &sources[0];
         if let Some(entries) = self.entries.get_mut(&source.id())
             && let Some(index) = entries.iter().position(|entry| entry.is_for(sources, operation))
         {
@@ -157,6 +147,25 @@ impl DerivedImages {
         Some(ResolvedImage { handle, stats: entry.stats, is_source, is_provisional: false })
     }
 
+    /// The six faces that `face` is one of, or the image alone if it is no face. It starts the search if need be.
+    pub fn find_faces(
+        &mut self,
+        face: &Handle<Image>,
+        world: &World,
+    ) -> Result<Vec<Handle<Image>>, ResolveError> {
+        self.face_sets.find(face, world)
+    }
+
+    /// What [`find_faces`](Self::find_faces) last gave.
+    pub fn found_faces(&self, face: &Handle<Image>) -> Result<Vec<Handle<Image>>, ResolveError> {
+        self.face_sets.found(face)
+    }
+
+    /// How a cross, a strip or six faces were read, once that is known.
+    pub fn chosen_arrangement(&self, sources: &[Handle<Image>]) -> Option<ChosenArrangement> {
+        self.layouts.chosen(sources)
+    }
+
     /// Checks the sources and starts the work. The state is `None` if that is put off until the source stays the same.
     fn start(
         &mut self,
@@ -177,14 +186,20 @@ impl DerivedImages {
                 .or_else(new)
                 .ok_or_else(|| missing_asset_error(world.resource(), source, "image"))?;
             operation.check(image, world).map_err(|error| error.of(&describe_asset(source, "image")))?;
-            Ok(image)
+            Ok(SourceImage::new(image, source))
         };
-        let loaded = sources.iter().map(load).collect::<Result<Vec<&Image>, ResolveError>>()?;
+        let loaded = sources.iter().map(load).collect::<Result<Vec<_>, ResolveError>>()?;
         let (stats, can_use_source) =
-            (ImageStats::guess(loaded[0]), operation.can_use_source(loaded[0], world));
+            (ImageStats::guess(&loaded[0]), operation.can_use_source(loaded[0], world));
         if can_use_source && operation != ImageOperation::Original && self.modified.contains(&source.id()) {
             return Ok((None, stats, true));
         }
+        let operation = match operation {
+            ImageOperation::Cubemap(StatedLayout::Unknown) => {
+                ImageOperation::Cubemap(self.layouts.detect(sources, &loaded, world.resource())?)
+            }
+            other => other,
+        };
         let state = match operation
             .method(&loaded, world)
             .map_err(|error| error.of(&describe_asset(source, "image")))?
@@ -192,7 +207,13 @@ impl DerivedImages {
             Method::Unchanged => State::Unchanged,
             Method::Cpu(work) => State::Computing(AsyncComputeTaskPool::get().spawn(async move { work() })),
             Method::Gpu(kind, blank) => {
-                let request = CubemapRequest::new(sources.to_vec(), kind, images.reserve_handle());
+                let undecoded = sources.iter().zip(&loaded).filter(|(_, image)| image.is_16_bit_srgb);
+                let request = CubemapRequest::new(CubemapJob {
+                    images: sources.to_vec(),
+                    undecoded: undecoded.map(|(source, _)| source.id()).collect(),
+                    task: kind,
+                    cubemap: images.reserve_handle(),
+                });
                 self.new_cubemaps.push((request.clone(), *blank));
                 State::Rendering(request, world.resource::<CubemapQueue>().is_immediate())
             }
@@ -208,58 +229,15 @@ impl DerivedImages {
     }
 }
 
-impl Entry {
-    fn is_for(&self, sources: &[Handle<Image>], operation: ImageOperation) -> bool {
-        self.operation == operation
-            && self.other_sources.iter().copied().eq(sources[1..].iter().map(Handle::id))
-    }
-
-    /// Work that nothing can stand in for is finished and shown once, even if its source has changed since. Otherwise
-    /// a source that changes in every frame would never be seen.
-    fn is_obsolete(&self) -> bool {
-        let was_shown = matches!(
-            self.state,
-            State::Unchanged | State::Rendering(_, true) | State::Ready { is_delivered: true, .. }
-        );
-        self.is_stale && (was_shown || self.can_use_source)
-    }
-}
-
-fn resolve_entry(
-    entries: &mut [Entry],
-    index: usize,
-    source: &Handle<Image>,
-) -> Result<ResolvedImage, ResolveError> {
-    let entry = &mut entries[index];
-    entry.is_wanted = true;
-    let (stats, operation) = (entry.stats, entry.operation);
-    let (handle, is_source, is_provisional) = match &mut entry.state {
-        State::Unchanged => (source.clone(), true, false),
-        State::Ready { image, is_delivered } => {
-            *is_delivered = true;
-            (image.clone(), false, entry.is_stale)
-        }
-        State::Rendering(request, true) => (request.cubemap().clone(), false, true),
-        State::Computing(_) if entry.can_use_source => {
-            // While a cut-out's threshold is animated, the mipmaps for an earlier threshold are better than none.
-            let similar = entries.iter().rev().find_map(|other| match &other.state {
-                State::Ready { image, .. } if !other.is_stale && other.operation.is_like(operation) => {
-                    Some(image)
-                }
-                _ => None,
-            });
-            (similar.unwrap_or(source).clone(), similar.is_none(), true)
-        }
-        State::Computing(_) | State::Rendering(..) => return Err(ResolveError::Pending),
-    };
-    Ok(ResolvedImage { handle, stats, is_source, is_provisional })
-}
-
 fn poll_derived_images(
     mut derived: ResMut<DerivedImages>,
     mut images: ResMut<Assets<Image>>,
     mut status: ResMut<VeneerStatus>,
 ) {
+    let DerivedImages { entries, layouts, .. } = &mut *derived;
+    layouts.poll(|source| {
+        entries.get_mut(&source).into_iter().flatten().for_each(|entry| entry.is_stale = true)
+    });
     let mut in_use = 0;
     let mut poll = |entry: &mut Entry| {
         match &mut entry.state {
@@ -296,8 +274,16 @@ fn invalidate_derived_images(
     let mut changed = HashSet::new();
     for event in events.read() {
         match *event {
-            AssetEvent::Modified { id } => _ = derived.modified.insert(id),
-            AssetEvent::Removed { id } => _ = derived.entries.remove(&id),
+            AssetEvent::Modified { id } => {
+                derived.modified.insert(id);
+                derived.layouts.invalidate(id);
+                derived.face_sets.invalidate(id);
+            }
+            AssetEvent::Removed { id } => {
+                derived.entries.remove(&id);
+                derived.layouts.forget(id);
+                derived.face_sets.forget(id);
+            }
             _ => continue,
         }
         changed.extend(changed_asset(event));

@@ -19,6 +19,7 @@ mod reflect;
 mod relief;
 mod schedule;
 mod surface;
+pub mod templates;
 mod texture;
 
 use bevy::{pbr::PbrPlugin, prelude::*, render::RenderApp, shader::load_shader_library};
@@ -40,7 +41,10 @@ pub use self::{
         phong::{MaterialColor, PhongLight, PhongLightKind, PhongMaterial, Shading},
     },
     diagnostics::{DebugView, Problem, VeneerProblems, VeneerStatus},
-    environment::{Anchor, EnvironmentLayout, Room, Sky, Surroundings, probe::EnvironmentProbe},
+    environment::{
+        Anchor, DetectedLayout, EnvironmentLayout, FaceOrientation, Room, Sky, Surroundings,
+        probe::EnvironmentProbe,
+    },
     mirror::{Mirror, MirrorDiagnostics, MirrorPlane, Portal, PortalCrossing, Portals, Water},
     mirror_limits::MirrorLimits,
     mirror_quality::{MirrorEffects, MirrorQuality, NotReflected},
@@ -125,7 +129,12 @@ impl Plugin for VeneerPlugin {
             .register_type::<MirrorQuality>()
             .register_type::<NotReflected>()
             .register_type::<Portal>()
-            .register_type::<Water>();
+            .register_type::<Water>()
+            .register_type::<VeneerPreset>();
+        // These record what the plugin has added to an entity, and are saved with it.
+        app.register_type::<billboard::AddedMarkers>()
+            .register_type::<billboard::BillboardQuad>()
+            .register_type::<environment::ReplacedBySky>();
         if app.is_plugin_added::<AssetPlugin>() {
             app.add_plugins((texture::scan_plugin, preset::plugin));
         }

@@ -1,18 +1,25 @@
 //! Looks that are kept in files.
 
 mod apply;
+#[cfg(feature = "gltf")]
+mod extras;
 mod links;
+mod names;
 mod read;
 mod write;
 
 use bevy::{
-    asset::{AssetLoader, LoadContext, UnapprovedPathMode, io::Reader},
+    asset::{
+        AssetLoader, AssetPath, LoadContext, ReflectHandle, UnapprovedPathMode,
+        io::{AssetSourceId, Reader},
+    },
     prelude::*,
     reflect::TypeRegistryArc,
 };
+use serde::{Deserialize, Serialize};
 
-pub use self::apply::VeneerPreset;
-use self::links::Links;
+pub use self::apply::{VeneerPreset, VeneerPresetTemplate};
+use self::{links::Links, names::Scope};
 use crate::{
     editing::{Kind, kinds},
     encoding,
@@ -25,6 +32,10 @@ pub(crate) fn plugin(app: &mut App) {
     let allows_any = |assets: &&AssetPlugin| matches!(assets.unapproved_path_mode, UnapprovedPathMode::Allow);
     let loader = PresetLoader { registry, may_leave_folder: app.get_added_plugins().iter().any(allows_any) };
     app.init_asset::<Preset>().register_asset_loader(loader).add_plugins(apply::plugin);
+    // With this, Bevy saves the handle in a scene as its path.
+    app.register_type::<Handle<Preset>>().register_type_data::<Handle<Preset>, ReflectHandle>();
+    #[cfg(feature = "gltf")]
+    app.add_plugins(extras::plugin);
 }
 
 /// Some of the plugin's components, apart from any entity: the contents of a `*.veneer.ron` file.
@@ -94,6 +105,13 @@ impl Preset {
         require_size(text.len()).map(|()| text)
     }
 
+    /// The text of a `veneer` custom property in Blender, which is exported as glTF extras. It is one line, without the
+    /// fields that have their defaults.
+    pub fn to_extras(&self) -> Result<String, PresetError> {
+        let text = write::write_line(self);
+        require_size(text.len()).map(|()| text)
+    }
+
     /// Whether it has a component of this kind.
     pub fn contains(&self, kind: &Kind) -> bool {
         self.components.iter().any(|(listed, _)| listed == kind)
@@ -107,19 +125,42 @@ impl Preset {
     /// Inserts its components, in place of any of their types. Where the file says `Unsaved`, the entity keeps
     /// what it has. It returns a description of each image or entity that was not found, and was left blank.
     pub fn apply(&self, world: &mut World, entity: Entity) -> Vec<String> {
+        self.apply_some(world, entity, Scope::World, |_| true)
+    }
+
+    fn apply_some(
+        &self,
+        world: &mut World,
+        entity: Entity,
+        scope: Scope,
+        is_wanted: impl Fn(&Kind) -> bool,
+    ) -> Vec<String> {
         let mut missing = Vec::new();
-        for (kind, value) in &self.components {
+        for (kind, value) in self.components.iter().filter(|(kind, _)| is_wanted(kind)) {
             let Ok(mut value) = value.reflect_clone() else { continue };
-            missing.extend(self.links.attach(value.as_partial_reflect_mut(), kind, world, entity));
+            missing.extend(self.links.attach(value.as_partial_reflect_mut(), kind, world, (entity, scope)));
             kind.set(world, entity, Some(&*value));
         }
         missing
     }
 }
 
+/// Whether the path leads to a file within the asset folder on every platform.
+fn is_in_asset_folder(path: &AssetPath) -> bool {
+    let has_windows_syntax = path.path().to_string_lossy().contains([':', '\\']);
+    *path.source() == AssetSourceId::Default && !path.is_unapproved() && !has_windows_syntax
+}
+
 fn require_size(bytes: usize) -> Result<(), PresetError> {
     let cause = format!("a preset may have at most {} bytes", Preset::LARGEST);
     if bytes > Preset::LARGEST { Err(PresetError { line: None, cause }) } else { Ok(()) }
+}
+
+#[derive(Default, Serialize, Deserialize)]
+#[serde(default)]
+struct PresetSettings {
+    /// Whether a model has named the preset, so that it may name only files in the asset folder.
+    is_untrusted: bool,
 }
 
 #[derive(TypePath)]
@@ -130,15 +171,23 @@ struct PresetLoader {
 
 impl AssetLoader for PresetLoader {
     type Asset = Preset;
-    type Settings = ();
+    type Settings = PresetSettings;
     type Error = BevyError;
 
-    async fn load(&self, reader: &mut dyn Reader, (): &(), context: &mut LoadContext<'_>) -> Result<Preset> {
+    async fn load(
+        &self,
+        reader: &mut dyn Reader,
+        settings: &PresetSettings,
+        context: &mut LoadContext<'_>,
+    ) -> Result<Preset> {
         let bytes = encoding::read_up_to(reader, Preset::LARGEST).await?;
         Ok(read::read(&bytes, &self.registry.read(), &mut |kind, path| {
-            // Bevy panics when a loader asks for a path that it does not approve of.
-            (self.may_leave_folder || !path.is_unapproved())
-                .then(|| context.load_builder().load_erased(kind, path))
+            let is_allowed = match settings.is_untrusted {
+                true => is_in_asset_folder(&path),
+                // Bevy panics when a loader asks for a path that it does not approve of.
+                false => self.may_leave_folder || !path.is_unapproved(),
+            };
+            is_allowed.then(|| context.load_builder().load_erased(kind, path))
         })?)
     }
 

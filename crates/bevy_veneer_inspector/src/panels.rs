@@ -3,6 +3,7 @@
 mod components;
 mod entities;
 mod keep;
+mod layout;
 mod view;
 
 use bevy::{diagnostic::FrameCount, prelude::*};

@@ -8,6 +8,7 @@ mod classic;
 pub mod custom;
 mod environment;
 mod filters;
+mod homography;
 mod lake;
 mod layers;
 mod mirror;
@@ -17,6 +18,7 @@ mod pattern;
 mod pool;
 mod portal;
 mod relief;
+mod spot_lights;
 mod terrain;
 mod texgen;
 mod volume;
@@ -27,7 +29,7 @@ use bevy::prelude::*;
 
 use crate::{art, exhibit_builder::*, inputs::Inputs, motion};
 
-pub const EXHIBITS: [Exhibit; 23] = [
+pub const EXHIBITS: [Exhibit; 27] = [
     mirror::EXHIBIT,
     water::EXHIBIT,
     texgen::EXHIBIT,
@@ -50,6 +52,10 @@ pub const EXHIBITS: [Exhibit; 23] = [
     wet_floor::EXHIBIT,
     pool::EXHIBIT,
     portal::EXHIBIT,
+    homography::EXHIBIT,
+    bump::PARALLAX,
+    spot_lights::EXHIBIT,
+    cameras::VIEW_REFERENCE,
     lake::EXHIBIT,
 ];
 

@@ -42,7 +42,7 @@ pub struct Flags {
     /// Use this picture as the sky and the environment map. Of six faces, name any one
     #[arg(long, value_name = "FILE")]
     pub environment: Option<PathBuf>,
-    /// The environment's layout, where its shape does not tell
+    /// The environment's layout, in place of the one that is detected
     #[arg(long, value_name = "LAYOUT", requires = "environment", value_parser = layouts())]
     pub environment_layout: Option<EnvironmentLayout>,
     /// Start at this exhibit, or take only its picture

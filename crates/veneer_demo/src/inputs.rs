@@ -7,6 +7,7 @@ use std::{
 
 use bevy::{asset::RecursiveDependencyLoadState, prelude::*, render::renderer::RenderDevice};
 use bevy_veneer::{Surroundings, VeneerProblems};
+use veneer_math::environment::face_name_candidates;
 
 use crate::{art, flags::Flags};
 
@@ -43,12 +44,8 @@ fn load_inputs(
     let surroundings = match (&flags.environment, flags.environment_layout) {
         (None, _) => painter.add(art::sky::evening()).into(),
         (Some(path), Some(layout)) => Surroundings::LaidOut(server.load(path.clone()), layout),
-        (Some(path), None) => {
-            match has_siblings(path).then(|| Surroundings::load_faces(&server, path.clone())) {
-                Some(Some(faces)) => faces,
-                _ => server.load(path.clone()).into(),
-            }
-        }
+        (Some(path), None) if has_siblings(path) => Surroundings::FacesOf(server.load(path.clone())),
+        (Some(path), None) => server.load(path.clone()).into(),
     };
     commands.insert_resource(Inputs {
         surroundings,
@@ -57,10 +54,10 @@ fn load_inputs(
     });
 }
 
-/// A panorama may well be called `back_yard.hdr`. With most of its siblings there, a missing one is an error.
+/// A matcap may well be called `clay_2.png`. With most of a cube's faces there, a missing one is an error.
 fn has_siblings(path: &Path) -> bool {
-    let names = path.file_name().and_then(|name| veneer_math::environment::face_names(name.to_str()?));
-    names.is_some_and(|names| names.iter().filter(|name| path.with_file_name(name).exists()).count() > 3)
+    let sets = face_name_candidates(path.file_name().and_then(|name| name.to_str()).unwrap_or_default());
+    sets.iter().any(|names| names.iter().filter(|name| path.with_file_name(name).exists()).count() > 3)
 }
 
 fn check_inputs(
@@ -71,8 +68,9 @@ fn check_inputs(
     mut exit: MessageWriter<AppExit>,
 ) {
     let pictures = match &inputs.surroundings {
-        Surroundings::Image(image) | Surroundings::LaidOut(image, _) => std::slice::from_ref(image),
-        Surroundings::Faces(faces) => faces,
+        Surroundings::Image(image) | Surroundings::LaidOut(image, _) | Surroundings::FacesOf(image) => {
+            std::slice::from_ref(image)
+        }
         _ => &[],
     };
     let mut fail = |path: Option<&Path>, cause: String| {

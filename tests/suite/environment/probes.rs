@@ -131,3 +131,33 @@ fn a_paused_probe_keeps_nobody_waiting() {
     app.get_mut::<EnvironmentProbe>(ball).unwrap().faces_per_frame = 3;
     assert_eq!(app.render().center(), RED);
 }
+
+#[test]
+fn a_probe_takes_the_sky_of_the_players_camera_or_of_the_one_that_it_names() {
+    let mut app = TestApp::shared();
+    let [red, green, blue, yellow] =
+        [RED, GREEN, BLUE, YELLOW].map(|rgb| Sky::new(app.image(4, |_| rgb)).with_light(0.0));
+    let screen = app.target();
+    let layered =
+        |order, viewport| Camera { order, viewport, clear_color: ClearColorConfig::None, ..default() };
+    let inset = bevy::camera::Viewport { physical_size: UVec2::splat(20), ..default() };
+    app.camera((layered(-1, Some(inset)), yellow));
+    app.camera((at(0.0, 0.0, 3.0), green));
+    app.camera((layered(1, None), RenderLayers::layer(1)));
+    app.retarget(UVec2::splat(256), TextureFormat::Rgba8UnormSrgb);
+    app.camera((layered(-3, None), red));
+    let monitor = app.camera((layered(-2, None), blue));
+    let probe = EnvironmentProbe::once().with_resolution(8).with_faces_per_frame(6);
+    let ball = app.put(Sphere::new(0.5), paint(GREY), ());
+    // Dimmed, the ball differs from the sky behind it.
+    app.set(ball, EnvironmentMap::of(Surroundings::Probe(ball)).with_intensity(0.5));
+    let mut shows = |probe: EnvironmentProbe, sky: Rgb| {
+        app.set(ball, probe);
+        app.settle();
+        assert_color(app.read(&screen).center(), stored(linear(sky) * 0.5), 2);
+    };
+    shows(probe.clone(), GREEN);
+    shows(probe.clone().with_camera(monitor), BLUE);
+    shows(probe.with_camera(ball), GREEN);
+    app.assert_one_problem(&["EnvironmentProbe", "`camera`", "no active 3D camera"]);
+}

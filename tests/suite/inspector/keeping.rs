@@ -140,3 +140,13 @@ fn a_dropped_image_becomes_a_layer_and_a_dropped_preset_is_applied() {
     drop_file(&mut desk, "a.veneer.ron");
     assert_eq!(desk.component::<TexGen>(), TexGen::triplanar(3.0));
 }
+
+#[test]
+fn a_look_is_copied_as_the_text_of_a_blender_property() {
+    let mut desk = desk(Mirror::default().with_roughness(0.25));
+    desk.press("Keep");
+    desk.0.get_by_label("Copy for Blender").click();
+    desk.0.step();
+    let copied = egui::OutputCommand::CopyText("Mirror: (roughness: 0.25)".into());
+    assert_eq!(desk.0.output().platform_output.commands, [copied]);
+}

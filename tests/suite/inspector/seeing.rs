@@ -123,3 +123,18 @@ fn the_coordinates_and_the_mip_level_show_as_they_are() {
     assert_eq!(label, ["### ###", "  #   #", "###   #", "  #   #", "###   #"]);
     assert_eq!(app.render().center(), WHITE);
 }
+
+#[test]
+fn a_skys_layout_is_shown_and_another_can_be_chosen() {
+    let mut app = TestApp::shared();
+    let ball = app.image(64, |st| if st.distance(Vec2::splat(0.5)) < 0.3 { RED } else { BLUE });
+    let camera = app.camera((looking(Vec3::ZERO, Vec3::X), Sky::new(ball).with_light(0.0)));
+    // A quarter turn from the centre is 0.35 out in a mirror ball, and 0.25 in an angular probe.
+    assert_color(app.render().center(), BLUE, 2);
+    let mut desk = Desk::open(app, camera);
+    desk.press("Layout: sphere (assumed)");
+    desk.press("angular");
+    desk.0.get_by_label("Layout: angular (stated)");
+    assert_color(desk.0.state_mut().render().center(), RED, 2);
+    desk.0.state_mut().remove_resource::<VeneerInspector>();
+}

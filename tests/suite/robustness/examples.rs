@@ -9,8 +9,11 @@ use crate::desktop::Desktop;
 #[test]
 fn each_example_draws_a_picture_without_a_complaint() {
     let files = fs::read_dir("examples").unwrap().map(|file| file.unwrap().path());
-    let windowed: Vec<_> =
-        files.filter(|path| fs::read_to_string(path).unwrap().contains("DefaultPlugins")).collect();
+    // `scripts/test` sets this, and says so, where the driver would crash.
+    let lacks_atmosphere = std::env::var_os("VENEER_NO_ATMOSPHERE").is_some();
+    let can_run =
+        |code: String| code.contains("DefaultPlugins") && !(lacks_atmosphere && code.contains("Atmosphere"));
+    let windowed: Vec<_> = files.filter(|path| can_run(fs::read_to_string(path).unwrap())).collect();
     assert!(windowed.len() >= 10);
     for name in windowed.iter().map(|path| path.file_stem().unwrap().to_str().unwrap()) {
         let desktop = Desktop::new();

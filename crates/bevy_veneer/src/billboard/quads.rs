@@ -1,6 +1,7 @@
 //! Giving each sprite and text the quad that the shader shapes, and a material if it has none.
 
 use bevy::{
+    asset::uuid_handle,
     camera::primitives::Aabb,
     ecs::{
         archetype::Archetype,
@@ -21,19 +22,27 @@ use crate::{
     surface::{SurfaceBuilder, SurfaceContext},
 };
 
-/// Has the entities with a `C` drawn as a quad. Those without a material get an unlit one of this alpha mode.
-pub(super) fn add_quad_kind<C: Component>(app: &mut App, alpha_mode: AlphaMode) {
+/// The mesh and the default materials have fixed ids, so that a saved scene names them again when it is loaded.
+const QUAD: Handle<Mesh> = uuid_handle!("7b1f3c52-0d9e-4a86-b3e4-61c8a95f2d07");
+
+/// Has the entities with a `C` drawn as a quad. Those without a material get an unlit one of this alpha mode, under the
+/// id of `material`.
+pub(super) fn add_quad_kind<C: Component>(
+    app: &mut App,
+    material: Handle<StandardMaterial>,
+    alpha_mode: AlphaMode,
+) {
     if !app.world().contains_resource::<Quads>() {
         app.init_resource::<Quads>().add_systems(
             PostUpdate,
             (keep_quad_meshes, prepare_quads)
                 .chain_ignore_deferred()
-                .run_if(|quads: Res<Quads>| quads.mesh.is_some() || !quads.changed.is_empty())
+                .run_if(|quads: Res<Quads>| quads.is_in_use || !quads.changed.is_empty())
                 .in_set(InternalSystems::Quads),
         );
     }
     let component = app.world_mut().register_component::<C>();
-    app.world_mut().resource_mut::<Quads>().kinds.push(QuadKind { component, alpha_mode, material: None });
+    app.world_mut().resource_mut::<Quads>().kinds.push(QuadKind { component, alpha_mode, material });
     app.add_observer(|added: On<Add, C>, mut quads: ResMut<Quads>| _ = quads.changed.insert(added.entity))
         .add_observer(|removed: On<Remove, C>, mut quads: ResMut<Quads>| {
             _ = quads.changed.insert(removed.entity)
@@ -56,9 +65,10 @@ pub(super) fn require_quad(
     Ok(())
 }
 
-/// This is on each entity whose `Mesh3d` is the plugin's quad.
-#[derive(Component)]
-pub(super) struct BillboardQuad {
+/// This is on each entity whose `Mesh3d` is the plugin's quad. It is saved and cloned with the entity.
+#[derive(Component, Reflect, Clone)]
+#[reflect(Component, Clone)]
+pub(crate) struct BillboardQuad {
     /// The game's mesh, which the entity gets back when it is no longer a sprite or a text.
     own_mesh: Option<Mesh3d>,
 }
@@ -67,7 +77,7 @@ pub(super) struct BillboardQuad {
 #[derive(Resource, Default)]
 struct Quads {
     kinds: Vec<QuadKind>,
-    mesh: Option<Handle<Mesh>>,
+    is_in_use: bool,
     /// The entities that have gained or lost the component of a kind.
     changed: EntityHashSet,
 }
@@ -75,20 +85,18 @@ struct Quads {
 struct QuadKind {
     component: ComponentId,
     alpha_mode: AlphaMode,
-    material: Option<Handle<StandardMaterial>>,
+    material: Handle<StandardMaterial>,
 }
 
 /// The shader can draw no other mesh than the plugin's, so one that the game gives to the entity is put aside.
 fn keep_quad_meshes(
     mut meshes: ParamSet<(Changes<Mesh3d, With<BillboardQuad>>, Query<(&mut Mesh3d, &mut BillboardQuad)>)>,
-    quads: Res<Quads>,
 ) {
-    let Some(quad) = &quads.mesh else { return };
     let mut replaced = Vec::new();
-    meshes.p0().for_each(|entity, mesh| replaced.extend((mesh.0 != *quad).then_some(entity)));
+    meshes.p0().for_each(|entity, mesh| replaced.extend((mesh.0 != QUAD).then_some(entity)));
     for entity in replaced {
         if let Ok((mut mesh, mut record)) = meshes.p1().get_mut(entity) {
-            record.own_mesh = Some(std::mem::replace(&mut *mesh, Mesh3d(quad.clone())));
+            record.own_mesh = Some(std::mem::replace(&mut *mesh, Mesh3d(QUAD)));
         }
     }
 }
@@ -104,18 +112,21 @@ fn prepare_quads(
     (components, registry): (&Components, Res<AppTypeRegistry>),
     quads: ResMut<Quads>,
 ) {
-    let Quads { kinds, mesh: quad, changed } = quads.into_inner();
-    if changed.is_empty() && existing.is_empty() {
-        *quad = None;
-        kinds.iter_mut().for_each(|kind| kind.material = None);
+    let Quads { kinds, is_in_use, changed } = quads.into_inner();
+    *is_in_use = !(changed.is_empty() && existing.is_empty());
+    if !*is_in_use {
+        meshes.remove(&QUAD);
+        kinds.iter().for_each(|kind| _ = materials.remove(&kind.material));
     }
     let (registry, mut has_material) = (registry.read(), HashMap::new());
     for entity in changed.drain() {
         let Ok((archetype, record, mesh, material)) = entities.get(entity) else { continue };
-        let has_default_material = material
-            .is_some_and(|material| kinds.iter().any(|kind| kind.material.as_ref() == Some(&material.0)));
+        // A scene that was saved while the quad and its material had no fixed ids has default handles for both.
+        let was_unsaved = mesh == Some(&default()) && material == Some(&default());
+        let has_default_material = was_unsaved
+            || material.is_some_and(|material| kinds.iter().any(|kind| kind.material == material.0));
         let mut entity = commands.entity(entity);
-        let Some(kind) = kinds.iter_mut().find(|kind| archetype.contains(kind.component)) else {
+        let Some(kind) = kinds.iter().find(|kind| archetype.contains(kind.component)) else {
             let Some(BillboardQuad { own_mesh }) = record else { continue };
             entity.try_remove::<(BillboardQuad, Mesh3d, Aabb)>();
             if has_default_material {
@@ -126,17 +137,21 @@ fn prepare_quads(
             }
             continue;
         };
+        if !meshes.contains(&QUAD) {
+            // The shader places the corners by their UVs, so without it the quad draws nothing. A UUID is never refused.
+            let _ = meshes.insert(&QUAD, Rectangle::new(0.0, 0.0).into());
+        }
         if record.is_none() {
-            // The shader places the corners by their UVs, so without it the quad draws nothing.
-            let quad = quad.get_or_insert_with(|| meshes.add(Rectangle::new(0.0, 0.0)));
-            let own_mesh = mesh.filter(|mesh| mesh.0 != *quad).cloned();
-            entity.try_insert((BillboardQuad { own_mesh }, Mesh3d(quad.clone()), Aabb::default()));
+            let own_mesh = mesh.filter(|mesh| mesh.0 != QUAD && !was_unsaved).cloned();
+            entity.try_insert((BillboardQuad { own_mesh }, Mesh3d(QUAD), Aabb::default()));
         }
         let find_material = || material_type_name(archetype, components, &registry).is_some();
         if has_default_material || !*has_material.entry(archetype.id()).or_insert_with(find_material) {
-            let unlit =
-                || materials.add(StandardMaterial { unlit: true, alpha_mode: kind.alpha_mode, ..default() });
-            entity.try_insert(MeshMaterial3d(kind.material.get_or_insert_with(unlit).clone()));
+            if !materials.contains(&kind.material) {
+                let unlit = StandardMaterial { unlit: true, alpha_mode: kind.alpha_mode, ..default() };
+                let _ = materials.insert(&kind.material, unlit);
+            }
+            entity.try_insert(MeshMaterial3d(kind.material.clone()));
         }
     }
 }

@@ -27,7 +27,8 @@ pub(crate) fn plugin(app: &mut App) {
     if !app.is_plugin_added::<TextureAtlasPlugin>() {
         app.add_plugins(TextureAtlasPlugin);
     }
-    add_quad_kind::<BillboardSprite>(app, AlphaMode::Mask(0.5));
+    let material = bevy::asset::uuid_handle!("c4a07e19-5b32-4d6f-9a81-2f7de0b6c354");
+    add_quad_kind::<BillboardSprite>(app, material, AlphaMode::Mask(0.5));
     app.add_plugins((playback::plugin, crowd::plugin));
     track_asset::<TextureAtlasLayout>(app);
     add_technique::<BillboardSprite>(app);

@@ -28,10 +28,14 @@ pub(super) fn plugin(app: &mut App) {
 pub(super) struct ComputedBillboard {
     /// The entity with the `Billboard`, which is the mesh's own or an ancestor.
     pub origin: Entity,
-    /// Whether the plugin, and not the game, has added the entity's `NotShadowCaster`.
-    added_no_shadow: bool,
-    /// The same for its `NoFrustumCulling`.
-    added_no_culling: bool,
+}
+
+/// Which of Bevy's markers the plugin, and not the game, has added. It is saved and cloned with them.
+#[derive(Component, Reflect, Clone, Default, PartialEq)]
+#[reflect(Component, Clone)]
+pub(crate) struct AddedMarkers {
+    not_shadow_caster: bool,
+    no_frustum_culling: bool,
 }
 
 /// Marks the billboards that Bevy sorts by distance, so that the others need not be looked at.
@@ -69,15 +73,27 @@ fn remove_billboard_markers(
 }
 
 fn update_markers(mut entity: EntityWorldMut, flags: DerivedMaterial) {
-    let earlier = entity.get::<ComputedBillboard>();
-    let (had_no_shadow, had_no_culling) =
-        earlier.map_or((false, false), |earlier| (earlier.added_no_shadow, earlier.added_no_culling));
-    let added_no_shadow = set_marker::<NotShadowCaster>(&mut entity, flags.skips_shadows, had_no_shadow);
-    let added_no_culling = set_marker::<NoFrustumCulling>(&mut entity, flags.skips_culling, had_no_culling);
+    let earlier = entity.get::<AddedMarkers>().cloned().unwrap_or_default();
+    let added = AddedMarkers {
+        not_shadow_caster: set_marker::<NotShadowCaster>(
+            &mut entity,
+            flags.skips_shadows,
+            earlier.not_shadow_caster,
+        ),
+        no_frustum_culling: set_marker::<NoFrustumCulling>(
+            &mut entity,
+            flags.skips_culling,
+            earlier.no_frustum_culling,
+        ),
+    };
+    match added == default() {
+        true => entity.remove::<AddedMarkers>(),
+        false => entity.insert(added),
+    };
     set_marker::<SortedBillboard>(&mut entity, flags.turns_about.is_some() && flags.is_blended, true);
     set_marker::<SeenThroughWalls>(&mut entity, flags.draw_order != DrawOrder::ByDistance, true);
     match flags.turns_about {
-        Some(origin) => entity.insert(ComputedBillboard { origin, added_no_shadow, added_no_culling }),
+        Some(origin) => entity.insert(ComputedBillboard { origin }),
         None => entity.remove::<ComputedBillboard>(),
     };
 }

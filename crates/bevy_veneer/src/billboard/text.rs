@@ -23,7 +23,8 @@ use super::{Billboard, quads::add_quad_kind};
 use crate::{diagnostics::impl_finite, reflect::Unit, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
-    add_quad_kind::<BillboardText>(app, AlphaMode::Blend);
+    let material = bevy::asset::uuid_handle!("e92d5b68-37c1-4f0a-8e5d-b04a6c17f9e3");
+    add_quad_kind::<BillboardText>(app, material, AlphaMode::Blend);
     app.add_plugins(prepare::plugin);
     add_technique::<BillboardText>(app);
 }

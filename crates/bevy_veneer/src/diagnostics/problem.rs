@@ -75,7 +75,10 @@ pub(crate) enum Reporter {
     Waves,
     Sky,
     Probe,
+    ProbeCamera,
     Preset,
+    #[cfg(feature = "gltf")]
+    Extras,
     Light,
     Projection,
     ViewReference,

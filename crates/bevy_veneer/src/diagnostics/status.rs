@@ -22,6 +22,8 @@ pub struct VeneerStatus {
     pub waiting_skies: usize,
     /// Probes that have yet to finish a capture of the loaded scene.
     pub waiting_probes: usize,
+    /// Entities whose glTF extras name a preset that is still loading.
+    pub waiting_extras: usize,
     /// Materials derived from the game's. Meshes share one if they differ only in numbers and colours.
     pub materials: usize,
     /// Images derived from the game's that are in use: mipmaps, slopes and cubemaps.
@@ -34,6 +36,11 @@ impl VeneerStatus {
     /// Whether every component has either taken effect or been reported as a [`Problem`](crate::Problem).
     /// Shaders may still be compiling.
     pub fn is_ready(&self) -> bool {
-        self.waiting_surfaces + self.waiting_mirrors + self.waiting_skies + self.waiting_probes == 0
+        self.waiting_surfaces
+            + self.waiting_mirrors
+            + self.waiting_skies
+            + self.waiting_probes
+            + self.waiting_extras
+            == 0
     }
 }

@@ -12,7 +12,7 @@ use bevy::{
     },
 };
 
-use crate::texture::Scan;
+use crate::{environment::FaceOrientation, texture::Scan};
 
 /// A field of a struct or of a variant, or an item of a list or an array.
 #[derive(Clone, Copy, Debug)]
@@ -79,7 +79,7 @@ pub fn part_mut(value: &mut dyn PartialReflect, index: usize) -> Option<&mut dyn
 
 /// What a new item or a new variant's field starts as. It is the type's default, except that a number is 1.
 pub fn blank(kind: TypeId, registry: &TypeRegistry) -> Option<Box<dyn PartialReflect>> {
-    let own: [Box<dyn Reflect>; 10] = [
+    let own: [Box<dyn Reflect>; 11] = [
         Box::new(1.0_f32),
         Box::new(1_u32),
         Box::new(Dir3::Y),
@@ -90,6 +90,7 @@ pub fn blank(kind: TypeId, registry: &TypeRegistry) -> Option<Box<dyn PartialRef
         Box::new(Handle::<TextureAtlasLayout>::default()),
         Box::new(Vec::<Handle<Image>>::new()),
         Box::new(<[Handle<Image>; 6]>::default()),
+        Box::new(<[FaceOrientation; 6]>::default()),
     ];
     let own = own.into_iter().find(|value| value.as_any().type_id() == kind);
     Some(

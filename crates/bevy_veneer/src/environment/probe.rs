@@ -1,12 +1,16 @@
 //! Capturing the scene into a cubemap.
 
+mod camera;
 mod captures;
 mod views;
 
 use bevy::{camera::visibility::RenderLayers, prelude::*};
 
 pub(crate) use self::captures::probe_cubemap;
-use crate::{mirror_limits::MirrorLimits, reflect::Unit};
+use crate::{
+    mirror_limits::MirrorLimits,
+    reflect::{OmitIfUnset, Unit},
+};
 
 pub(crate) fn plugin(app: &mut App) {
     app.add_plugins((captures::plugin, views::plugin));
@@ -15,8 +19,9 @@ pub(crate) fn plugin(app: &mut App) {
 /// Captures the scene around its entity, for any [`EnvironmentMap`](crate::EnvironmentMap) whose source is
 /// [`Surroundings::Probe`](crate::Surroundings::Probe).
 ///
-/// The meshes at and below the entity are left out. The sky, fog, ambient light and exposure are those of
-/// the game's first active 3D camera. The capture is not tone mapped, so a reflection of it is, once.
+/// The meshes at and below the entity are left out. The sky, fog, ambient light and exposure are those of the
+/// [`camera`](Self::camera). The probe stores linear HDR colour, and tone mapping is applied once, by the camera that
+/// shows the reflection.
 ///
 /// A capture is taken again, up to twenty times, until no shader is compiling and no image is being
 /// converted. If the
@@ -24,9 +29,13 @@ pub(crate) fn plugin(app: &mut App) {
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::{Surroundings, prelude::*}};
-/// fn polish(ball: Single<Entity, With<Mesh3d>>, mut commands: Commands) {
-///     let chrome = EnvironmentMap::of(Surroundings::Probe(*ball));
-///     commands.entity(*ball).insert((EnvironmentProbe::continuous(), chrome));
+/// fn spawn_chrome_ball(mut commands: Commands, assets: Res<AssetServer>) {
+///     let mut ball = commands.spawn((
+///         Mesh3d(assets.add(Sphere::new(0.5).into())),
+///         MeshMaterial3d::<StandardMaterial>(assets.add(Color::WHITE.into())),
+///         EnvironmentProbe::continuous(),
+///     ));
+///     ball.insert(EnvironmentMap::of(Surroundings::Probe(ball.id())));
 /// }
 /// ```
 #[derive(Component, Reflect, Clone, Debug, PartialEq)]
@@ -53,6 +62,11 @@ pub struct EnvironmentProbe {
     pub layers: RenderLayers,
     /// What each face spends on mirrors. Default: one bounce and two views.
     pub mirrors: MirrorLimits,
+    /// The camera whose sky, fog, ambient light and exposure it takes. Default: the one that the player looks through,
+    /// which is the active 3D camera with the largest viewport in the window, or else in the image that is drawn last.
+    #[entities]
+    #[reflect(@OmitIfUnset)]
+    pub camera: Option<Entity>,
     /// Counts the calls of [`request`](Self::request).
     #[reflect(ignore)]
     requests: u32,
@@ -68,6 +82,7 @@ impl EnvironmentProbe {
             near: 0.05,
             layers: default(),
             mirrors: MirrorLimits::default().with_bounces(1).with_views(2),
+            camera: None,
             requests: 0,
         }
     }
@@ -105,6 +120,12 @@ impl EnvironmentProbe {
     /// Sets [`mirrors`](Self::mirrors).
     pub fn with_mirrors(self, mirrors: MirrorLimits) -> Self {
         Self { mirrors, ..self }
+    }
+
+    /// Sets [`camera`](Self::camera).
+    #[must_use]
+    pub fn with_camera(self, camera: Entity) -> Self {
+        Self { camera: Some(camera), ..self }
     }
 }
 

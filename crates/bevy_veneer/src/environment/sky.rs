@@ -6,10 +6,7 @@ use bevy::{ecs::entity::EntityHashMap, light::Skybox, prelude::*};
 
 use super::Surroundings;
 use crate::{
-    diagnostics::{
-        Reporter, ResolveError, ValidationError, VeneerProblems, VeneerStatus, require_finite,
-        require_rotation,
-    },
+    diagnostics::{Reporter, ResolveError, VeneerProblems, VeneerStatus, require_finite, require_rotation},
     images::{DerivedImages, ImageOperation, ResolvedImage},
     reflect::Unit,
     schedule::VeneerSystems,
@@ -17,9 +14,10 @@ use crate::{
 };
 
 pub(super) fn plugin(app: &mut App) {
-    let has_work =
-        |skies: Query<(), With<Sky>>, states: Res<SkyStates>| !(skies.is_empty() && states.0.is_empty());
-    app.init_resource::<SkyStates>().add_systems(
+    let has_work = |skies: Query<(), Or<(With<Sky>, With<ReplacedBySky>)>>, shown: Res<ShownSkies>| {
+        !(skies.is_empty() && shown.0.is_empty())
+    };
+    app.init_resource::<ShownSkies>().add_systems(
         PostUpdate,
         update_skies.run_if(has_work).in_set(VeneerSystems::Surfaces).before(MarkDirtySurfaces),
     );
@@ -42,6 +40,7 @@ pub(super) fn plugin(app: &mut App) {
 #[doc(alias("skybox", "image-based lighting", "IBL"))]
 pub struct Sky {
     /// The picture, which cannot be a probe's. Default: plain white.
+    #[entities]
     pub source: Surroundings,
     /// The skybox's brightness, in cd/m². At 0 there is none. Default: 1000, which at Bevy's default
     /// exposure matches an `EnvironmentMap`.
@@ -55,7 +54,7 @@ pub struct Sky {
 }
 
 impl Sky {
-    /// The image's layout is recognised by its shape.
+    /// A sky of one image, whose layout is detected.
     pub fn new(image: Handle<Image>) -> Self {
         Self::of(image.into())
     }
@@ -88,11 +87,8 @@ impl Sky {
     ) -> Result<(ResolvedImage, SkyComponents), ResolveError> {
         require_finite(self)?;
         let rotation = require_rotation(self.rotation)?;
-        let (sources, operation) = self
-            .source
-            .sources()
-            .map_err(|_| ValidationError::new("its `source` is a probe", "Give it an image"))?;
-        let mut cubemap = images.get(world, sources, operation)?;
+        let (sources, operation) = self.source.sources(|face| images.find_faces(face, world))?;
+        let mut cubemap = images.get(world, &sources, operation)?;
         let mut light = None;
         if self.light > 0.0 {
             let [diffuse, specular] = [ImageOperation::DiffuseLight, ImageOperation::SpecularLight]
@@ -123,7 +119,7 @@ impl Default for Sky {
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Reflect, Clone, Default)]
 struct SkyComponents {
     skybox: Option<Skybox>,
     light: Option<EnvironmentMapLight>,
@@ -143,30 +139,55 @@ impl SkyComponents {
     }
 }
 
-struct SkyState {
-    /// What the entity had before.
-    own: SkyComponents,
-    shown: Option<(Sky, Handle<Image>)>,
+/// What the entity had before its [`Sky`] was shown. It is saved and cloned with the entity, so that a copy can tell
+/// its own components from those that the original's sky has inserted.
+#[derive(Component, Reflect, Clone)]
+#[reflect(Component, Clone)]
+pub(crate) struct ReplacedBySky(SkyComponents);
+
+/// For each entity with a sky, the settings and the cubemap that it shows.
+#[derive(Resource, Default)]
+struct ShownSkies(EntityHashMap<Option<(Sky, Handle<Image>)>>);
+
+/// Gives the entity its own components again.
+fn restore_replaced(entity: &mut EntityWorldMut) {
+    if let Some(ReplacedBySky(own)) = entity.take() {
+        own.apply(default(), entity);
+    }
 }
 
-#[derive(Resource, Default)]
-struct SkyStates(EntityHashMap<SkyState>);
+/// Bevy saves a cubemap that has no file as the default image, and fails if it must draw that as a cubemap.
+fn has_unsaved_cubemap(entity: &EntityWorldMut) -> bool {
+    entity.get::<Skybox>().is_some_and(|skybox| skybox.image == Some(default()))
+        || entity.get::<EnvironmentMapLight>().is_some_and(|light| light.specular_map == Handle::default())
+}
 
 /// Skies are few, so each is looked at in every frame.
-fn update_skies(world: &mut World, skies: &mut QueryState<(Entity, &Sky)>) {
-    let mut states = take(&mut world.resource_mut::<SkyStates>().0);
-    for (entity, entry) in
-        states.extract_if(|&entity, _| world.get::<Sky>(entity).is_none()).collect::<Vec<_>>()
+fn update_skies(
+    world: &mut World,
+    skies: &mut QueryState<(Entity, &Sky)>,
+    former: &mut QueryState<Entity, (With<ReplacedBySky>, Without<Sky>)>,
+) {
+    let mut states = take(&mut world.resource_mut::<ShownSkies>().0);
+    for (entity, _) in states.extract_if(|&entity, _| world.get::<Sky>(entity).is_none()).collect::<Vec<_>>()
     {
         world.resource_mut::<VeneerProblems>().report(entity, Reporter::Sky, Vec::new());
-        if let (Ok(mut entity), Some(_)) = (world.get_entity_mut(entity), entry.shown) {
-            entry.own.apply(default(), &mut entity);
-        }
+    }
+    for entity in former.iter(world).collect::<Vec<_>>() {
+        restore_replaced(&mut world.entity_mut(entity));
     }
     let mut images = take(&mut *world.resource_mut::<DerivedImages>());
     let mut waiting = 0;
     for (entity, sky) in skies.iter(world).map(|(entity, sky)| (entity, sky.clone())).collect::<Vec<_>>() {
-        let entry = states.entry(entity).or_insert_with(|| SkyState { own: default(), shown: None });
+        let mut copy = world.entity_mut(entity);
+        if !states.contains_key(&entity) || has_unsaved_cubemap(&copy) {
+            restore_replaced(&mut copy);
+            // A scene may have been saved without `ReplacedBySky`.
+            if has_unsaved_cubemap(&copy) {
+                copy.remove::<(Skybox, EnvironmentMapLight)>();
+            }
+            states.insert(entity, None);
+        }
         let (shown, components, error) = match sky.build(world, &mut images) {
             Ok((cubemap, components)) => {
                 waiting += usize::from(cubemap.is_provisional);
@@ -181,16 +202,20 @@ fn update_skies(world: &mut World, skies: &mut QueryState<(Entity, &Sky)>) {
             }
         };
         world.resource_mut::<VeneerProblems>().report(entity, Reporter::Sky, error.into_iter().collect());
-        if entry.shown != shown {
-            if entry.shown.is_none() {
-                entry.own =
-                    SkyComponents { skybox: world.get(entity).cloned(), light: world.get(entity).cloned() };
-            }
-            components.apply(entry.own.clone(), &mut world.entity_mut(entity));
-            entry.shown = shown;
+        if states.get(&entity) == Some(&shown) {
+            continue;
         }
+        let mut entity = world.entity_mut(entity);
+        if shown.is_some() {
+            let present = SkyComponents { skybox: entity.get().cloned(), light: entity.get().cloned() };
+            let own = entity.entry().or_insert(ReplacedBySky(present)).get().0.clone();
+            components.apply(own, &mut entity);
+        } else {
+            restore_replaced(&mut entity);
+        }
+        states.insert(entity.id(), shown);
     }
     world.resource_mut::<VeneerStatus>().waiting_skies = waiting;
     *world.resource_mut::<DerivedImages>() = images;
-    world.resource_mut::<SkyStates>().0 = states;
+    world.resource_mut::<ShownSkies>().0 = states;
 }

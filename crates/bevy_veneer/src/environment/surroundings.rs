@@ -1,31 +1,55 @@
 //! Where a picture of the surroundings comes from.
 
-use bevy::{asset::AssetPath, prelude::*};
-use veneer_math::environment::{Layout, face_names};
+use std::fmt;
 
-/// A view in every direction.
-#[derive(Reflect, Clone, Debug, PartialEq)]
+use bevy::{asset::AssetPath, ecs::entity::MapEntities, prelude::*};
+use veneer_math::environment::{Arrangement, Layout};
+
+use super::{EnvironmentLayout, FaceOrientation};
+use crate::{
+    diagnostics::{ResolveError, ValidationError},
+    images::{DerivedImages, ImageOperation, StatedLayout, face_path_candidates},
+};
+
+/// A picture of the view in every direction, for an [`EnvironmentMap`](crate::EnvironmentMap) or a [`Sky`](crate::Sky).
+///
+/// Unless its layout is stated, the faces of a cross, a strip or six files are put in the order and turned in the way
+/// that makes their edges meet. [`detected_layout`](Self::detected_layout) tells what was chosen.
+///
+/// ```
+/// # use {bevy::prelude::*, bevy_veneer::prelude::*};
+/// fn spawn_camera(mut commands: Commands, assets: Res<AssetServer>) {
+///     let desert = Surroundings::FacesOf(assets.load("env/desertrt.tga"));
+///     commands.spawn((Camera3d::default(), Sky::of(desert)));
+/// }
+/// ```
+#[derive(Reflect, MapEntities, Clone, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[non_exhaustive]
 pub enum Surroundings {
-    /// One image. Six square layers are a cubemap, the same way round as in Bevy's `Skybox`. Any other
-    /// has the first [`EnvironmentLayout`] of its shape.
+    /// One image, whose layout is detected. Six square layers are a cubemap, the same way round as in Bevy's `Skybox`.
+    /// A 2:1 image is a panorama, and a square one a mirror ball.
     Image(Handle<Image>),
-    /// One image, in a layout that its shape does not tell.
+    /// One image in a stated layout.
     LaidOut(Handle<Image>, EnvironmentLayout),
     /// Six squares of one size, in a cubemap's order: +X, -X, +Y, -Y, +Z, -Z. As in Bevy's `Skybox`, the
-    /// +Z face lies toward the world's -Z.
+    /// +Z face lies toward the world's -Z. If their edges meet only in another order or with turns, they get those.
     Faces([Handle<Image>; 6]),
     /// What this entity's [`EnvironmentProbe`](crate::EnvironmentProbe) captures.
-    Probe(Entity),
+    Probe(#[entities] Entity),
+    /// Any one of six files. The other five are found beside it by their names, such as `sky_posx.png`, `SkyLeft.png`,
+    /// `desertrt.tga` or `sky_0.png`, and are joined as [`Faces`](Self::Faces) are. An image that is not square counts
+    /// as an [`Image`](Self::Image).
+    FacesOf(Handle<Image>),
+    /// Six squares in a cubemap's order, each stored in a stated way.
+    OrientedFaces([Handle<Image>; 6], [FaceOrientation; 6]),
 }
 
 impl Surroundings {
-    /// Loads six faces, given the path of any one. Its name must end with, or hold between separators, a
-    /// word such as `posx`, `xpos`, `positive_x`, `px`, `+x` or `right`. The others are found by changing
-    /// that word. For files called `up` and `down` rather than `top` and `bottom`, name one of those.
+    /// Loads six faces, given the path of any one. It returns `None` if the file's name tells no side of a cube.
     ///
-    /// `None` if the name has no such word.
+    /// A name such as `posx.jpg` tells the other five, and gives [`Faces`](Self::Faces). One such as `sky_up.png` could
+    /// belong to several conventions, and gives [`FacesOf`](Self::FacesOf).
     ///
     /// ```
     /// # use {bevy::prelude::*, bevy_veneer::{Surroundings, prelude::*}};
@@ -35,11 +59,70 @@ impl Surroundings {
     /// ```
     pub fn load_faces<'a>(server: &AssetServer, one_face: impl Into<AssetPath<'a>>) -> Option<Self> {
         let one_face = one_face.into();
-        let names = face_names(one_face.path().file_name()?.to_str()?)?;
-        let sibling = |name: String| {
-            AssetPath::from(one_face.path().with_file_name(name)).with_source(one_face.source().clone_owned())
+        match &face_path_candidates(&one_face)[..] {
+            [] => None,
+            [paths] => Some(Self::Faces(paths.clone().map(|path| server.load(path)))),
+            _ => Some(Self::FacesOf(server.load(one_face))),
+        }
+    }
+
+    /// The layout that the plugin has chosen for this picture, once a component has used it. It is `None` until then,
+    /// and for a cubemap, a probe or a stated layout.
+    ///
+    /// ```
+    /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
+    /// fn log_layouts(skies: Query<&Sky>, world: &World) {
+    ///     for layout in skies.iter().filter_map(|sky| sky.source.detected_layout(world)) {
+    ///         info!("the sky was read as {layout}");
+    ///     }
+    /// }
+    /// ```
+    pub fn detected_layout(&self, world: &World) -> Option<DetectedLayout> {
+        let derived = world.get_resource::<DerivedImages>()?;
+        let (images, operation) = self.sources(|face| derived.found_faces(face)).ok()?;
+        if operation != ImageOperation::Cubemap(StatedLayout::Unknown) {
+            return None;
+        }
+        let laid_out = |found: Layout| {
+            let layout = EnvironmentLayout::ALL.iter().find(|&&layout| found == layout.into())?;
+            Some(Self::LaidOut(images[0].clone(), *layout))
         };
-        Some(Self::Faces(names.map(|name| server.load(sibling(name)))))
+        let Some(chosen) = derived.chosen_arrangement(&images) else {
+            let image = world.get_resource::<Assets<Image>>()?.get(&images[0])?;
+            let is_flat = images.len() == 1 && image.texture_descriptor.size.depth_or_array_layers == 1;
+            let usual =
+                Layout::recognize(image.size()).ok().filter(|usual| is_flat && usual.cells().is_none())?;
+            return Some(DetectedLayout { stated: laid_out(usual), is_usual: true });
+        };
+        let stated = match images.len() {
+            1 => chosen.arrangement.layout().and_then(laid_out),
+            _ => Some(Self::OrientedFaces(
+                chosen.arrangement.cells().map(|cell| images[cell.position.y as usize].clone()),
+                chosen.arrangement.orientations().map(FaceOrientation::from_math),
+            )),
+        };
+        Some(DetectedLayout { stated, is_usual: !chosen.is_detected })
+    }
+
+    /// The images, and how to make a cubemap of them. `faces_of` finds the set that one face belongs to.
+    pub(super) fn sources(
+        &self,
+        faces_of: impl FnOnce(&Handle<Image>) -> Result<Vec<Handle<Image>>, ResolveError>,
+    ) -> Result<(Vec<Handle<Image>>, ImageOperation), ResolveError> {
+        let (images, layout) = match self {
+            Self::Image(image) => (vec![image.clone()], StatedLayout::Unknown),
+            Self::LaidOut(image, layout) => (vec![image.clone()], StatedLayout::Named((*layout).into())),
+            Self::Faces(faces) => (faces.to_vec(), StatedLayout::Unknown),
+            Self::FacesOf(face) => (faces_of(face)?, StatedLayout::Unknown),
+            Self::OrientedFaces(faces, orientations) => {
+                let files = Arrangement::of_files(orientations.map(FaceOrientation::to_math));
+                (faces.to_vec(), StatedLayout::Arranged(files))
+            }
+            Self::Probe(_) => {
+                return Err(ValidationError::new("its `source` is a probe", "Give it an image").into());
+            }
+        };
+        Ok((images, ImageOperation::Cubemap(layout)))
     }
 }
 
@@ -55,72 +138,23 @@ impl From<Handle<Image>> for Surroundings {
     }
 }
 
-/// How one image holds the view in every direction. Of those with one shape, the usual one comes first.
-#[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[reflect(Default, Clone, Debug)]
+/// What [`Surroundings::detected_layout`] gives. Its `Display` is a few words for a person.
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
-pub enum EnvironmentLayout {
-    /// A 2:1 panorama, with the world's -Z at its centre and +X three quarters across.
-    #[default]
-    LatLong,
-    /// OpenEXR's 2:1 panorama, with the world's +Z at its centre and +X a quarter across.
-    LatLongOpenExr,
-    /// 4:3. The middle row is -X, +Z, +X, -Z, with +Y above and -Y below +Z.
-    HorizontalCross,
-    /// 3:4. The middle column is +Y, +Z, -Y and, upside down, -Z.
-    VerticalCross,
-    /// A vertical cross whose -Z is upright.
-    VerticalCrossUpright,
-    /// 6:1, in the order +X, -X, +Y, -Y, +Z, -Z.
-    HorizontalStrip,
-    /// 6:1, in the order +Z, +X, -Z, -X, +Y, -Y: around the horizon first.
-    HorizonStrip,
-    /// 1:6, in the order +X, -X, +Y, -Y, +Z, -Z.
-    VerticalStrip,
-    /// OpenEXR's 1:6 cube, whose faces are named by the world's axes.
-    CubeOpenExr,
-    /// A square picture of a mirror ball seen from +Z, or a matcap.
-    Sphere,
-    /// A square fisheye picture of the sky: the zenith at its centre, the horizon at its rim and the
-    /// world's -Z at its bottom. The floor repeats the horizon.
-    Hemisphere,
+pub struct DetectedLayout {
+    /// The same picture with that layout stated. It is `None` if one image holds its faces in a way that has no name.
+    pub stated: Option<Surroundings>,
+    /// Whether the picture told nothing, so that it got the usual layout of its shape, or of its files' names.
+    pub is_usual: bool,
 }
 
-/// `veneer_math` has the same enum without reflection.
-macro_rules! layouts {
-    ($($layout:ident),*) => {
-        impl From<EnvironmentLayout> for Layout {
-            fn from(layout: EnvironmentLayout) -> Self {
-                match layout {
-                    $(EnvironmentLayout::$layout => Self::$layout,)*
-                }
-            }
-        }
-
-        impl EnvironmentLayout {
-            /// Every layout.
-            pub const ALL: &[Self] = &[$(Self::$layout),*];
-        }
-    };
-}
-
-layouts!(
-    LatLong,
-    LatLongOpenExr,
-    HorizontalCross,
-    VerticalCross,
-    VerticalCrossUpright,
-    HorizontalStrip,
-    HorizonStrip,
-    VerticalStrip,
-    CubeOpenExr,
-    Sphere,
-    Hemisphere
-);
-
-impl EnvironmentLayout {
-    /// The name that command lines use, such as `lat-long`.
-    pub fn name(self) -> &'static str {
-        Layout::from(self).name()
+impl fmt::Display for DetectedLayout {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let name = match &self.stated {
+            Some(Surroundings::LaidOut(_, layout)) => layout.name(),
+            Some(_) => "six files",
+            None => "faces in an order of their own",
+        };
+        write!(f, "{name} ({})", if self.is_usual { "assumed" } else { "detected" })
     }
 }

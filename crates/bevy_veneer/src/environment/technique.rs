@@ -8,27 +8,12 @@ use bevy::{
 use super::{EnvironmentMap, Room, Surroundings, probe::probe_cubemap};
 use crate::{
     diagnostics::{ResolveError, ValidationError, require_rotation},
-    images::ImageOperation,
     surface::{
         BindingValue, OptionalPart, Priority, Stage, SurfaceBuilder, SurfaceContext, Technique,
         is_old_lavapipe, pack_choices,
     },
     texture::Combine,
 };
-
-impl Surroundings {
-    /// The images, and how to make a cubemap of them. A probe has its own.
-    pub(super) fn sources(&self) -> Result<(&[Handle<Image>], ImageOperation), Entity> {
-        match self {
-            Self::Image(image) => Ok((std::slice::from_ref(image), ImageOperation::Cubemap(None))),
-            Self::LaidOut(image, layout) => {
-                Ok((std::slice::from_ref(image), ImageOperation::Cubemap(Some((*layout).into()))))
-            }
-            Self::Faces(faces) => Ok((faces, ImageOperation::Cubemap(None))),
-            Self::Probe(entity) => Err(*entity),
-        }
-    }
-}
 
 impl Technique for EnvironmentMap {
     const STAGE: Stage = Stage::Lighting;
@@ -49,13 +34,13 @@ impl Technique for EnvironmentMap {
         if !builder.include(OptionalPart::texture("source", Priority::Effect)) {
             return Ok(());
         }
-        let cubemap = match self.source.sources() {
-            Ok((images, operation)) => context.image_from(images, operation)?.handle,
-            Err(probe) => {
-                context.watch(probe);
-                let Some(cubemap) = probe_cubemap(context.world, probe)? else { return Ok(()) };
-                cubemap
-            }
+        let cubemap = if let Surroundings::Probe(probe) = self.source {
+            context.watch(probe);
+            let Some(cubemap) = probe_cubemap(context.world, probe)? else { return Ok(()) };
+            cubemap
+        } else {
+            let (images, operation) = self.source.sources(|face| context.faces_of(face))?;
+            context.image_from(&images, operation)?.handle
         };
         builder.bind(
             "VENEER_ENVIRONMENT_TEXTURE",

@@ -6,14 +6,23 @@ use std::sync::{
 };
 
 use bevy::{asset::RenderAssetUsages, prelude::*, render::render_resource::*};
-use veneer_math::environment::{Layout, LayoutError};
+use veneer_math::environment::{Arrangement, Layout, LayoutError};
 
-use super::error::ImageError;
+use super::{error::ImageError, source_image::SourceImage};
 
 /// The greatest side of a face. Every device supports it, and a reflection shows no finer detail.
 pub(crate) const LARGEST_FACE: u32 = 2048;
 /// The side of the sharpest level of an environment light, and of its roughest.
 const LIGHT_FACES: (u32, u32) = (256, 8);
+
+/// What is known of where the images of a cubemap hold each direction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum StatedLayout {
+    Unknown,
+    Named(Layout),
+    /// Where one image, or six, hold the faces.
+    Arranged(Arrangement),
+}
 
 /// What a cubemap is drawn from.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,40 +31,39 @@ pub(crate) enum CubemapSource {
     Layers,
     /// An image for each face, from this one on.
     Faces(usize),
+    /// Six images in any order, each turned or flipped in any way.
+    Files(Arrangement),
+    /// A cross, a strip or another grid of faces.
+    Cells(Arrangement),
+    /// A panorama or a disc.
     Flat(Layout),
     /// One of our cubemaps, for Bevy's lighting: the roughness rises evenly to 1 at the last level.
     Light,
 }
 
-/// Recognises the layout, and gives the blank cubemap that holds as much detail.
-pub(crate) fn plan(images: &[&Image], layout: Option<Layout>) -> Result<(CubemapSource, Image), ImageError> {
+/// Checks that the images fit the layout, and gives the blank cubemap that holds as much detail.
+pub(super) fn plan(
+    images: &[SourceImage],
+    layout: StatedLayout,
+) -> Result<(CubemapSource, Image), ImageError> {
     let image = images[0];
-    let layers = |image: &Image| image.texture_descriptor.size.depth_or_array_layers;
-    let invalid = |error: LayoutError, hint| ImageError(format!("does not fit: {error}"), hint);
-    let (task, detail) = match layers(image) {
-        _ if images.len() > 1 => {
-            match images.iter().find(|face| face.size() != UVec2::splat(image.width())) {
-                Some(other) => {
-                    return Err(invalid(
-                        LayoutError::UnequalFaces(image.size(), other.size()),
-                        "Resize them",
-                    ));
-                }
-                None => (CubemapSource::Faces(0), image.width()),
+    let cells = |cells: Arrangement| (CubemapSource::Cells(cells), image.width().div_ceil(cells.grid().x));
+    let flat = |layout: Layout| match Arrangement::of(layout) {
+        Some(arrangement) => cells(arrangement),
+        None => (CubemapSource::Flat(layout), image.width().div_ceil(layout.faces_across())),
+    };
+    let (task, detail) = match (image.texture_descriptor.size.depth_or_array_layers, layout) {
+        (_, StatedLayout::Arranged(files)) if images.len() > 1 => {
+            if let Some(other) = images.iter().find(|face| face.size() != UVec2::splat(image.width())) {
+                return Err(LayoutError::UnequalFaces(image.size(), other.size()).into());
             }
+            (CubemapSource::Files(files), image.width())
         }
-        6 if image.width() == image.height() => (CubemapSource::Layers, image.width()),
-        1 => {
-            let layout = layout.map_or_else(
-                || Layout::recognize(image.size()),
-                |stated| stated.check(image.size()).map(|()| stated),
-            );
-            let layout = layout.map_err(|error| {
-                invalid(error, "Crop the image, or state its layout with `Surroundings::LaidOut`")
-            })?;
-            (CubemapSource::Flat(layout), image.width().div_ceil(layout.faces_across()))
-        }
-        layers => {
+        (6, _) if image.width() == image.height() => (CubemapSource::Layers, image.width()),
+        (1, StatedLayout::Arranged(arrangement)) => cells(arrangement),
+        (1, StatedLayout::Named(layout)) => layout.check(image.size()).map(|()| flat(layout))?,
+        (1, StatedLayout::Unknown) => flat(Layout::recognize(image.size())?),
+        (layers, _) => {
             let cause = format!("has {layers} layers of {}x{}", image.width(), image.height());
             return Err(ImageError(cause, "Use one layer, or a cubemap's six square ones"));
         }
@@ -85,6 +93,8 @@ pub(crate) fn blank(largest: u32, smallest: u32, format: TextureFormat) -> Image
 
 pub(crate) struct CubemapJob {
     pub images: Vec<Handle<Image>>,
+    /// The images that hold sRGB colours in a format that the GPU does not decode.
+    pub undecoded: Vec<AssetId<Image>>,
     pub task: CubemapSource,
     pub cubemap: Handle<Image>,
 }
@@ -94,8 +104,8 @@ pub(crate) struct CubemapJob {
 pub(crate) struct CubemapRequest(Arc<(CubemapJob, AtomicBool)>);
 
 impl CubemapRequest {
-    pub fn new(images: Vec<Handle<Image>>, task: CubemapSource, cubemap: Handle<Image>) -> Self {
-        Self(Arc::new((CubemapJob { images, task, cubemap }, AtomicBool::new(false))))
+    pub fn new(job: CubemapJob) -> Self {
+        Self(Arc::new((job, AtomicBool::new(false))))
     }
 
     pub fn cubemap(&self) -> &Handle<Image> {

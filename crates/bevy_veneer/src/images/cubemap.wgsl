@@ -7,6 +7,7 @@ const LAT_LONG: u32 = 1u;
 const LAT_LONG_OPENEXR: u32 = 2u;
 const MIRROR_BALL: u32 = 3u;
 const HEMISPHERE: u32 = 4u;
+const ANGULAR: u32 = 5u;
 // This is just below the largest half float.
 const BRIGHTEST: f32 = 65000.0;
 
@@ -59,6 +60,9 @@ fn position_in_cell(texel: vec2<f32>) -> vec2<f32> {
         return in_disc(normalize(vec2(direction.x, -direction.z) + 1e-9) * from_zenith);
     } else if face.projection == MIRROR_BALL {
         return in_disc(normalize(direction + vec3(0.0, 0.0, 1.0)).xy * vec2(0.5, -0.5));
+    } else if face.projection == ANGULAR {
+        let from_center = atan2(length(direction.xy), direction.z) / PI;
+        return in_disc(normalize(direction.xy + 1e-9) * vec2(0.5, -0.5) * from_center);
     }
     return 0.5 + 0.5 * (mat2x2(face.orientation.xy, face.orientation.zw) * on_face(texel));
 }

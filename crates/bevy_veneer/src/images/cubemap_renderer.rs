@@ -204,11 +204,12 @@ impl CubemapRenderer<'_> {
         let levels = cubemap.texture_descriptor.mip_level_count;
         for (level, face) in (0..levels).flat_map(|level| Face::ALL.map(|face| (level, face))) {
             let (step, pipeline) = if level == 0 { (steps[0], first) } else { (steps[1], others) };
-            let image = match job.task {
-                CubemapSource::Faces(first) if level == 0 => images.get((face as usize + 6 - first) % 6),
-                _ => images.first(),
+            let index = match job.task {
+                CubemapSource::Faces(first) if level == 0 => (face as usize + 6 - first) % 6,
+                CubemapSource::Files(files) => files.cells()[face as usize].position.y as usize,
+                _ => 0,
             };
-            let Some(&image) = image else { continue };
+            let Some(&image) = images.get(index) else { continue };
             let (binding, source) = match step {
                 CubemapPass::Project => (1, view(image, TextureViewDimension::D2Array, 0, 0)),
                 CubemapPass::Blur => (2, view(cubemap, TextureViewDimension::Cube, level - 1, 0)),
@@ -216,6 +217,7 @@ impl CubemapRenderer<'_> {
             };
             let mut uniform = UniformBuffer::from(FaceUniform {
                 roughness: if levels == 1 { 1.0 } else { level as f32 / (levels - 1) as f32 },
+                decode_srgb: job.undecoded.contains(&job.images[index].id()).into(),
                 ..FaceUniform::new(face, cubemap.size_2d().x >> level, job.task, image)
             });
             uniform.write_buffer(&self.device, &self.queue);
@@ -266,28 +268,32 @@ impl FaceUniform {
             orientation: Mat2::IDENTITY.to_cols_array().into(),
             cell: Vec4::new(0.0, 0.0, size.x, size.y),
             side: side as f32,
-            decode_srgb: (image.texture_descriptor.format == TextureFormat::Rgba16Unorm).into(),
             ..default()
         };
         let mut detail = size.x;
         match task {
             CubemapSource::Faces(_) | CubemapSource::Light => {}
             CubemapSource::Layers => uniform.layer = face as u32,
+            CubemapSource::Files(files) => {
+                uniform.orientation = files.cells()[face as usize].orientation.to_cols_array().into();
+            }
+            CubemapSource::Cells(arrangement) => {
+                let (cell, grid) = (arrangement.cells()[face as usize], arrangement.grid().as_vec2());
+                let corner = |cell: UVec2| (cell.as_vec2() * size / grid).round();
+                let (min, max) = (corner(cell.position), corner(cell.position + 1));
+                detail /= grid.x;
+                uniform.cell = Vec4::new(min.x, min.y, max.x - min.x, max.y - min.y);
+                uniform.orientation = cell.orientation.to_cols_array().into();
+            }
             CubemapSource::Flat(layout) => {
                 detail /= layout.faces_across() as f32;
-                if let Some(cell) = layout.cells().map(|cells| cells[face as usize]) {
-                    let corner = |cell: UVec2| (cell.as_vec2() * size / layout.grid().as_vec2()).round();
-                    let (min, max) = (corner(cell.position), corner(cell.position + 1));
-                    uniform.cell = Vec4::new(min.x, min.y, max.x - min.x, max.y - min.y);
-                    uniform.orientation = cell.orientation.to_cols_array().into();
-                } else {
-                    uniform.projection = match layout {
-                        Layout::LatLongOpenExr => 2,
-                        Layout::Sphere => 3,
-                        Layout::Hemisphere => 4,
-                        _ => 1,
-                    };
-                }
+                uniform.projection = match layout {
+                    Layout::LatLongOpenExr => 2,
+                    Layout::Sphere => 3,
+                    Layout::Hemisphere => 4,
+                    Layout::Angular => 5,
+                    _ => 1,
+                };
             }
         }
         uniform.taps = (detail / uniform.side).ceil().clamp(1.0, 8.0) as u32;

@@ -1,6 +1,6 @@
 //! How an image operation is carried out, and what it gives.
 
-use bevy::prelude::*;
+use bevy::{prelude::*, render::render_resource::TextureFormat};
 
 use super::cubemap::CubemapSource;
 
@@ -25,12 +25,18 @@ pub(crate) struct ImageStats {
     pub range: [f32; 2],
     /// Whether the GPU decodes the resolved image from sRGB.
     pub is_srgb: bool,
+    /// Whether its channels run from -1 to 1.
+    pub is_signed: bool,
 }
 
 impl ImageStats {
     /// Of an image whose texels have not been read, only the format can tell.
     pub(super) fn guess(image: &Image) -> Self {
         let format = image.texture_descriptor.format;
-        Self { has_alpha: format.components() == 4, range: [0.0, 1.0], is_srgb: format.is_srgb() }
+        let is_signed = {
+            use TextureFormat::*;
+            matches!(format, Rg8Snorm | Rgba8Snorm | Rg16Snorm | Rgba16Snorm | Bc5RgSnorm | EacRg11Snorm)
+        };
+        Self { has_alpha: format.components() == 4, range: [0.0, 1.0], is_srgb: format.is_srgb(), is_signed }
     }
 }

@@ -14,15 +14,16 @@ use bevy::{
 use half::f16;
 use veneer_math::{
     Texels,
-    environment::Layout,
     mipmap::{Alpha, smaller_levels},
     relief::HeightMap,
 };
 
 use super::{
-    ImageStats, cubemap,
+    ImageStats,
+    cubemap::{self, StatedLayout},
     error::ImageError,
     method::{Computed, Method},
+    source_image::SourceImage,
     texels::{Channel, TexelReader, encode},
     voxels,
 };
@@ -45,7 +46,7 @@ pub(crate) enum ImageOperation {
         is_stack: bool,
     },
     /// A cubemap with ever blurrier levels.
-    Cubemap(Option<Layout>),
+    Cubemap(StatedLayout),
     /// From such a cubemap, the two that Bevy's `EnvironmentMapLight` takes.
     DiffuseLight,
     SpecularLight,
@@ -63,11 +64,9 @@ impl ImageOperation {
     }
 
     /// Whether a shader can read `image` itself until the result is ready.
-    pub(super) fn can_use_source(self, image: &Image, world: &World) -> bool {
-        // A 16-bit PNG holds sRGB colours in a format that the GPU does not decode.
-        let needs_decoding = matches!(self, Self::Color { .. })
-            && image.texture_descriptor.format == TextureFormat::Rgba16Unorm;
-        self.is_cached() && is_filterable(image, world) && !needs_decoding
+    pub(super) fn can_use_source(self, image: SourceImage, world: &World) -> bool {
+        let needs_decoding = matches!(self, Self::Color { .. }) && image.is_16_bit_srgb;
+        self.is_cached() && is_filterable(&image, world) && !needs_decoding
     }
 
     pub(super) fn check(self, image: &Image, world: &World) -> Result<(), ImageError> {
@@ -107,8 +106,8 @@ impl ImageOperation {
         }
     }
 
-    /// There is at least one image, and each has passed the check.
-    pub(super) fn method(self, images: &[&Image], world: &World) -> Result<Method, ImageError> {
+    /// There is at least one image, and each has passed the check. A cubemap's layout has been detected, if it can be.
+    pub(super) fn method(self, images: &[SourceImage], world: &World) -> Result<Method, ImageError> {
         let on_gpu = |(task, blank)| Ok(Method::Gpu(task, Box::new(blank)));
         match self {
             Self::Cubemap(layout) => return on_gpu(cubemap::plan(images, layout)?),
@@ -119,19 +118,15 @@ impl ImageOperation {
             }
             _ => {}
         }
-        let (image, descriptor) = (images[0], &images[0].texture_descriptor);
-        let filterable = is_filterable(image, world);
-        let written_by_gpu =
-            descriptor.usage.intersects(TextureUsages::RENDER_ATTACHMENT | TextureUsages::STORAGE_BINDING);
-        let has_mipmaps = descriptor.mip_level_count > 1 && filterable && self != Self::Slopes;
-        match (!written_by_gpu && !has_mipmaps && self != Self::Original)
-            .then(|| TexelReader::copy(image))
-            .flatten()
-        {
+        let image = images[0];
+        let filterable = is_filterable(&image, world);
+        let has_mipmaps = image.texture_descriptor.mip_level_count > 1 && filterable && self != Self::Slopes;
+        let is_derived = !image.is_written_by_gpu() && !has_mipmaps && self != Self::Original;
+        match is_derived.then(|| TexelReader::new(image)).flatten().map(TexelReader::into_owned) {
             Some(stored) => Ok(Method::Cpu(Box::new(move || self.compute(stored)))),
             None if filterable => Ok(Method::Unchanged),
             None => Err(unreadable(
-                image,
+                &image,
                 "Use an 8-bit or half-float image, or load this one with `RenderAssetUsages::MAIN_WORLD` too",
             )),
         }
@@ -145,7 +140,7 @@ impl ImageOperation {
         let format = |narrow| if eight_bit { narrow } else { TextureFormat::Rgba16Float };
         let image = match self {
             Self::Color { cutout } => {
-                stored.srgb = stored.holds_srgb();
+                stored.srgb = stored.holds_srgb;
                 let narrow =
                     if stored.srgb { TextureFormat::Rgba8UnormSrgb } else { TextureFormat::Rgba8Unorm };
                 with_mipmaps(

@@ -1,10 +1,15 @@
 //! Reading and writing the texels of Bevy's uncompressed images.
 
-use std::sync::LazyLock;
+use std::{borrow::Cow, sync::LazyLock};
 
-use bevy::{prelude::*, render::render_resource::TextureFormat};
+use bevy::{
+    prelude::*,
+    render::render_resource::{TextureDataOrder, TextureDimension, TextureFormat},
+};
 use half::f16;
 use image::{GenericImageView, Rgba};
+
+use super::source_image::SourceImage;
 
 static LINEAR_FROM_SRGB: LazyLock<[f32; 256]> =
     LazyLock::new(|| std::array::from_fn(|byte| Srgba::gamma_function(byte as f32 / 255.0)));
@@ -27,22 +32,24 @@ impl Channel {
     }
 }
 
-/// A copy of an image's first level, which reads as floats. Its layers or slices lie one below another.
-pub(super) struct TexelReader {
-    bytes: Vec<u8>,
+/// An image's first level, which reads as floats. Its layers or slices lie one below another.
+pub(super) struct TexelReader<'a> {
+    bytes: Cow<'a, [u8]>,
     size: UVec2,
     format: TextureFormat,
     pub channel: Channel,
     channels: usize,
     /// Colour channels are decoded from sRGB as they are read.
     pub srgb: bool,
+    /// Whether the file behind the image held sRGB colours.
+    pub holds_srgb: bool,
 }
 
-impl TexelReader {
+impl<'a> TexelReader<'a> {
     /// `None` if the texels are compressed, packed, or no longer in the main world.
-    pub fn copy(image: &Image) -> Option<Self> {
+    pub fn new(source: SourceImage<'a>) -> Option<Self> {
         use TextureFormat as Format;
-        let format = image.texture_descriptor.format;
+        let (image, format) = (source.image, source.texture_descriptor.format);
         let channel = match format.remove_srgb_suffix() {
             Format::R8Unorm | Format::Rg8Unorm | Format::Rgba8Unorm | Format::Bgra8Unorm => Channel::Byte,
             Format::R16Uint
@@ -54,16 +61,42 @@ impl TexelReader {
             Format::R32Float | Format::Rg32Float | Format::Rgba32Float => Channel::Float,
             _ => return None,
         };
-        let layers = UVec2::new(1, image.texture_descriptor.size.depth_or_array_layers);
-        let (size, channels) = (image.size() * layers, usize::from(format.components()));
-        let length = size.x as usize * size.y as usize * channels * channel.bytes();
-        let bytes = image.data.as_ref()?.get(..length)?.to_vec();
-        Some(Self { bytes, size, format, channel, channels, srgb: false })
+        let (descriptor, channels) = (&image.texture_descriptor, usize::from(format.components()));
+        let layers = descriptor.size.depth_or_array_layers;
+        let level_length = |level: u32| {
+            let UVec2 { x, y } = (image.size() >> level.min(31)).max(UVec2::ONE);
+            x as usize * y as usize * channels * channel.bytes()
+        };
+        let (data, length) = (image.data.as_ref()?, level_length(0));
+        // In an array from a DDS file, each layer is followed by its own mipmaps.
+        let is_interleaved = image.data_order == TextureDataOrder::LayerMajor
+            && descriptor.dimension == TextureDimension::D2
+            && descriptor.mip_level_count > 1
+            && layers > 1;
+        let bytes = if is_interleaved {
+            let stride: usize = (0..descriptor.mip_level_count).map(level_length).sum();
+            let first_level = |layer: usize| data.get(layer * stride..layer * stride + length);
+            Cow::Owned((0..layers as usize).map(first_level).collect::<Option<Vec<_>>>()?.concat())
+        } else {
+            Cow::Borrowed(data.get(..length * layers as usize)?)
+        };
+        let (size, holds_srgb) =
+            (image.size() * UVec2::new(1, layers), format.is_srgb() || source.is_16_bit_srgb);
+        Some(Self { bytes, size, format, channel, channels, srgb: false, holds_srgb })
     }
 
-    /// Whether the file behind this image held sRGB colours. Bevy has no format to say so of 16-bit PNGs.
-    pub fn holds_srgb(&self) -> bool {
-        self.format.is_srgb() || self.channel == Channel::Short
+    /// A copy that a task can take.
+    pub fn into_owned(self) -> TexelReader<'static> {
+        let Self { bytes, size, format, channel, channels, srgb, holds_srgb } = self;
+        TexelReader {
+            bytes: Cow::Owned(bytes.into_owned()),
+            size,
+            format,
+            channel,
+            channels,
+            srgb,
+            holds_srgb,
+        }
     }
 
     fn read(&self, index: usize, srgb: bool) -> f32 {
@@ -83,7 +116,7 @@ impl TexelReader {
     }
 }
 
-impl GenericImageView for TexelReader {
+impl GenericImageView for TexelReader<'_> {
     type Pixel = Rgba<f32>;
 
     fn dimensions(&self) -> (u32, u32) {

@@ -17,12 +17,13 @@ use super::{
     ImageStats,
     error::ImageError,
     method::{Computed, Method},
+    source_image::SourceImage,
     texels::{Channel, TexelReader, encode},
 };
 
 /// Checks the images, of which there is at least one, and plans a 3D image with mipmaps from them.
 pub(super) fn plan(
-    images: &[&Image],
+    images: &[SourceImage],
     is_colored: bool,
     is_stack: bool,
     world: &World,
@@ -46,9 +47,9 @@ pub(super) fn plan(
         );
         return Err(ImageError(cause, "Resize it"));
     }
-    let copy = |image: &&Image| {
-        let mut stored = TexelReader::copy(image)?;
-        stored.srgb = is_colored && stored.holds_srgb();
+    let copy = |image: &SourceImage| {
+        let mut stored = TexelReader::new(*image)?.into_owned();
+        stored.srgb = is_colored && stored.holds_srgb;
         Some(stored)
     };
     let slabs: Vec<TexelReader> = images.iter().map(copy).collect::<Option<_>>().ok_or_else(|| {

@@ -1,6 +1,7 @@
 //! Applying presets to the entities that have a `VeneerPreset`, and again whenever a preset reloads.
 
 use bevy::{
+    app::SceneSpawnerSystems,
     asset::{AssetLoadFailedEvent, LoadState},
     ecs::entity::{EntityHashMap, EntityHashSet},
     prelude::*,
@@ -13,6 +14,9 @@ use crate::{
     images::changed_asset,
 };
 
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct ApplyPresets;
+
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<AppliedPresets>().add_systems(
         SpawnScene,
@@ -20,7 +24,10 @@ pub(super) fn plugin(app: &mut App) {
             queue_changed_presets,
             apply_presets.run_if(|applied_presets: Res<AppliedPresets>| !applied_presets.queued.is_empty()),
         )
-            .chain(),
+            .chain()
+            .in_set(ApplyPresets)
+            .after(SceneSpawnerSystems::WorldInstanceSpawn)
+            .after(SceneSpawnerSystems::SceneSpawn),
     );
 }
 
@@ -31,11 +38,12 @@ pub(super) fn plugin(app: &mut App) {
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
-/// fn weather(rock: Single<Entity, With<Mesh3d>>, mut commands: Commands, assets: Res<AssetServer>) {
-///     commands.entity(*rock).insert(VeneerPreset(assets.load("rock.veneer.ron")));
+/// fn spawn_rock(mut commands: Commands, assets: Res<AssetServer>) {
+///     let look = VeneerPreset(assets.load("rock.veneer.ron"));
+///     commands.spawn((WorldAssetRoot(assets.load("rock.glb#Scene0")), look));
 /// }
 /// ```
-#[derive(Component, Reflect, Clone, Debug, PartialEq, Eq)]
+#[derive(Component, FromTemplate, Reflect, Clone, Debug, PartialEq, Eq)]
 #[reflect(Component, Clone, Debug)]
 #[type_path = "bevy_veneer::preset::wear"]
 pub struct VeneerPreset(pub Handle<Preset>);

@@ -8,6 +8,7 @@ use bevy::{
 };
 use serde::{Deserialize, Serialize};
 
+use super::names::{Scope, find_named};
 use crate::{
     editing::{Kind, part_mut, parts},
     texture::Scan,
@@ -113,7 +114,9 @@ impl Links {
                 let link = match world.get::<Name>(*entity) {
                     _ if *entity == this => EntityLink::This,
                     _ if *entity == Entity::PLACEHOLDER => EntityLink::Blank,
-                    Some(name) if named(world, name) == Some(*entity) => EntityLink::Named(name.to_string()),
+                    Some(name) if find_named(world, name, this, Scope::World) == Some(*entity) => {
+                        EntityLink::Named(name.to_string())
+                    }
                     _ => {
                         self.unsaved.push(format!("`{path}` is an entity without a `Name` of its own"));
                         EntityLink::Unsaved
@@ -132,21 +135,23 @@ impl Links {
         value: &mut dyn PartialReflect,
         kind: &Kind,
         world: &World,
-        this: Entity,
+        (this, scope): (Entity, Scope),
     ) -> Vec<String> {
         let mut missing = Vec::new();
         let present = kind.get(world, this).map(|value| value.as_partial_reflect());
         walk(value, present, kind.name(), &mut |value, present, path| {
             let nothing_to_keep = || format!("`{path}` was not saved, and the entity has none to keep");
             if let Some(entity) = value.try_downcast_mut::<Entity>() {
+                let kept = present.and_then(|kept| kept.try_downcast_ref::<Entity>().copied());
                 let found = match self.get(*entity) {
                     EntityLink::This => Ok(this),
                     EntityLink::Blank => Ok(Entity::PLACEHOLDER),
-                    EntityLink::Named(name) => named(world, name)
+                    // In a copy of a scene the name is no longer unique, and the component has been mapped already.
+                    EntityLink::Named(name) => find_named(world, name, this, scope)
+                        .or(kept
+                            .filter(|&kept| world.get::<Name>(kept).is_some_and(|own| own.as_str() == name)))
                         .ok_or_else(|| format!("`{path}` needs exactly one entity with the name {name:?}")),
-                    EntityLink::Unsaved => {
-                        present.and_then(|kept| kept.try_downcast_ref().copied()).ok_or_else(nothing_to_keep)
-                    }
+                    EntityLink::Unsaved => kept.ok_or_else(nothing_to_keep),
                 };
                 *entity = found.map_err(|what| missing.push(what)).unwrap_or(Entity::PLACEHOLDER);
             } else if let Some(UntypedHandle::Uuid { type_id, uuid: UNSAVED }) = handle_in(value) {
@@ -159,12 +164,6 @@ impl Links {
         });
         missing
     }
-}
-
-fn named(world: &World, wanted: &str) -> Option<Entity> {
-    let mut names = world.try_query::<(Entity, &Name)>()?;
-    let mut matches = names.iter(world).filter(|(_, name)| name.as_str() == wanted);
-    matches.next().filter(|_| matches.next().is_none()).map(|(entity, _)| entity)
 }
 
 /// Visits each value that has no parts, with its path and with what `current` has in the same place.

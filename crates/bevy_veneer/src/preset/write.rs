@@ -7,7 +7,7 @@ use super::{
     links::{AssetLink, Links, handle_in},
 };
 use crate::{
-    editing::{Part, parts},
+    editing::{Kind, Part, parts},
     reflect::OmitIfUnset,
 };
 
@@ -25,6 +25,27 @@ pub(super) fn write(preset: &Preset) -> String {
             &indented(&format!("{}: {}", kind.name(), value(component.as_partial_reflect(), &preset.links)));
     }
     text + ")\n"
+}
+
+/// The components alone, on one line, without the fields that have their defaults.
+pub(super) fn write_line(preset: &Preset) -> String {
+    let component = |(kind, own): &(Kind, Box<dyn Reflect>)| {
+        let default = kind.default();
+        let changed = parts(own.as_partial_reflect())
+            .zip(parts(default.as_partial_reflect()))
+            .filter(|(own, default)| own.value.reflect_partial_eq(default.value) != Some(true));
+        let fields: Vec<String> = changed.map(|(own, _)| item(own, &preset.links)).collect();
+        format!("{}: ({})", kind.name(), fields.join(", "))
+    };
+    let text = preset.components.iter().map(component).collect::<Vec<_>>().join(", ");
+    text.lines().map(str::trim_start).collect::<Vec<_>>().join(" ")
+}
+
+fn item(part: Part, links: &Links) -> String {
+    match part.name() {
+        Some(name) => format!("{name}: {}", value(part.value, links)),
+        None => value(part.value, links),
+    }
 }
 
 /// No string holds a raw line break, so each one is between lines of the layout.
@@ -79,11 +100,8 @@ fn value(whole: &dyn PartialReflect, links: &Links) -> String {
                 || part.value.try_downcast_ref() == Some(&false)
                 || part.value.try_downcast_ref() == Some(&0.0_f32))
     };
-    let items = parts(whole).filter(|part| !is_omitted(part)).map(|part| match part.name() {
-        Some(name) => format!("{name}: {}", value(part.value, links)),
-        None => value(part.value, links),
-    });
-    let items: Vec<String> = items.collect();
+    let items: Vec<String> =
+        parts(whole).filter(|part| !is_omitted(part)).map(|part| item(part, links)).collect();
     match whole.reflect_ref() {
         ReflectRef::Enum(variant) if items.is_empty() => variant.variant_name().into(),
         ReflectRef::Enum(variant) => format!("{}({})", variant.variant_name(), items.join(", ")),

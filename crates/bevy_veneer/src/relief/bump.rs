@@ -56,6 +56,7 @@ pub struct BumpMap {
     #[reflect(@0.1..=16.0_f32)]
     pub repeat: Vec2,
     /// Where it lies. Default: as the material's own textures do.
+    #[entities]
     pub coordinates: Option<TexGen>,
     /// Sinks all textures into the relief, by following the line of sight in this many steps, up to 64.
     /// The outline stays flat. A normal map has no heights to follow. Default: 0, which is off.

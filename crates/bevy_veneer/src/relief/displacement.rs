@@ -62,6 +62,7 @@ pub struct Displacement {
     #[reflect(@0.0..=1.0_f32)]
     pub level: f32,
     /// Where the source lies. Default: as the material's own textures do.
+    #[entities]
     pub coordinates: Option<TexGen>,
     /// A plane in object space, whose dot product with (x, y, z, 1), kept within 0 and 1, multiplies the
     /// strength. It holds a flag to its pole. Default: 1 everywhere.

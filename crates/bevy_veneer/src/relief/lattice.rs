@@ -37,6 +37,7 @@ pub struct Lattice {
     #[reflect(@0.0..=1.0_f32)]
     pub bar: Vec2,
     /// Where it lies. Default: as the material's own textures do.
+    #[entities]
     pub coordinates: Option<TexGen>,
 }
 

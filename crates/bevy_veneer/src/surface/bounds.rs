@@ -30,6 +30,7 @@ pub(super) fn plugin(app: &mut App) {
 
 /// How far from its own bounds a mesh may be drawn.
 #[derive(Component, Clone, Copy, Default, PartialEq)]
+#[component(clone_behavior = Ignore)]
 #[require(OriginalAabb)]
 pub(crate) struct AabbPadding {
     /// How far a vertex can move in any direction, in world units.
@@ -60,8 +61,8 @@ pub(crate) enum RotationBounds {
     Parts { corner: Vec3A, origins: Aabb },
 }
 
-/// The entity's own `Aabb`, and the padded one that has replaced it.
-#[derive(Component, Default)]
+/// The entity's own `Aabb`, and the padded one that has replaced it. A clone of the entity gets both.
+#[derive(Component, Clone, Default)]
 struct OriginalAabb(Option<(Aabb, Aabb)>);
 
 /// Whether any view has occlusion culling. When that changes, the meshes that it matters to are padded again.

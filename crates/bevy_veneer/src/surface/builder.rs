@@ -34,6 +34,7 @@ pub(crate) fn pack_flags<const N: usize>(flags: [bool; N]) -> u32 {
 
 /// Marks a mesh that is drawn with a derived material, and tells other modules what its techniques do to it.
 #[derive(Component, Clone, Copy, Default, PartialEq)]
+#[component(clone_behavior = Ignore)]
 pub(crate) struct DerivedMaterial {
     /// Whether a bump map tilts the normal.
     pub has_bump_map: bool,

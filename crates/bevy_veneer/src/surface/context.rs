@@ -129,6 +129,15 @@ impl<'a> SurfaceContext<'a> {
         Ok(image)
     }
 
+    /// The six faces that `face` is one of, or the image alone if it is no face.
+    pub fn faces_of(&mut self, face: &Handle<Image>) -> Result<Vec<Handle<Image>>, ResolveError> {
+        self.read(face);
+        match &mut self.caches {
+            CacheAccess::Exclusive(images, _) => images.find_faces(face, self.world),
+            CacheAccess::Shared(images, _) => images.found_faces(face),
+        }
+    }
+
     /// The result of `analyze`, which runs once for each version of the asset.
     pub fn analyze<A: Asset, T: Any + Send + Sync>(
         &mut self,

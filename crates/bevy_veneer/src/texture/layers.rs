@@ -6,7 +6,7 @@ mod technique;
 
 use std::ops::RangeBounds;
 
-use bevy::{mesh::UvChannel, prelude::*, shader::load_shader_library};
+use bevy::{ecs::entity::MapEntities, mesh::UvChannel, prelude::*, shader::load_shader_library};
 
 pub use self::{
     combine::{Attribute, Combine},
@@ -41,6 +41,7 @@ pub(crate) fn plugin(app: &mut App) {
 #[doc(alias("glTexEnv", "multitexturing", "decal", "light map", "detail texture"))]
 pub struct TextureLayers {
     /// In the order in which they are applied. Default: none.
+    #[entities]
     pub layers: Vec<Layer>,
 }
 
@@ -60,7 +61,7 @@ impl From<Layer> for TextureLayers {
 }
 
 /// One of [`TextureLayers`]: what it shows, where, and how that joins what is beneath.
-#[derive(Reflect, Clone, Debug, PartialEq)]
+#[derive(Reflect, MapEntities, Clone, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::layers"]
 #[non_exhaustive]
@@ -68,6 +69,7 @@ pub struct Layer {
     /// What it shows. Default: plain white.
     pub source: Source,
     /// Where it lies. Default: as the material's own textures do.
+    #[entities]
     pub coordinates: Option<TexGen>,
     /// How an image is read. Default: by the entity's `Sampling`, or else the image's sampler.
     pub sampling: Option<Sampling>,

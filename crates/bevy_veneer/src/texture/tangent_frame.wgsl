@@ -3,19 +3,31 @@
 // The directions in which texture coordinates run along a surface. They come from screen-space derivatives, so a mesh
 // needs no tangents, and they are right for any mapping.
 
-#import bevy_veneer::{geometry::normalize_or, library, point::Point, texgen, texgen::Lookup}
+#import bevy_veneer::{geometry::normalize_or, library, material::uv_transform, point::Point, texgen, texgen::Lookup}
 
 // Takes a value's change along the screen's x and y to its gradient along the surface.
 fn surface_from_screen(point: Point) -> mat2x3<f32> {
     return library::surface_from_screen(point.world_position, point.world_normal);
 }
 
-// The unit directions of s and t. `is_inherited` says that the lookup is that of the material's textures.
+// Whether a frame comes from the mesh's tangents. `is_inherited` says that the lookup is that of the material's textures.
+fn uses_tangents(is_inherited: bool) -> bool {
+#ifdef VERTEX_TANGENTS
+    return is_inherited && texgen::follows_tangents();
+#else
+    return false;
+#endif
+}
+
+// The unit directions of s and t.
 fn unit_frame(point: Point, screen: mat2x3<f32>, lookup: Lookup, is_inherited: bool) -> mat2x3<f32> {
 #ifdef VERTEX_TANGENTS
-    if is_inherited && texgen::follows_tangents() {
+    if uses_tangents(is_inherited) {
         let tangent = normalize_or(point.tangent.xyz, vec3(0.0));
-        return mat2x3(tangent, point.tangent.w * cross(tangent, point.world_normal));
+        // Tangents run along the mesh's UVs, which the material's `uv_transform` may turn or mirror.
+        let st_from_uv = mat2x2(uv_transform()[0].xy, uv_transform()[1].xy);
+        let frame = mat2x3(tangent, point.tangent.w * cross(tangent, point.world_normal)) * transpose(st_from_uv);
+        return mat2x3(normalize_or(frame[0], vec3(0.0)), normalize_or(frame[1], vec3(0.0)));
     }
 #endif
     let gradients = screen * transpose(mat2x2(lookup.dx, lookup.dy));

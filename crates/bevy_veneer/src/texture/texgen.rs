@@ -7,7 +7,7 @@ mod projection;
 mod technique;
 mod two_part;
 
-use bevy::{mesh::UvChannel, prelude::*, shader::load_shader_library};
+use bevy::{ecs::entity::MapEntities, mesh::UvChannel, prelude::*, shader::load_shader_library};
 
 pub(super) use self::technique::VertexSlot;
 pub use self::{
@@ -42,15 +42,17 @@ pub(crate) fn plugin(app: &mut App) {
 ///     commands.spawn((WorldAssetRoot(assets.load("ground.glb#Scene0")), ground));
 /// }
 /// ```
-#[derive(Component, Reflect, Clone, Debug, Default, PartialEq)]
+#[derive(Component, Reflect, MapEntities, Clone, Debug, Default, PartialEq)]
 #[reflect(Component, Default, Clone, Debug)]
 #[type_path = "bevy_veneer::texgen"]
 #[non_exhaustive]
 #[doc(alias("glTexGen", "GL_OBJECT_LINEAR", "GL_EYE_LINEAR", "triplanar", "uv"))]
 pub struct TexGen {
     /// How a point becomes coordinates. Default: triplanar.
+    #[entities]
     pub mapping: Mapping,
     /// The space in which the point is taken. Default: the object's.
+    #[entities]
     pub space: Space,
     /// Applied to the generated coordinates, before the material's own `uv_transform`.
     pub transform: TextureTransform,
@@ -150,7 +152,7 @@ impl TexGen {
 }
 
 /// The space in which a [`TexGen`] takes the surface's points.
-#[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Reflect, MapEntities, Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::texgen"]
 #[non_exhaustive]
@@ -163,7 +165,7 @@ pub enum Space {
     /// That of each camera, looking down -Z. The texture moves with the camera.
     Eye,
     /// That of another entity. Moving it rebuilds no material. Up to 232 entities can be followed.
-    Entity(Entity),
+    Entity(#[entities] Entity),
 }
 
 /// Where a [`TexGen`] is worked out. A triplanar mapping is always worked out at each fragment.

@@ -41,6 +41,7 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, selected: Option<Entity>) {
     };
     egui::ScrollArea::vertical().id_salt("components").auto_shrink([false, true]).show(ui, |ui| {
         problems(ui, world, entity, "VeneerPreset");
+        problems(ui, world, entity, "GltfExtras");
         for kind in editable_kinds(world) {
             if kind.get(world, entity).is_some() {
                 let card = egui::Frame::group(ui.style()).fill(ui.visuals().faint_bg_color);
@@ -72,6 +73,7 @@ fn component(ui: &mut Ui, world: &mut World, entity: Entity, kind: &Kind) {
     });
     problems(ui, world, entity, name);
     let edit = state.show_body_unindented(ui, |ui| {
+        super::layout::show(ui, world, entity, kind);
         let (registry, value) = (world.resource::<AppTypeRegistry>().read(), kind.get(world, entity)?);
         ui.push_id((entity, name), |ui| Editor::show(ui, world, &registry, value.as_partial_reflect())).inner
     });

@@ -44,3 +44,32 @@ fn build(builder: &mut ExhibitBuilder) {
     let upright = turned(at(1.9, 1.04, 1.2), -0.45) * Transform::IDENTITY.looking_to(Vec3::Y, Vec3::Z);
     builder.put("Gong", Cylinder::new(0.54, 0.04).mesh().resolution(64), brass(), (rings, upright));
 }
+
+pub const PARALLAX: Exhibit = Exhibit {
+    name: "parallax",
+    title: "Parallax",
+    code: "BumpMap::height(assets.load(\"paving.png\")).with_parallax(24)",
+    eye: Vec3::new(0.0, 2.0, 4.4),
+    focus: Vec3::new(0.0, 0.6, 0.0),
+    build: lay_paving,
+};
+
+fn lay_paving(builder: &mut ExhibitBuilder) {
+    let [colors, heights] = art::stone::paving().map(|image| builder.paint(image));
+    let bumps = BumpMap::height(heights).with_strength(0.09);
+    let slabs =
+        [(-1.25, "a bump map shades the stones", 0), (1.25, "with parallax they hide each other", 24)];
+    let [_, featured] = slabs.map(|(x, words, steps)| {
+        builder.plinth(words, at(x, 0.6, 0.0), 1.1);
+        let top = Mesh::from(Circle::new(1.14).mesh().resolution(64))
+            .rotated_by(Quat::from_rotation_arc(Vec3::Z, Vec3::Y));
+        let from_above = TexGen::planar(Vec4::X / 2.2, Vec4::Z / 2.2);
+        builder.put(
+            "Paving",
+            top,
+            matte(colors.clone()),
+            (from_above, bumps.clone().with_parallax(steps), SPIN, at(x, 0.61, 0.0)),
+        )
+    });
+    builder.world.entity_mut(featured).insert(Featured);
+}

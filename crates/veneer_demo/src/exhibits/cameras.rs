@@ -78,3 +78,31 @@ fn raise_temple(builder: &mut ExhibitBuilder) {
     builder.put("Pot", art::pot::pot(), brass(), at(0.0, 0.45, -1.2).with_scale(Vec3::splat(1.8)));
     builder.label("it looks up, and the columns stay upright", at(0.0, 3.3, -0.1));
 }
+
+pub const VIEW_REFERENCE: Exhibit = Exhibit {
+    name: "view-reference",
+    title: "A camera placed by three vectors",
+    code: "ViewReference::new(point, normal, up)",
+    eye: Vec3::new(0.5, 2.2, 8.0),
+    focus: Vec3::new(0.5, 1.9, 0.0),
+    build: raise_tower,
+};
+
+fn raise_tower(builder: &mut ExhibitBuilder) {
+    let base = at(0.0, -0.2, 0.0).with_rotation(Quat::from_rotation_z(-0.24));
+    builder.world.entity_mut(builder.root).insert(Lens::Tilted(*base.up()));
+    let marble = TextureLayers::from(Layer::of(Pattern::marble()));
+    let tower = builder.spawn("Tower", (marble, base));
+    let material = MeshMaterial3d::<StandardMaterial>(builder.add(glossy(Color::WHITE)));
+    let [core, cornice, column] = [(0.55, 0.8), (0.88, 0.12), (0.06, 0.7)]
+        .map(|(radius, height)| Mesh3d(builder.add(Cylinder::new(radius, height))));
+    for floor in 0..5 {
+        let y = 0.4 + 0.8 * floor as f32;
+        let around = (0..12).map(|step| Vec2::from_angle(step as f32 * std::f32::consts::FRAC_PI_6) * 0.76);
+        let columns = around.map(|spot| (&column, at(spot.x, y, spot.y)));
+        for (mesh, place) in columns.chain([(&core, at(0.0, y, 0.0)), (&cornice, at(0.0, y + 0.4, 0.0))]) {
+            builder.world.spawn((mesh.clone(), material.clone(), place, ChildOf(tower)));
+        }
+    }
+    builder.label("up follows the leaning tower", base * at(2.3, 2.8, 0.0));
+}

@@ -1,7 +1,7 @@
 //! The exhibits that are seen through a projection of their own.
 
 use bevy::prelude::*;
-use bevy_veneer::{ObliqueProjection, OffCenterProjection};
+use bevy_veneer::{ObliqueProjection, OffCenterProjection, ViewReference};
 use bevy_veneer_inspector::VeneerInspector;
 
 use super::{CurrentExhibit, ExhibitRoot, Focus};
@@ -11,23 +11,26 @@ use super::{CurrentExhibit, ExhibitRoot, Focus};
 pub enum Lens {
     Oblique,
     OffCenter,
+    /// The ordinary perspective, with this direction up.
+    Tilted(Vec3),
 }
 
-type Lenses = (ObliqueProjection, OffCenterProjection);
+type Lenses = (ObliqueProjection, OffCenterProjection, ViewReference);
 
 /// It follows the zoom and the window's shape, and otherwise leaves the inspector's edits alone.
 pub fn fit_projection(
     mut commands: Commands,
     visit: Res<CurrentExhibit>,
     stands: Query<(&ExhibitRoot, &Lens)>,
-    camera: Single<(Entity, &Camera, &Transform, &Focus)>,
+    camera: Single<(Entity, &Camera, &Transform, &Focus, Option<&ViewReference>)>,
     inspector: Option<ResMut<VeneerInspector>>,
     mut fitted: Local<Vec2>,
 ) {
-    let (entity, camera, place, focus) = *camera;
+    let (entity, camera, place, focus, reference) = *camera;
     let size = camera.logical_viewport_size().unwrap_or(Vec2::ONE).max(Vec2::ONE);
     let (distance, aspect) = (place.translation.distance(focus.0), size.x / size.y);
-    if !visit.is_changed() && fitted.abs_diff_eq(Vec2::new(distance, aspect), 1e-3) {
+    let has_orbited = reference.is_some_and(|reference| reference.point != place.translation);
+    if !visit.is_changed() && !has_orbited && fitted.abs_diff_eq(Vec2::new(distance, aspect), 1e-3) {
         return;
     }
     *fitted = Vec2::new(distance, aspect);
@@ -41,6 +44,9 @@ pub fn fit_projection(
         }
         Lens::OffCenter => {
             camera.insert(OffCenterProjection::new(-0.04 * aspect, 0.04 * aspect, -0.02, 0.06, 0.1, 1000.0))
+        }
+        Lens::Tilted(up) => {
+            camera.insert(ViewReference::new(place.translation, place.translation - focus.0, *up))
         }
     };
     if let Some(mut inspector) = inspector.filter(|_| visit.is_changed()) {

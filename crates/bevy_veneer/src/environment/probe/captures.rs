@@ -9,6 +9,7 @@ use std::{
 };
 
 use bevy::{
+    camera::CameraUpdateSystems,
     ecs::entity::EntityHashMap,
     image::ToExtents,
     prelude::*,
@@ -18,10 +19,10 @@ use bevy::{
     },
 };
 
-use super::EnvironmentProbe;
+use super::{EnvironmentProbe, camera::ProbeCameras};
 use crate::{
     diagnostics::{
-        Reporter, ValidationError, VeneerProblems, VeneerStatus, require_finite, require_positive,
+        Problem, Reporter, ValidationError, VeneerProblems, VeneerStatus, require_finite, require_positive,
     },
     images::cubemap::{CubemapJob, CubemapSource, LARGEST_FACE, blank},
     images::{CubemapRenderer, DerivedImages},
@@ -35,9 +36,10 @@ const MAX_FACES_PER_CAPTURE: usize = 20 * FACES;
 const FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Probes>()
-        .init_resource::<Captures>()
-        .add_systems(PostUpdate, schedule_probe_captures.in_set(InternalSystems::Captures));
+    app.init_resource::<Probes>().init_resource::<Captures>().add_systems(
+        PostUpdate,
+        schedule_probe_captures.in_set(InternalSystems::Captures).ambiguous_with(CameraUpdateSystems),
+    );
     app.sub_app_mut(RenderApp)
         .init_resource::<Captures>()
         .add_systems(ExtractSchedule, extract_probe_captures.after(ExtractSurfaces))
@@ -103,7 +105,7 @@ impl EnvironmentProbe {
 
 fn schedule_probe_captures(
     probes: Query<(Entity, Ref<EnvironmentProbe>, Option<&Name>)>,
-    mut removed: RemovedComponents<EnvironmentProbe>,
+    (mut removed, cameras): (RemovedComponents<EnvironmentProbe>, ProbeCameras),
     (mut states, mut captures): (ResMut<Probes>, ResMut<Captures>),
     (mut images, derived): (ResMut<Assets<Image>>, Res<DerivedImages>),
     (mut problems, mut status, mut dirty): (
@@ -116,6 +118,7 @@ fn schedule_probe_captures(
         states.0.remove(&probe);
         dirty.watched.insert(probe);
         problems.report(probe, Reporter::Probe, Vec::new());
+        problems.report(probe, Reporter::ProbeCamera, Vec::new());
     }
     captures.0.clear();
     let is_scene_ready = !derived.is_busy() && status.waiting_mirrors + status.waiting_skies == 0;
@@ -133,6 +136,17 @@ fn schedule_probe_captures(
             );
             dirty.watched.insert(probe);
         }
+        if settings.camera.is_some() || settings.is_changed() {
+            let partial = |error: ValidationError| Problem {
+                is_partial: true,
+                ..error.on(probe, name, "EnvironmentProbe")
+            };
+            problems.report(
+                probe,
+                Reporter::ProbeCamera,
+                cameras.check(&settings).err().map(partial).into_iter().collect(),
+            );
+        }
         let Some(state) = states.0.get_mut(&probe) else { continue };
         let is_due = state.progress.complete.load(Relaxed) < FACES
             && state.progress.drawn.load(Relaxed) < MAX_FACES_PER_CAPTURE;
@@ -149,6 +163,7 @@ fn schedule_probe_captures(
             state.next_face = (first_face + count) % FACES;
             let job = CubemapJob {
                 images: state.targets.clone(),
+                undecoded: Vec::new(),
                 task: CubemapSource::Faces(first_face),
                 cubemap: state.cubemap.clone(),
             };

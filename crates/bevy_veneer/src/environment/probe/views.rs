@@ -5,7 +5,7 @@ use std::{f32::consts::FRAC_PI_2, hash::BuildHasher, sync::Arc};
 use bevy::{platform::hash::FixedHasher, prelude::*};
 use veneer_math::{environment::Face, mirror::Window};
 
-use super::{EnvironmentProbe, captures::Captures};
+use super::{EnvironmentProbe, camera::ProbeCameras, captures::Captures};
 use crate::{
     bevy_internals::{ClearInternalViews, ImageTarget, InternalView, InternalViews, SizeLimits, ViewEffects},
     schedule::VeneerSystems,
@@ -22,15 +22,15 @@ pub(super) fn plugin(app: &mut App) {
 fn add_probe_views(
     captures: Res<Captures>,
     (probes, children): (Query<(&EnvironmentProbe, Option<&GlobalTransform>)>, Query<&Children>),
-    cameras: Query<(Entity, &Camera), With<Camera3d>>,
+    cameras: ProbeCameras,
     mut views: ResMut<InternalViews>,
 ) {
-    let first = cameras.iter().filter(|(_, camera)| camera.is_active).min_by_key(|(_, camera)| camera.order);
-    let clear_color = first.map(|(_, camera)| camera.clear_color);
-    let clear_color =
-        clear_color.filter(|color| !matches!(color, ClearColorConfig::None)).unwrap_or_default();
     for capture in &captures.0 {
         let Ok((probe, transform)) = probes.get(capture.probe) else { continue };
+        let camera = cameras.of(probe);
+        let clear_color = camera.map(|(_, camera)| camera.clear_color);
+        let clear_color =
+            clear_color.filter(|color| !matches!(color, ClearColorConfig::None)).unwrap_or_default();
         let center =
             transform.map(GlobalTransform::translation).filter(|at| at.is_finite()).unwrap_or_default();
         let lens = PerspectiveProjection { fov: FRAC_PI_2, aspect_ratio: 1.0, near: probe.near, ..default() };
@@ -43,7 +43,7 @@ fn add_probe_views(
             let basis = face.basis();
             let pose = Transform::from_translation(center).looking_to(basis.z_axis, -basis.y_axis);
             let view = InternalView {
-                camera: first.map(|(entity, _)| entity),
+                camera: camera.map(|(entity, _)| entity),
                 is_linear: true,
                 is_hdr: true,
                 target: Some(ImageTarget { image: image.clone(), clear_color, mirror_limits: probe.mirrors }),

@@ -7,7 +7,7 @@
     parameters::parameter,
     point::Point,
     source,
-    tangent_frame::{slope_of_normal, surface_from_screen, tilted, unit_frame},
+    tangent_frame::{slope_of_normal, surface_from_screen, tilted, unit_frame, uses_tangents},
     texgen,
     texgen::{Lookup, Lookups},
 }
@@ -39,8 +39,11 @@ fn relief(lookups: Lookups) -> vec3<f32> {
 
 #ifdef VENEER_BUMP_NORMALS
 fn normal_gradient(point: Point, screen: mat2x3<f32>, lookup: Lookup) -> vec3<f32> {
-    let texel = source::as_data(bump_source(), texgen::sample_at(bump_texture, bump_sampler, lookup));
-    return unit_frame(point, screen, lookup, !bump_source().has_coordinates) * (slope_of_normal(texel.rgb) * scale());
+    let texel = source::as_normal(bump_source(), texgen::sample_at(bump_texture, bump_sampler, lookup));
+    let is_inherited = !bump_source().has_coordinates;
+    // A negative `repeat` mirrors the map. The derivatives of a lookup know that, but a mesh's tangents do not.
+    let signs = select(vec2(1.0), sign(source::repeats(bump_source())), uses_tangents(is_inherited));
+    return unit_frame(point, screen, lookup, is_inherited) * (slope_of_normal(texel) * scale() * signs);
 }
 #endif
 

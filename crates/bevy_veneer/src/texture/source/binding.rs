@@ -37,6 +37,8 @@ enum ImageContent {
     Data,
     /// Data that the GPU decodes as if it were sRGB colour.
     SrgbData,
+    /// Data from -1 to 1.
+    SignedData,
 }
 
 /// A source as a layer, a bump map, a displacement or a lattice uses it.
@@ -123,6 +125,7 @@ impl SourceBinding {
         let image = context.image(source, operation)?;
         self.content = match (operation == ImageOperation::Slopes && !image.is_source, image.stats.is_srgb) {
             (true, _) => ImageContent::Slopes,
+            (false, false) if image.stats.is_signed => ImageContent::SignedData,
             (false, false) => ImageContent::Data,
             (false, true) => ImageContent::SrgbData,
         };

@@ -28,6 +28,7 @@ const VOLUME: u32 = 5u;
 // These are the values of `ImageContent`.
 const SLOPES: f32 = 0.0;
 const SRGB_DATA: f32 = 2.0;
+const SIGNED_DATA: f32 = 3.0;
 
 // When a pattern is read as a height, its hard edges are this wide.
 const BEVEL: f32 = 0.12;
@@ -77,8 +78,21 @@ fn as_data(source: Source, texel: vec4<f32>) -> vec4<f32> {
     return texel;
 }
 
+// A normal map's texel, as an unsigned format would store it. A missing third channel stays 0.
+fn as_normal(source: Source, texel: vec4<f32>) -> vec3<f32> {
+    if image_content(source) == SIGNED_DATA {
+        return select((texel.rgb * 127.0 + 128.0) / 255.0, vec3(0.0), vec3(false, false, texel.b == 0.0));
+    }
+    return as_data(source, texel).rgb;
+}
+
+// The factors on s and t.
+fn repeats(source: Source) -> vec2<f32> {
+    return parameter(source.offset).xy;
+}
+
 fn finish_lookups(source: Source, mapped: Lookups, point: Point, scalar_change: vec2<f32>) -> Lookups {
-    var lookups = texgen::repeated(mapped, parameter(source.offset).xy);
+    var lookups = texgen::repeated(mapped, repeats(source));
     let own_ends = (parameter(source.offset + 1u).xy != vec2(0.0)) & vec2(source.has_own_ends);
     lookups = texgen::with_ends(lookups, (lookups.first.ends & vec2(source.follows_ends)) | own_ends);
     if source.reads_vertices {

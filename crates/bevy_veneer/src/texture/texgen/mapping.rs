@@ -1,19 +1,19 @@
 //! The ways in which a point can become texture coordinates.
 
-use bevy::{mesh::UvChannel, prelude::*};
+use bevy::{ecs::entity::MapEntities, mesh::UvChannel, prelude::*};
 
 use super::{CylinderDecal, Decal, Lens, Space, TwoPart};
 use crate::{diagnostics::impl_finite, reflect::Unit};
 
 /// How a [`TexGen`](crate::TexGen) makes (s, t, r). An image is looked up at (s, t), and a colour map
 /// can show r.
-#[derive(Reflect, Clone, Debug, PartialEq)]
+#[derive(Reflect, MapEntities, Clone, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::texgen::mapping"]
 #[non_exhaustive]
 pub enum Mapping {
     /// Distances from planes.
-    Planar(Planes),
+    Planar(#[entities] Planes),
     /// The parameters of a simple shape around the mesh.
     TwoPart(TwoPart),
     /// A planar mapping along each axis, blended by the normal. It suits any mesh.
@@ -57,7 +57,7 @@ impl Default for Mapping {
 }
 
 /// Each of s, t, r and q is a plane's dot product with (x, y, z, 1). The result is (s/q, t/q, r/q).
-#[derive(Reflect, Clone, Copy, Debug, PartialEq)]
+#[derive(Reflect, MapEntities, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::texgen::mapping"]
 #[non_exhaustive]
@@ -77,6 +77,7 @@ pub struct Planes {
     /// The space in which the planes are given, from which they are carried to that of the point. The
     /// planes decide what the texture follows, and the point whether it is taken before morphs and
     /// skinning. Default: the point's.
+    #[entities]
     pub space: Option<Space>,
 }
 

@@ -95,6 +95,10 @@ impl PreparedCrowd {
     }
 
     fn update(&mut self, crowd: &BillboardCrowd, wraps: u32, images: &mut Assets<Image>) {
+        // A crowd that was disabled just after an edit has not been uploaded, and that edit's list is about to be lost.
+        if self.changed.is_some() {
+            (self.chunks, self.is_uploaded) = (default(), false);
+        }
         let len = crowd.members.len();
         self.changed =
             Some(self.members.update(if len <= MAX_MEMBERS { &crowd.members } else { &[] }, wraps));

@@ -1,0 +1,118 @@
+//! Finding the six files of a cube from one of them.
+//!
+//! The name of one face can belong to several conventions, so a task tries to open the files of each. That needs no
+//! directory listing, which the web does not have.
+
+use bevy::{
+    asset::AssetPath,
+    platform::collections::HashMap,
+    prelude::*,
+    tasks::{IoTaskPool, Task, futures::check_ready},
+};
+use veneer_math::environment::face_name_candidates;
+
+use super::assets::{describe_asset, missing_asset_error, read_start};
+use crate::diagnostics::{ResolveError, ValidationError};
+
+/// The key is the face that the game has given.
+#[derive(Default)]
+pub(super) struct FaceSets(HashMap<AssetId<Image>, FaceSet>);
+
+enum FaceSet {
+    Searching(Task<Result<[AssetPath<'static>; 6], ValidationError>>),
+    /// The game's own face is `None`, so that the set does not keep it loaded.
+    Found([Option<Handle<Image>>; 6]),
+    NotFound(ValidationError),
+    /// The image is not square, so it holds all the surroundings itself.
+    Whole,
+}
+
+/// Each set of six paths that the face at `path` may belong to, the likeliest first.
+pub(crate) fn face_path_candidates(path: &AssetPath) -> Vec<[AssetPath<'static>; 6]> {
+    let sibling = |name: String| {
+        AssetPath::from(path.path().with_file_name(name)).with_source(path.source().clone_owned())
+    };
+    let name = path.path().file_name().and_then(|name| name.to_str()).filter(|_| path.label().is_none());
+    face_name_candidates(name.unwrap_or_default()).into_iter().map(|names| names.map(sibling)).collect()
+}
+
+impl FaceSets {
+    /// The six faces, or the image alone if it is no face. It starts the search if need be.
+    pub fn find(&mut self, face: &Handle<Image>, world: &World) -> Result<Vec<Handle<Image>>, ResolveError> {
+        let server = world.resource::<AssetServer>();
+        let image = world.resource::<Assets<Image>>().get(face);
+        let image = image.ok_or_else(|| missing_asset_error(server, face, "image"))?;
+        let is_face =
+            image.width() == image.height() && image.texture_descriptor.size.depth_or_array_layers == 1;
+        let set = self.0.entry(face.id()).or_insert_with(|| match is_face {
+            true => FaceSet::Searching(IoTaskPool::get().spawn(search(face.clone(), server.clone()))),
+            false => FaceSet::Whole,
+        });
+        if let FaceSet::Searching(task) = set
+            && let Some(found) = check_ready(task)
+        {
+            // The others lie beside a file that the game has loaded, so they are as much approved as it is.
+            let load = |path| {
+                (face.path() != Some(&path)).then(|| server.load_builder().override_unapproved().load(path))
+            };
+            *set = found.map_or_else(FaceSet::NotFound, |paths| FaceSet::Found(paths.map(load)));
+        }
+        self.found(face)
+    }
+
+    /// What [`find`](Self::find) last gave.
+    pub fn found(&self, face: &Handle<Image>) -> Result<Vec<Handle<Image>>, ResolveError> {
+        match self.0.get(&face.id()) {
+            None | Some(FaceSet::Searching(_)) => Err(ResolveError::Pending),
+            Some(FaceSet::Found(faces)) => {
+                Ok(faces.iter().map(|found| found.as_ref().unwrap_or(face).clone()).collect())
+            }
+            Some(FaceSet::NotFound(error)) => Err(error.clone().into()),
+            Some(FaceSet::Whole) => Ok(vec![face.clone()]),
+        }
+    }
+
+    /// A face that has changed may have found its set, or lost its shape.
+    pub fn invalidate(&mut self, face: AssetId<Image>) {
+        if matches!(self.0.get(&face), Some(FaceSet::NotFound(_) | FaceSet::Whole)) {
+            self.forget(face);
+        }
+    }
+
+    pub fn forget(&mut self, face: AssetId<Image>) {
+        self.0.remove(&face);
+    }
+}
+
+async fn search(
+    face: Handle<Image>,
+    server: AssetServer,
+) -> Result<[AssetPath<'static>; 6], ValidationError> {
+    let mut exists: HashMap<AssetPath, bool> =
+        face.path().map(|path| (path.clone(), true)).into_iter().collect();
+    let mut closest: Option<(usize, AssetPath)> = None;
+    'candidates: for paths in face.path().map(face_path_candidates).unwrap_or_default() {
+        for (count, path) in paths.iter().enumerate() {
+            if !exists.contains_key(path) {
+                exists.insert(path.clone(), read_start(&server, path, 0).await.is_some());
+            }
+            // Each try is a request on the web, so a candidate is left at its first missing file.
+            if !exists[path] {
+                closest = closest.filter(|&(most, _)| most >= count).or(Some((count, path.clone())));
+                continue 'candidates;
+            }
+        }
+        return Ok(paths);
+    }
+    let image = describe_asset(&face, "image");
+    Err(match closest {
+        Some((_, missing)) => ValidationError::new(
+            format_args!("{image} is one of six faces, but {:?} is missing", missing.to_string()),
+            "Add that file, or list all six in `Surroundings::Faces`",
+        ),
+        None => ValidationError::new(
+            format_args!("{image} has no file name that tells a side of a cube"),
+            "Name the files as in `sky_posx.png`, or list all six in `Surroundings::Faces`",
+        ),
+    })
+}

@@ -1,0 +1,230 @@
+//! Giving the entities of a glTF scene the components that their extras ask for.
+
+mod nodes;
+mod property;
+
+use bevy::{
+    asset::{AssetLoadFailedEvent, LoadState},
+    ecs::{
+        entity::{EntityHashMap, EntityHashSet},
+        entity_disabling::Disabled,
+    },
+    gltf::{GltfExtras, GltfMaterialExtras, GltfMaterialName, GltfMeshExtras, GltfSceneExtras},
+    platform::collections::HashMap,
+    prelude::*,
+};
+
+pub(super) use self::nodes::is_node_of;
+use self::{
+    nodes::{is_part_of_node, primitives, scene_root},
+    property::{Property, read_property},
+};
+use super::{
+    Preset,
+    apply::ApplyPresets,
+    names::{Scope, lineage},
+};
+use crate::{
+    diagnostics::{Problem, Reporter, ValidationError, VeneerProblems, VeneerStatus},
+    editing::Kind,
+    images::changed_asset,
+    mirror::{Mirror, Portal, Water},
+    mirror_quality::MirrorQuality,
+};
+
+pub(super) fn plugin(app: &mut App) {
+    fn queue<C: Component>(added: On<Add, C>, mut extras: ResMut<Extras>) {
+        extras.spawned.insert(added.entity);
+    }
+    let has_work = |extras: Res<Extras>| !(extras.spawned.is_empty() && extras.entities.is_empty());
+    app.init_resource::<Extras>()
+        .register_type::<AppliedExtras>()
+        .add_observer(queue::<GltfExtras>)
+        .add_observer(queue::<GltfMeshExtras>)
+        .add_observer(queue::<GltfMaterialExtras>)
+        .add_observer(queue::<GltfSceneExtras>)
+        .add_systems(SpawnScene, find_changed_extras.pipe(apply_extras).run_if(has_work).after(ApplyPresets));
+}
+
+/// Marks an entity whose extras have been applied. A saved or cloned copy has it too, and so keeps the game's edits.
+#[derive(Component, Reflect, Clone)]
+#[reflect(Component, Clone)]
+struct AppliedExtras;
+
+#[derive(Resource, Default)]
+struct Extras {
+    spawned: EntityHashSet,
+    /// The entities that name a preset's file, which may reload, or that have a problem.
+    entities: EntityHashMap<EntityExtras>,
+}
+
+#[derive(Default)]
+struct EntityExtras {
+    /// Each with a description of where in the file it is. Of two components of one type, the earlier counts.
+    properties: Vec<(String, Result<Property, ValidationError>)>,
+    /// What has been inserted, and on which entity.
+    inserted: Vec<(Entity, Kind)>,
+    is_waiting: bool,
+}
+
+impl EntityExtras {
+    fn files(&self) -> impl Iterator<Item = &Handle<Preset>> {
+        self.properties.iter().filter_map(|(_, property)| match property {
+            Ok(Property::File(file)) => Some(file),
+            _ => None,
+        })
+    }
+}
+
+/// The entities whose preset has loaded, reloaded or failed, and those that are gone.
+fn find_changed_extras(
+    extras: Res<Extras>,
+    (mut events, mut failures): (
+        MessageReader<AssetEvent<Preset>>,
+        MessageReader<AssetLoadFailedEvent<Preset>>,
+    ),
+    existing: Query<(), Allow<Disabled>>,
+) -> Vec<Entity> {
+    let changed: Vec<_> =
+        events.read().filter_map(changed_asset).chain(failures.read().map(|failure| failure.id)).collect();
+    let is_due = |entity: Entity, own: &EntityExtras| {
+        !existing.contains(entity) || own.files().any(|file| changed.contains(&file.id()))
+    };
+    extras.entities.iter().filter(|&(&entity, own)| is_due(entity, own)).map(|(&entity, _)| entity).collect()
+}
+
+fn apply_extras(In(mut due): In<Vec<Entity>>, world: &mut World) {
+    let Extras { spawned, mut entities } = std::mem::take(&mut *world.resource_mut::<Extras>());
+    // Every mesh that has a material has a copy of its extras.
+    let mut read = HashMap::new();
+    for entity in spawned.into_iter().filter(|&entity| world.get::<AppliedExtras>(entity).is_none()) {
+        let properties: Vec<_> = extras_of(world, entity)
+            .filter_map(|(place, json)| {
+                Some((place, read.entry(json).or_insert_with(|| read_property(json, world)).clone()?))
+            })
+            .collect();
+        if !properties.is_empty() {
+            entities.insert(entity, EntityExtras { properties, ..default() });
+            due.push(entity);
+        }
+    }
+    drop(read);
+    // A material's components come before its object's, which then leave them alone.
+    due.sort_by_key(|&entity| world.get::<Mesh3d>(entity).is_none());
+    for entity in due {
+        let Some(mut own) = entities.remove(&entity) else { continue };
+        let exists = world.get_entity(entity).is_ok();
+        let problems = if exists { own.apply(world, entity) } else { Vec::new() };
+        if exists && (own.files().next().is_some() || !problems.is_empty()) {
+            entities.insert(entity, own);
+        }
+        world.resource_mut::<VeneerProblems>().report(entity, Reporter::Extras, problems);
+    }
+    let waiting = entities.values().filter(|own| own.is_waiting).count();
+    if world.resource::<VeneerStatus>().waiting_extras != waiting {
+        world.resource_mut::<VeneerStatus>().waiting_extras = waiting;
+    }
+    world.resource_mut::<Extras>().entities = entities;
+}
+
+/// The JSON of each of the entity's extras, with a description of what they belong to.
+fn extras_of(world: &World, entity: Entity) -> impl Iterator<Item = (String, &str)> {
+    let node = lineage(world, entity).find(|&entity| !is_part_of_node(world, entity));
+    let node = node.and_then(|node| world.get::<Name>(node)).map(Name::as_str).unwrap_or_default();
+    let material = world.get::<GltfMaterialName>(entity).map(|name| name.0.as_str()).unwrap_or_default();
+    let own = [
+        world.get::<GltfExtras>(entity).map(|extras| (format!("the node {node:?}"), &extras.value)),
+        world
+            .get::<GltfMeshExtras>(entity)
+            .map(|extras| (format!("the mesh of the node {node:?}"), &extras.value)),
+        world
+            .get::<GltfMaterialExtras>(entity)
+            .map(|extras| (format!("the material {material:?} of the node {node:?}"), &extras.value)),
+        world.get::<GltfSceneExtras>(entity).map(|extras| ("the scene".to_owned(), &extras.value)),
+    ];
+    own.into_iter().flatten().map(|(place, json)| (place, json.as_str()))
+}
+
+impl EntityExtras {
+    fn apply(&mut self, world: &mut World, entity: Entity) -> Vec<Problem> {
+        let server = world.resource::<AssetServer>().clone();
+        let root = scene_root(world, entity);
+        let file = world.get::<WorldAssetRoot>(root).and_then(|root| root.0.path());
+        let file =
+            file.map_or("a glTF scene".to_owned(), |path| format!("{:?}", path.without_label().to_string()));
+        let mut errors = Vec::new();
+        world.resource_scope(|world, presets: Mut<Assets<Preset>>| {
+            let is_loading =
+                |file: &Handle<Preset>| !presets.contains(file) && !server.load_state(file).is_failed();
+            let is_waiting = self.files().any(is_loading);
+            self.is_waiting = is_waiting;
+            if is_waiting {
+                return;
+            }
+            self.inserted.drain(..).for_each(|(target, kind)| kind.set(world, target, None));
+            for (place, property) in &self.properties {
+                let outcome = property.as_ref().map_err(Clone::clone).and_then(|property| {
+                    let preset = match property {
+                        Property::Components(preset) => Some(&**preset),
+                        Property::File(file) => presets.get(file),
+                    };
+                    let outcome =
+                        preset.map(|preset| insert(preset, world, (entity, root), &mut self.inserted));
+                    match property {
+                        Property::File(file) if let LoadState::Failed(error) = server.load_state(file) => {
+                            let error = error.to_string();
+                            Err(ValidationError::new(
+                                error.lines().next().unwrap_or_default(),
+                                "Mend the preset, or its path",
+                            ))
+                        }
+                        _ => outcome.unwrap_or(Ok(())),
+                    }
+                });
+                errors.extend(outcome.err().map(|error| error.within(format_args!("in {file}, on {place}"))));
+            }
+        });
+        if !self.is_waiting {
+            world.entity_mut(entity).insert(AppliedExtras);
+        }
+        errors.into_iter().map(|error| error.on(entity, world.get(entity), "GltfExtras")).collect()
+    }
+}
+
+/// Inserts the preset's components, but for those that the game has inserted first, and adds them to `inserted`.
+fn insert(
+    preset: &Preset,
+    world: &mut World,
+    (entity, root): (Entity, Entity),
+    inserted: &mut Vec<(Entity, Kind)>,
+) -> Result<(), ValidationError> {
+    // Most components reach the meshes below their entity, but these belong on each mesh itself.
+    let is_for_mesh = |kind: &Kind| {
+        let info = kind.info();
+        info.is::<Mirror>() || info.is::<Portal>() || info.is::<Water>() || info.is::<MirrorQuality>()
+    };
+    let meshes = primitives(world, entity);
+    let mut missing = Vec::new();
+    for target in meshes.iter().copied().chain([entity]) {
+        let belongs = |kind: &Kind| meshes.is_empty() || is_for_mesh(kind) == (target != entity);
+        let kinds = preset.components.iter().map(|(kind, _)| kind);
+        let new: Vec<&Kind> =
+            kinds.filter(|kind| belongs(kind) && kind.get(world, target).is_none()).collect();
+        missing.extend(preset.apply_some(world, target, Scope::Scene(root), |kind| new.contains(&kind)));
+        // A portal leads to its exit's mesh, which may be a portal too.
+        if new.iter().any(|kind| kind.info().is::<Portal>())
+            && let Some([exit]) =
+                world.get::<Portal>(target).map(|portal| primitives(world, portal.exit)).as_deref()
+        {
+            world.entity_mut(target).insert(Portal::to(*exit));
+        }
+        inserted.extend(new.into_iter().map(|kind| (target, kind.clone())));
+    }
+    missing.dedup();
+    match missing.is_empty() {
+        true => Ok(()),
+        false => {
+            Err(ValidationError::new(missing.join(", and "), "Name a file, or an object of the same scene"))
+        }
+    }
+}
