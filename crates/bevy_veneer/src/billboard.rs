@@ -35,16 +35,17 @@ pub(crate) fn plugin(app: &mut App) {
     add_technique::<Billboard>(app);
 }
 
-/// Turns a mesh's +Z toward the viewer, with its +Y up.
+/// A component that turns a mesh to face the camera, with its +Z toward the viewer and its +Y up.
 ///
-/// The vertex shader turns it anew for each view, so it faces every camera of a split screen and the
-/// virtual eye of every mirror. The entity's position and scale apply, its rotation does not, and its
-/// `Transform` is never written. A negative scale flips it.
+/// The mesh is turned in the vertex shader, so it faces every camera and every mirror at once, and its `Transform` is
+/// never changed. The entity's position and scale apply, and a negative scale flips it. Its rotation does not turn the
+/// mesh, except by moving the axis of [`Facing::Axial`].
 ///
-/// On an ancestor, the meshes, sprites and texts below turn together about that entity, as a *group*. They keep their
-/// order from every side: a greater z is in front, and at equal z a later child is.
+/// On a parent entity, it turns the meshes, sprites and texts below that entity together, as a *group*. They keep their
+/// order from every side: a part with a greater Z is in front, and at equal Z the later child is.
 ///
-/// With Bevy's `MeshPickingPlugin`, pointers hit what is drawn. `MeshRayCast`, which knows no view, misses it.
+/// With Bevy's `MeshPickingPlugin`, pointers hit the billboard as it is drawn. `MeshRayCast` then misses it, so use
+/// `BillboardRayCast` instead.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
@@ -62,54 +63,55 @@ pub(crate) fn plugin(app: &mut App) {
 #[non_exhaustive]
 #[doc(alias("sprite", "impostor", "look at camera", "health bar", "marker", "always on top", "x-ray"))]
 pub struct Billboard {
-    /// How it turns. Default: spherically.
+    /// How it turns toward the camera. Default: `Facing::Spherical`.
     pub facing: Facing,
-    /// Faces this entity in every view, as if it were the camera, so that both eyes of a headset see the same
-    /// billboard. Default: it faces each view.
+    /// An entity to face instead of each camera. Use it in VR, so that both eyes see the same billboard. Default: none.
     #[entities]
     #[reflect(@OmitIfUnset)]
     pub target: Option<Entity>,
-    /// The point of the mesh that stays at the entity's position. For a sprite or a text it is a fraction of
-    /// the size, so that (0, -0.5, 0) stands it on the ground. Default: the origin.
+    /// The point of the mesh that stays at the entity's position, in local units. For a sprite or a text it is a
+    /// fraction of the size, so (0, -0.5, 0) stands it on the ground. Default: the origin.
     #[reflect(@-2.0..=2.0_f32)]
     pub pivot: Vec3,
-    /// Turns it counter-clockwise in its own plane, in radians. Default: 0.
+    /// A counter-clockwise rotation in its own plane, in radians. Default: 0.
     #[reflect(@-3.2..=3.2_f32, @Unit::Radians)]
     pub roll: f32,
-    /// Keeps it one size on the screen: this many physical pixels to a unit. It then casts no shadow and
-    /// is never culled. Default: it shrinks with distance.
+    /// A constant size on screen, in physical pixels per unit. With it, the billboard casts no shadow and is never
+    /// culled. Default: none, so it shrinks with distance.
     #[reflect(@1.0..=256.0_f32, @Unit::Pixels)]
     pub pixels_per_unit: Option<f32>,
-    /// Stops it shrinking with distance once a unit covers this many physical pixels. It then casts no shadow and is
-    /// never culled. Default: no limit.
+    /// The smallest size on screen to which it shrinks, in physical pixels per unit. With it, the billboard casts no
+    /// shadow and is never culled. Default: none.
     #[reflect(@1.0..=256.0_f32, @Unit::Pixels, @OmitIfUnset)]
     pub min_pixels_per_unit: Option<f32>,
-    /// Stops it growing as the eye comes near, once a unit covers this many physical pixels. It then casts no shadow.
-    /// Default: no limit.
+    /// The largest size on screen to which it grows, in physical pixels per unit. With it, the billboard casts no
+    /// shadow. Default: none.
     #[reflect(@1.0..=1024.0_f32, @Unit::Pixels, @OmitIfUnset)]
     pub max_pixels_per_unit: Option<f32>,
-    /// It is invisible nearer to the eye than this range, and fades in across it. Default: no fade.
+    /// The distances from the camera, in world units, over which it fades in. Any nearer, it is invisible. Default:
+    /// none.
     #[reflect(@OmitIfUnset)]
     pub near_fade: Option<FadeRange>,
-    /// It fades out across this range of distances from the eye, and is invisible beyond it. Default: no fade.
+    /// The distances from the camera, in world units, over which it fades out. Any farther, it is invisible. Default:
+    /// none.
     #[reflect(@OmitIfUnset)]
     pub far_fade: Option<FadeRange>,
-    /// What happens where something stands in front of it. Default: it is hidden.
+    /// What happens where an object is in front of it. Default: `DepthMode::Tested`, which hides it there.
     #[reflect(@OmitIfUnset)]
     pub depth_mode: DepthMode,
-    /// Gives it the depth that it would have this much nearer to the eye, in world units, so that it does not cut into
-    /// a wall or a slope beside it. Its place and size on the screen stay the same. Default: 0.
+    /// How much nearer to the camera it counts as in the depth test, in world units. This keeps it from cutting into a
+    /// wall or a slope, and does not change its position or size on screen. Default: 0.
     #[reflect(@0.0..=4.0_f32, @Unit::Length, @OmitIfUnset)]
     pub depth_offset: f32,
-    /// Bends its normals, from flat at 0 to those of a ball or a column at 1. Default: 0.
+    /// How far its normals bend, from 0 for flat to 1 for those of a ball or a column. Default: 0.
     #[reflect(@0.0..=1.0_f32)]
     pub roundness: f32,
-    /// A blended billboard fades over this distance as it nears what is behind it, if the camera has a
-    /// `DepthPrepass`. Default: 0.
+    /// The distance, in world units, over which a blended billboard fades as it nears the surface behind it. The camera
+    /// needs a `DepthPrepass`. Default: 0.
     #[reflect(@0.0..=2.0_f32, @Unit::Length)]
     pub softness: f32,
-    /// Whether it casts the shadow that it would if it faced the light. It is then lit as its pivot is,
-    /// or its axis if it is cylindrical, and so never shades itself. Default: no.
+    /// Whether it casts the shadow that it would have if it faced the light. To keep it from shadowing itself, it is
+    /// then lit and shadowed as if it were at its pivot, or on its axis if it turns about one. Default: `false`.
     pub shadows: bool,
 }
 
@@ -118,7 +120,7 @@ impl_finite!(Billboard {
     depth_offset, roundness, softness; target, shadows
 });
 
-/// What happens to a [`Billboard`] where something stands in front of it.
+/// A setting for how a [`Billboard`] is drawn where an object is in front of it.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::{DepthMode, prelude::*}};
@@ -135,27 +137,28 @@ impl_finite!(Billboard {
 #[derive(Reflect, Clone, Debug, Default, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[non_exhaustive]
+#[doc(alias("depth test", "see through walls"))]
 pub enum DepthMode {
-    /// It is hidden there, as any mesh is.
+    /// It is hidden there, like any mesh. This is the default.
     #[default]
     Tested,
-    /// It is drawn over everything else. Among such billboards, the nearest is on top.
+    /// It is drawn over everything else. Among billboards with this mode, the nearest is on top.
     OnTop,
-    /// It shows through, multiplied by this colour and its alpha.
+    /// The hidden part is drawn too, multiplied by this colour and its alpha.
     TintHidden(Color),
 }
 
 impl_finite!(enum DepthMode { TintHidden; Tested, OnTop });
 
-/// The distances from the eye between which a [`Billboard`] fades, in world units.
+/// A range of distances from the camera over which a [`Billboard`] fades.
 #[derive(Reflect, Clone, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[non_exhaustive]
 pub struct FadeRange {
-    /// The nearer one. Default: 5.
+    /// The nearer distance, in world units. Default: 5.
     #[reflect(@0.0..=100.0_f32, @Unit::Length)]
     pub start: f32,
-    /// The farther one. Default: 10.
+    /// The farther distance, in world units. Default: 10.
     #[reflect(@0.0..=100.0_f32, @Unit::Length)]
     pub end: f32,
 }
@@ -174,41 +177,41 @@ impl Default for FadeRange {
     }
 }
 
-/// How a [`Billboard`] turns.
+/// A rule for how a [`Billboard`] turns toward the camera.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[non_exhaustive]
 pub enum Facing {
-    /// Toward the eye's position, however the camera is turned or rolled.
+    /// It faces the camera's position, however the camera is rotated or rolled. This is the default.
     #[default]
     Spherical,
-    /// Parallel to the picture.
+    /// It stays parallel to the screen.
     Screen,
-    /// Toward the eye, turning only about this world axis, which becomes the mesh's +Y.
+    /// It faces the camera by turning only about this world-space axis, which becomes the mesh's +Y.
     Cylindrical(Dir3),
-    /// The same, about an axis in the entity's own space, which turns with it: for beams and sparks.
+    /// It faces the camera by turning only about this local axis, which rotates with the entity.
     Axial(Dir3),
 }
 
 impl_finite!(enum Facing { Cylindrical, Axial; Spherical, Screen });
 
 impl Billboard {
-    /// Faces the eye: for clouds, flares and particles.
+    /// Creates a billboard that faces the camera's position, for clouds, flares and particles.
     pub fn spherical() -> Self {
         Self::default()
     }
 
-    /// Stays parallel to the picture: for labels and icons.
+    /// Creates a billboard that stays parallel to the screen, for labels and icons.
     pub fn screen() -> Self {
         Self { facing: Facing::Screen, ..default() }
     }
 
-    /// Turns about `axis` alone: for trees.
+    /// Creates a billboard that turns only about the world-space `axis`, for trees and characters.
     pub fn cylindrical(axis: Dir3) -> Self {
         Self { facing: Facing::Cylindrical(axis), ..default() }
     }
 
-    /// Turns about the entity's own `axis` alone: for beams and sparks.
+    /// Creates a billboard that turns only about the entity's local `axis`, for beams and sparks.
     pub fn axial(axis: Dir3) -> Self {
         Self { facing: Facing::Axial(axis), ..default() }
     }

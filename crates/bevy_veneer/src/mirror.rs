@@ -97,32 +97,38 @@ pub(crate) fn plugin_without_renderer(app: &mut App) {
     }
 }
 
-/// Makes a flat mesh reflect the scene, in every camera and in other mirrors.
+/// A component that makes a flat mesh reflect the scene, for every camera and inside other mirrors.
 ///
-/// The plane and the outline come from the mesh's vertices: any flat shape will do, and so will the
-/// front of a thin box. The colour is `mix(surface, reflection × tint, reflectivity)`, where the surface
-/// is the entity's own lit material. Once [`MirrorLimits`](crate::MirrorLimits) run out, it shows that
-/// material alone.
+/// Put it on the entity that has the `Mesh3d`. The mirror's plane and outline come from the mesh's vertices, so any
+/// flat shape works, and so does the front of a thin box. The colour is
+/// `mix(surface, reflection × tint, reflectivity)`, where the surface is the entity's own lit material. Once the
+/// camera's [`MirrorLimits`](crate::MirrorLimits) are used up, the mirror shows only that material.
 ///
-/// With [`Mirror::physical`], the reflection is instead the material's specular light, as on a wet or polished floor.
+/// For a wet or polished floor, use [`Mirror::physical`], which lets the material decide how it reflects.
 ///
-/// A reflection has all of its camera's effects, from the atmosphere to depth of field, unless
-/// [`MirrorEffects`](crate::MirrorEffects) turns them off. Without such effects, a perfect or tinted mirror is drawn
-/// through the stencil buffer, straight into the camera's picture.
-/// Any other mirror is drawn through a texture of its own size on screen. A [`BumpMap`](crate::BumpMap)
-/// on the entity ripples the reflection, and so does a [`Displacement`](crate::Displacement), which reflects about the
-/// plane at rest. A [custom material](crate::VeneerMaterialPlugin) whose shader calls
-/// `bevy_veneer::reflection::sample_reflection` shows the reflection in its own way instead.
+/// A reflection has its camera's effects, such as the atmosphere and depth of field, unless
+/// [`MirrorEffects`](crate::MirrorEffects) turns them off. A perfect or tinted mirror without such effects is the
+/// cheapest, because it is drawn directly into the camera's image. Any other is drawn through a texture of its size on
+/// screen.
+///
+/// Add a [`BumpMap`](crate::BumpMap) or a [`Displacement`](crate::Displacement) to ripple the reflection. A [custom
+/// material](crate::VeneerMaterialPlugin) can instead draw the reflection itself, by calling
+/// `bevy_veneer::reflection::sample_reflection` in its shader.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
-/// fn spawn_mirrors(mut commands: Commands, assets: Res<AssetServer>, mut materials: ResMut<Assets<StandardMaterial>>) {
-///     let oval = Mesh3d(assets.add(Ellipse::new(0.5, 0.8).into()));
-///     commands.spawn((oval, MeshMaterial3d(materials.add(Color::WHITE)), Mirror::default()));
+/// fn spawn_mirrors(mut commands: Commands, assets: Res<AssetServer>) {
+///     commands.spawn((
+///         Mesh3d(assets.add(Ellipse::new(0.5, 0.8).into())),
+///         MeshMaterial3d::<StandardMaterial>(assets.add(Color::WHITE.into())),
+///         Transform::from_xyz(0.0, 1.0, 0.0),
+///         Mirror::default(),
+///     ));
 ///
+///     let polished = StandardMaterial { perceptual_roughness: 0.15, ..Color::srgb(0.1, 0.1, 0.11).into() };
 ///     commands.spawn((
 ///         Mesh3d(assets.add(Plane3d::new(Vec3::Y, Vec2::splat(8.0)).into())),
-///         MeshMaterial3d(materials.add(assets.load("marble.png"))),
+///         MeshMaterial3d(assets.add(polished)),
 ///         Mirror::physical(),
 ///     ));
 /// }
@@ -130,42 +136,45 @@ pub(crate) fn plugin_without_renderer(app: &mut App) {
 #[derive(Component, Reflect, Clone, Debug, PartialEq)]
 #[reflect(Component, Default, Clone, Debug)]
 #[non_exhaustive]
-#[doc(alias("planar reflection", "stencil", "wet floor"))]
+#[doc(alias("planar reflection", "reflection", "reflector", "stencil", "wet floor", "puddle"))]
 pub struct Mirror {
-    /// Multiplies the reflection's colour. Default: white.
+    /// The colour that multiplies the reflection. Default: white.
     pub tint: Color,
-    /// How much is reflected, head on. The rest is the lit material. Default: 1.
+    /// How much the mirror reflects when seen head on, from 0 to 1. The rest is its lit material. Default: 1.
     #[reflect(@0.0..=1.0_f32)]
     pub reflectivity: f32,
-    /// How much of the rest turns to reflection at a grazing angle. Water and polish have 1. Default: 0.
+    /// How much more it reflects at shallow angles, from 0 to 1. Use 1 for water or polish. It has no effect while
+    /// `reflectivity` is 1. Default: 0.
     #[reflect(@0.0..=1.0_f32)]
     pub fresnel: f32,
-    /// Blurs the reflection evenly. At 1 the blur's deviation is 5% of the picture's height. Default: 0.
+    /// How much the whole reflection is blurred, from 0 to 1. At 1, the blur's standard deviation is 5% of the screen's
+    /// height. Default: 0.
     #[reflect(@0.0..=1.0_f32)]
     pub roughness: f32,
-    /// How far the entity's `BumpMap` or `Displacement` bends the reflection. 1 is about right for distant things, and 0
-    /// turns it off. Default: 0.25.
+    /// How far the entity's `BumpMap` or `Displacement` bends the reflection, as a factor. 1 is about right for distant
+    /// objects, and 0 turns it off. Default: 0.25.
     #[reflect(@0.0..=1.0_f32)]
     pub distortion: f32,
-    /// The reflection's resolution, as a fraction of the camera's. Default: 1.
+    /// The reflection's resolution as a fraction of the camera's, from 0.02 to 1. Default: 1.
     #[reflect(@0.1..=1.0_f32)]
     pub resolution: f32,
-    /// Its first channel multiplies the reflectivity: white is a puddle, black is dry. It is placed
-    /// by the entity's `TexGen`, else by the mesh's UVs, else over the whole mirror. Default: none.
+    /// An image whose first channel multiplies the amount of reflection: white is a puddle, and black is dry. It is
+    /// placed by the entity's `TexGen`, or else by the mesh's UVs, or else stretched over the mirror. Default: none.
     pub mask: Option<Handle<Image>>,
-    /// How many times the mask repeats. Default: 1.
+    /// How many times the mask repeats along each of its axes. Default: (1, 1).
     #[reflect(@0.05..=8.0_f32)]
     pub mask_repeat: Vec2,
-    /// Whether the back reflects too. Default: no.
+    /// Whether the back of the mesh reflects too. Default: `false`.
     pub two_sided: bool,
-    /// The plane of reflection, for a mesh that is not quite flat or has several flat faces.
-    /// Default: that of its largest flat face.
+    /// The plane of reflection, for a mesh that is not quite flat or has several flat faces. Default: none, which uses
+    /// the largest flat face.
     pub plane: Option<MirrorPlane>,
-    /// The render layers that the mirror shows. Default: those of the view that sees it.
+    /// The render layers that the mirror reflects. Default: none, which uses those of the camera or the mirror that
+    /// sees it.
     pub layers: Option<RenderLayers>,
-    /// Makes the reflection the material's specular light, in place of that of the environment. It then follows the
-    /// material's colour, metalness, reflectance, roughness and normals, and `fresnel`, `roughness` and `distortion`
-    /// here are not used. Default: no.
+    /// Whether the reflection is the material's specular light, replacing that of the environment map. It then follows
+    /// the material's colour, metalness, reflectance, roughness and normals, and ignores this component's `fresnel`,
+    /// `roughness` and `distortion`. Default: `false`.
     #[reflect(@OmitIfUnset)]
     pub physically_based: bool,
 }
@@ -190,8 +199,8 @@ impl Default for Mirror {
 }
 
 impl Mirror {
-    /// A [`physically_based`](Self::physically_based) mirror, for a wet street or a polished floor. Its reflection is
-    /// sharp where a thing touches it, blurs with the distance from it, and stretches at a grazing angle.
+    /// Creates a [`physically_based`](Self::physically_based) mirror, for a wet street or a polished floor. Its
+    /// reflection is sharp where an object touches it, blurs with distance from it, and stretches at shallow angles.
     pub fn physical() -> Self {
         Self { physically_based: true, ..default() }
     }
@@ -241,7 +250,7 @@ impl Mirror {
         Self { two_sided, ..self }
     }
 
-    /// Sets [`plane`](Self::plane), in the mesh's own space.
+    /// Sets [`plane`](Self::plane), in the mesh's local space.
     pub fn with_plane(self, point: Vec3, normal: Vec3) -> Self {
         Self { plane: Some(MirrorPlane { point, normal }), ..self }
     }
@@ -260,18 +269,18 @@ impl Mirror {
     }
 }
 
-/// A [`Mirror`]'s plane, in its mesh's own space.
+/// The plane in which a [`Mirror`] reflects, in its mesh's local space.
 ///
-/// The triangles that lie in it and face its way are what reflects. If none does, as on rippled water,
-/// all that face its way do.
+/// The triangles that lie in the plane and face along its normal reflect. If there are none, as on a rippled mesh, all
+/// the triangles that face that way reflect.
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[non_exhaustive]
 pub struct MirrorPlane {
-    /// Any point of the plane. Default: the origin.
+    /// Any point on the plane, in local units. Default: the origin.
     #[reflect(@-4.0..=4.0_f32, @Unit::Length)]
     pub point: Vec3,
-    /// Points out of the side that reflects. Default: +Z.
+    /// The direction that points out of the reflecting side. Default: +Z.
     #[reflect(@-1.0..=1.0_f32)]
     pub normal: Vec3,
 }

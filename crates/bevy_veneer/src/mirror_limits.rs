@@ -4,7 +4,10 @@ use bevy::prelude::*;
 
 use crate::reflect::Unit;
 
-/// Bounds the work that a camera does for [`Mirror`](crate::Mirror)s. A camera without one has the defaults.
+/// A camera component that limits how much work the camera does for [`Mirror`](crate::Mirror)s, portals and water.
+///
+/// Each reflection renders the scene again, which is called a *view*. A mirror that gets no view shows its own
+/// material. A camera without this component uses the defaults.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
@@ -19,15 +22,17 @@ use crate::reflect::Unit;
 #[reflect(Component, Default, Clone, Debug)]
 #[type_path = "bevy_veneer::mirror::limits"]
 #[non_exhaustive]
+#[doc(alias("recursion", "budget"))]
 pub struct MirrorLimits {
-    /// The most reflections along one line of sight. 0 turns mirrors off. Default: 2.
+    /// The most reflections along one line of sight. A mirror seen in a mirror takes two, and 0 turns mirrors off.
+    /// Default: 2.
     #[reflect(@0..=12_u32)]
     pub bounces: u32,
-    /// The most reflected views in a frame, up to 255. The largest on screen win. Mirrors in one plane
-    /// share a view. Default: 16.
+    /// The most reflected views in one frame, up to 255. The largest mirrors on screen get them first, and mirrors in
+    /// the same plane can share one. Default: 16.
     #[reflect(@0..=31_u32)]
     pub views: u32,
-    /// A mirror that covers fewer pixels than this gets no view. Default: 16.
+    /// The area on screen, in pixels, below which a mirror gets no view. Default: 16.
     #[reflect(@0..=4096_u32, @Unit::Pixels)]
     pub min_pixels: u32,
 }

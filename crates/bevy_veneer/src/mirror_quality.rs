@@ -4,17 +4,26 @@ use bevy::prelude::*;
 
 use crate::reflect::Unit;
 
-/// Makes reflections cheaper. On a [`Mirror`](crate::Mirror) it applies to that mirror, and on a camera to every
-/// mirror that the camera sees. Where both have one, the stricter value of each field holds.
+/// A component that makes reflections cheaper by leaving things out of them.
 ///
-/// Distances are measured from the camera along the line of sight, through any mirrors on the way. What a reflection
-/// leaves out is also left out of the mirrors that are seen in it.
+/// On a [`Mirror`](crate::Mirror), a portal or water, it applies to that entity. On a camera, it applies to every one
+/// that the camera sees. If both have this component, the stricter value of each field applies.
+///
+/// Distances are measured from the camera along the line of sight, through any mirrors on the way. Whatever a
+/// reflection leaves out is also left out of the mirrors that are seen in it.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
-/// fn make_cheap(puddle: Single<Entity, With<Mirror>>, camera: Single<Entity, With<Camera3d>>, mut commands: Commands) {
-///     commands.entity(*puddle).insert(MirrorQuality::default().with_max_distance(15.0).with_shadows(false));
-///     commands.entity(*camera).insert(MirrorQuality::default().with_draw_distance(80.0).with_min_object_pixels(4.0));
+/// fn spawn_cheap_mirror(mut commands: Commands, assets: Res<AssetServer>) {
+///     commands.spawn((
+///         Mesh3d(assets.add(Rectangle::new(2.0, 3.0).into())),
+///         MeshMaterial3d::<StandardMaterial>(assets.add(Color::WHITE.into())),
+///         Mirror::default(),
+///         MirrorQuality::default().with_max_distance(15.0).with_shadows(false),
+///     ));
+///
+///     let for_every_mirror = MirrorQuality::default().with_draw_distance(80.0).with_min_object_pixels(4.0);
+///     commands.spawn((Camera3d::default(), Transform::from_xyz(0.0, 0.0, 5.0), for_every_mirror));
 /// }
 /// ```
 #[derive(Component, Reflect, Clone, Debug, PartialEq)]
@@ -23,21 +32,24 @@ use crate::reflect::Unit;
 #[non_exhaustive]
 #[doc(alias("LOD", "far clip", "cull"))]
 pub struct MirrorQuality {
-    /// A mirror whose nearest point is farther than this shows its plain material, and costs no view. Default: none.
+    /// The distance, in world units, beyond which a mirror shows its own material and needs no view. It is measured to
+    /// the mirror's nearest point. Default: none.
     #[reflect(@0.0..=100.0_f32, @Unit::Length)]
     pub max_distance: Option<f32>,
-    /// The last part of `max_distance`, over which the reflection fades out. Default: 0.2.
+    /// The last fraction of `max_distance`, from 0 to 1, over which the reflection fades out. Default: 0.2.
     #[reflect(@0.0..=1.0_f32)]
     pub fade_fraction: f32,
-    /// An object that is wholly farther than this is not reflected. Default: none.
+    /// The distance, in world units, beyond which objects are not reflected. An object that is partly nearer is still
+    /// reflected. Default: none.
     #[reflect(@0.0..=200.0_f32, @Unit::Length)]
     pub draw_distance: Option<f32>,
-    /// An object whose bounding sphere would be narrower than this on screen is not reflected. Default: 0.
+    /// The width on screen, in pixels, below which an object is not reflected. It is measured across the object's
+    /// bounding sphere. Default: 0.
     #[reflect(@0.0..=64.0_f32, @Unit::Pixels)]
     pub min_object_pixels: f32,
-    /// Whether the reflection has shadows. Default: yes.
+    /// Whether the reflection has shadows. Default: `true`.
     pub shadows: bool,
-    /// Which of the camera's effects the reflection has. Default: all.
+    /// Which of the camera's effects the reflection has. Default: all of them.
     pub effects: MirrorEffects,
 }
 
@@ -89,11 +101,12 @@ impl MirrorQuality {
 /// Declares each switch of `MirrorEffects` once, with its field and its builder.
 macro_rules! mirror_effects {
     ($($(#[$doc:meta])* $field:ident, $builder:ident;)*) => {
-        /// Which of a camera's effects show inside a mirror. It is a part of [`MirrorQuality`], and all are on by
-        /// default.
+        /// A set of switches that choose which of a camera's effects appear in reflections. It is a field of
+        /// [`MirrorQuality`], and every switch is on by default.
         ///
-        /// An effect that the camera lacks costs nothing. With any other but distance fog, the reflection runs Bevy's
-        /// own passes in textures as large as the mirror is on screen, and so cannot take the faster stencil route.
+        /// An effect that the camera lacks costs nothing, and distance fog is cheap. Any other makes the reflection run
+        /// all of the camera's passes, in textures of the mirror's size on screen. Transmission, scene depth and
+        /// wireframes do that only while the mirror shows a mesh that needs them.
         ///
         /// ```
         /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
@@ -113,12 +126,12 @@ macro_rules! mirror_effects {
         }
 
         impl MirrorEffects {
-            /// Every effect that the camera has.
+            /// Turns on every effect that the camera has.
             pub const fn all() -> Self {
                 Self { $($field: true),* }
             }
 
-            /// No effect at all.
+            /// Turns off every effect.
             pub const fn none() -> Self {
                 Self { $($field: false),* }
             }
@@ -134,31 +147,34 @@ macro_rules! mirror_effects {
 }
 
 mirror_effects! {
-    /// The sky, the sun's disc and the haze of `AtmosphereSettings`. Its light stays. Default: yes.
+    /// Whether the sky, the sun's disc and the haze of `AtmosphereSettings` are reflected. The atmosphere lights the
+    /// scene either way. Default: `true`.
     atmosphere, with_atmosphere;
-    /// `DistanceFog`. Default: yes.
+    /// Whether the reflection has `DistanceFog`. Default: `true`.
     distance_fog, with_distance_fog;
-    /// `VolumetricFog`, with its fog volumes and light shafts. Default: yes.
+    /// Whether the reflection has `VolumetricFog`, with its fog volumes and light shafts. Default: `true`.
     volumetric_fog, with_volumetric_fog;
-    /// The scene behind a material with `specular_transmission`. Default: yes.
+    /// Whether a reflected material with `specular_transmission` shows the scene behind it. Default: `true`.
     transmission, with_transmission;
-    /// The depth behind forward decals and soft billboards. Default: yes.
+    /// Whether reflected forward decals and soft billboards can read the depth behind them. Default: `true`.
     scene_depth, with_scene_depth;
-    /// `DepthOfField` by the distance of what is reflected, and not by that of the mirror. Default: yes.
+    /// Whether `DepthOfField` uses the distance of the reflected object instead of the mirror's. Default: `true`.
     depth_of_field, with_depth_of_field;
-    /// TAA and motion blur by the motion of what is reflected, and not by that of the mirror. Default: yes.
+    /// Whether TAA and motion blur use the motion of the reflected object instead of the mirror's. Default: `true`.
     motion_vectors, with_motion_vectors;
-    /// `ScreenSpaceAmbientOcclusion`. Default: yes.
+    /// Whether the reflection has `ScreenSpaceAmbientOcclusion`. Default: `true`.
     ambient_occlusion, with_ambient_occlusion;
-    /// `ContactShadows`. Default: yes.
+    /// Whether the reflection has `ContactShadows`. Default: `true`.
     contact_shadows, with_contact_shadows;
-    /// `OrderIndependentTransparencySettings`. Without it, blended meshes are sorted. Default: yes.
+    /// Whether the reflection follows `OrderIndependentTransparencySettings`. Otherwise its blended meshes are sorted.
+    /// Default: `true`.
     order_independent_transparency, with_order_independent_transparency;
-    /// `Wireframe` and `WireframeConfig::global`. Default: yes.
+    /// Whether `Wireframe` and `WireframeConfig::global` show in the reflection. Default: `true`.
     wireframes, with_wireframes;
-    /// Deferred shading. Without it and all other effects, deferred materials are drawn forward. Default: yes.
+    /// Whether the reflection uses deferred shading. If this and all other effects are off, deferred materials are
+    /// drawn forward. Default: `true`.
     deferred, with_deferred;
-    /// `ScreenSpaceReflections`, which needs `deferred` too. Default: yes.
+    /// Whether the reflection has `ScreenSpaceReflections`, which also needs `deferred`. Default: `true`.
     screen_space_reflections, with_screen_space_reflections;
 }
 
@@ -168,8 +184,9 @@ impl Default for MirrorEffects {
     }
 }
 
-/// Keeps an entity and its descendants out of every [`Mirror`](crate::Mirror) and
-/// [`EnvironmentProbe`](crate::EnvironmentProbe). Their shadows and their light stay.
+/// A component that keeps an entity and its descendants out of every [`Mirror`](crate::Mirror) and
+/// [`EnvironmentProbe`](crate::EnvironmentProbe). Their shadows and their light remain, and they are still visible
+/// through portals.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
@@ -181,4 +198,5 @@ impl Default for MirrorEffects {
 #[reflect(Component, Default, Clone, Debug)]
 #[type_path = "bevy_veneer::mirror"]
 #[non_exhaustive]
+#[doc(alias("no reflection", "exclude from reflection"))]
 pub struct NotReflected {}

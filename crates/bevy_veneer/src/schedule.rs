@@ -35,18 +35,20 @@ pub(crate) fn is_in_use<C: Component>(
     removed.read().count() > 0 || !entities.is_empty()
 }
 
-/// The plugin's work in `PostUpdate`. A change made before a set shows in the same frame.
+/// The system sets in which the plugin runs, all in `PostUpdate`. A change that you make before a set shows in the same
+/// frame.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum VeneerSystems {
-    /// Writes the `Projection` and the `Transform` of cameras that have the plugin's, before Bevy reads them.
+    /// Writes the `Projection` and the `Transform` of cameras that have one of the plugin's camera components, before
+    /// Bevy reads them.
     Cameras,
-    /// Turns components into derived materials. It runs after `AssetEventSystems`. A sprite must be added, and a
-    /// text, a crowd or a probe changed, before those.
+    /// Builds the materials that draw the plugin's components. It runs after `AssetEventSystems`. Add a sprite, or
+    /// change a text, a crowd or a probe, before `AssetEventSystems`.
     Surfaces,
-    /// Places the probes' views. It runs after transforms have propagated.
+    /// Positions the views of environment probes. It runs after transforms have propagated.
     Probes,
-    /// Plans what each mirror shows, to the game's cameras and to the probes'.
+    /// Decides which reflections to draw for each camera and each environment probe.
     Mirrors,
 }
 

@@ -22,8 +22,11 @@ use bevy_egui::{
 use self::session::Session;
 pub use self::{panels::InspectorPanel, rust_code::rust_code};
 
-/// Adds the inspector. A game that uses egui itself adds its `EguiPlugin` before this.
+/// A plugin that adds the inspector, an egui window for editing bevy_veneer's components while the game runs.
+///
+/// If your game uses egui itself, add its `EguiPlugin` before this plugin.
 #[derive(Clone, Copy, Debug, Default)]
+#[doc(alias("editor", "egui"))]
 pub struct VeneerInspectorPlugin;
 
 impl Plugin for VeneerInspectorPlugin {
@@ -47,29 +50,32 @@ impl Plugin for VeneerInspectorPlugin {
     }
 }
 
-/// The state of the inspector, which the game may change.
+/// A resource that holds the inspector's settings and selection, which your game may change.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*, bevy_veneer_inspector::VeneerInspector};
-/// fn inspect_the_mirror(mirror: Single<Entity, With<Mirror>>, mut inspector: ResMut<VeneerInspector>) {
+/// fn spawn_and_inspect(mut commands: Commands, assets: Res<AssetServer>, mut inspector: ResMut<VeneerInspector>) {
+///     let mesh = Mesh3d(assets.add(Rectangle::new(2.0, 3.0).into()));
+///     let material = MeshMaterial3d::<StandardMaterial>(assets.add(Color::WHITE.into()));
+///     inspector.selected = Some(commands.spawn((mesh, material, Mirror::default())).id());
 ///     inspector.open = true;
-///     inspector.selected = Some(*mirror);
 /// }
 /// ```
 #[derive(Resource, Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct VeneerInspector {
-    /// Whether its own window is shown. Default: yes.
+    /// Whether the inspector's own window is shown. Default: `true`.
     pub open: bool,
     /// The entity whose components are shown. Default: none.
     pub selected: Option<Entity>,
-    /// The key that opens and closes it. Default: F1.
+    /// The key that opens and closes the window, if any. Default: F1.
     pub toggle_key: Option<KeyCode>,
-    /// Whether a click in the scene selects, while it is open. Default: yes.
+    /// Whether a click in the scene selects an entity while the window is open. Default: `true`.
     pub picks: bool,
-    /// Whether the selection's planes, shapes and frusta are drawn. Default: yes.
+    /// Whether gizmos show the selected entity's planes, shapes and frustums. Default: `true`.
     pub shows_gizmos: bool,
-    /// The preset that is saved and loaded. A relative path is within the asset folder. Default: `look.veneer.ron`.
+    /// The path of the preset file to save and load. A relative path starts in the asset folder. Default:
+    /// `look.veneer.ron`.
     pub preset: PathBuf,
     has_pointer: bool,
     has_keyboard: bool,
@@ -91,12 +97,12 @@ impl Default for VeneerInspector {
 }
 
 impl VeneerInspector {
-    /// Whether it is open and egui has the pointer, which the game should then leave alone.
+    /// Returns whether the inspector is open and egui is using the pointer. Your game should then ignore the mouse.
     pub fn has_pointer(&self) -> bool {
         self.open && self.has_pointer
     }
 
-    /// Whether it is open and egui has the keyboard, which the game should then leave alone.
+    /// Returns whether the inspector is open and egui is using the keyboard. Your game should then ignore the keys.
     pub fn has_keyboard(&self) -> bool {
         self.open && self.has_keyboard
     }

@@ -53,7 +53,7 @@ fn hide_from_mesh_picking(
     }
 }
 
-/// Casts rays at billboards as a camera sees them, which Bevy's `MeshRayCast` cannot.
+/// A system parameter that casts rays at billboards as a given camera sees them, which Bevy's `MeshRayCast` cannot do.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::BillboardRayCast};
@@ -65,6 +65,7 @@ fn hide_from_mesh_picking(
 /// }
 /// ```
 #[derive(bevy::ecs::system::SystemParam)]
+#[doc(alias("raycast"))]
 pub struct BillboardRayCast<'w, 's> {
     cameras: Query<'w, 's, (&'static Camera, &'static GlobalTransform, Option<&'static RenderLayers>)>,
     targets: Query<'w, 's, Target>,
@@ -77,7 +78,7 @@ pub struct BillboardRayCast<'w, 's> {
 }
 
 impl BillboardRayCast<'_, '_> {
-    /// The billboards that `camera` draws along `ray`, nearest first.
+    /// Returns the billboards that `ray` hits when they are turned toward `camera`, nearest first.
     pub fn cast_ray(&self, ray: Ray3d, camera: Entity) -> Vec<(Entity, HitData)> {
         let Ok((camera_settings, transform, layers)) = self.cameras.get(camera) else { return Vec::new() };
         let is_seen = |target: &TargetItem| {
@@ -114,7 +115,7 @@ impl BillboardRayCast<'_, '_> {
         Some(if billboard.depth_mode == DepthMode::Tested { depth } else { depth * THROUGH_WALLS })
     }
 
-    /// Whether the entity is drawn as a billboard, so that a `MeshRayCast` should pass it by.
+    /// Returns whether the entity is drawn as a billboard. Use it to filter billboards out of a `MeshRayCast`.
     pub fn contains(&self, entity: Entity) -> bool {
         self.targets.contains(entity)
     }

@@ -34,15 +34,15 @@ pub(crate) fn plugin(app: &mut App) {
     add_technique::<BillboardSprite>(app);
 }
 
-/// A [`Billboard`] that shows an image, or a frame of a sheet. It needs no mesh and no material, and its
-/// width follows from the image once that has loaded.
+/// A component that shows an image, or a frame of a sprite sheet, as a [`Billboard`]. It needs no mesh or material, and
+/// takes its width from the image once that has loaded.
 ///
-/// By default it is unlit and cut out at half alpha. To light or blend it, give the entity a
-/// `MeshMaterial3d<StandardMaterial>`, whose base colour texture the image then stands in for. The
-/// entity's `Mesh3d` is the plugin's. Sprites that differ only in numbers and colours are drawn in one batch.
+/// By default it is unlit, and pixels with an alpha below 0.5 are cut out. To light or blend it, give the entity a
+/// `MeshMaterial3d<StandardMaterial>`. The image then replaces that material's base colour texture. The plugin supplies
+/// the entity's `Mesh3d`. Sprites that differ only in numbers and colours are drawn in one batch.
 ///
-/// Below another entity with a `Billboard` it turns with that group, unless its own `Billboard` sets more than a
-/// `pivot` and a `roll`.
+/// Below another entity that has a `Billboard`, it turns with that group, unless its own `Billboard` sets more than
+/// `pivot` and `roll`.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::{Flipbook, prelude::*}};
@@ -65,42 +65,43 @@ pub(crate) fn plugin(app: &mut App) {
 #[type_path = "bevy_veneer::sprite"]
 #[require(Billboard, Transform, Visibility)]
 #[non_exhaustive]
-#[doc(alias("Sprite3d", "sprite sheet", "impostor"))]
+#[doc(alias("sprite3d", "sprite sheet", "texture atlas", "impostor"))]
 pub struct BillboardSprite {
-    /// Default: plain white.
+    /// The image or the sprite sheet to show. Default: plain white.
     pub image: Handle<Image>,
-    /// That of the image, of the sheet's tallest frame, or of a trimmed sheet's whole frames, in the entity's own
-    /// units. Default: 1.
+    /// The sprite's height, in the entity's local units. With a sheet, it is the height of the tallest frame, or of an
+    /// untrimmed frame if `trim` is set. Default: 1.
     #[reflect(@0.05..=8.0_f32, @Unit::Length)]
     pub height: f32,
-    /// Multiplies the image. Default: white.
+    /// The colour that multiplies the image. Default: white.
     pub tint: Color,
-    /// Where the frames lie in the image. Default: the whole image is the only one.
+    /// The layout of the frames in the image, of which there may be 2048. Default: none, so the whole image is shown.
     pub sheet: Option<Handle<TextureAtlasLayout>>,
-    /// What a packer has cut from around the sheet's frames. Default: nothing.
+    /// The borders that a texture packer removed from the sheet's frames. Default: none.
     #[reflect(@OmitIfUnset)]
     pub trim: Option<SheetTrim>,
-    /// The index in the sheet that is shown, or from which the flipbook and the directions count. Default: 0.
+    /// The index of the frame to show. The flipbook and the directions count from this frame. Default: 0.
     #[reflect(@0..=63_u32)]
     pub frame: u32,
-    /// Plays frames on the GPU. Default: none.
+    /// An animation of the sheet's frames, which plays on the GPU. Default: none.
     pub flipbook: Option<Flipbook>,
-    /// Added to the flipbook's time, in seconds. Default: 0.
+    /// An offset that is added to the flipbook's time, in seconds. Default: 0.
     #[reflect(@-4.0..=4.0_f32, @Unit::Seconds)]
     pub phase: f32,
-    /// Starts the flipbook from its first frame. The plugin then sets `phase` to minus the clock, and clears this.
-    /// Default: no.
+    /// A request to start the flipbook from its first frame. The plugin then sets `phase` to minus the current time,
+    /// and resets this field. Default: `false`.
     #[reflect(@OmitIfUnset)]
     pub restart: bool,
-    /// Picks a frame by the side from which each view sees the entity. Default: none.
+    /// Frames that show a character from several angles, of which each camera and mirror sees the matching one.
+    /// Default: none.
     pub directions: Option<Directions>,
-    /// Whether left and right change places. The pivot stays where it is. Default: no.
+    /// Whether the image is flipped horizontally. The pivot does not move. Default: `false`.
     #[reflect(@OmitIfUnset)]
     pub flip_x: bool,
-    /// Whether it is upside down. Default: no.
+    /// Whether the image is flipped vertically. Default: `false`.
     #[reflect(@OmitIfUnset)]
     pub flip_y: bool,
-    /// Whether magnified texels stay crisp squares. Default: no.
+    /// Whether the image's pixels stay crisp squares when magnified, for pixel art. Default: `false`.
     pub pixelated: bool,
 }
 
@@ -109,7 +110,7 @@ impl_finite!(BillboardSprite {
 });
 
 impl BillboardSprite {
-    /// The whole image, one unit high.
+    /// Creates a sprite that shows the whole image, one unit high.
     pub fn new(image: Handle<Image>) -> Self {
         Self {
             image,
@@ -128,7 +129,7 @@ impl BillboardSprite {
         }
     }
 
-    /// Plays `flipbook` from its first frame, starting in this frame of the game. See [`FlipbookEnded`].
+    /// Starts `flipbook` from its first frame, without delay. If it does not loop, it triggers [`FlipbookEnded`].
     pub fn play(&mut self, flipbook: Flipbook) {
         (self.flipbook, self.restart) = (Some(flipbook), true);
     }

@@ -29,15 +29,16 @@ pub(crate) fn plugin(app: &mut App) {
     add_technique::<BillboardText>(app);
 }
 
-/// A [`Billboard`] that shows text: a name tag, a damage number or a sign. It stays sharp at any size.
+/// A component that shows text as a [`Billboard`], for a name tag, a damage number or a sign. The text stays sharp at
+/// any size.
 ///
-/// It is styled as Bevy's `Text2d` is, by `TextFont`, `TextColor`, `TextLayout`, `TextBounds`, `LineHeight` and
-/// `LetterSpacing`, and by `TextSpan` children. Their sizes are in *font pixels*, and [`pixel_size`](Self::pixel_size)
-/// turns those into the entity's units.
+/// Style it like Bevy's `Text2d`, with `TextFont`, `TextColor`, `TextLayout`, `TextBounds`, `LineHeight`,
+/// `LetterSpacing` and `TextSpan` children. Their sizes are in *font pixels*, which [`pixel_size`](Self::pixel_size)
+/// converts to the entity's local units.
 ///
-/// It needs no mesh and no material, and is unlit unless the entity has a `MeshMaterial3d<StandardMaterial>`. Below
-/// another entity with a `Billboard` it turns with that group, unless its own `Billboard` sets more than a `pivot` and a
-/// `roll`. It needs the cargo feature `text`, which is on by default.
+/// It needs no mesh or material, and is unlit unless the entity has a `MeshMaterial3d<StandardMaterial>`. Below another
+/// entity that has a `Billboard`, it turns with that group, unless its own `Billboard` sets more than `pivot` and
+/// `roll`. It needs the `text` cargo feature, which is on by default.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::{TextOutline, TextPlate, prelude::*}};
@@ -68,32 +69,36 @@ pub(crate) fn plugin(app: &mut App) {
 #[non_exhaustive]
 #[doc(alias("Text3d", "Label3D", "label", "name tag", "damage number", "world space text"))]
 pub struct BillboardText {
-    /// With its spans, it may have up to [`MAX_CHARACTERS`](Self::MAX_CHARACTERS). Default: empty.
+    /// The text to show. With its spans, it may have up to [`MAX_CHARACTERS`](Self::MAX_CHARACTERS) characters.
+    /// Default: empty.
     pub text: String,
-    /// The size of one font pixel, in the entity's own units. Default: 0.01, so Bevy's default font size of 20 is 0.2.
+    /// The size of one font pixel, in the entity's local units. Default: 0.01, so Bevy's default font size of 20 is 0.2
+    /// units.
     #[reflect(@0.001..=0.1_f32, @Unit::Length)]
     pub pixel_size: f32,
-    /// The point of the text's box that lies at the entity's position, as in Bevy's `Anchor`: from (-0.5, -0.5) at the
-    /// bottom left to (0.5, 0.5) at the top right. Default: the middle.
+    /// The point of the text's box that is at the entity's position, as in Bevy's `Anchor`. It runs from (-0.5, -0.5)
+    /// at the bottom left to (0.5, 0.5) at the top right. Default: (0, 0), the centre.
     #[reflect(@-0.5..=0.5_f32)]
     pub anchor: Vec2,
-    /// Multiplies the letters, the outline and the plate. Its alpha fades them as one. Default: white.
+    /// The colour that multiplies the letters, the outline and the plate. Its alpha fades them together. Default:
+    /// white.
     pub tint: Color,
-    /// A line around the letters. Default: none.
+    /// An outline around the letters. Default: none.
     pub outline: Option<TextOutline>,
-    /// A rectangle behind the text. Default: none.
+    /// A background rectangle behind the text. Default: none.
     pub plate: Option<TextPlate>,
-    /// Whether it reads forwards in a mirror too, or backwards as a real sign would. Default: forwards.
+    /// Whether the text reads forwards in a mirror. Otherwise it reads backwards, as a real sign would. Default:
+    /// `true`.
     pub readable_in_mirrors: bool,
 }
 
 impl_finite!(BillboardText { pixel_size, anchor, tint, outline, plate; text, readable_in_mirrors });
 
 impl BillboardText {
-    /// A longer text is refused with a message.
+    /// The most characters that a text may have, counting its spans. A longer text is not drawn, and logs a warning.
     pub const MAX_CHARACTERS: usize = 10_000;
 
-    /// This text, in white and centred on the entity.
+    /// Creates a white text that is centred on the entity.
     pub fn new(text: impl Into<String>) -> Self {
         Self {
             text: text.into(),
@@ -183,22 +188,23 @@ impl TextSection for BillboardText {
     }
 }
 
-/// A line around the letters of a [`BillboardText`].
+/// An outline around the letters of a [`BillboardText`].
 #[derive(Reflect, Clone, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[non_exhaustive]
+#[doc(alias("stroke"))]
 pub struct TextOutline {
-    /// How far it reaches beyond the letters, in font pixels. Default: 1.5.
+    /// How far the outline extends beyond the letters, in font pixels. Default: 1.5.
     #[reflect(@0.0..=8.0_f32, @Unit::Pixels)]
     pub width: f32,
-    /// Default: black.
+    /// The outline's colour. Default: black.
     pub color: Color,
 }
 
 impl_finite!(TextOutline { width, color });
 
 impl TextOutline {
-    /// A line of `width` font pixels.
+    /// Creates an outline that is `width` font pixels wide.
     pub fn new(width: f32, color: impl Into<Color>) -> Self {
         Self { width, color: color.into() }
     }
@@ -210,18 +216,18 @@ impl Default for TextOutline {
     }
 }
 
-/// A rectangle with rounded corners behind a [`BillboardText`]. An empty text has none.
+/// A background rectangle with rounded corners, behind a [`BillboardText`]. It is not drawn while the text is empty.
 #[derive(Reflect, Clone, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[non_exhaustive]
 #[doc(alias = "background")]
 pub struct TextPlate {
-    /// Default: black, with an alpha of 0.7.
+    /// The rectangle's colour. Default: black, with an alpha of 0.7.
     pub color: Color,
-    /// How far it reaches beyond the text's box, at the sides and at the top and bottom, in font pixels. Default: 6 and 2.
+    /// How far it extends beyond the text's box horizontally and vertically, in font pixels. Default: (6, 2).
     #[reflect(@0.0..=32.0_f32, @Unit::Pixels)]
     pub padding: Vec2,
-    /// In font pixels. Default: 5.
+    /// The radius of its corners, in font pixels. Default: 5.
     #[reflect(@0.0..=32.0_f32, @Unit::Pixels)]
     pub corner_radius: f32,
 }
@@ -229,7 +235,7 @@ pub struct TextPlate {
 impl_finite!(TextPlate { color, padding, corner_radius });
 
 impl TextPlate {
-    /// A plate of this colour.
+    /// Creates a plate of this colour, with the default padding and corners.
     pub fn new(color: impl Into<Color>) -> Self {
         Self { color: color.into(), padding: Vec2::new(6.0, 2.0), corner_radius: 5.0 }
     }

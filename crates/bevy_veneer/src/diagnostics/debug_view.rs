@@ -2,9 +2,10 @@
 
 use bevy::prelude::*;
 
-/// Replaces the picture, for every camera, with a view of the plugin's workings.
+/// A resource that replaces every camera's image with a debug visualisation.
 ///
-/// The last three show on the meshes that have one of the surface components.
+/// The last three variants appear only on meshes whose surface the plugin changes, such as those with a `TexGen` or a
+/// `BumpMap`.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::DebugView};
@@ -15,17 +16,17 @@ use bevy::prelude::*;
 #[derive(Resource, Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum DebugView {
-    /// The picture itself.
+    /// Shows the normal image. This is the default.
     #[default]
     Off,
-    /// Each reflection is one colour, by its depth of recursion: red, yellow, green, cyan, blue, magenta, and
-    /// round again.
+    /// Shows each reflection in a flat colour by its number of bounces: red, yellow, green, cyan, blue, magenta, and
+    /// then red again.
     Stencil,
-    /// The entity's coordinates, as a grid whose cells are labelled with their tenths of s and t.
+    /// Shows texture coordinates as a grid, whose cells are labelled with their tenths of s and t (U and V).
     Coordinates,
-    /// The mipmap level of the base colour texture or the bump map, whichever is larger, in the same six
-    /// colours from level 0. Without either, that of a texture of 256 texels.
+    /// Shows the mipmap level of the base colour texture or the bump map, whichever is larger, in the same six colours
+    /// from level 0. A mesh with neither shows the level that a texture 256 pixels wide would have.
     MipLevel,
-    /// The normal in the world after all bumps, from -1 to 1 as the colour from 0 to 1.
+    /// Shows the world-space normal after all bump mapping, with -1 to 1 mapped to colours from 0 to 1.
     Normals,
 }

@@ -12,7 +12,8 @@ use super::ValidationError;
 /// How many logged problems are remembered, so that one that comes and goes is not logged again.
 const MAX_REMEMBERED: usize = 4096;
 
-/// Why a component has no effect, and what to do about it. Its `Display` is the text of the log.
+/// A description of why a component has no effect, or only a partial one, and how to fix it. Its `Display` output is
+/// the warning in the log.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub struct Problem {
@@ -20,14 +21,14 @@ pub struct Problem {
     pub entity: Entity,
     /// The entity's `Name`, if it has one.
     pub name: Option<String>,
-    /// The component's type, such as `"BumpMap"`.
+    /// The name of the component's type, such as `"BumpMap"`.
     pub component: &'static str,
-    /// What is wrong.
+    /// A description of what is wrong.
     pub cause: String,
-    /// How to put it right.
+    /// A description of how to fix it.
     pub cure: String,
-    /// Whether the component still has an effect, with a part left out: the device is too small, say, or a font lacks a
-    /// character.
+    /// Whether the component still has a partial effect, as when the device's limits are too low for all of it, or a
+    /// font lacks a character.
     pub is_partial: bool,
 }
 
@@ -43,17 +44,23 @@ impl fmt::Display for Problem {
     }
 }
 
-/// The problems that exist right now, one for each entity and cause.
+/// A resource that lists the current problems with the plugin's components, one for each entity and cause.
 ///
-/// Each is also logged once, as a warning. Entities with the same problem share one line of the log.
+/// Each problem is also logged once, as a warning. Entities that have the same problem share one warning.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::VeneerProblems};
-/// fn show_problems(problems: Res<VeneerProblems>, mut text: Single<&mut Text>) {
-///     text.0 = problems.iter().map(|problem| format!("{problem}\n")).collect();
+/// #[derive(Component)]
+/// struct ProblemList;
+///
+/// fn show_problems(problems: Res<VeneerProblems>, mut lists: Query<&mut Text, With<ProblemList>>) {
+///     for mut text in &mut lists {
+///         text.0 = problems.iter().map(|problem| format!("{problem}\n")).collect();
+///     }
 /// }
 /// ```
 #[derive(Resource, Default, Debug)]
+#[doc(alias("errors", "warnings"))]
 pub struct VeneerProblems {
     /// Each problem with its number of reports, since every mesh of a scene reports an error on the scene's root.
     active: BTreeMap<Problem, usize>,
@@ -109,7 +116,7 @@ impl ValidationError {
 }
 
 impl VeneerProblems {
-    /// Every problem, each once.
+    /// Iterates over the current problems, without duplicates.
     pub fn iter(&self) -> impl Iterator<Item = &Problem> {
         self.active.keys()
     }

@@ -2,7 +2,8 @@
 
 use bevy::prelude::*;
 
-/// Counts for loading screens, screenshots and profiling.
+/// A resource that counts what the plugin is waiting for and what it has created. Use it for loading screens,
+/// screenshots and profiling. Every count starts at 0.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::VeneerStatus};
@@ -12,28 +13,30 @@ use bevy::prelude::*;
 /// ```
 #[derive(Resource, Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(alias("loading"))]
 pub struct VeneerStatus {
-    /// Meshes that are waiting for an asset to load or an image to be converted. They keep their earlier look, or
-    /// show the image without its mipmaps.
+    /// The number of meshes that are waiting for an asset to load or an image to be converted. They keep their previous
+    /// appearance, or show the image without its mipmaps.
     pub waiting_surfaces: usize,
-    /// Mirrors whose mesh or mask is still loading.
+    /// The number of mirrors whose mesh or mask is still loading.
     pub waiting_mirrors: usize,
-    /// Skies whose image is loading or being converted.
+    /// The number of skies whose image is loading or being converted.
     pub waiting_skies: usize,
-    /// Probes that have yet to finish a capture of the loaded scene.
+    /// The number of environment probes that have not yet captured the loaded scene.
     pub waiting_probes: usize,
-    /// Entities whose glTF extras name a preset that is still loading.
+    /// The number of entities whose glTF extras name a preset that is still loading.
     pub waiting_extras: usize,
-    /// Materials derived from the game's. Meshes share one if they differ only in numbers and colours.
+    /// The number of materials that the plugin has derived from yours. Meshes share one if they differ only in numbers
+    /// and colours.
     pub materials: usize,
-    /// Images derived from the game's that are in use: mipmaps, slopes and cubemaps.
+    /// The number of images in use that the plugin has derived from yours, such as mipmaps, slope maps and cubemaps.
     pub images: usize,
-    /// Members of crowds that were uploaded to the GPU in the last frame.
+    /// The number of crowd members that were uploaded to the GPU in the last frame.
     pub uploaded_members: usize,
 }
 
 impl VeneerStatus {
-    /// Whether every component has either taken effect or been reported as a [`Problem`](crate::Problem).
+    /// Returns whether every component has either taken effect or been reported as a [`Problem`](crate::Problem).
     /// Shaders may still be compiling.
     pub fn is_ready(&self) -> bool {
         self.waiting_surfaces

@@ -248,8 +248,9 @@ impl MirrorCache {
     }
 }
 
-/// The planes in which the entity's [`Mirror`], [`Portal`] or [`Water`] lies, in its own space: none while it has a problem, and two
-/// if it is two-sided. Each point is the middle of the mirror.
+/// Returns the planes of the entity's [`Mirror`], [`Portal`] or [`Water`], in its local space.
+///
+/// There are two if it is two-sided, and none while it has a problem. Each plane's point is the centre of the mirror.
 pub fn mirror_planes(world: &World, entity: Entity) -> Vec<MirrorPlane> {
     let computed = world.get_resource::<MirrorCache>().and_then(|cache| cache.get(entity));
     let plane = |face: &Arc<Face>| MirrorPlane { point: face.center(), normal: face.plane.normal() };

@@ -23,8 +23,8 @@ const ROUNDING: f32 = 1e-3;
 /// It bounds the work between facing mirrors, whatever the camera's limits are.
 const MOST_BOUNCES: u32 = 255;
 
-/// Lets a pointer pick what it sees in a [`Mirror`](crate::Mirror) or a [`Portal`](crate::Portal), in place of the
-/// mirror's own mesh. It follows the settings of Bevy's `MeshPickingPlugin`, which it needs.
+/// A plugin that lets a pointer pick what a [`Mirror`](crate::Mirror) or a [`Portal`](crate::Portal) shows, instead of
+/// the mirror's own mesh. It needs Bevy's `MeshPickingPlugin`, and follows its settings.
 ///
 /// ```no_run
 /// # use {bevy::prelude::*, bevy_veneer::{MirrorPickingPlugin, prelude::*}};
@@ -41,10 +41,10 @@ impl Plugin for MirrorPickingPlugin {
     }
 }
 
-/// Casts a ray at meshes as Bevy's `MeshRayCast` does, but goes on through mirrors and portals.
+/// A system parameter that casts a ray at meshes like Bevy's `MeshRayCast`, but continues through mirrors and portals.
 ///
-/// It stops at a mirror that mostly shows its own material: water, a physically based one, or one whose reflectivity is
-/// below a half.
+/// The ray stops at a mirror that mostly shows its own material: water, a physically based mirror, or one whose
+/// `reflectivity` is below 0.5.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::MirrorRayCast};
@@ -56,32 +56,33 @@ impl Plugin for MirrorPickingPlugin {
 /// }
 /// ```
 #[derive(SystemParam)]
+#[doc(alias("raycast", "laser", "ricochet"))]
 pub struct MirrorRayCast<'w, 's> {
     meshes: MeshRayCast<'w, 's>,
     scene: MirrorScene<'w, 's>,
 }
 
-/// What a [`MirrorRayCast`] has found.
+/// The result of a [`MirrorRayCast`] that hit a mesh.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct MirrorRayHit {
     /// The mesh that was hit.
     pub entity: Entity,
-    /// Where, in the world. Its distance is from the start of the last leg.
+    /// The details of the hit, in world space. Its distance is measured from the start of the last leg.
     pub hit: RayMeshHit,
-    /// The mirrors and portals on the way, in order.
+    /// The mirrors and portals that the ray passed, in order. It is empty for a direct hit.
     pub legs: Vec<RayLeg>,
 }
 
-/// The part of a ray that follows one mirror or portal.
+/// One segment of a [`MirrorRayCast`], which starts at a mirror or a portal.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct RayLeg {
-    /// The mirror or the portal.
+    /// The entity of the mirror or the portal.
     pub entity: Entity,
-    /// Where the ray met it, in the world.
+    /// The point at which the ray hit it, in world space.
     pub point: Vec3,
-    /// How the ray goes on.
+    /// The ray that continues from the mirror, or from the portal's exit, in world space.
     pub ray: Ray3d,
 }
 
@@ -107,7 +108,8 @@ struct FaceHit {
 }
 
 impl MirrorRayCast<'_, '_> {
-    /// The nearest mesh along `ray` for which `filter` holds, with the render layers and the bounces of `camera`.
+    /// Returns the nearest mesh along `ray` that `filter` accepts. It uses the render layers of `camera`, and the
+    /// bounces of that camera's [`MirrorLimits`].
     pub fn cast_ray(
         &mut self,
         mut ray: Ray3d,

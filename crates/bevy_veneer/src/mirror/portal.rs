@@ -7,15 +7,17 @@ use bevy::{camera::visibility::VisibleEntities, ecs::system::SystemParam, math::
 use super::{face::Face, geometry::MirrorCache, view_plans::MirrorViewPlans};
 use crate::diagnostics::{Reporter, ValidationError, VeneerProblems};
 
-/// Makes a flat mesh show the world from another entity, as if that part of the world lay just behind it.
+/// A component that makes a flat mesh show the world as seen from another entity, called its exit.
 ///
-/// The exit needs only a `Transform`. Think of the same mesh standing there: what goes into the front of this one comes
-/// out of the front of that one. For a way there and back, give both a mesh and a `Portal` to the other. Either may move,
-/// and where their scales differ, the world beyond is scaled so that the two openings fit.
+/// The exit needs only a `Transform`. Imagine a copy of the mesh standing there: whatever goes into the front of the
+/// portal comes out of the front of the copy. For a two-way portal, give both entities a mesh and a `Portal` to the
+/// other. Either end may move. If their scales differ, the far side is scaled so that the two openings match.
 ///
-/// A portal is drawn as a [`Mirror`](crate::Mirror) is, and shares the mirrors' [limits](crate::MirrorLimits) and
-/// [quality](crate::MirrorQuality). Add a `Mirror` beside it to tint, blur or mask its picture, to choose its render
-/// layers, or to make it two-sided. It moves nothing: [`Portals`] tells the game when and where to.
+/// A portal is drawn like a [`Mirror`](crate::Mirror), and follows the mirrors' [limits](crate::MirrorLimits) and
+/// [quality](crate::MirrorQuality). Add a `Mirror` to the same entity to tint, blur or mask the image, to choose its
+/// render layers, or to make it two-sided.
+///
+/// It does not teleport anything. Use [`Portals`] to find out when an entity has crossed it, and where to move it.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
@@ -34,7 +36,7 @@ use crate::diagnostics::{Reporter, ValidationError, VeneerProblems};
 #[non_exhaustive]
 #[doc(alias("teleporter", "non-Euclidean"))]
 pub struct Portal {
-    /// Where it leads. Default: `Entity::PLACEHOLDER`, which is nowhere.
+    /// The entity that the portal leads to. Default: `Entity::PLACEHOLDER`, which logs a warning until it is set.
     #[entities]
     pub exit: Entity,
 }
@@ -46,7 +48,7 @@ impl Default for Portal {
 }
 
 impl Portal {
-    /// A portal that leads to `exit`.
+    /// Creates a portal that leads to `exit`.
     pub fn to(exit: Entity) -> Self {
         Self { exit }
     }
@@ -128,57 +130,63 @@ pub(super) fn hide_portals_on_near_planes(
     }
 }
 
-/// A system parameter that tells where [`Portal`]s lead, and whether a movement has gone through one.
+/// A system parameter that tells you where [`Portal`]s lead, and whether a movement has crossed one.
 ///
-/// It reads each `GlobalTransform` as it is, and knows a portal from the end of the frame in which it was spawned. It
-/// also works in an app with `DefaultPlugins` and no renderer.
+/// It uses each portal's current `GlobalTransform`, and finds a portal from the end of the frame in which it was
+/// spawned. It also works in an app that has `DefaultPlugins` and no renderer.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
-/// fn walk(mut player: Single<&mut Transform, With<Camera>>, portals: Portals, time: Res<Time>) {
-///     let before = player.translation;
-///     player.translation = before + player.forward() * time.delta_secs();
-///     if let Some(crossing) = portals.crossing(before, player.translation) {
-///         **player = crossing.transformed(**player);
+/// #[derive(Component)]
+/// struct Player;
+///
+/// fn walk(mut players: Query<&mut Transform, With<Player>>, portals: Portals, time: Res<Time>) {
+///     for mut player in &mut players {
+///         let before = player.translation;
+///         player.translation = before + player.forward() * time.delta_secs();
+///         if let Some(crossing) = portals.crossing(before, player.translation) {
+///             *player = crossing.transformed(*player);
+///         }
 ///     }
 /// }
 /// ```
 #[derive(SystemParam)]
+#[doc(alias("teleport"))]
 pub struct Portals<'w, 's> {
     portals: Query<'w, 's, (Entity, &'static Portal)>,
     transforms: Query<'w, 's, &'static GlobalTransform>,
     cache: Option<Res<'w, MirrorCache>>,
 }
 
-/// Where a movement went into a [`Portal`].
+/// A record of where a movement entered a [`Portal`], returned by [`Portals::crossing`].
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct PortalCrossing {
     /// The entity that has the `Portal`.
     pub portal: Entity,
-    /// The point of the entrance, in the world.
+    /// The point at which the movement entered the portal, in world space.
     pub point: Vec3,
-    /// Takes points and vectors, such as a velocity, from the entrance to the exit.
+    /// The transform that carries points and vectors, such as a velocity, from the entrance to the exit.
     pub exit_from_entrance: Affine3A,
 }
 
 impl PortalCrossing {
-    /// What a transform in the world becomes on the other side.
+    /// Returns what a world-space transform becomes on the other side of the portal.
     pub fn transformed(&self, transform: Transform) -> Transform {
         Transform::from_matrix((self.exit_from_entrance * transform.compute_affine()).into())
     }
 }
 
 impl Portals<'_, '_> {
-    /// The transform that takes what is behind the entrance to its place in front of the exit. It is `None` if the
-    /// entity has no [`Portal`] that works.
+    /// Returns the transform that carries whatever is behind the entrance to its position in front of the exit, or
+    /// `None` if the entity has no working [`Portal`].
     pub fn exit_from_entrance(&self, portal: Entity) -> Option<Affine3A> {
         let (face, ends) = self.faces(portal).next()?;
         exit_from_entrance(face, ends)
     }
 
-    /// The first portal that the straight line between two points goes into. A point that lies just on a portal has not
-    /// crossed it yet. A hidden portal counts too.
+    /// Returns the first portal that a straight movement between two world-space points enters. A movement that ends
+    /// exactly on a portal has not crossed it yet. Hidden portals count too.
     pub fn crossing(&self, from: Vec3, to: Vec3) -> Option<PortalCrossing> {
         let faces =
             self.portals.iter().flat_map(|(portal, _)| self.faces(portal).map(move |it| (portal, it)));

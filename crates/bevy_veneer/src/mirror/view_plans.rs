@@ -26,7 +26,7 @@ use crate::{
     mirror_quality::MirrorQuality,
 };
 
-/// The paths of the mirrors' Bevy diagnostics. Each is a sum over all cameras.
+/// The paths of the Bevy diagnostics that measure mirrors. Each value is for one frame, over all cameras.
 ///
 /// ```
 /// # use {bevy::{diagnostic::DiagnosticsStore, prelude::*}, bevy_veneer::MirrorDiagnostics};
@@ -41,11 +41,12 @@ use crate::{
 pub struct MirrorDiagnostics;
 
 impl MirrorDiagnostics {
-    /// The reflected views that were drawn.
+    /// The number of reflected views that were drawn.
     pub const VIEWS: DiagnosticPath = DiagnosticPath::const_new("veneer/mirror_views");
-    /// The mirrors that cost no view: hidden, off screen, facing away, tiny, too far or over the budget.
+    /// The number of mirrors that got no view, because they were hidden, off screen, facing away, too small, too far
+    /// away or over the camera's limits.
     pub const CULLED: DiagnosticPath = DiagnosticPath::const_new("veneer/mirrors_culled");
-    /// The pixels of the rectangles around the mirror, counted once for each bounce.
+    /// The approximate area that reflections cover on screen, in pixels, counted once for each bounce.
     pub const PIXELS: DiagnosticPath = DiagnosticPath::const_new("veneer/mirror_pixels");
 }
 

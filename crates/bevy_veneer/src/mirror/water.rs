@@ -22,14 +22,15 @@ pub(super) fn plugin(app: &mut App) {
     app.init_resource::<subdivision::CoarseWaves>();
 }
 
-/// Makes a level plane a lake or a pool, with waves, ripples, reflection and refraction.
+/// A component that turns a horizontal plane into a lake or a pool, with waves, ripples, reflection and refraction.
 ///
-/// Its colour deepens with the depth of what lies below, and it fades out toward the shore. From below it shows the
-/// world above in Snell's window, and the bottom around that. It takes two of the [views](crate::MirrorLimits), casts no
-/// shadow, and needs no setting on the camera. Add a [`Mirror`](crate::Mirror) beside it to tint or mask its reflection,
-/// or to choose that one's render layers.
+/// The water's colour deepens with its depth, and the surface fades out toward the shore. From below, the world above
+/// appears in a circle overhead (Snell's window), surrounded by a reflection of the bottom.
 ///
-/// Waves lie in the world's x and z and rise along its y, so that planes which meet have the same ones. They move the
+/// Water uses two of the camera's [views](crate::MirrorLimits), casts no shadow, and needs no setting on the camera.
+/// Add a [`Mirror`](crate::Mirror) to the same entity to tint or mask the reflection, or to choose its render layers.
+///
+/// Waves are computed from the world's X and Z and rise along its Y, so they match where two planes meet. They move the
 /// mesh's vertices, which should be at most a quarter of [`wave_length`](Self::wave_length) apart.
 ///
 /// ```
@@ -45,41 +46,46 @@ pub(super) fn plugin(app: &mut App) {
 #[derive(Component, Reflect, Clone, Debug, PartialEq)]
 #[reflect(Component, Default, Clone, Debug)]
 #[non_exhaustive]
-#[doc(alias("lake", "ocean", "pool", "refraction"))]
+#[doc(alias("lake", "ocean", "sea", "pool", "waves", "refraction"))]
 pub struct Water {
-    /// The colour of deep water, which is lit. It replaces the material's base colour. Default: a dark teal.
+    /// The colour of deep water, which is lit by the scene. It replaces the material's base colour. Default: a dark
+    /// teal.
     pub color: Color,
-    /// What white light turns into on its way through `attenuation_distance` of water. Default: a light teal.
+    /// The colour that white light has after it passes through `attenuation_distance` of water. Default: a light teal.
     pub attenuation_color: Color,
-    /// How clear the water is. Default: 2.
+    /// The distance, in world units, over which white light turns into `attenuation_color`. A larger value makes the
+    /// water clearer. Default: 2.
     #[reflect(@0.1..=20.0_f32, @Unit::Length)]
     pub attenuation_distance: f32,
-    /// The depth over which the surface fades in from the shore. Default: 0.1.
+    /// The depth, in world units, over which the surface fades in at the shore. Default: 0.1.
     #[reflect(@0.0..=1.0_f32, @Unit::Length)]
     pub shore_depth: f32,
-    /// The index of refraction, from 1 to 4. Default: 1.333.
+    /// The index of refraction, from 1 to 4. A larger value reflects more light and bends the rest further. Default:
+    /// 1.333.
     #[reflect(@1.0..=2.0_f32)]
     pub ior: f32,
-    /// From the deepest trough to the highest crest. Default: 0.08.
+    /// The height from the deepest trough to the highest crest, in world units. Default: 0.08.
     #[reflect(@0.0..=1.0_f32, @Unit::Length)]
     pub wave_height: f32,
-    /// The length of the longest wave. Three shorter ones cross it. Default: 4.
+    /// The length of the longest wave, in world units. Three shorter waves cross it. Default: 4.
     #[reflect(@0.5..=20.0_f32, @Unit::Length)]
     pub wave_length: f32,
-    /// Where the longest wave travels, as a turn about y from +X. Default: 0.
+    /// The direction in which the longest wave travels, as a rotation about Y from +X, in radians. Default: 0.
     #[reflect(@-PI..=PI, @Unit::Radians)]
     pub wave_direction: f32,
-    /// How steep the ripples are, which move no vertex. Default: 0.05.
+    /// The typical slope of the ripples, as rise over run. Ripples tilt the normals and move no vertices. Default:
+    /// 0.05.
     #[reflect(@0.0..=0.5_f32)]
     pub ripple_slope: f32,
-    /// The length of the longest ripple. Default: 0.9.
+    /// The length of the longest ripple, in world units. Default: 0.9.
     #[reflect(@0.05..=4.0_f32, @Unit::Length)]
     pub ripple_length: f32,
-    /// Multiplies the speed of waves and ripples. At 1 they travel as on deep water, if a unit is a metre. Default: 0.5.
+    /// A factor on the speed of waves and ripples. At 1 they travel as on real deep water, if a world unit is a metre.
+    /// Default: 0.5.
     #[reflect(@0.0..=2.0_f32)]
     pub speed: f32,
-    /// The resolution of the reflection and the refraction, as a fraction of the screen's. Ripples hide a low one, but
-    /// still water looks better at 1. Default: 0.5.
+    /// The resolution of the reflection and the refraction, as a fraction of the screen's. Ripples hide a low
+    /// resolution, but still water looks better at 1. Default: 0.5.
     #[reflect(@0.1..=1.0_f32)]
     pub resolution: f32,
 }
@@ -119,7 +125,7 @@ impl Default for Water {
 }
 
 impl Water {
-    /// Water without waves, which needs no subdivided mesh. It still has ripples.
+    /// Creates water that has ripples but no waves, so its mesh needs no subdivision.
     pub fn calm() -> Self {
         Self { wave_height: 0.0, ..default() }
     }
@@ -169,15 +175,25 @@ impl Water {
         Self { resolution, ..self }
     }
 
-    /// How far the surface stands above its plane at the world's x and z, as it is drawn at the time
-    /// `Time::elapsed_secs_wrapped`. It is 0 while a setting is invalid.
+    /// Returns the height of the waves above the water's plane, in world units, or 0 while a field is invalid.
+    ///
+    /// `position` is the world's X and Z. Pass `Time::elapsed_secs_wrapped` as `seconds` to match what is drawn.
     ///
     /// ```
     /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
-    /// # #[derive(Component)] struct Boat;
-    /// fn float(lake: Single<(&Water, &GlobalTransform)>, mut boat: Single<&mut Transform, With<Boat>>, time: Res<Time>) {
-    ///     let (water, level) = (lake.0, lake.1.translation().y);
-    ///     boat.translation.y = level + water.height_at(boat.translation.xz(), time.elapsed_secs_wrapped());
+    /// #[derive(Component)]
+    /// struct Boat;
+    ///
+    /// fn float_boats(
+    ///     lakes: Query<(&Water, &GlobalTransform)>,
+    ///     mut boats: Query<&mut Transform, With<Boat>>,
+    ///     time: Res<Time>,
+    /// ) {
+    ///     let Some((water, lake)) = lakes.iter().next() else { return };
+    ///     for mut boat in &mut boats {
+    ///         let waves = water.height_at(boat.translation.xz(), time.elapsed_secs_wrapped());
+    ///         boat.translation.y = lake.translation().y + waves;
+    ///     }
     /// }
     /// ```
     pub fn height_at(&self, position: Vec2, seconds: f32) -> f32 {

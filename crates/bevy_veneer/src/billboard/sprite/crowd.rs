@@ -16,10 +16,10 @@ pub(super) fn plugin(app: &mut App) {
     app.add_plugins((prepare::plugin, sorting::plugin));
 }
 
-/// Draws the entity's [`BillboardSprite`] at many places: grass, forests, particles.
+/// A component that draws the entity's [`BillboardSprite`] at many positions, for grass, forests or particles.
 ///
-/// It takes 32 bytes of GPU memory a member. An edit uploads only the members that have changed, and each view draws
-/// only the parts of the crowd that it can see. With all of it in view, that is one draw call.
+/// Each copy, called a *member*, takes 32 bytes of GPU memory. An edit uploads only the members that changed, and each
+/// view draws only the parts of the crowd that it can see. A crowd that is entirely in view takes one draw call.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::{CrowdMember, prelude::*}};
@@ -40,18 +40,18 @@ pub(super) fn plugin(app: &mut App) {
 #[type_path = "bevy_veneer::sprite::crowd"]
 #[require(BillboardSprite)]
 #[non_exhaustive]
-#[doc(alias("particles", "instancing", "forest", "grass"))]
+#[doc(alias("particles", "instancing", "forest", "grass", "foliage"))]
 pub struct BillboardCrowd {
-    /// Up to two million. Default: none.
+    /// The copies of the sprite, of which there may be two million. Default: empty.
     pub members: Vec<CrowdMember>,
-    /// Whether a blended crowd is drawn from back to front. The GPU sorts it for each view. Default: its members blend
-    /// in their order.
+    /// Whether the GPU sorts a blended crowd from back to front for each view. Otherwise the members are blended in the
+    /// order of the list. Default: `false`.
     #[reflect(@OmitIfUnset)]
     pub sorted: bool,
 }
 
 impl BillboardCrowd {
-    /// These members.
+    /// Creates an unsorted crowd of these members.
     pub fn new(members: impl IntoIterator<Item = CrowdMember>) -> Self {
         Self { members: members.into_iter().collect(), sorted: false }
     }
@@ -63,39 +63,39 @@ impl BillboardCrowd {
     }
 }
 
-/// One of a [`BillboardCrowd`].
+/// One copy of the sprite in a [`BillboardCrowd`].
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::sprite::crowd"]
 #[non_exhaustive]
 pub struct CrowdMember {
-    /// In the entity's own space. Default: its origin.
+    /// The member's position, in the entity's local space. Default: the origin.
     #[reflect(@-16.0..=16.0_f32, @Unit::Length)]
     pub position: Vec3,
-    /// Multiplies the sprite's height. At 0 the member is not drawn. Default: 1.
+    /// A factor on the sprite's size. At 0 the member is not drawn. Default: 1.
     #[reflect(@0.0..=8.0_f32)]
     pub size: f32,
-    /// Added to the billboard's roll, in radians. Default: 0.
+    /// An angle that is added to the billboard's roll, in radians. Default: 0.
     #[reflect(@-3.2..=3.2_f32, @Unit::Radians)]
     pub roll: f32,
-    /// Multiplies the sprite's tint. Default: white.
+    /// The colour that multiplies the sprite's tint. Default: white.
     pub tint: Color,
-    /// Added to the sprite's frame. Default: 0.
+    /// A number of frames that is added to the sprite's `frame`. Default: 0.
     #[reflect(@0..=63_u32)]
     pub frame: u32,
-    /// Added to the sprite's phase, in seconds. Default: 0.
+    /// A time that is added to the sprite's `phase`, in seconds. Default: 0.
     #[reflect(@-4.0..=4.0_f32, @Unit::Seconds)]
     pub phase: f32,
-    /// Whether left and right change places, or change back if the sprite is flipped. Default: no.
+    /// Whether the member is flipped horizontally, relative to the sprite. Default: `false`.
     #[reflect(@OmitIfUnset)]
     pub flip_x: bool,
-    /// The same for top and bottom. Default: no.
+    /// Whether the member is flipped vertically, relative to the sprite. Default: `false`.
     #[reflect(@OmitIfUnset)]
     pub flip_y: bool,
 }
 
 impl CrowdMember {
-    /// The sprite as it is, at `position`.
+    /// Creates a member that shows the unchanged sprite at `position`.
     pub fn at(position: Vec3) -> Self {
         Self {
             position,

@@ -22,8 +22,10 @@ pub(super) fn plugin(app: &mut App) {
     );
 }
 
-/// Triggered on a [`BillboardSprite`] when a flipbook that does not loop has shown its last frame for its full time. The
-/// sprite stays at that frame. The phases of a crowd's members do not count.
+/// An event that is triggered on a [`BillboardSprite`] when a flipbook that does not loop has finished.
+///
+/// It comes after the last frame has been shown for its full time, and the sprite stays on that frame. In a crowd, the
+/// phases of the members do not affect when it comes.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::{Flipbook, FlipbookEnded, prelude::*}};
@@ -37,8 +39,9 @@ pub(super) fn plugin(app: &mut App) {
 /// ```
 #[derive(EntityEvent, Clone, Debug)]
 #[non_exhaustive]
+#[doc(alias("animation finished"))]
 pub struct FlipbookEnded {
-    /// The sprite.
+    /// The sprite's entity.
     pub entity: Entity,
 }
 

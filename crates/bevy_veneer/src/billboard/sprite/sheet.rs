@@ -7,30 +7,33 @@ use crate::{
     reflect::{OmitIfUnset, Unit},
 };
 
-/// Frames that play one after another. The time is `Time::elapsed_secs_wrapped` plus the sprite's phase.
-/// [`BillboardSprite::play`](super::BillboardSprite::play) starts it from its first frame.
+/// An animation that shows frames of a sprite sheet one after another.
+///
+/// Its time is `Time::elapsed_secs_wrapped` plus the sprite's `phase`. To start it from its first frame, call
+/// [`BillboardSprite::play`](super::BillboardSprite::play).
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::sprite::sheet"]
 #[non_exhaustive]
+#[doc(alias("sprite animation", "animated sprite"))]
 pub struct Flipbook {
-    /// How many there are. Default: 1.
+    /// The number of frames in the animation. Default: 1.
     #[reflect(@1..=64_u32)]
     pub frames: u32,
-    /// Frames a second. Default: 10.
+    /// The speed, in frames per second. Default: 10.
     #[reflect(@0.0..=60.0_f32, @Unit::PerSecond)]
     pub rate: f32,
-    /// The step from one's index in the sheet to the next one's. Default: 1.
+    /// How far the index in the sheet advances from one frame to the next. Default: 1.
     #[reflect(@1..=16_u32)]
     pub stride: u32,
-    /// Whether it starts over, or stays at its last frame. Default: it starts over.
+    /// Whether the animation repeats. Otherwise it stays on its last frame. Default: `true`.
     pub looping: bool,
 }
 
 impl_finite!(Flipbook { rate; frames, stride, looping });
 
 impl Flipbook {
-    /// A loop of neighbouring frames.
+    /// Creates a looping animation of consecutive frames, at `rate` frames per second.
     pub fn new(frames: u32, rate: f32) -> Self {
         Self { frames, rate, stride: 1, looping: true }
     }
@@ -52,32 +55,34 @@ impl Default for Flipbook {
     }
 }
 
-/// Frames that show one figure from all around its Y axis. Its face is toward the entity's +Z.
+/// A set of frames that show one character from several angles around its Y axis. The character faces the entity's
+/// local +Z.
 #[derive(Reflect, Clone, Copy, Debug, PartialEq, Eq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::sprite::sheet"]
 #[non_exhaustive]
+#[doc(alias("directional sprite", "8-way sprite"))]
 pub struct Directions {
-    /// How many there are, evenly spaced. Default: 8.
+    /// The number of directions, which are evenly spaced. Default: 8.
     #[reflect(@1..=32_u32)]
     pub count: u32,
-    /// The step from one's index in the sheet to the next one's. Default: 1.
+    /// How far the index in the sheet advances from one direction to the next. Default: 1.
     #[reflect(@1..=16_u32)]
     pub stride: u32,
-    /// Which of them shows the face. Default: the first.
+    /// The index of the direction that shows the character from the front. Default: 0.
     #[reflect(@0..=31_u32)]
     pub front: u32,
-    /// From one to the next, the figure turns toward the left of the screen, or else toward the right.
-    /// Default: toward the left.
+    /// Whether the character turns toward the left of the screen from one direction to the next. Otherwise it turns
+    /// toward the right. Default: `true`.
     pub turns_left: bool,
-    /// Whether the sheet has only the directions from the face to the back, such as five of eight, or from the back to
-    /// the face. The rest are their mirror images. Default: it has them all.
+    /// Whether the sheet has only the half turn between the front and the back, such as five directions of eight. The
+    /// rest are drawn by flipping those. Default: `false`.
     #[reflect(@OmitIfUnset)]
     pub mirrored: bool,
 }
 
 impl Directions {
-    /// Neighbouring frames, starting with the face.
+    /// Creates `count` directions in consecutive frames, starting with the front.
     pub fn new(count: u32) -> Self {
         Self { count, stride: 1, front: 0, turns_left: true, mirrored: false }
     }
@@ -115,7 +120,7 @@ impl Default for Directions {
     }
 }
 
-/// Where the frames of a sheet lay before a packer trimmed their transparent borders.
+/// A record of the transparent borders that a texture packer trimmed from the frames of a sprite sheet.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::{SheetTrim, prelude::*}};
@@ -133,10 +138,12 @@ impl Default for Directions {
 #[non_exhaustive]
 #[doc(alias("sourceSize", "spriteSourceSize", "frame offset"))]
 pub struct SheetTrim {
-    /// The size of a whole frame, in texels. The sprite's `height` and its pivot refer to this. Default: 64 by 64.
+    /// The size of an untrimmed frame, in pixels of the image. The sprite's `height` and pivot refer to this size.
+    /// Default: 64 by 64.
     #[reflect(@1.0..=256.0_f32, @Unit::Pixels)]
     pub size: Vec2,
-    /// For each frame of the sheet, how many texels were cut from its left and from its top. Default: none.
+    /// How many pixels were trimmed from the left and the top of each frame. There must be an offset for every frame of
+    /// the sheet. Default: empty.
     #[reflect(@0.0..=64.0_f32, @Unit::Pixels)]
     pub offsets: Vec<Vec2>,
 }
@@ -144,7 +151,7 @@ pub struct SheetTrim {
 impl_finite!(SheetTrim { size, offsets });
 
 impl SheetTrim {
-    /// Whole frames of `size`, with an offset for each frame of the sheet.
+    /// Creates a trim from the untrimmed `size` and an offset for each frame of the sheet.
     pub fn new(size: Vec2, offsets: impl IntoIterator<Item = Vec2>) -> Self {
         Self { size, offsets: offsets.into_iter().collect() }
     }
