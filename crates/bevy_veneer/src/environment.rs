@@ -22,12 +22,14 @@ pub(crate) fn plugin(app: &mut App) {
     add_technique::<EnvironmentMap>(app);
 }
 
-/// Makes a surface reflect or refract its surroundings: a picture of them in any usual
-/// [layout](EnvironmentLayout), or a live [`EnvironmentProbe`](crate::EnvironmentProbe).
+/// A component that makes a surface reflect or refract its surroundings, like chrome or glass.
 ///
-/// The GPU turns the picture into a filtered cubemap, once for all its users. Until then the entity keeps
-/// its plain material. By default the surface is perfect chrome, and shows a texel as an unlit material
-/// would. It follows the entity's normal map and [`BumpMap`](crate::BumpMap).
+/// The surroundings are an image in any common [layout](EnvironmentLayout), or a live
+/// [`EnvironmentProbe`](crate::EnvironmentProbe). The GPU converts an image to a filtered cubemap once, however many
+/// entities use it, and they keep their plain material until it is ready.
+///
+/// By default the surface is perfect chrome, and shows the image as brightly as an unlit material would. The
+/// reflection follows the entity's normal map and [`BumpMap`](crate::BumpMap).
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
@@ -44,18 +46,21 @@ pub(crate) fn plugin(app: &mut App) {
 #[derive(Component, Reflect, Clone, Debug, PartialEq)]
 #[reflect(Component, Default, Clone, Debug)]
 #[non_exhaustive]
-#[doc(alias("chrome", "cubemap", "equirectangular", "reflection map", "HDRI", "matcap"))]
+#[doc(alias("chrome", "cubemap", "equirectangular", "reflection map", "HDRI", "matcap", "glass"))]
+#[doc(alias("refraction", "panorama", "sphere map"))]
 pub struct EnvironmentMap {
-    /// What is reflected. Default: plain white.
+    /// The image or the probe that is reflected. Default: a white image.
     #[entities]
     pub source: Surroundings,
-    /// How much is reflected, head on. The rest is the lit material, or the refraction. Default: 1.
+    /// The fraction that is reflected when the surface is seen head on, from 0 to 1. The rest is the lit material, or
+    /// the refraction. Default: 1.
     #[reflect(@0.0..=1.0_f32)]
     pub reflectivity: f32,
-    /// How much of the rest turns to reflection at a grazing angle. Varnish and glass have 1. Default: 0.
+    /// How much of the rest becomes reflection at a grazing angle, from 0 to 1. Use 1 for varnish or glass.
+    /// Default: 0.
     #[reflect(@0.0..=1.0_f32)]
     pub fresnel: f32,
-    /// Blurs the surroundings, on the scale of `StandardMaterial::perceptual_roughness`. Default: 0.
+    /// How much the surroundings are blurred, from 0 to 1 as for `StandardMaterial::perceptual_roughness`. Default: 0.
     #[reflect(@0.0..=1.0_f32)]
     pub roughness: f32,
     /// Multiplies the surroundings' colour. Default: white.
@@ -63,17 +68,18 @@ pub struct EnvironmentMap {
     /// Multiplies the surroundings' brightness. Default: 1.
     #[reflect(@0.0..=8.0_f32)]
     pub intensity: f32,
-    /// Turns the surroundings, as `Skybox::rotation` does. Default: none.
+    /// Rotates the surroundings, as `Skybox::rotation` does. Default: the identity.
     pub rotation: Quat,
-    /// What the surroundings are fixed to. Default: the world.
+    /// Whether the surroundings are fixed in the world or turn with the camera. Default: [`Anchor::World`].
     pub anchor: Anchor,
-    /// How the reflection joins the lit material, in the reflected part. Default: it replaces it.
+    /// How the reflection is blended with the lit material, in the reflected fraction. Default: [`Combine::Replace`].
     pub combine: Combine,
-    /// The index of refraction: 1.33 for water, 1.5 for glass. In place of the lit material, the surface
-    /// then shows the surroundings, bent once and times its base colour. Default: none.
+    /// The index of refraction: 1.33 for water, 1.5 for glass. With one, the surface shows the surroundings, refracted
+    /// once and multiplied by its base colour, in place of the lit material. Default: `None`.
     #[reflect(@1.0..=2.5_f32)]
     pub refraction: Option<f32>,
-    /// The walls that the picture shows. Default: they are infinitely far away.
+    /// The box whose walls the image shows, for parallax correction. Default: `None`, which puts the surroundings
+    /// infinitely far away.
     pub room: Option<Room>,
 }
 
@@ -82,33 +88,34 @@ impl_finite!(EnvironmentMap {
     source, anchor
 });
 
-/// What an [`EnvironmentMap`]'s surroundings are fixed to.
+/// The frame of reference that an [`EnvironmentMap`]'s surroundings are fixed to.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[reflect(Default, Clone, Debug)]
 #[non_exhaustive]
 pub enum Anchor {
-    /// They stay as the camera turns.
+    /// The surroundings stay still as the camera turns.
     #[default]
     World,
-    /// They turn with the camera, as in OpenGL.
+    /// The surroundings turn with the camera, as in OpenGL.
     Eye,
-    /// They turn with the line of sight to each point, so a ball looks the same anywhere on the screen.
+    /// The surroundings turn with the view direction to each point, so a ball looks the same anywhere on the screen.
     LineOfSight,
 }
 
-/// A box in the world, on whose walls the picture is laid, so that reflections meet what they reflect.
+/// An axis-aligned box onto which an [`EnvironmentMap`]'s image is projected, so that reflections line up with the
+/// walls of a room.
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[non_exhaustive]
 #[doc(alias("box projection", "parallax correction"))]
 pub struct Room {
-    /// Its least corner. Default: -5.
+    /// The corner with the lowest coordinates, in world space. Default: (-5, -5, -5).
     #[reflect(@-16.0..=16.0_f32, @Unit::Length)]
     pub min: Vec3,
-    /// Its greatest corner. Default: 5.
+    /// The corner with the highest coordinates, in world space. Default: (5, 5, 5).
     #[reflect(@-16.0..=16.0_f32, @Unit::Length)]
     pub max: Vec3,
-    /// Where the picture was taken. Default: at the centre.
+    /// The position from which the image was taken, in world space. Default: `None`, which is the box's centre.
     #[reflect(@-16.0..=16.0_f32, @Unit::Length)]
     pub viewpoint: Option<Vec3>,
 }
@@ -116,7 +123,7 @@ pub struct Room {
 impl_finite!(Room { min, max, viewpoint });
 
 impl Room {
-    /// The box between two corners.
+    /// Creates the box between two corners.
     pub fn new(min: Vec3, max: Vec3) -> Self {
         Self { min, max, viewpoint: None }
     }
@@ -134,12 +141,12 @@ impl Default for Room {
 }
 
 impl EnvironmentMap {
-    /// Perfect chrome, fixed in the world. The image's layout is detected.
+    /// Creates perfect chrome that reflects `image`. The image's layout is detected.
     pub fn new(image: Handle<Image>) -> Self {
         Self::of(image.into())
     }
 
-    /// Perfect chrome in any surroundings.
+    /// Creates perfect chrome that reflects any [`Surroundings`].
     pub fn of(source: Surroundings) -> Self {
         Self {
             source,
@@ -156,12 +163,13 @@ impl EnvironmentMap {
         }
     }
 
-    /// Shades the surface like the ball in the image.
+    /// Creates a matcap, which shades the surface like the ball in the image.
     pub fn matcap(image: Handle<Image>) -> Self {
         Self::of(Surroundings::LaidOut(image, EnvironmentLayout::Sphere)).with_anchor(Anchor::LineOfSight)
     }
 
-    /// Makes it clear, with this index of refraction and the reflectivity that goes with it.
+    /// Makes the surface clear like glass, with this index of refraction and the reflectivity and Fresnel effect that
+    /// go with it.
     pub fn with_glass(self, index: f32) -> Self {
         let reflectivity = ((index - 1.0) / (index + 1.0)).powi(2);
         Self { refraction: Some(index), reflectivity, fresnel: 1.0, ..self }
@@ -207,7 +215,8 @@ impl EnvironmentMap {
         Self { combine, ..self }
     }
 
-    /// Sets [`refraction`](Self::refraction) alone.
+    /// Sets [`refraction`](Self::refraction), and unlike [`with_glass`](Self::with_glass) leaves the reflectivity as
+    /// it is.
     pub fn with_refraction(self, index: f32) -> Self {
         Self { refraction: Some(index), ..self }
     }

@@ -20,14 +20,14 @@ pub(crate) const SCALAR_ATTRIBUTE: bevy::mesh::MeshVertexAttribute = bevy::mesh:
     bevy::mesh::VertexFormat::Float32,
 );
 
-/// Why a mesh could not be given UVs, or subdivided.
+/// An error that says why a mesh could not be given UVs, or subdivided.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum MeshError {
-    /// Its vertices have left the main world.
+    /// The mesh's vertices are not in the main world, because it lacks `RenderAssetUsages::MAIN_WORLD`.
     #[error("the mesh's vertices have left the main world: give it `RenderAssetUsages::MAIN_WORLD`")]
     Extracted,
-    /// It is not a valid list of triangles.
+    /// The mesh is not a valid triangle list.
     #[error("the mesh is not a triangle list with finite positions and indices in range")]
     NotTriangles,
     /// The edge length is not positive, or too short for the mesh.
@@ -41,11 +41,12 @@ pub enum MeshError {
     Mapping(String),
 }
 
-/// Cuts a mesh into nearly flat charts, and packs them into the unit square without overlap, all at one
-/// scale. The result goes in `attribute`: `Mesh::ATTRIBUTE_UV_0`, or `ATTRIBUTE_UV_1` for a light map.
+/// Returns a copy of `mesh` with UVs that do not overlap. They are stored in `attribute`: `Mesh::ATTRIBUTE_UV_0`, or
+/// `ATTRIBUTE_UV_1` for a light map.
 ///
-/// `padding` is the least gap between charts, as a fraction of the atlas's width: 4.0 / 1024.0 is four texels
-/// of a 1024-texel image. If the charts are too many for such gaps, these are made narrower.
+/// The mesh is cut into nearly flat pieces, called charts, which are packed into the unit square at one scale.
+/// `padding` is the smallest gap between charts, as a fraction of the image's width: 4.0 / 1024.0 is four texels of a
+/// 1024-texel image. If there are too many charts for such gaps, the gaps are made narrower.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -54,6 +55,7 @@ pub enum MeshError {
 /// assert!(unwrapped.contains_attribute(Mesh::ATTRIBUTE_UV_1));
 /// # Ok::<(), bevy_veneer::meshes::MeshError>(())
 /// ```
+#[doc(alias("UV atlas", "lightmap UVs"))]
 pub fn unwrap(
     mesh: &Mesh,
     attribute: bevy::mesh::MeshVertexAttribute,

@@ -14,17 +14,19 @@ pub(crate) fn plugin(app: &mut App) {
     add_technique::<Phong>(app);
 }
 
-/// Lights a mesh as fixed-function OpenGL does, in place of Bevy's physically based lighting.
+/// A component that lights a mesh as fixed-function OpenGL does, in place of Bevy's physically based lighting.
 ///
-/// The [`PhongLight`]s light it, or Bevy's own lights if there are none. The result is then multiplied by the
-/// `StandardMaterial`'s base colour and texture, and [`TextureLayers`](crate::TextureLayers) go over that. It
-/// casts shadows, and receives none. All defaults are OpenGL's.
+/// The mesh is lit by the [`PhongLight`]s, or by Bevy's own lights if none is visible. The result is multiplied by the
+/// `StandardMaterial`'s base colour and texture, and [`TextureLayers`](crate::TextureLayers) go over that. The mesh
+/// casts shadows but receives none. All defaults are OpenGL's.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::{PhongMaterial, prelude::*}};
-/// fn go_back_in_time(teapot: Single<Entity, With<Mesh3d>>, mut commands: Commands) {
+/// fn spawn_plastic_ball(mut commands: Commands, assets: Res<AssetServer>) {
+///     let mesh = Mesh3d(assets.add(Sphere::new(0.5).into()));
+///     let white = MeshMaterial3d::<StandardMaterial>(assets.add(Color::WHITE.into()));
 ///     let plastic = PhongMaterial::new(Color::srgb(0.8, 0.1, 0.1)).with_specular(Color::WHITE, 40.0);
-///     commands.entity(*teapot).insert(Phong::new(plastic).with_srgb_arithmetic(true));
+///     commands.spawn((mesh, white, Phong::new(plastic).with_srgb_arithmetic(true)));
 ///     commands.spawn((PhongLight::positional(), Transform::from_xyz(2.0, 3.0, 4.0)));
 /// }
 /// ```
@@ -32,23 +34,25 @@ pub(crate) fn plugin(app: &mut App) {
 #[reflect(Component, Default, Clone, Debug)]
 #[type_path = "bevy_veneer::phong"]
 #[non_exhaustive]
-#[doc(alias("glMaterial", "glLightModel", "Gouraud", "Blinn", "fixed function"))]
+#[doc(alias("glMaterial", "glLightModel", "Gouraud", "Blinn", "fixed function", "retro"))]
+#[doc(alias("vertex lighting", "flat shading"))]
 pub struct Phong {
-    /// The material of the front faces.
+    /// The material of the front faces. Default: matt light grey.
     pub front: PhongMaterial,
-    /// With this, back faces are drawn too, and lit from their own side. Default: none.
+    /// The material of the back faces. With one, they are drawn too, and lit from their own side. Default: `None`.
     pub back: Option<PhongMaterial>,
-    /// Where the lighting is worked out. Default: at the vertices.
+    /// Whether lighting is computed per triangle, per vertex or per fragment. Default: [`Shading::Gouraud`].
     pub shading: Shading,
-    /// Which of the material's colours the mesh's vertex colours stand in for. Default: they are ignored.
+    /// Which of the material's colours the mesh's vertex colours replace. Default: `None`, which ignores them.
     pub vertex_color: Option<MaterialColor>,
-    /// The light that comes from no source. Default: 0.2.
+    /// The ambient light that is present without any light source. Default: `Color::linear_rgb(0.2, 0.2, 0.2)`.
     pub global_ambient: Color,
-    /// Whether highlights are seen from the eye's place, and not from infinitely far behind it. Default: no.
+    /// Whether highlights are computed for the camera's real position, instead of for a viewer who is infinitely far
+    /// away. Default: `false`.
     pub local_viewer: bool,
-    /// Whether highlights are added after texturing, so that a dark texture does not dim them. Default: no.
+    /// Whether highlights are added after texturing, so that a dark texture does not dim them. Default: `false`.
     pub separate_specular: bool,
-    /// Whether the sums are done on sRGB values, as old programs did, and not on linear ones. Default: no.
+    /// Whether lighting is computed on sRGB values, as in old programs, instead of on linear ones. Default: `false`.
     pub srgb_arithmetic: bool,
 }
 
@@ -57,28 +61,28 @@ impl_finite!(Phong {
     shading, vertex_color, local_viewer, separate_specular, srgb_arithmetic
 });
 
-/// How one side of a [`Phong`] surface answers to light.
+/// The colours and the shininess of one side of a [`Phong`] surface.
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::phong"]
 #[non_exhaustive]
 pub struct PhongMaterial {
-    /// What it gives off by itself. Default: black.
+    /// The colour that the surface emits without any light. Default: black.
     pub emission: Color,
-    /// Multiplies ambient light. Default: 0.2.
+    /// Multiplies the ambient light. Default: `Color::linear_rgb(0.2, 0.2, 0.2)`.
     pub ambient: Color,
-    /// Multiplies the light that falls on it. Its alpha is the surface's. Default: 0.8.
+    /// Multiplies the diffuse light. Its alpha is the surface's alpha. Default: `Color::linear_rgb(0.8, 0.8, 0.8)`.
     pub diffuse: Color,
     /// Multiplies the highlights. Default: black.
     pub specular: Color,
-    /// The higher, the smaller the highlights. Default: 0.
+    /// The specular exponent. A higher value gives smaller highlights. Default: 0.
     #[reflect(@0.0..=128.0_f32)]
     pub shininess: f32,
 }
 
 impl_finite!(PhongMaterial { emission, ambient, diffuse, specular, shininess });
 
-/// Where a [`Phong`] surface is lit.
+/// The rate at which a [`Phong`] surface's lighting is computed: per triangle, per vertex or per fragment.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::phong"]
@@ -87,14 +91,15 @@ impl_finite!(PhongMaterial { emission, ambient, diffuse, specular, shininess });
 pub enum Shading {
     /// Each triangle has the colour of its first vertex.
     Flat,
-    /// At the vertices, and blended between them. A surface with relief or without normals is lit at each fragment.
+    /// Lighting is computed at the vertices and interpolated. A surface with bumps or displacement, or without
+    /// normals, is lit per fragment instead.
     #[default]
     Gouraud,
-    /// At each fragment.
+    /// Lighting is computed for each fragment, which gives smooth highlights on a coarse mesh.
     PerFragment,
 }
 
-/// The colours of a [`PhongMaterial`] that a vertex colour can stand in for.
+/// The colour of a [`PhongMaterial`] that the mesh's vertex colours replace.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::phong"]
@@ -125,7 +130,7 @@ impl Default for PhongMaterial {
 }
 
 impl PhongMaterial {
-    /// With this as both its ambient and its diffuse colour.
+    /// Creates a material with `color` as both its ambient and its diffuse colour.
     pub fn new(color: impl Into<Color>) -> Self {
         let color = color.into();
         Self { ambient: color, diffuse: color, ..default() }
@@ -154,7 +159,7 @@ impl Default for Phong {
 }
 
 impl Phong {
-    /// With OpenGL's default light model.
+    /// Creates the component from the material of the front faces, with OpenGL's default light model.
     pub fn new(front: PhongMaterial) -> Self {
         Self {
             front,

@@ -11,8 +11,10 @@ use bevy::{
 /// How far inside a patch its normal is taken where an edge shrinks to a point.
 const NUDGE: f32 = 1e-3;
 
-/// Bicubic Bézier patches. Each has the whole image: s runs along its rows, and t from the first row to
-/// the last. Seen from the front, the first row is the top one and runs left to right.
+/// A mesh builder for bicubic Bézier patches.
+///
+/// Each patch's UVs cover the whole image: s runs along its rows, and t from the first row to the last. Seen from the
+/// front, the first row is the top one and runs from left to right.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::meshes::BezierPatches};
@@ -25,15 +27,16 @@ const NUDGE: f32 = 1e-3;
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias("glMap2"))]
 pub struct BezierPatches {
-    /// Four rows of four control points each. Default: none.
+    /// The patches, each as four rows of four control points in the mesh's space. Default: empty.
     pub patches: Vec<[[Vec3; 4]; 4]>,
-    /// The quads along each side of a patch. Default: 12.
+    /// The number of quads along each side of a patch. Default: 12.
     pub segments: u32,
 }
 
 impl BezierPatches {
-    /// These patches.
+    /// Creates a builder for these patches.
     pub fn new(patches: impl IntoIterator<Item = [[Vec3; 4]; 4]>) -> Self {
         Self { patches: patches.into_iter().collect(), segments: 12 }
     }
@@ -74,8 +77,10 @@ impl MeshBuilder for BezierPatches {
     }
 }
 
-/// A profile turned about the Y axis. s goes around as a cylindrical [`TexGen`](crate::TexGen)'s does, and t
-/// along the profile, by its length.
+/// A mesh builder that rotates a profile around the Y axis, to make a shape such as a vase.
+///
+/// In its UVs, s goes around the axis as for a cylindrical [`TexGen`](crate::TexGen), and t is the fraction of the
+/// profile's length.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::meshes::Revolution};
@@ -84,16 +89,17 @@ impl MeshBuilder for BezierPatches {
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
+#[doc(alias("lathe"))]
 pub struct Revolution {
-    /// Each point's radius and height. Where it runs downward the surface faces out. A point that is given
-    /// twice makes a crease. Default: none.
+    /// The profile's points, each as a radius (x) and a height (y) in the mesh's units. The surface faces outward
+    /// where the profile runs downward. A point that is given twice makes a hard edge. Default: empty.
     pub profile: Vec<Vec2>,
-    /// The quads around. Default: 48.
+    /// The number of quads around the axis. Default: 48.
     pub segments: u32,
 }
 
 impl Revolution {
-    /// The surface of this profile.
+    /// Creates a builder for this profile.
     pub fn new(profile: impl IntoIterator<Item = Vec2>) -> Self {
         Self { profile: profile.into_iter().collect(), segments: 48 }
     }

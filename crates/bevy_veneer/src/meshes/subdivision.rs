@@ -10,10 +10,11 @@ use super::{MeshError, corners::Corners};
 
 pub(super) const MOST_TRIANGLES: usize = 1 << 23;
 
-/// A copy of `mesh` with no edge longer than `longest_edge`, for a [`Displacement`](crate::Displacement).
+/// Returns a copy of `mesh` with no edge longer than `longest_edge`, so that it has enough vertices for a
+/// [`Displacement`](crate::Displacement).
 ///
-/// The shape stays the same. Edges are halved, and the triangles on both sides of one agree, across seams
-/// too. Attributes of floats, joint weights and morph targets are interpolated.
+/// The shape stays the same. Long edges are halved in the same way on both sides, even across seams, so no cracks
+/// open. Float attributes, joint weights and morph targets are interpolated.
 ///
 /// ```
 /// # use bevy::prelude::*;
@@ -21,6 +22,7 @@ pub(super) const MOST_TRIANGLES: usize = 1 << 23;
 /// assert!(block.count_vertices() > 1000);
 /// # Ok::<(), bevy_veneer::meshes::MeshError>(())
 /// ```
+#[doc(alias("tessellate"))]
 pub fn subdivide(mesh: &Mesh, longest_edge: f32) -> Result<Mesh, MeshError> {
     let corners = Corners::of(mesh)?;
     let positions = mesh.attribute(Mesh::ATTRIBUTE_POSITION).and_then(Values::as_float3).unwrap_or_default();

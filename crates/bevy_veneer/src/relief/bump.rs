@@ -23,19 +23,22 @@ pub(crate) fn plugin(app: &mut App) {
     add_technique::<BumpMap>(app);
 }
 
-/// Tilts a surface's normals by heights or by a normal map. The mesh needs no tangents.
+/// A component that makes a surface look bumpy, by changing its normals with a height map, a normal map or a pattern.
+/// The mesh needs no tangents.
 ///
-/// An image is placed by the bump map's own coordinates, else by the entity's [`TexGen`], else by the
-/// mesh's UVs, else by a triplanar mapping one unit wide. Its numbers are used as they are stored, so it
-/// may be loaded with Bevy's default (sRGB) settings. The relief adds to the material's own normal map,
-/// bends the entity's [`EnvironmentMap`](crate::EnvironmentMap), and ripples its [`Mirror`](crate::Mirror).
+/// An image is placed by the first of these that exists: the bump map's own `coordinates`, the entity's [`TexGen`],
+/// the mesh's UVs, or a triplanar mapping one unit wide. Its values are used as they are stored, so it may be loaded
+/// with Bevy's default (sRGB) settings. The bumps add to the material's own normal map, and also distort the entity's
+/// [`EnvironmentMap`](crate::EnvironmentMap) or [`Mirror`](crate::Mirror).
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
-/// fn roughen(wall: Single<Entity, With<Mesh3d>>, mut commands: Commands, assets: Res<AssetServer>) {
-///     // The bricks stand two centimetres out of the mortar, and hide it at a slant.
+/// fn spawn_wall(mut commands: Commands, assets: Res<AssetServer>) {
+///     let mesh = Mesh3d(assets.add(Rectangle::new(2.0, 2.0).into()));
+///     let material = MeshMaterial3d::<StandardMaterial>(assets.add(Color::srgb(0.6, 0.3, 0.2).into()));
+///     // The bricks stand two centimetres out of the mortar, and hide it when seen from the side.
 ///     let bricks = BumpMap::height(assets.load("bricks.png")).with_strength(0.02).with_parallax(12);
-///     commands.entity(*wall).insert(bricks);
+///     commands.spawn((mesh, material, bricks));
 /// }
 ///
 /// let orange_peel = BumpMap::of(Pattern::noise().with_size(0.02)).with_strength(0.002);
@@ -44,29 +47,31 @@ pub(crate) fn plugin(app: &mut App) {
 #[reflect(Component, Default, Clone, Debug)]
 #[type_path = "bevy_veneer::bump"]
 #[non_exhaustive]
-#[doc(alias("normal map", "height map", "parallax"))]
+#[doc(alias("normal map", "height map", "parallax", "bump mapping", "parallax occlusion"))]
+#[doc(alias("detail normal"))]
 pub struct BumpMap {
-    /// Heights or normals. Default: flat.
+    /// The heights or the normal map. Default: a white height map, which is flat.
     pub source: BumpSource,
-    /// For heights, how far white stands above black, in world units (default 0.05). For a normal map,
-    /// a factor on its slopes (default 1). A negative strength turns bumps into dents.
+    /// For heights, how far white stands above black, in world units. For a normal map, a factor on its slopes. A
+    /// negative strength turns bumps into dents. Default: 0.05 for heights, and 1 for a normal map.
     #[reflect(@-1.0..=1.0_f32)]
     pub strength: f32,
-    /// Multiplies s and t: how many times an image repeats for each repeat of the material's. Default: 1.
+    /// Multiplies the texture coordinates, so 2 repeats an image twice as often as the material's textures.
+    /// Default: (1, 1).
     #[reflect(@0.1..=16.0_f32)]
     pub repeat: Vec2,
-    /// Where it lies. Default: as the material's own textures do.
+    /// The bump map's own texture coordinates. Default: `None`, which places an image like the material's textures.
     #[entities]
     pub coordinates: Option<TexGen>,
-    /// Sinks all textures into the relief, by following the line of sight in this many steps, up to 64.
-    /// The outline stays flat. A normal map has no heights to follow. Default: 0, which is off.
+    /// The number of steps of parallax mapping, up to 64. It shifts all textures so that the bumps look deep, though
+    /// the silhouette stays flat. It needs heights, so it has no effect with a normal map. Default: 0, which is off.
     #[reflect(@0..=32_u32)]
     pub parallax: u32,
 }
 
 impl_finite!(BumpMap { source, strength, repeat, coordinates; parallax });
 
-/// Where a [`BumpMap`]'s relief comes from.
+/// The heights or the normal map that a [`BumpMap`] reads.
 #[derive(Reflect, Clone, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::bump"]
@@ -95,27 +100,28 @@ impl BumpMap {
         Self { source, strength, repeat: Vec2::ONE, coordinates: None, parallax: 0 }
     }
 
-    /// Relief from a height map, 0.05 world units deep.
+    /// Creates bumps from a height map, in which white is 0.05 world units above black.
     pub fn height(image: Handle<Image>) -> Self {
         Self::of(image)
     }
 
-    /// Relief from a depth map, 0.05 world units deep.
+    /// Creates bumps from a depth map, in which white is 0.05 world units below black.
     pub fn depth(image: Handle<Image>) -> Self {
         Self::new(BumpSource::Depth(image.into()), 0.05)
     }
 
-    /// Relief from any source, such as a [`Pattern`](crate::Pattern), 0.05 world units deep.
+    /// Creates bumps 0.05 world units high from any source, such as a [`Pattern`](crate::Pattern).
     pub fn of(heights: impl Into<Source>) -> Self {
         Self::new(BumpSource::Height(heights.into()), 0.05)
     }
 
-    /// Relief from a normal map with green up.
+    /// Creates bumps from a normal map with green up. The image may have two channels, or a signed format such as BC5
+    /// SNORM.
     pub fn normal(image: Handle<Image>) -> Self {
         Self::new(BumpSource::Normal(image), 1.0)
     }
 
-    /// Relief from a normal map with green down.
+    /// Creates bumps from a normal map with green down.
     pub fn normal_directx(image: Handle<Image>) -> Self {
         Self::new(BumpSource::NormalDirectX(image), 1.0)
     }

@@ -27,12 +27,14 @@ pub(crate) fn plugin(app: &mut App) {
     add_technique::<Displacement>(app);
 }
 
-/// Moves each vertex along its normal, on the GPU. Lighting, shadows, prepasses and bounds follow.
+/// A component that moves each vertex along its normal by a height map or a pattern, on the GPU.
 ///
-/// The outline is only as fine as the mesh: see [`meshes::subdivide`](crate::meshes::subdivide). The
-/// lighting has all of the source's detail. Vertices that share a place move as one, so UV seams and hard
-/// edges do not crack. Mappings and [masks](crate::MaskRange) see the displaced positions and normals. Picking and
-/// physics still see the mesh as it was.
+/// A vertex moves by (height - level) · strength · falloff. No vertices are added, so use
+/// [`meshes::subdivide`](crate::meshes::subdivide) on a coarse mesh. The lighting shows all of the source's detail,
+/// however coarse the mesh is. Vertices that share a position move together, so UV seams and hard edges do not crack.
+///
+/// Shadows, prepasses, bounds, mappings and [masks](crate::MaskRange) use the displaced surface. Picking and physics
+/// see the original mesh.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::{meshes::subdivide, prelude::*}};
@@ -51,21 +53,24 @@ pub(crate) fn plugin(app: &mut App) {
 #[reflect(Component, Default, Clone, Debug)]
 #[type_path = "bevy_veneer::displacement"]
 #[non_exhaustive]
-#[doc(alias("terrain", "height field", "waves", "vertex animation"))]
+#[doc(alias("terrain", "height field", "waves", "vertex animation", "heightmap"))]
 pub struct Displacement {
-    /// The heights. Give a pattern a drift, or the coordinates a scroll, to animate them. Default: fBm.
+    /// The source of the heights. To animate them, give a pattern a drift or the coordinates a scroll.
+    /// Default: [`Pattern::fbm`].
     pub source: Source,
     /// How far white stands above black, in world units. Default: 0.1.
     #[reflect(@-1.0..=1.0_f32, @Unit::Length)]
     pub strength: f32,
-    /// The height that stays where it is. Default: 0, so that all moves outward.
+    /// The height at which a vertex does not move, where black is 0 and white is 1. Default: 0, so that vertices move
+    /// only outward.
     #[reflect(@0.0..=1.0_f32)]
     pub level: f32,
-    /// Where the source lies. Default: as the material's own textures do.
+    /// The source's own texture coordinates. Default: `None`, which places an image like the material's textures.
     #[entities]
     pub coordinates: Option<TexGen>,
-    /// A plane in object space, whose dot product with (x, y, z, 1), kept within 0 and 1, multiplies the
-    /// strength. It holds a flag to its pole. Default: 1 everywhere.
+    /// A plane in object space that fades the displacement, for example to hold a flag to its pole. Its dot product
+    /// with (x, y, z, 1), clamped between 0 and 1, multiplies the strength. Default: `Vec4::W`, which gives 1
+    /// everywhere.
     #[reflect(@-4.0..=4.0_f32)]
     pub falloff: Vec4,
 }
@@ -79,23 +84,24 @@ impl Default for Displacement {
 }
 
 impl Displacement {
-    /// By any source, 0.1 world units high.
+    /// Creates a displacement 0.1 world units high from any source.
     pub fn of(heights: impl Into<Source>) -> Self {
         Self { source: heights.into(), strength: 0.1, level: 0.0, coordinates: None, falloff: Vec4::W }
     }
 
-    /// By a height map, 0.1 world units high.
+    /// Creates a displacement 0.1 world units high from a height map.
     pub fn height(image: Handle<Image>) -> Self {
         Self::of(image)
     }
 
-    /// Sine waves that travel along x, `speed` units a second, and are a tenth as high as they are long.
+    /// Creates sine waves of wavelength `length` that travel along X at `speed` units per second. They are a tenth as
+    /// high as they are long.
     pub fn waves(length: f32, speed: f32) -> Self {
         let waves = Pattern::smooth_stripes(length / 2.0).with_drift(Vec3::X * speed);
         Self::of(waves).with_strength(length / 10.0).with_level(0.5)
     }
 
-    /// Flutters a sheet that is held at x = `pole` and flies `length` along +X.
+    /// Creates the flutter of a flag that is held at x = `pole` and reaches `length` units along +X.
     pub fn flag(pole: f32, length: f32) -> Self {
         let folds = Pattern::smooth_stripes(length / 3.5)
             .with_rotation(Quat::from_rotation_z(-FRAC_PI_2 / 4.0))

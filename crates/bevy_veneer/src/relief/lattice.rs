@@ -13,15 +13,18 @@ pub(crate) fn plugin(app: &mut App) {
     add_technique::<Lattice>(app);
 }
 
-/// Cuts a surface away between bars: where fract(s · count.x) > bar.x and fract(t · count.y) > bar.y.
+/// A component that cuts a grid of holes in a surface, and leaves the bars between them.
 ///
-/// The holes show in shadows, in prepasses and in a [`Mirror`](crate::Mirror)'s reflection. The material is
-/// drawn and lit from both sides, so that the inside of the object is seen through them.
+/// There is a hole wherever fract(s · count.x) > bar.x and fract(t · count.y) > bar.y, for the texture coordinates s
+/// and t. The holes show in shadows, in prepasses and in a [`Mirror`](crate::Mirror)'s reflection. The material is
+/// drawn and lit from both sides, so that the inside of the object can be seen through them.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
-/// fn forge(gate: Single<Entity, With<Mesh3d>>, mut commands: Commands) {
-///     commands.entity(*gate).insert(Lattice::new(Vec2::new(10.0, 4.0), Vec2::new(0.25, 0.1)));
+/// fn spawn_gate(mut commands: Commands, assets: Res<AssetServer>) {
+///     let mesh = Mesh3d(assets.add(Rectangle::new(2.0, 2.0).into()));
+///     let iron = MeshMaterial3d::<StandardMaterial>(assets.add(Color::srgb(0.2, 0.2, 0.2).into()));
+///     commands.spawn((mesh, iron, Lattice::new(Vec2::new(10.0, 4.0), Vec2::new(0.25, 0.1))));
 /// }
 /// ```
 #[derive(Component, Reflect, Clone, Debug, PartialEq)]
@@ -30,13 +33,14 @@ pub(crate) fn plugin(app: &mut App) {
 #[non_exhaustive]
 #[doc(alias("grille", "cage", "fence"))]
 pub struct Lattice {
-    /// The number of bars as s, and as t, runs from 0 to 1. Default: 8.
+    /// The number of bars in one repeat of the texture, along s (across) and t (down). Default: (8, 8).
     #[reflect(@1.0..=64.0_f32)]
     pub count: Vec2,
-    /// The fraction of each cell that its bar takes, along s and t. At 0 there are no such bars. Default: 0.25.
+    /// The fraction of each cell that its bar covers, along s and t. A 0 leaves out the bars of that axis, but both
+    /// cannot be 0. Default: (0.25, 0.25).
     #[reflect(@0.0..=1.0_f32)]
     pub bar: Vec2,
-    /// Where it lies. Default: as the material's own textures do.
+    /// The grid's own texture coordinates. Default: `None`, which places it like the material's textures.
     #[entities]
     pub coordinates: Option<TexGen>,
 }
@@ -50,7 +54,7 @@ impl Default for Lattice {
 }
 
 impl Lattice {
-    /// Sets [`count`](Self::count) and [`bar`](Self::bar).
+    /// Creates a grid with this [`count`](Self::count) and [`bar`](Self::bar).
     pub fn new(count: Vec2, bar: Vec2) -> Self {
         Self { count, bar, coordinates: None }
     }

@@ -21,26 +21,33 @@ pub(crate) fn plugin(app: &mut App) {
     add_technique::<TextureLayers>(app);
 }
 
-/// Up to four textures over the entity's material, the first lowest: decals, light maps, colour maps,
+/// A component that draws up to four textures over a mesh's material, such as decals, light maps, colour maps,
 /// patterns and volumes.
+///
+/// Each [`Layer`] is drawn over those before it. On an ancestor, the component applies to every mesh below.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::{ColorMap, Ramp, Scalar, prelude::*}};
-/// fn decorate(hill: Single<Entity, With<Mesh3d>>, mut commands: Commands, assets: Res<AssetServer>) {
-///     commands.entity(*hill).insert(TextureLayers::new([
-///         Layer::color_map(ColorMap::new(Scalar::Height, 0.0..=40.0, Ramp::terrain())),
-///         Layer::isolines(Scalar::Height, 5.0),
-///         Layer::decal(assets.load("flag.png"), Vec3::new(0.0, 20.0, 12.0), 3.0),
-///     ]));
+/// fn spawn_hill(mut commands: Commands, assets: Res<AssetServer>) {
+///     commands.spawn((
+///         Mesh3d(assets.add(Sphere::new(1.0).into())),
+///         MeshMaterial3d::<StandardMaterial>(assets.add(Color::WHITE.into())),
+///         TextureLayers::new([
+///             Layer::color_map(ColorMap::new(Scalar::Height, -1.0..=1.0, Ramp::terrain())),
+///             Layer::isolines(Scalar::Height, 0.2),
+///             Layer::decal(assets.load("flag.png"), Vec3::Z, 0.5),
+///         ]),
+///     ));
 /// }
 /// ```
 #[derive(Component, Reflect, Clone, Debug, Default, PartialEq)]
 #[reflect(Component, Default, Clone, Debug)]
 #[type_path = "bevy_veneer::layers"]
 #[non_exhaustive]
-#[doc(alias("glTexEnv", "multitexturing", "decal", "light map", "detail texture"))]
+#[doc(alias("glTexEnv", "multitexturing", "decal", "light map", "detail texture", "texture blending"))]
+#[doc(alias("overlay"))]
 pub struct TextureLayers {
-    /// In the order in which they are applied. Default: none.
+    /// The layers, from the lowest to the uppermost. There can be at most four. Default: empty.
     #[entities]
     pub layers: Vec<Layer>,
 }
@@ -48,7 +55,7 @@ pub struct TextureLayers {
 impl_finite!(TextureLayers { layers });
 
 impl TextureLayers {
-    /// These layers, the first lowest.
+    /// Creates a stack of layers, from the lowest to the uppermost.
     pub fn new(layers: impl IntoIterator<Item = Layer>) -> Self {
         Self { layers: layers.into_iter().collect() }
     }
@@ -60,31 +67,34 @@ impl From<Layer> for TextureLayers {
     }
 }
 
-/// One of [`TextureLayers`]: what it shows, where, and how that joins what is beneath.
+/// One texture in [`TextureLayers`], with its placement and its blend mode.
 #[derive(Reflect, MapEntities, Clone, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::layers"]
 #[non_exhaustive]
+#[doc(alias("decal", "sticker", "texture unit"))]
 pub struct Layer {
-    /// What it shows. Default: plain white.
+    /// The image, pattern or other source that the layer shows. Default: a white image.
     pub source: Source,
-    /// Where it lies. Default: as the material's own textures do.
+    /// The layer's own texture coordinates. Default: `None`, which places an image like the material's textures. A
+    /// [`Pattern`](crate::Pattern) and a [`Volume`](crate::Volume) each document their own placement.
     #[entities]
     pub coordinates: Option<TexGen>,
-    /// How an image is read. Default: by the entity's `Sampling`, or else the image's sampler.
+    /// How an image wraps and is filtered. Default: `None`, which uses the entity's [`Sampling`], or else the image's
+    /// own sampler.
     pub sampling: Option<Sampling>,
-    /// How it joins what is beneath. Default: it modulates.
+    /// How the layer is blended with what is beneath it. Default: [`Combine::Modulate`], which multiplies.
     pub combine: Combine,
-    /// What it changes. Default: the diffuse colour.
+    /// The property of the surface that the layer changes. Default: [`Attribute::Diffuse`], the base colour.
     pub attribute: Attribute,
-    /// Fades the layer in, from 0 to 1. Default: 1.
+    /// How much effect the layer has, from 0 (none) to 1 (full). Default: 1.
     #[reflect(@0.0..=1.0_f32)]
     pub strength: f32,
-    /// Shows it only where the surface is this steep. The slope is the angle between the surface's normal and the
-    /// world's +Y, in radians, so level ground has 0 and a wall π/2. Default: everywhere.
+    /// Limits the layer to a range of slopes. The slope is the angle between the surface's normal and the world's +Y,
+    /// in radians, so it is 0 on level ground and π/2 on a wall. Default: `None`, for no limit.
     #[reflect(@OmitIfUnset)]
     pub slope: Option<MaskRange>,
-    /// Shows it only where the surface is at this y in the world. Default: everywhere.
+    /// Limits the layer to a range of the world's y, in world units. Default: `None`, for no limit.
     #[reflect(@OmitIfUnset)]
     pub height: Option<MaskRange>,
 }
@@ -98,7 +108,7 @@ impl Default for Layer {
 }
 
 impl Layer {
-    /// Any source, which modulates the diffuse colour.
+    /// Creates a layer that multiplies the base colour by any [`Source`].
     pub fn of(source: impl Into<Source>) -> Self {
         Self {
             source: source.into(),
@@ -112,42 +122,44 @@ impl Layer {
         }
     }
 
-    /// An image that modulates the diffuse colour.
+    /// Creates a layer that multiplies the base colour by an image.
     pub fn image(image: Handle<Image>) -> Self {
         Self::of(Source::Image(image))
     }
 
-    /// One undistorted copy of an image that faces +Z, in object space. For other directions, see
-    /// [`Layer::decal_at`].
+    /// Creates a decal: one undistorted copy of an image, facing +Z. `center` and `width` are in object space. For
+    /// other directions, use [`Layer::decal_at`].
     pub fn decal(image: Handle<Image>, center: Vec3, width: f32) -> Self {
         Self::decal_at(image, Decal::new(center, width))
     }
 
-    /// One undistorted copy of an image, anywhere in object space.
+    /// Creates a decal with any position and direction in object space.
     pub fn decal_at(image: Handle<Image>, place: Decal) -> Self {
         Self::image(image).with_combine(Combine::Decal).with_coordinates(TexGen::new(Mapping::Decal(place)))
     }
 
-    /// One undistorted copy of an image over `angle` radians of a cylinder about the object's Y axis.
+    /// Creates a label, as on a bottle: one undistorted copy of an image that wraps `angle` radians around the
+    /// object's Y axis.
     pub fn label(image: Handle<Image>, angle: f32) -> Self {
         Self::image(image)
             .with_combine(Combine::Decal)
             .with_coordinates(TexGen::new(Mapping::CylinderDecal(CylinderDecal::new(angle))))
     }
 
-    /// Multiplies the lit colour by an image on the mesh's second set of UVs.
+    /// Creates a layer that multiplies the lit colour by an image on the mesh's second set of UVs.
     pub fn light_map(image: Handle<Image>) -> Self {
         Self::image(image)
             .with_attribute(Attribute::Lit)
             .with_coordinates(TexGen::new(Mapping::MeshUvs(UvChannel::Uv1)))
     }
 
-    /// Replaces the diffuse colour by that of a number. Transparent parts of the ramp cut the surface away.
+    /// Creates a layer that replaces the base colour with a [`ColorMap`]. The surface is cut away where the ramp is
+    /// transparent.
     pub fn color_map(map: ColorMap) -> Self {
         Self::of(Source::ColorMap(map)).with_combine(Combine::Replace)
     }
 
-    /// A thin black line wherever `scalar` is a multiple of `interval`.
+    /// Creates contour lines: a thin black line wherever `scalar` is a multiple of `interval`.
     pub fn isolines(scalar: Scalar, interval: f32) -> Self {
         Self::of(Source::Isolines(Isolines::new(scalar, interval))).with_combine(Combine::Decal)
     }

@@ -19,16 +19,21 @@ pub(crate) fn plugin(app: &mut App) {
     add_technique::<Sampling>(app);
 }
 
-/// Wrapping and filtering, for the material's textures or for one [`Layer`](crate::Layer).
+/// A component that sets how the material's textures wrap and are filtered. It can also be given to a single
+/// [`Layer`](crate::Layer).
 ///
-/// Mipmaps are built for any image that lacks them: off the main thread, in linear light, and keeping the
-/// coverage of a cut-out. The game's own image is never altered. A border and the Hermite and bicubic
-/// filters are worked out in the shader, from 4 to 32 texel reads, and all else by the GPU's sampler.
+/// If an image has no mipmaps, a copy with mipmaps is built in the background, and your image is not changed. They are
+/// averaged in linear colour, and an alpha-masked texture keeps its coverage. A border and the Hermite and bicubic
+/// filters are computed in the shader, from 4 to 32 texel reads, as is anisotropy with anything but trilinear
+/// filtering. The GPU's sampler does the rest.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::{Filter, Sampling, Wrap}};
-/// fn sharpen(floor: Single<Entity, With<Mesh3d>>, mut commands: Commands) {
-///     commands.entity(*floor).insert(Sampling::default().with_anisotropy(16));
+/// fn spawn_floor(mut commands: Commands, assets: Res<AssetServer>) {
+///     let mesh = Mesh3d(assets.add(Plane3d::default().into()));
+///     let tiles = MeshMaterial3d::<StandardMaterial>(assets.add(assets.load("tiles.png").into()));
+///     // Anisotropic filtering keeps the floor sharp at a low angle.
+///     commands.spawn((mesh, tiles, Sampling::default().with_anisotropy(16)));
 /// }
 ///
 /// let photograph = Sampling::filtered(Filter::Bicubic).with_wrap(Wrap::Border).with_border(Color::BLACK);
@@ -37,78 +42,79 @@ pub(crate) fn plugin(app: &mut App) {
 #[reflect(Component, Default, Clone, Debug)]
 #[type_path = "bevy_veneer::sampling"]
 #[non_exhaustive]
-#[doc(alias("glTexParameter", "mipmap", "anisotropic", "sampler"))]
+#[doc(alias("glTexParameter", "mipmap", "anisotropic", "sampler", "texture filtering", "trilinear"))]
 pub struct Sampling {
-    /// What lies left and right of the image. Default: it repeats.
+    /// What is shown to the left and right of the image. Default: [`Wrap::Repeat`].
     pub wrap_s: Wrap,
-    /// What lies above and below it. Default: it repeats.
+    /// What is shown above and below the image. Default: [`Wrap::Repeat`].
     pub wrap_t: Wrap,
     /// The colour of [`Wrap::Border`]. Default: transparent.
     pub border: Color,
-    /// The filter where a texel is larger than a pixel. Default: bilinear.
+    /// The filter used where a texel is larger than a pixel. Default: [`Filter::Bilinear`].
     pub magnify: Filter,
-    /// The filter within a level, where a texel is smaller than a pixel. Default: bilinear.
+    /// The filter used within a mipmap level where a texel is smaller than a pixel. Default: [`Filter::Bilinear`].
     pub minify: Filter,
-    /// How levels are chosen. Default: the nearest two are blended.
+    /// How mipmap levels are chosen. Default: [`Mipmaps::Linear`].
     pub mipmaps: Mipmaps,
-    /// The most samples along a slanted pixel's footprint, up to 16. Default: 1.
+    /// The greatest number of samples for anisotropic filtering, from 1 (off) to 16. Default: 1.
     #[reflect(@1..=16_u32)]
     pub anisotropy: u32,
-    /// Added to the mipmap level. Above zero it blurs. Default: 0.
+    /// The mipmap bias, in levels. A positive bias blurs, and a negative one sharpens. Default: 0.
     #[reflect(@-4.0..=4.0_f32)]
     pub bias: f32,
-    /// The mean is taken of this many points along each side of the pixel, up to 8. Default: 1.
+    /// The number of samples along each side of a pixel, from 1 (off) to 8. They are averaged. Default: 1.
     #[reflect(@1..=8_u32)]
     pub supersampling: u32,
 }
 
 impl_finite!(Sampling { border, bias; wrap_s, wrap_t, magnify, minify, mipmaps, anisotropy, supersampling });
 
-/// What lies beyond an image's edge.
+/// A wrap mode, which says what is shown beyond an image's edge.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::sampling"]
 #[non_exhaustive]
+#[doc(alias("address mode"))]
 pub enum Wrap {
-    /// The image again.
+    /// The image repeats.
     #[default]
     Repeat,
-    /// The image again, reversed every other time.
+    /// The image repeats, and every second copy is mirrored.
     Mirror,
-    /// Its outermost texels.
+    /// The texels at the edge are stretched outward.
     Clamp,
-    /// [`Sampling::border`].
+    /// The colour [`Sampling::border`] is shown.
     Border,
 }
 
-/// How the texels of one level are blended.
+/// A texture filter, which says how the texels of one mipmap level are blended.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::sampling"]
 #[non_exhaustive]
 pub enum Filter {
-    /// Not at all.
+    /// Uses the nearest texel with no blending, as pixel art needs.
     Nearest,
-    /// Four, by distance.
+    /// Blends four texels linearly.
     #[default]
     Bilinear,
-    /// Four, by 3f² - 2f³, which hides the grid's creases.
+    /// Blends four texels by the smoothstep curve 3f² - 2f³, which hides the creases between texels.
     Hermite,
-    /// Sixteen, by the Catmull-Rom spline.
+    /// Blends sixteen texels by the Catmull-Rom spline.
     Bicubic,
 }
 
-/// How mipmap levels are chosen.
+/// A rule for choosing among an image's mipmap levels.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::sampling"]
 #[non_exhaustive]
 pub enum Mipmaps {
-    /// Always the full image.
+    /// Always uses the full-size image.
     Off,
-    /// The nearest level.
+    /// Uses the nearest level.
     Nearest,
-    /// The nearest two, blended.
+    /// Blends the two nearest levels.
     #[default]
     Linear,
 }
@@ -120,7 +126,7 @@ impl Default for Sampling {
 }
 
 impl Sampling {
-    /// One filter both ways, with blended mipmaps.
+    /// Creates settings with one filter for both magnification and minification, and defaults for the rest.
     pub fn filtered(filter: Filter) -> Self {
         Self {
             wrap_s: Wrap::Repeat,
@@ -140,7 +146,7 @@ impl Sampling {
         self.with_wraps(wrap, wrap)
     }
 
-    /// Sets [`wrap_s`](Self::wrap_s) and [`wrap_t`](Self::wrap_t) apart.
+    /// Sets [`wrap_s`](Self::wrap_s) and [`wrap_t`](Self::wrap_t) separately.
     pub fn with_wraps(self, wrap_s: Wrap, wrap_t: Wrap) -> Self {
         Self { wrap_s, wrap_t, ..self }
     }

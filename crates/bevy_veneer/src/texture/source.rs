@@ -24,11 +24,11 @@ pub(crate) fn plugin(app: &mut App) {
     track_asset::<Scan>(app);
 }
 
-/// The colours of a [`Layer`](crate::Layer), or the heights of a [`BumpMap`](crate::BumpMap) or a
-/// [`Displacement`](crate::Displacement).
+/// An image, a pattern or other data that supplies the colours of a [`Layer`](crate::Layer), or the heights of a
+/// [`BumpMap`](crate::BumpMap) or a [`Displacement`](crate::Displacement).
 ///
-/// As a height, an image gives its first channel as it is stored, and isolines give ridges. The others
-/// give their number from 0 to 1, without their ramp.
+/// When a source is used for heights, an image gives its first channel with no sRGB decoding, and isolines give
+/// ridges. The other sources give their number from 0 to 1, and their ramp is ignored.
 #[derive(Reflect, Clone, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::source"]
@@ -40,7 +40,7 @@ pub enum Source {
     ColorMap(ColorMap),
     /// A number, shown as contour lines.
     Isolines(Isolines),
-    /// Stripes, checks, noise, wood or marble, worked out in the shader.
+    /// Stripes, checks, noise, wood or marble, computed in the shader.
     Pattern(Pattern),
     /// A 3D image.
     Volume(Volume),

@@ -23,13 +23,15 @@ pub(crate) fn plugin(app: &mut App) {
     add_technique::<TexGen>(app);
 }
 
-/// Generates texture coordinates for each fragment, so that a mesh needs no UVs.
+/// A component that generates texture coordinates in the shader, so that a mesh needs no UVs.
 ///
-/// The coordinates drive the `StandardMaterial`'s textures, and the entity's [`BumpMap`](crate::BumpMap)
-/// and [`TextureLayers`](crate::TextureLayers). (0, 0) is an image's top left. The images get mipmaps,
-/// and repeat unless they have a sampler of their own or the entity has a [`Sampling`](crate::Sampling).
+/// The coordinates are called s and t, and mean the same as u and v: (0, 0) is an image's top left corner. They are
+/// used by the `StandardMaterial`'s textures, and by the entity's [`BumpMap`](crate::BumpMap) and
+/// [`TextureLayers`](crate::TextureLayers). The images get mipmaps, and repeat unless they have a sampler of their own
+/// or the entity has a [`Sampling`](crate::Sampling).
 ///
-/// On an ancestor it reaches every mesh below, and treats them as one model.
+/// If you are unsure which mapping to use, start with [`TexGen::triplanar`]. On an ancestor, the component applies to
+/// every mesh below, and treats them as one model.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
@@ -47,55 +49,59 @@ pub(crate) fn plugin(app: &mut App) {
 #[type_path = "bevy_veneer::texgen"]
 #[non_exhaustive]
 #[doc(alias("glTexGen", "GL_OBJECT_LINEAR", "GL_EYE_LINEAR", "triplanar", "uv"))]
+#[doc(alias("texture coordinates", "box mapping", "world-space UV", "UV scroll", "projector"))]
+#[doc(alias("projective texture"))]
 pub struct TexGen {
-    /// How a point becomes coordinates. Default: triplanar.
+    /// The formula that turns a point on the surface into coordinates. Default: [`Mapping::Triplanar`].
     #[entities]
     pub mapping: Mapping,
-    /// The space in which the point is taken. Default: the object's.
+    /// The space in which that point is measured, which decides what the texture moves with.
+    /// Default: [`Space::Object`].
     #[entities]
     pub space: Space,
-    /// Applied to the generated coordinates, before the material's own `uv_transform`.
+    /// Scales, rotates, offsets and scrolls the generated coordinates, before the material's own `uv_transform`.
+    /// Default: no change.
     pub transform: TextureTransform,
-    /// Where the mapping is worked out. Default: at each fragment.
+    /// Whether the mapping is computed for each fragment or each vertex. Default: [`Evaluation::PerFragment`].
     pub evaluation: Evaluation,
 }
 
 impl_finite!(TexGen { mapping, transform; space, evaluation });
 
 impl TexGen {
-    /// Any mapping, in object space.
+    /// Creates a `TexGen` with any mapping, in object space.
     pub fn new(mapping: Mapping) -> Self {
         Self { mapping, ..default() }
     }
 
-    /// Each coordinate is its plane's dot product with (x, y, z, 1). So the length of a plane's normal
-    /// is the number of repeats in one unit.
+    /// Projects the image along one direction. Each coordinate is the dot product of its plane with (x, y, z, 1), so
+    /// the length of the plane's xyz is the number of repeats in one unit.
     pub fn planar(s: Vec4, t: Vec4) -> Self {
         Self::new(Mapping::Planar(Planes::new(s, t)))
     }
 
-    /// Longitude and latitude about the centre of the bounds: see [`Shape::Sphere`].
+    /// Wraps the image like a world map, around the centre of the mesh's bounds. See [`Shape::Sphere`].
     pub fn spherical() -> Self {
         Self::new(Mapping::TwoPart(TwoPart::new(Shape::Sphere)))
     }
 
-    /// A label around the bounds: see [`Shape::Cylinder`].
+    /// Wraps the image like the label of a can, around the mesh's bounds. See [`Shape::Cylinder`].
     pub fn cylindrical() -> Self {
         Self::new(Mapping::TwoPart(TwoPart::new(Shape::Cylinder)))
     }
 
-    /// Three planar mappings, blended by the normal, in which the image is `size` units wide.
+    /// Projects the image along X, Y and Z, and blends the three by the normal. It repeats every `size` units.
     pub fn triplanar(size: f32) -> Self {
         Self::new(Mapping::Triplanar(Triplanar { size, ..default() }))
     }
 
-    /// Any intermediate shape, met by any ray.
+    /// Wraps the image on `shape`, and carries it to the surface along `ray`. See [`TwoPart`].
     pub fn two_part(shape: Shape, ray: Ray) -> Self {
         Self::new(Mapping::TwoPart(TwoPart::new(shape).with_ray(ray)))
     }
 
-    /// A slide projector at another entity, which shines along its -Z. `fov` is the vertical angle, in
-    /// radians, and the picture keeps its image's shape. See [`Mapping::Projector`].
+    /// Shines the image from another entity along its -Z, like a slide projector. `fov` is the vertical angle in
+    /// radians, and the image keeps its aspect ratio. See [`Mapping::Projector`].
     pub fn projector(entity: Entity, fov: f32) -> Self {
         Self::new(Mapping::Projector(Lens::perspective(fov))).in_space(Space::Entity(entity))
     }
@@ -105,12 +111,13 @@ impl TexGen {
         Self::new(Mapping::Homography(Homography { points, ..default() }))
     }
 
-    /// OpenGL's `GL_SPHERE_MAP`, in eye space.
+    /// Looks the reflected view direction up in an image of a mirror ball, in eye space. This is OpenGL's
+    /// `GL_SPHERE_MAP`.
     pub fn sphere_map() -> Self {
         Self::new(Mapping::SphereMap).in_space(Space::Eye)
     }
 
-    /// The mesh's own UVs, for the sake of the [`transform`](Self::transform) or the
+    /// Uses the mesh's own UVs, so that you can give them a [`transform`](Self::transform) or an
     /// [`evaluation`](Self::evaluation).
     pub fn mesh_uvs() -> Self {
         Self::new(Mapping::MeshUvs(UvChannel::Uv0))
@@ -151,55 +158,56 @@ impl TexGen {
     }
 }
 
-/// The space in which a [`TexGen`] takes the surface's points.
+/// The coordinate space in which a [`TexGen`] measures the points of a surface.
 #[derive(Reflect, MapEntities, Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::texgen"]
 #[non_exhaustive]
 pub enum Space {
-    /// That of the entity with the component, before morphs and skinning. The texture sticks to the mesh.
+    /// The local space of the entity with the component, before morphs and skinning. The texture sticks to the mesh.
     #[default]
     Object,
-    /// The world. The texture stays where it is as the mesh moves through it.
+    /// World space. The texture stays still while the mesh moves through it.
     World,
-    /// That of each camera, looking down -Z. The texture moves with the camera.
+    /// The view space of each camera, which looks along -Z. The texture moves with the camera.
     Eye,
-    /// That of another entity. Moving it rebuilds no material. Up to 232 entities can be followed.
+    /// The local space of another entity. The texture moves with it. Up to 232 entities can be used in this way.
     Entity(#[entities] Entity),
 }
 
-/// Where a [`TexGen`] is worked out. A triplanar mapping is always worked out at each fragment.
+/// The shader stage in which a [`TexGen`] is computed. A triplanar mapping is always computed for each fragment.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::texgen"]
 #[non_exhaustive]
 pub enum Evaluation {
-    /// Exact, whatever the mesh.
+    /// For each fragment, which is exact however coarse the mesh is.
     #[default]
     PerFragment,
-    /// At the vertices, and interpolated with perspective, as in OpenGL. A triangle that straddles a
-    /// seam shows the whole image backwards.
+    /// At the vertices, and interpolated with perspective correction, as in OpenGL. A triangle that crosses a seam
+    /// shows the whole image backwards.
     PerVertex,
-    /// At the vertices, and interpolated on the screen, which gives the warp of early consoles.
+    /// At the vertices, and interpolated without perspective correction, which warps textures as early consoles did.
+    #[doc(alias("PS1", "PSX"))]
     Affine,
 }
 
-/// Changes generated coordinates: scale, then rotation, then offset.
+/// A transform of generated texture coordinates, which applies a scale, then a rotation, then an offset.
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::texgen"]
 #[non_exhaustive]
 pub struct TextureTransform {
-    /// Multiplies s and t. Default: 1.
+    /// Multiplies s and t, so 2 repeats the image twice as often. Default: (1, 1).
     #[reflect(@-16.0..=16.0_f32)]
     pub scale: Vec2,
-    /// Turns the picture counter-clockwise about (0, 0), in radians. Default: 0.
+    /// Rotates the image counter-clockwise about (0, 0), in radians. Default: 0.
     #[reflect(@-3.2..=3.2_f32, @Unit::Radians)]
     pub rotation: f32,
-    /// Added to s and t. Default: 0.
+    /// Added to s and t, in repeats of the image. Default: (0, 0).
     #[reflect(@-1.0..=1.0_f32)]
     pub offset: Vec2,
-    /// Added to the offset each second, by the GPU. Default: 0.
+    /// How fast the offset changes, in repeats per second. The GPU animates it. Default: (0, 0).
     #[reflect(@-2.0..=2.0_f32, @Unit::PerSecond)]
     pub scroll: Vec2,
 }

@@ -7,10 +7,11 @@ use bevy::camera::{CameraProjection, SubCameraView};
 use super::*;
 use crate::reflect::Unit;
 
-/// A parallel projection in which faces toward the camera keep their shape, and depth runs off at an angle.
+/// A component that gives a camera an oblique projection, as in cavalier and cabinet drawings. Faces toward the camera
+/// keep their shape, and depth is drawn at an angle.
 ///
-/// On a camera it replaces the `Projection`, which comes back when this is removed or is invalid. It is also a
-/// `CameraProjection`, for `Projection::custom`.
+/// It replaces the camera's `Projection`, which comes back when this is removed or is invalid. It is also a
+/// `CameraProjection`, so you can pass it to `Projection::custom`.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::ObliqueProjection};
@@ -25,22 +26,22 @@ use crate::reflect::Unit;
 #[non_exhaustive]
 #[doc(alias("cavalier", "cabinet"))]
 pub struct ObliqueProjection {
-    /// The direction on the screen in which depth recedes, counter-clockwise from the right. Default: π/4.
+    /// The direction on the screen in which depth recedes, in radians counter-clockwise from the right. Default: π/4.
     #[reflect(@-3.2..=3.2_f32, @Unit::Radians)]
     pub angle: f32,
-    /// How long a unit of depth is drawn. Default: 0.5.
+    /// The length at which one unit of depth is drawn, relative to one unit of width. Default: 0.5.
     #[reflect(@0.0..=1.5_f32)]
     pub depth_scale: f32,
-    /// How much of the world the viewport's height shows. The width follows from its shape. Default: 10.
+    /// The height of the view, in world units. The width follows from the viewport's aspect ratio. Default: 10.
     #[reflect(@0.5..=40.0_f32, @Unit::Length)]
     pub height: f32,
-    /// The distance of the plane that is not shifted. Default: 10.
+    /// The distance from the camera to the plane that is not shifted, in world units. Default: 10.
     #[reflect(@0.0..=40.0_f32, @Unit::Length)]
     pub focus: f32,
-    /// The least distance that is drawn. Default: 0.
+    /// The distance to the near clipping plane, in world units. Default: 0.
     #[reflect(@-10.0..=10.0_f32, @Unit::Length)]
     pub near: f32,
-    /// The greatest distance that is drawn. Default: 1000.
+    /// The distance to the far clipping plane, in world units. Default: 1000.
     #[reflect(@1.0..=2000.0_f32, @Unit::Length)]
     pub far: f32,
     /// The viewport's aspect ratio, which Bevy sets in the copy that the `Projection` holds.
@@ -65,7 +66,7 @@ impl Default for ObliqueProjection {
 }
 
 impl ObliqueProjection {
-    /// With this [`angle`](Self::angle) and [`depth_scale`](Self::depth_scale).
+    /// Creates a projection with this [`angle`](Self::angle) and [`depth_scale`](Self::depth_scale).
     pub fn new(angle: f32, depth_scale: f32) -> Self {
         Self { angle, depth_scale, height: 10.0, focus: 10.0, near: 0.0, far: 1000.0, aspect: square() }
     }

@@ -5,11 +5,14 @@ use bevy::camera::{CameraProjection, SubCameraView};
 use super::*;
 use crate::reflect::Unit;
 
-/// A perspective through any rectangle of the near plane, as `glFrustum` gives: for portals, tiled displays,
-/// stereo pairs and upright verticals. The rectangle is stretched to fill the viewport.
+/// A component that gives a camera an off-centre perspective, as `glFrustum` does. It suits tiled displays, stereo
+/// pairs, portals, and looking up at a building while its walls stay upright.
 ///
-/// On a camera it replaces the `Projection`, which comes back when this is removed or is invalid. It is also a
-/// `CameraProjection`, for `Projection::custom`.
+/// The camera looks through a rectangle on the near plane, which is stretched to fill the viewport. The rectangle's
+/// edges are in view space, in world units.
+///
+/// It replaces the camera's `Projection`, which comes back when this is removed or is invalid. It is also a
+/// `CameraProjection`, so you can pass it to `Projection::custom`.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::OffCenterProjection};
@@ -35,10 +38,11 @@ pub struct OffCenterProjection {
     /// The y of its upper edge. Default: 0.045.
     #[reflect(@-0.3..=0.3_f32, @Unit::Length)]
     pub top: f32,
-    /// Its distance from the eye. Default: 0.1.
+    /// The distance from the camera to the rectangle, in world units. Default: 0.1.
     #[reflect(@0.01..=1.0_f32, @Unit::Length)]
     pub near: f32,
-    /// As with Bevy's perspective, what lies wholly beyond this is culled, and nothing is clipped. Default: 1000.
+    /// The distance beyond which whole meshes are culled, in world units. As with Bevy's perspective, nothing is
+    /// clipped there. Default: 1000.
     #[reflect(@1.0..=2000.0_f32, @Unit::Length)]
     pub far: f32,
 }
@@ -50,7 +54,7 @@ impl Default for OffCenterProjection {
 }
 
 impl OffCenterProjection {
-    /// With the arguments of `glFrustum`.
+    /// Creates a projection from the arguments of `glFrustum`.
     pub fn new(left: f32, right: f32, bottom: f32, top: f32, near: f32, far: f32) -> Self {
         Self { left, right, bottom, top, near, far }
     }

@@ -3,9 +3,10 @@
 use super::*;
 use crate::reflect::Unit;
 
-/// Places a camera by its view reference point (VRP), view plane normal (VPN) and view up vector (VUP).
+/// A component that places a camera by its view reference point (VRP), view plane normal (VPN) and view up vector
+/// (VUP), as graphics textbooks do.
 ///
-/// Whenever this changes, it writes the translation and the rotation of the entity's `Transform`.
+/// Whenever it changes, it sets the translation and the rotation of the entity's `Transform`.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::ViewReference};
@@ -19,13 +20,13 @@ use crate::reflect::Unit;
 #[non_exhaustive]
 #[doc(alias("VRP", "VPN", "VUP"))]
 pub struct ViewReference {
-    /// Where the camera stands. Default: (0, 0, 10).
+    /// The camera's position (VRP), in the same space as its `Transform`. Default: (0, 0, 10).
     #[reflect(@-16.0..=16.0_f32, @Unit::Length)]
     pub point: Vec3,
-    /// Points from the scene back to the viewer, and may have any length. Default: +Z.
+    /// The direction from the scene back to the viewer (VPN). It may have any length but 0. Default: +Z.
     #[reflect(@-1.0..=1.0_f32)]
     pub normal: Vec3,
-    /// Its projection on the view plane points up the picture. Default: +Y.
+    /// The direction that appears upward on the screen (VUP). It must not be parallel to `normal`. Default: +Y.
     #[reflect(@-1.0..=1.0_f32)]
     pub up: Vec3,
 }
@@ -37,12 +38,13 @@ impl Default for ViewReference {
 }
 
 impl ViewReference {
-    /// From VRP, VPN and VUP.
+    /// Creates the component from VRP, VPN and VUP.
     pub fn new(point: Vec3, normal: Vec3, up: Vec3) -> Self {
         Self { point, normal, up }
     }
 
-    /// `None` if a vector is zero or not finite, or if `up` is parallel to `normal`.
+    /// Returns the camera's transform, or `None` if a vector is not finite, a direction is zero, or `up` is parallel
+    /// to `normal`.
     pub fn transform(&self) -> Option<Transform> {
         self.checked().ok()
     }

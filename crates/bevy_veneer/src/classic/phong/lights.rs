@@ -36,15 +36,15 @@ pub(super) fn plugin(app: &mut App) {
     app.sub_app_mut(RenderApp).add_systems(ExtractSchedule, extract_phong_lights.after(ExtractSurfaces));
 }
 
-/// A light for [`Phong`] surfaces, and for no others. Up to eight can be visible at once.
+/// A component that makes its entity a light for [`Phong`] surfaces. Other surfaces ignore it.
 ///
-/// It stands at its entity and shines along that entity's forward direction, so a child of the camera moves
-/// with the eye. The defaults are those of OpenGL's first light.
+/// The light is at the entity's position and shines along its forward direction, so a child of the camera moves with
+/// the view. Up to eight can be visible at once. The defaults are those of OpenGL's first light.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
-/// fn wear_a_headlamp(camera: Single<Entity, With<Camera>>, mut commands: Commands) {
-///     commands.entity(*camera).with_child(PhongLight::spot(0.4, 20.0).with_attenuation(1.0, 0.1, 0.0));
+/// fn spawn_camera_with_headlamp(mut commands: Commands) {
+///     commands.spawn(Camera3d::default()).with_child(PhongLight::spot(0.4, 20.0).with_attenuation(1.0, 0.1, 0.0));
 /// }
 /// ```
 #[derive(Component, Reflect, Clone, Debug, PartialEq)]
@@ -54,37 +54,38 @@ pub(super) fn plugin(app: &mut App) {
 #[non_exhaustive]
 #[doc(alias = "glLight")]
 pub struct PhongLight {
-    /// Where its light comes from. Default: a direction.
+    /// Whether it is a directional, a point or a spot light. Default: [`PhongLightKind::Directional`].
     pub kind: PhongLightKind,
-    /// What reaches every side. Default: black.
+    /// The colour of the light that reaches surfaces whichever way they face. Default: black.
     pub ambient: Color,
-    /// What reaches the sides that face it. Default: white.
+    /// The colour of the light on surfaces that face it. Default: white.
     pub diffuse: Color,
-    /// Its highlights. Default: white.
+    /// The colour of its highlights. Default: white.
     pub specular: Color,
-    /// At a distance d, a light that has a place is divided by x + y·d + z·d². Default: (1, 0, 0).
+    /// The constant, linear and quadratic attenuation. At a distance of d world units, a point or spot light is
+    /// divided by x + y·d + z·d². Default: (1, 0, 0), which does not fade.
     #[reflect(@0.0..=2.0_f32)]
     pub attenuation: Vec3,
-    /// A spot's angle from its axis to its edge, up to π/2. Default: π/4.
+    /// A spot light's angle from its axis to its edge, in radians, up to π/2. Default: π/4.
     #[reflect(@0.0..=FRAC_PI_2, @Unit::Radians)]
     pub cutoff: f32,
-    /// The higher, the more a spot dims away from its axis. Default: 0.
+    /// A spot light's exponent. With a higher value, it dims faster away from its axis. Default: 0.
     #[reflect(@0.0..=128.0_f32)]
     pub exponent: f32,
 }
 
-/// Where a [`PhongLight`] comes from.
+/// The type of a [`PhongLight`].
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::phong::lights"]
 #[non_exhaustive]
 pub enum PhongLightKind {
-    /// Infinitely far away.
+    /// A light that is infinitely far away, like the sun.
     #[default]
     Directional,
-    /// A point, which shines all around.
+    /// A point light, which shines in all directions.
     Positional,
-    /// A point, which shines within a cone.
+    /// A spot light, which shines within a cone.
     Spot,
 }
 
@@ -95,7 +96,7 @@ impl Default for PhongLight {
 }
 
 impl PhongLight {
-    /// White, and infinitely far away.
+    /// Creates a white directional light.
     pub fn directional() -> Self {
         Self {
             kind: PhongLightKind::Directional,
@@ -108,12 +109,12 @@ impl PhongLight {
         }
     }
 
-    /// White, from the entity's place.
+    /// Creates a white point light.
     pub fn positional() -> Self {
         Self { kind: PhongLightKind::Positional, ..default() }
     }
 
-    /// White, with this [`cutoff`](Self::cutoff) and [`exponent`](Self::exponent).
+    /// Creates a white spot light with this [`cutoff`](Self::cutoff) and [`exponent`](Self::exponent).
     pub fn spot(cutoff: f32, exponent: f32) -> Self {
         Self { kind: PhongLightKind::Spot, cutoff, exponent, ..default() }
     }

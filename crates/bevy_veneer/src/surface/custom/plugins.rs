@@ -28,11 +28,11 @@ use crate::{
 
 type Extended<E> = ExtendedMaterial<StandardMaterial, E>;
 
-/// Makes the surface and billboard components work on an `ExtendedMaterial<StandardMaterial, E>`.
+/// A plugin that makes this crate's components work on meshes with an `ExtendedMaterial<StandardMaterial, E>`.
 ///
-/// The extension's shaders stay as they are. Their call of `pbr_input_from_standard_material` returns the generated
-/// coordinates, the layers and the bumped normal, and their call of `apply_pbr_lighting` includes the environment map.
-/// Add it beside the type's `MaterialPlugin`, in either order.
+/// You do not have to edit the extension's shaders. In them, `pbr_input_from_standard_material` applies the generated
+/// coordinates, the layers and the bump map, and `apply_pbr_lighting` includes the environment map. Add this plugin as
+/// well as the type's `MaterialPlugin`, in either order.
 ///
 /// ```no_run
 /// # use bevy::{pbr::{ExtendedMaterial, MaterialExtension}, prelude::*, render::render_resource::AsBindGroup};
@@ -55,13 +55,15 @@ type Extended<E> = ExtendedMaterial<StandardMaterial, E>;
 ///     .add_plugins(VeneerExtensionPlugin::<Toon>::default())
 ///     .run();
 /// ```
+#[doc(alias("ExtendedMaterial", "MaterialExtension"))]
 pub struct VeneerExtensionPlugin<E>(PhantomData<fn() -> E>);
 
-/// Makes [`Billboard`](crate::Billboard), sprites, crowds and [`Displacement`](crate::Displacement) move a mesh with a
-/// material `M`, and gives its fragment shader a [`TexGen`](crate::TexGen)'s coordinates as its UVs.
+/// A plugin that makes some of this crate's components work on meshes with your own material type `M`.
 ///
-/// For those, `M` must leave the vertex stage to Bevy. Any `M` can read its [`Mirror`](crate::Mirror)'s reflection.
-/// Add it beside the type's `MaterialPlugin`, in either order.
+/// If `M` has no vertex shader of its own, [`Billboard`](crate::Billboard), sprites, crowds and
+/// [`Displacement`](crate::Displacement) move its vertices, a [`Lattice`](crate::Lattice) cuts holes in it, and its
+/// fragment shader gets a [`TexGen`](crate::TexGen)'s coordinates as UVs. Any `M` can read the reflection of its
+/// [`Mirror`](crate::Mirror). Add this plugin as well as the type's `MaterialPlugin`, in either order.
 ///
 /// ```no_run
 /// # use {bevy::{prelude::*, render::render_resource::AsBindGroup, shader::ShaderRef}, bevy_veneer::prelude::*};
@@ -82,6 +84,7 @@ pub struct VeneerExtensionPlugin<E>(PhantomData<fn() -> E>);
 ///     .add_plugins((MaterialPlugin::<Hologram>::default(), VeneerMaterialPlugin::<Hologram>::default()))
 ///     .run();
 /// ```
+#[doc(alias("custom material", "custom shader"))]
 pub struct VeneerMaterialPlugin<M>(PhantomData<fn() -> M>);
 
 /// Derives would ask the same of the type parameter.

@@ -4,23 +4,27 @@ use bevy::prelude::*;
 
 use crate::diagnostics::impl_finite;
 
-/// How a texel (Ct, At) joins the colour (C, A) beneath it. These are OpenGL's texture functions, in
-/// linear light and without its clamp to 1.
+/// A blend mode, which says how a texture is combined with the colour beneath it.
+///
+/// In the formulas, Ct and At are the texture's colour and alpha, and C and A are those beneath it. The modes are
+/// OpenGL's texture functions, but they work on linear colours and do not clamp the result to 1.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::layers::combine"]
 #[non_exhaustive]
+#[doc(alias("blend mode", "glTexEnv"))]
 pub enum Combine {
-    /// Ct and At. An image with no transparent texel counts as having no alpha, and keeps A.
+    /// Replaces the colour with Ct and the alpha with At. An image with no transparent texel keeps the alpha A.
     Replace,
-    /// C · Ct and A · At.
+    /// Multiplies. The colour is C · Ct, and the alpha is A · At.
     #[default]
     Modulate,
-    /// C (1 - At) + Ct At, and A.
+    /// Blends by the texture's alpha. The colour is C (1 - At) + Ct At, and the alpha stays A.
     Decal,
-    /// C (1 - Ct) + K Ct for this colour K, and A · At.
+    /// Blends toward this colour K where the texture is bright. The colour is C (1 - Ct) + K Ct, and the alpha is A ·
+    /// At.
     Blend(Color),
-    /// C + Ct and A · At.
+    /// Adds. The colour is C + Ct, and the alpha is A · At.
     Add,
 }
 
@@ -39,7 +43,7 @@ impl Combine {
     }
 }
 
-/// What a [`Layer`](crate::Layer) changes.
+/// The property of a surface that a [`Layer`](crate::Layer) changes.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::layers::combine"]
@@ -50,11 +54,12 @@ pub enum Attribute {
     Diffuse,
     /// The reflectance of a non-metal, and so the strength and colour of its highlights.
     Specular,
-    /// The perceptual roughness, by the first channel as it is stored.
+    /// The perceptual roughness. It is read from the first channel, with no sRGB decoding.
     Roughness,
     /// The emissive colour.
     Emission,
-    /// The alpha, by the first channel as it is stored. An opaque material is cut away below ½.
+    /// The alpha. It is read from the first channel, with no sRGB decoding. An opaque material is cut away where the
+    /// alpha is below ½.
     Opacity,
     /// The colour after lighting, before fog and tone mapping.
     Lit,

@@ -9,22 +9,27 @@ use crate::diagnostics::{ValidationError, impl_finite};
 /// An open end of a range is stored as this, because components hold only finite numbers.
 const FAR: f32 = 1e9;
 
-/// The slopes or the heights at which a [`Layer`](crate::Layer) shows.
+/// A range of slopes or heights to which a [`Layer`](crate::Layer) is limited.
 ///
-/// The layer is whole from `min` to `max`, and fades out over `softness` beyond each. Slopes and heights are those of
-/// the surface after its [`Displacement`](crate::Displacement), and without its bump map.
+/// The layer shows fully from `min` to `max`, and fades out over `softness` beyond each end. All three are in radians
+/// for a slope, and in world units for a height. Slopes and heights are measured after the surface's
+/// [`Displacement`](crate::Displacement), and ignore its bump map.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::{Combine, prelude::*}};
-/// fn cover(terrain: Single<Entity, With<Displacement>>, mut commands: Commands, assets: Res<AssetServer>) {
+/// fn spawn_mountain(mut commands: Commands, assets: Res<AssetServer>) {
 ///     let ground = |path| {
 ///         Layer::image(assets.load(path)).with_combine(Combine::Replace).with_coordinates(TexGen::triplanar(4.0))
 ///     };
-///     commands.entity(*terrain).insert(TextureLayers::new([
-///         ground("grass.png"),
-///         ground("rock.png").with_slope(0.7.., 0.2),
-///         ground("snow.png").with_height(30.0.., 5.0).with_slope(..0.8, 0.1),
-///     ]));
+///     commands.spawn((
+///         Mesh3d(assets.add(Sphere::new(40.0).into())),
+///         MeshMaterial3d::<StandardMaterial>(assets.add(Color::WHITE.into())),
+///         TextureLayers::new([
+///             ground("grass.png"),
+///             ground("rock.png").with_slope(0.7.., 0.2),
+///             ground("snow.png").with_height(38.0.., 2.0).with_slope(..0.8, 0.1),
+///         ]),
+///     ));
 /// }
 /// ```
 #[derive(Reflect, Clone, Debug, PartialEq)]
@@ -33,13 +38,13 @@ const FAR: f32 = 1e9;
 #[non_exhaustive]
 #[doc(alias("splat map", "terrain", "slope mask", "height mask"))]
 pub struct MaskRange {
-    /// The least value at which the layer is whole. Default: 0.
+    /// The lowest slope or height at which the layer shows fully. Default: 0.
     #[reflect(@-4.0..=4.0_f32)]
     pub min: f32,
-    /// The greatest value at which the layer is whole. Default: 1.
+    /// The highest slope or height at which the layer shows fully. Default: 1.
     #[reflect(@-4.0..=4.0_f32)]
     pub max: f32,
-    /// How far beyond the range the layer fades out. At 0 its edge is one pixel wide. Default: 0.1.
+    /// How far beyond the range the layer fades out, in the same unit. At 0 the edge is one pixel wide. Default: 0.1.
     #[reflect(@0.0..=2.0_f32)]
     pub softness: f32,
 }
@@ -47,7 +52,7 @@ pub struct MaskRange {
 impl_finite!(MaskRange { min, max, softness });
 
 impl MaskRange {
-    /// Either end of `range` may be open.
+    /// Creates a mask from a range. Either end may be open, as in `0.7..`.
     pub fn new(range: impl RangeBounds<f32>, softness: f32) -> Self {
         let end = |bound: Bound<&f32>, open: f32| match bound {
             Bound::Included(value) | Bound::Excluded(value) => value.clamp(-FAR, FAR),

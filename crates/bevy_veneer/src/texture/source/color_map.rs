@@ -7,13 +7,13 @@ use bevy::{mesh::MeshVertexAttribute, prelude::*};
 use super::Ramp;
 use crate::{diagnostics::impl_finite, meshes::SCALAR_ATTRIBUTE, reflect::Unit};
 
-/// A number that each point of a surface has.
+/// A number at each point of a surface, which a [`ColorMap`] or [`Isolines`] can show.
 #[derive(Reflect, Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::source::color_map"]
 #[non_exhaustive]
 pub enum Scalar {
-    /// y, in the space of the layer's coordinates, or else in object space.
+    /// The point's y, in the space of the layer's coordinates, or in object space if it has none.
     #[default]
     Height,
     /// The mesh's [`Scalar::ATTRIBUTE`], such as a temperature.
@@ -23,7 +23,7 @@ pub enum Scalar {
 }
 
 impl Scalar {
-    /// One `f32` for each vertex.
+    /// The vertex attribute that [`Scalar::Vertex`] reads. It holds one `f32` for each vertex.
     ///
     /// ```
     /// # use {bevy::prelude::*, bevy_veneer::Scalar};
@@ -33,18 +33,19 @@ impl Scalar {
     pub const ATTRIBUTE: MeshVertexAttribute = SCALAR_ATTRIBUTE;
 }
 
-/// Colours a surface by a number.
+/// A source that colours a surface by a number, such as its height or its temperature.
 #[derive(Reflect, Clone, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::source::color_map"]
 #[non_exhaustive]
+#[doc(alias("heat map", "false color"))]
 pub struct ColorMap {
-    /// The number. Default: the height.
+    /// The number to show. Default: [`Scalar::Height`].
     pub scalar: Scalar,
-    /// The number at the ramp's start. Lesser ones get that colour too. Default: -1.
+    /// The value at which the ramp starts, in the scalar's unit. Lower values get the same colour. Default: -1.
     #[reflect(@-4.0..=4.0_f32)]
     pub min: f32,
-    /// The number at the ramp's end. Default: 1.
+    /// The value at which the ramp ends, in the scalar's unit. Higher values get the same colour. Default: 1.
     #[reflect(@-4.0..=4.0_f32)]
     pub max: f32,
     /// The colours. Default: [`Ramp::dusk`].
@@ -54,12 +55,12 @@ pub struct ColorMap {
 impl_finite!(ColorMap { min, max, ramp; scalar });
 
 impl ColorMap {
-    /// Spreads `ramp` over `range`.
+    /// Creates a colour map that spreads `ramp` over `range`.
     pub fn new(scalar: Scalar, range: RangeInclusive<f32>, ramp: Ramp) -> Self {
         Self { scalar, min: *range.start(), max: *range.end(), ramp }
     }
 
-    /// Cuts the surface away where the number is in `range`, to a thousandth of the map's own.
+    /// Cuts the surface away where the number is in `range`, which is in the scalar's unit.
     pub fn without(self, range: RangeInclusive<f32>) -> Self {
         let [from, to] =
             [*range.start(), *range.end()].map(|value| (value - self.min) / (self.max - self.min));
@@ -73,28 +74,29 @@ impl Default for ColorMap {
     }
 }
 
-/// Contour lines of constant width on the screen. Where they would crowd together, they fade.
+/// A source that draws contour lines of a constant width on the screen. They fade where they would crowd together.
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::source::color_map"]
 #[non_exhaustive]
+#[doc(alias("contour lines", "topographic"))]
 pub struct Isolines {
-    /// The number. Default: the height.
+    /// The number whose contours are drawn. Default: [`Scalar::Height`].
     pub scalar: Scalar,
-    /// There is a line at each multiple of this. Default: 0.1.
+    /// The step between lines, in the scalar's unit. There is a line at each multiple of it. Default: 0.1.
     #[reflect(@0.01..=2.0_f32)]
     pub interval: f32,
-    /// In physical pixels. Default: 1.5.
+    /// The width of a line, in physical pixels. Default: 1.5.
     #[reflect(@0.5..=8.0_f32, @Unit::Pixels)]
     pub width: f32,
-    /// Default: black.
+    /// The colour of the lines. Default: black.
     pub color: Color,
 }
 
 impl_finite!(Isolines { interval, width, color; scalar });
 
 impl Isolines {
-    /// Thin black lines.
+    /// Creates thin black lines at each multiple of `interval`.
     pub fn new(scalar: Scalar, interval: f32) -> Self {
         Self { scalar, interval, width: 1.5, color: Color::BLACK }
     }

@@ -20,52 +20,58 @@ use crate::{
 const MOST_OCTAVES: u32 = 10;
 const LONGEST_PERIOD: u32 = 1024;
 
-/// A number from 0 to 1 at every point of space, and a ramp that colours it.
+/// A procedural texture, such as noise, wood or marble, that is computed in the shader.
 ///
-/// It is solid, so a cut through the object continues the grain. Detail that is finer than a pixel fades
-/// to its mean. It lies in object space, unless its user has coordinates or the entity a
-/// [`TexGen`](crate::TexGen), whose (s, t, r) are then its x, y and z.
+/// It has a number from 0 to 1 at every point in space, which a [`Ramp`] turns into a colour. So it needs no UVs, and
+/// a cut through the object continues its grain. Detail that is finer than a pixel fades to its average.
+///
+/// A pattern is fixed in object space, and its lengths are in the units of that space. If the layer or component that
+/// uses it has `coordinates`, or the entity has a [`TexGen`](crate::TexGen), their (s, t, r) are used as its x, y and
+/// z instead.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
-/// fn carve(bowl: Single<Entity, With<Mesh3d>>, mut commands: Commands) {
+/// fn spawn_oak_ball(mut commands: Commands, assets: Res<AssetServer>) {
+///     let mesh = Mesh3d(assets.add(Sphere::new(0.5).into()));
+///     let material = MeshMaterial3d::<StandardMaterial>(assets.add(Color::WHITE.into()));
 ///     let oak = Pattern::wood().with_size(0.2).with_seed(7);
 ///     let grain = BumpMap::of(oak.clone()).with_strength(0.0005);
-///     commands.entity(*bowl).insert((TextureLayers::from(Layer::of(oak)), grain));
+///     commands.spawn((mesh, material, TextureLayers::from(Layer::of(oak)), grain));
 /// }
 /// ```
 #[derive(Reflect, Clone, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::source::pattern"]
 #[non_exhaustive]
-#[doc(alias("procedural", "solid texture", "perlin"))]
+#[doc(alias("procedural", "solid texture", "perlin", "checkerboard", "fractal noise"))]
 pub struct Pattern {
-    /// Default: fBm.
+    /// The pattern's formula. Default: [`PatternKind::Fbm`].
     pub kind: PatternKind,
-    /// The width of one stripe, check or feature of the noise, in units. Wood has six rings in it.
-    /// Default: 0.5.
+    /// The width of one stripe, check or feature of the noise, in units. Wood has six rings in this width.
+    /// Default: 0.5, or 0.3 from [`Pattern::wood`].
     #[reflect(@0.01..=4.0_f32, @Unit::Length)]
     pub size: f32,
-    /// The colours. Default: black to white.
+    /// The colours for the numbers from 0 to 1. Default: black to white.
     pub ramp: Ramp,
-    /// Each gives other noise. Default: 0.
+    /// The random seed. Each value gives different noise. Default: 0.
     #[reflect(@0..=99_u32)]
     pub seed: u32,
-    /// The levels of ever finer detail in fBm, turbulence and marble, up to 10. Default: 5.
+    /// The number of levels of ever finer detail in fBm, turbulence and marble, from 1 to 10. Default: 5.
     #[reflect(@1..=10_u32)]
     pub octaves: u32,
-    /// How far the rings of wood and the veins of marble wander. Default: 1.
+    /// A factor on how far the rings of wood and the veins of marble are bent. Default: 1.
     #[reflect(@0.0..=4.0_f32)]
     pub distortion: f32,
-    /// Where the pattern's own origin lies, such as the heart of a trunk. Default: at the origin.
+    /// The position of the pattern's own origin, such as the centre of wood's rings. Default: (0, 0, 0).
     #[reflect(@-4.0..=4.0_f32, @Unit::Length)]
     pub origin: Vec3,
-    /// Turns it about its origin. Default: none.
+    /// The pattern's rotation about its origin. Default: the identity.
     pub rotation: Quat,
-    /// Moves the origin, in units a second, on the GPU. Default: 0.
+    /// The velocity of the origin, in units per second. The GPU animates it. Default: (0, 0, 0).
     #[reflect(@-2.0..=2.0_f32, @Unit::PerSecond)]
     pub drift: Vec3,
-    /// It repeats after this many sizes, rounded up to an even number. Default: never.
+    /// The distance after which the pattern repeats, in multiples of `size`. It is rounded up to an even number, and
+    /// is at most 1024. Default: `None`, for no repetition.
     #[reflect(@2..=32_u32)]
     pub period: Option<u32>,
 }
@@ -86,18 +92,18 @@ pub enum PatternKind {
     Checker,
     /// Perlin's gradient noise.
     Noise,
-    /// Octaves of noise, each twice as fine and half as strong: clouds and hills.
+    /// Fractal noise, for clouds and hills. Each octave is twice as fine as the last, and half as strong.
     #[default]
     Fbm,
-    /// Octaves of the noise's magnitude: smoke and flames.
+    /// Octaves of the noise's absolute value, for smoke and flames.
     Turbulence,
     /// Rings about the Y axis, and fibres along it.
     Wood,
-    /// Veins.
+    /// The veins of marble.
     Marble,
 }
 
-/// Why a [`Pattern`] could not be baked.
+/// An error that says why a [`Pattern`] could not be baked.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the pattern cannot be baked: {0}")]
 pub struct BakeError(String);
@@ -109,7 +115,7 @@ impl Default for Pattern {
 }
 
 impl Pattern {
-    /// Any kind, from black to white.
+    /// Creates a pattern of any kind, coloured from black to white.
     pub fn new(kind: PatternKind) -> Self {
         Self {
             kind,
@@ -140,17 +146,17 @@ impl Pattern {
         Self::new(PatternKind::Checker).with_size(width)
     }
 
-    /// [`PatternKind::Noise`].
+    /// Smooth Perlin noise. See [`PatternKind::Noise`].
     pub fn noise() -> Self {
         Self::new(PatternKind::Noise)
     }
 
-    /// [`PatternKind::Fbm`].
+    /// Fractal noise. See [`PatternKind::Fbm`].
     pub fn fbm() -> Self {
         Self::new(PatternKind::Fbm)
     }
 
-    /// [`PatternKind::Turbulence`].
+    /// Fractal noise with sharp creases. See [`PatternKind::Turbulence`].
     pub fn turbulence() -> Self {
         Self::new(PatternKind::Turbulence)
     }
@@ -215,8 +221,8 @@ impl Pattern {
         Self { period: Some(period), ..self }
     }
 
-    /// Works one period out into a tiling 3D image, `side` voxels wide, and gives the [`Volume`] that
-    /// shows it in this pattern's place. A pattern with no period gets one of 4. Drift is left out.
+    /// Stores one period of the pattern in a 3D image that tiles, `side` voxels wide, and returns a [`Volume`] to use
+    /// in the pattern's place. A pattern with no period is given one of 4. The drift is not baked.
     ///
     /// ```
     /// # use {bevy::prelude::*, bevy_veneer::prelude::*};

@@ -14,13 +14,16 @@ const MIN_CAPACITY: usize = 8;
 /// A ramp with more stops than this is resampled to this many.
 const MAX_CAPACITY: usize = 256;
 
-/// Colours from 0 to 1, blended in linear light between stops. Two stops in one place make a hard edge.
+/// A colour gradient, which gives a colour for each number from 0 to 1.
+///
+/// Between stops it is blended in linear colour. Two stops at the same position make a hard edge.
 #[derive(Reflect, Clone, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::source::ramp"]
 #[non_exhaustive]
+#[doc(alias("gradient", "color ramp", "transfer function"))]
 pub struct Ramp {
-    /// In any order. There must be at least one.
+    /// The colours and their positions, in any order. There must be at least one. Default: those of [`Ramp::dusk`].
     pub stops: Vec<Stop>,
 }
 
@@ -32,22 +35,22 @@ impl_finite!(Ramp { stops });
 #[type_path = "bevy_veneer::source::ramp"]
 #[non_exhaustive]
 pub struct Stop {
-    /// From 0 to 1. Default: 0.
+    /// The position along the ramp, from 0 to 1. Default: 0.
     #[reflect(@0.0..=1.0_f32)]
     pub at: f32,
-    /// Default: white.
+    /// The colour at that position. Default: white.
     pub color: Color,
 }
 
 impl_finite!(Stop { at, color });
 
 impl Ramp {
-    /// Colours at the given places.
+    /// Creates a ramp from pairs of a position and a colour.
     pub fn new<C: Into<Color>>(stops: impl IntoIterator<Item = (f32, C)>) -> Self {
         Self { stops: stops.into_iter().map(|(at, color)| Stop { at, color: color.into() }).collect() }
     }
 
-    /// Evenly spaced colours.
+    /// Creates a ramp of evenly spaced colours.
     pub fn even<C: Into<Color>>(colors: impl IntoIterator<Item = C>) -> Self {
         let colors: Vec<C> = colors.into_iter().collect();
         let last = colors.len().saturating_sub(1).max(1) as f32;
@@ -69,7 +72,7 @@ impl Ramp {
         Self::hex([0xf6f3ee, 0xe4e1dc, 0xb4b3b3, 0x7b7c82, 0x45464e])
     }
 
-    /// Indigo through teal to yellow, ever lighter, so that it reads in grey too.
+    /// Indigo through teal to yellow. It gets steadily lighter, so it can be read in greyscale too.
     pub fn dusk() -> Self {
         Self::even(
             (0..16)
@@ -100,7 +103,8 @@ impl Ramp {
         Self::even(colors.map(u32::to_be_bytes).map(|[_, red, green, blue]| Color::srgb_u8(red, green, blue)))
     }
 
-    /// Makes a part transparent. If it reaches an end, so is all beyond that.
+    /// Makes a range of the ramp transparent. If the range includes 0 or 1, numbers beyond that end are transparent
+    /// too.
     pub fn without(self, range: RangeInclusive<f32>) -> Self {
         let sorted = self.sorted();
         let (from, to) = (range.start().max(0.0), range.end().min(1.0));

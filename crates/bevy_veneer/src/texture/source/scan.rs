@@ -35,14 +35,14 @@ pub(crate) fn plugin(app: &mut App) {
 #[non_exhaustive]
 #[doc(alias("MetaImage", "mhd", "mha"))]
 pub struct Scan {
-    /// A 3D image whose one channel runs from 0 to 1. Its label is `Image`.
+    /// A 3D image whose one channel runs from 0 to 1. Its asset label is `Image`.
     #[dependency]
     pub image: Handle<Image>,
     /// The size of one voxel, usually in millimetres.
     pub spacing: Vec3,
-    /// The file's number for which the image has 0: its least, or 0 for unsigned bytes.
+    /// The value in the file that is 0 in the image: the lowest one, or 0 for unsigned bytes.
     pub min: f32,
-    /// The file's number for which the image has 1: its greatest, or 255 for unsigned bytes.
+    /// The value in the file that is 1 in the image: the highest one, or 255 for unsigned bytes.
     pub max: f32,
     /// The columns are the true directions of the image's axes. It is the identity unless the scan is oblique,
     /// and it never mirrors. It is not applied when the volume is drawn.

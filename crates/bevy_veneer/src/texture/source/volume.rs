@@ -5,20 +5,25 @@ use bevy::prelude::*;
 use super::{Ramp, Scan};
 use crate::diagnostics::impl_finite;
 
-/// A 3D image, shown where the surface cuts it: a scan, a stack of slices or a baked pattern.
+/// A 3D texture, such as a medical scan, a stack of slices or a baked pattern. Each point of a surface shows the voxel
+/// at that point.
 ///
-/// It fills the bounds of the mesh, unless its user has coordinates or the entity a
-/// [`TexGen`](crate::TexGen), whose (s, t, r) then run from 0 to 1 across it. Beyond it, every channel is
-/// zero. As a layer, what is transparent is cut away. A mesh can read two volumes.
+/// It fills the mesh's bounding box. If the layer or component that uses it has `coordinates`, or the entity has a
+/// [`TexGen`](crate::TexGen), their (s, t, r) run from 0 to 1 across it instead. Outside the volume every channel is
+/// zero. In a layer, the surface is cut away where the volume is transparent. A mesh can read at most two volumes.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::{Mapping, Ramp, prelude::*}};
-/// fn examine(slice: Single<Entity, With<Mesh3d>>, mut commands: Commands, assets: Res<AssetServer>) {
+/// fn spawn_slice(mut commands: Commands, assets: Res<AssetServer>) {
 ///     let head = Volume::scan(assets.load("head.mhd")).with_ramp(Ramp::heat().without(0.0..=0.05));
 ///     // The head stays in this entity's cube from -1 to 1 while the slice moves through it.
-///     let place = commands.spawn(Transform::from_xyz(0.0, 1.0, 0.0)).id();
-///     let in_place = TexGen::new(Mapping::Bounds).in_space(Space::Entity(place));
-///     commands.entity(*slice).insert(TextureLayers::from(Layer::of(head).with_coordinates(in_place)));
+///     let anchor = commands.spawn(Transform::IDENTITY).id();
+///     let coordinates = TexGen::new(Mapping::Bounds).in_space(Space::Entity(anchor));
+///     commands.spawn((
+///         Mesh3d(assets.add(Rectangle::new(2.0, 2.0).into())),
+///         MeshMaterial3d::<StandardMaterial>(assets.add(Color::WHITE.into())),
+///         TextureLayers::from(Layer::of(head).with_coordinates(coordinates)),
+///     ));
 /// }
 /// ```
 #[derive(Reflect, Clone, Debug, PartialEq)]
@@ -27,35 +32,37 @@ use crate::diagnostics::impl_finite;
 #[non_exhaustive]
 #[doc(alias("3D texture", "CT", "MRI", "GL_TEXTURE_3D"))]
 pub struct Volume {
-    /// Default: one white voxel.
+    /// The image, slices or scan that holds the voxels. Default: one white voxel.
     pub voxels: Voxels,
-    /// Colours the first channel. Default: the voxels' own colours, or grey.
+    /// A gradient that colours the first channel. Default: `None`, which shows the voxels' own colours, or grey if
+    /// they have none.
     pub ramp: Option<Ramp>,
-    /// The first channel at the ramp's start. Default: 0.
+    /// The value of the first channel at which the ramp starts. Default: 0.
     #[reflect(@0.0..=1.0_f32)]
     pub min: f32,
-    /// The first channel at the ramp's end. Default: 1.
+    /// The value of the first channel at which the ramp ends. Default: 1.
     #[reflect(@0.0..=1.0_f32)]
     pub max: f32,
-    /// The size of one voxel, in any unit. The volume then keeps its proportions, in the middle of the
-    /// bounds. Default: a scan's own, while other voxels stretch to fill the bounds.
+    /// The size of one voxel, in any unit. With this, the volume keeps its proportions and is centred in the bounding
+    /// box. Default: `None`, with which a scan uses its own spacing and other voxels stretch to fill the box.
     #[reflect(@0.1..=8.0_f32)]
     pub spacing: Option<Vec3>,
-    /// Repeats it throughout space instead. One copy is the cube from 0 to 1, placed by this. Default: none.
+    /// Makes the volume repeat throughout space, instead of filling the bounding box. One copy is the cube from 0 to
+    /// 1, placed by this transform. Default: `None`.
     pub tile: Option<Transform>,
 }
 
 impl_finite!(Volume { ramp, min, max, spacing, tile; voxels });
 
-/// Where a [`Volume`]'s voxels come from: at most 2048 a side, and 512³ in all.
+/// The data of a [`Volume`], which can have at most 2048 voxels a side and 512³ in all.
 #[derive(Reflect, Clone, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::source::volume"]
 #[non_exhaustive]
 pub enum Voxels {
-    /// A 3D image or an array. Its first voxel is the least corner.
+    /// A 3D image or an array of 2D images. Its first voxel is at the corner with the lowest x, y and z.
     Image(Handle<Image>),
-    /// 2D images of one size, from the back to the front. Each reads upright from +Z.
+    /// 2D images of one size, from back to front. Each is upright when seen from +Z.
     Slices(Vec<Handle<Image>>),
     /// A MetaImage file.
     Scan(Handle<Scan>),
@@ -74,22 +81,22 @@ impl Default for Volume {
 }
 
 impl Volume {
-    /// Any voxels.
+    /// Creates a volume from any [`Voxels`].
     pub fn of(voxels: Voxels) -> Self {
         Self { voxels, ramp: None, min: 0.0, max: 1.0, spacing: None, tile: None }
     }
 
-    /// [`Voxels::Image`].
+    /// Creates a volume from a 3D image or an array. See [`Voxels::Image`].
     pub fn new(image: Handle<Image>) -> Self {
         Self::of(Voxels::Image(image))
     }
 
-    /// [`Voxels::Slices`].
+    /// Creates a volume from 2D images. See [`Voxels::Slices`].
     pub fn slices(slices: impl IntoIterator<Item = Handle<Image>>) -> Self {
         Self::of(Voxels::Slices(slices.into_iter().collect()))
     }
 
-    /// [`Voxels::Scan`].
+    /// Creates a volume from a MetaImage file. See [`Scan`].
     pub fn scan(scan: Handle<Scan>) -> Self {
         Self::of(Voxels::Scan(scan))
     }

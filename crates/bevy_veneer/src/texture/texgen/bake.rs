@@ -27,12 +27,12 @@ impl MappingInputs for Measures {
 }
 
 impl TexGen {
-    /// A copy of `mesh` with this mapping as its UVs, for use without the plugin. `place` is where the
-    /// mesh lies in the mapping's space, so `Transform::IDENTITY` for object space.
+    /// Returns a copy of `mesh` with this mapping stored as its UVs, for use without the plugin. `place` is the mesh's
+    /// transform in the mapping's space, which is `Transform::IDENTITY` for object space.
     ///
-    /// Vertices are split along seams, where s may pass 1, so give the image a repeating sampler. Each
-    /// triangle takes one side of a cube and one axis of a triplanar mapping. Scrolling is left out, and
-    /// so are the edges of a decal. The mesh's tangents, which no longer fit, are removed.
+    /// Vertices are split along seams, where s may exceed 1, so give the image a repeating sampler. Each triangle uses
+    /// one side of a cube, or one axis of a triplanar mapping. Scrolling and the edges of a decal are not baked. The
+    /// mesh's tangents are removed, because they do not match the baked UVs.
     ///
     /// ```
     /// # use {bevy::prelude::*, bevy_veneer::prelude::*};

@@ -6,7 +6,7 @@ use bevy::prelude::*;
 
 use crate::{diagnostics::impl_finite, reflect::Unit};
 
-/// The beam of a [`Mapping::Projector`](crate::Mapping::Projector).
+/// The shape of the beam of a [`Mapping::Projector`](crate::Mapping::Projector).
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::texgen::stickers"]
@@ -15,10 +15,11 @@ pub struct Lens {
     /// The beam's vertical angle, in radians. Default: π/4.
     #[reflect(@0.0..=3.0_f32, @Unit::Radians)]
     pub fov: f32,
-    /// The beam's height as it leaves the lens. With no angle, the beam is parallel. Default: 0.
+    /// The beam's height at the projector, in the units of the mapping's space. If `fov` is 0, the beam keeps this
+    /// height. Default: 0.
     #[reflect(@0.0..=8.0_f32, @Unit::Length)]
     pub aperture: f32,
-    /// The picture's width over its height. Default: the image's.
+    /// The projected image's width divided by its height. Default: `None`, which uses the image's own ratio.
     #[reflect(@0.2..=5.0_f32)]
     pub aspect: Option<f32>,
 }
@@ -26,12 +27,12 @@ pub struct Lens {
 impl_finite!(Lens { fov, aperture, aspect });
 
 impl Lens {
-    /// A beam that spreads from a point.
+    /// Creates a beam that spreads from a point, with a vertical angle of `fov` radians.
     pub fn perspective(fov: f32) -> Self {
         Self { fov, aperture: 0.0, aspect: None }
     }
 
-    /// A beam of constant height.
+    /// Creates a beam of constant height.
     pub fn parallel(height: f32) -> Self {
         Self { fov: 0.0, aperture: height, aspect: None }
     }
@@ -48,24 +49,26 @@ impl Default for Lens {
     }
 }
 
-/// Where a flat decal lies. It paints only the surfaces that face its way.
+/// The position, direction and size of a flat decal, for [`Layer::decal_at`](crate::Layer::decal_at).
+///
+/// The decal paints only surfaces that face its way. Lengths are in the units of the mapping's space.
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::texgen::stickers"]
 #[non_exhaustive]
 pub struct Decal {
-    /// The middle of the image. Default: the origin.
+    /// The position of the middle of the image. Default: the origin.
     #[reflect(@-4.0..=4.0_f32, @Unit::Length)]
     pub center: Vec3,
-    /// Unturned, it faces +Z and is upright. Default: none.
+    /// The decal's rotation. Default: the identity, with which it is upright and faces +Z.
     pub rotation: Quat,
-    /// Default: 1.
+    /// The width of the image on the surface. Default: 1.
     #[reflect(@0.01..=8.0_f32, @Unit::Length)]
     pub width: f32,
-    /// How far it reaches before and behind its centre. Default: as far as it is wide.
+    /// How far the decal reaches in front of its centre and behind it. Default: `None`, which uses the width.
     #[reflect(@0.01..=8.0_f32, @Unit::Length)]
     pub depth: Option<f32>,
-    /// Its width over its height. Default: the image's.
+    /// The decal's width divided by its height. Default: `None`, which uses the image's own ratio.
     #[reflect(@0.2..=5.0_f32)]
     pub aspect: Option<f32>,
 }
@@ -73,12 +76,12 @@ pub struct Decal {
 impl_finite!(Decal { center, rotation, width, depth, aspect });
 
 impl Decal {
-    /// A decal that faces +Z.
+    /// Creates a decal that faces +Z.
     pub fn new(center: Vec3, width: f32) -> Self {
         Self { center, rotation: Quat::IDENTITY, width, depth: None, aspect: None }
     }
 
-    /// Turns it to face along `normal`, upright. On a floor or a ceiling its top is toward -Z.
+    /// Rotates the decal so that it is upright and faces along `normal`. On a floor or a ceiling its top is toward -Z.
     pub fn facing(self, normal: Dir3) -> Self {
         let up = if normal.xz().length() < 1e-3 { Dir3::NEG_Z } else { Dir3::Y };
         Self { rotation: Transform::IDENTITY.looking_to(-normal, up).rotation, ..self }
@@ -101,25 +104,29 @@ impl Default for Decal {
     }
 }
 
-/// Where a label lies on a cylinder about the Y axis of its space. Its height is angle × radius / aspect.
+/// The position and size of a label that wraps around the Y axis, for
+/// [`Mapping::CylinderDecal`](crate::Mapping::CylinderDecal).
+///
+/// The label's height is angle × radius / aspect. Lengths are in the units of the mapping's space.
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::texgen::stickers"]
 #[non_exhaustive]
 pub struct CylinderDecal {
-    /// How far around it goes, in radians. Default: π/2.
+    /// How far around the axis the label reaches, in radians. Default: π/2.
     #[reflect(@0.05..=TAU, @Unit::Radians)]
     pub angle: f32,
-    /// The direction of its middle, in radians from +Z toward +X. Default: 0.
+    /// The direction of the label's middle, in radians from +Z toward +X. Default: 0.
     #[reflect(@-3.2..=3.2_f32, @Unit::Radians)]
     pub heading: f32,
-    /// The y of its middle. Default: 0.
+    /// The y of the label's middle. Default: 0.
     #[reflect(@-4.0..=4.0_f32, @Unit::Length)]
     pub level: f32,
-    /// The radius at which it is undistorted. Default: half the lesser width of the bounds.
+    /// The distance from the axis at which the label is undistorted. Default: `None`, which uses half of the bounding
+    /// box's size along X or Z, whichever is smaller.
     #[reflect(@0.01..=8.0_f32, @Unit::Length)]
     pub radius: Option<f32>,
-    /// Its width over its height. Default: the image's.
+    /// The label's width divided by its height. Default: `None`, which uses the image's own ratio.
     #[reflect(@0.2..=5.0_f32)]
     pub aspect: Option<f32>,
 }
@@ -127,7 +134,7 @@ pub struct CylinderDecal {
 impl_finite!(CylinderDecal { angle, heading, level, radius, aspect });
 
 impl CylinderDecal {
-    /// A label over `angle` radians that faces +Z.
+    /// Creates a label that covers `angle` radians and faces +Z.
     pub fn new(angle: f32) -> Self {
         Self { angle, heading: 0.0, level: 0.0, radius: None, aspect: None }
     }

@@ -5,43 +5,46 @@ use bevy::{ecs::entity::MapEntities, mesh::UvChannel, prelude::*};
 use super::{CylinderDecal, Decal, Lens, Space, TwoPart};
 use crate::{diagnostics::impl_finite, reflect::Unit};
 
-/// How a [`TexGen`](crate::TexGen) makes (s, t, r). An image is looked up at (s, t), and a colour map
-/// can show r.
+/// The formula by which a [`TexGen`](crate::TexGen) turns a point into the texture coordinates (s, t, r).
+///
+/// An image is sampled at (s, t). Patterns, volumes and colour maps can use r too.
 #[derive(Reflect, MapEntities, Clone, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::texgen::mapping"]
 #[non_exhaustive]
 pub enum Mapping {
-    /// Distances from planes.
+    /// A projection along one direction, in which each coordinate is a distance from a plane.
     Planar(#[entities] Planes),
-    /// The parameters of a simple shape around the mesh.
+    /// The coordinates of a simple shape around the mesh, such as a sphere or a cylinder.
     TwoPart(TwoPart),
     /// A planar mapping along each axis, blended by the normal. It suits any mesh.
     Triplanar(Triplanar),
-    /// A picture thrown from the space's origin along its -Z. It casts no shadows. What lies outside the
-    /// beam, behind the lens or turned away from it is not painted.
+    /// An image that shines from the space's origin along -Z, like a slide projector's. It casts no shadows. Surfaces
+    /// that are outside the beam, behind the projector or facing away from it are not painted.
     Projector(Lens),
     /// One undistorted copy of the image, on a surface.
     Decal(Decal),
     /// One undistorted copy of the image, around a cylinder.
     CylinderDecal(CylinderDecal),
-    /// The projective map between four pairs of points, which has no kink along a diagonal.
+    /// A perspective warp that pins four points of the image to four points of the XY plane, with no kink along a
+    /// diagonal.
     Homography(Homography),
-    /// The reflected line of sight R, looked up in a picture of a mirror ball seen from +Z:
-    /// (½ + Rx/m, ½ - Ry/m) with m = 2 |R + Z|.
+    /// The reflected view direction R, looked up in an image of a mirror ball seen from +Z: (½ + Rx/m, ½ - Ry/m) with
+    /// m = 2 |R + Z|.
     #[doc(alias = "GL_SPHERE_MAP")]
     SphereMap,
-    /// The reflected line of sight itself, each coordinate from -1 to 1.
+    /// The reflected view direction itself, with each coordinate from -1 to 1.
     #[doc(alias = "GL_REFLECTION_MAP")]
     Reflection,
     /// The unit normal itself, each coordinate from -1 to 1.
     #[doc(alias = "GL_NORMAL_MAP")]
     Normal,
-    /// The fragment's place in its viewport, in any space.
+    /// The fragment's position in its viewport. The space has no effect.
+    #[doc(alias("screen space"))]
     Window,
-    /// (p - min) / (max - min) on each axis of the bounds, which are those of [`TwoPart`].
+    /// The position within the bounding box, from 0 to 1 on each axis. [`TwoPart`] says which box that is.
     Bounds,
-    /// One of the mesh's own sets of UVs, in any space.
+    /// One of the mesh's own sets of UVs. The space has no effect.
     MeshUvs(UvChannel),
 }
 
@@ -56,27 +59,30 @@ impl Default for Mapping {
     }
 }
 
-/// Each of s, t, r and q is a plane's dot product with (x, y, z, 1). The result is (s/q, t/q, r/q).
+/// The four planes of a [`Mapping::Planar`].
+///
+/// Each of s, t, r and q is the dot product of its plane with (x, y, z, 1), and the coordinates are (s/q, t/q, r/q).
+/// The length of a plane's xyz is the number of repeats in one unit of the space, and its w is an offset.
 #[derive(Reflect, MapEntities, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::texgen::mapping"]
 #[non_exhaustive]
 pub struct Planes {
-    /// Across the image, left to right. Default: x.
+    /// The plane for s, which runs across the image from left to right. Default: `Vec4::X`.
     #[reflect(@-4.0..=4.0_f32)]
     pub s: Vec4,
-    /// Down the image. Default: -y.
+    /// The plane for t, which runs down the image. Default: `Vec4::NEG_Y`.
     #[reflect(@-4.0..=4.0_f32)]
     pub t: Vec4,
-    /// The third coordinate. Default: 0.
+    /// The plane for the third coordinate, r. Default: `Vec4::ZERO`.
     #[reflect(@-4.0..=4.0_f32)]
     pub r: Vec4,
-    /// The divisor, for perspective. Default: 1.
+    /// The plane for the divisor, which gives perspective. Default: `Vec4::W`, which divides by 1.
     #[reflect(@-4.0..=4.0_f32)]
     pub q: Vec4,
-    /// The space in which the planes are given, from which they are carried to that of the point. The
-    /// planes decide what the texture follows, and the point whether it is taken before morphs and
-    /// skinning. Default: the point's.
+    /// The space in which the planes are given, if it differs from the `TexGen`'s. The texture then moves with this
+    /// space, while the `TexGen`'s own space decides whether points are measured before morphs and skinning.
+    /// Default: `None`.
     #[entities]
     pub space: Option<Space>,
 }
@@ -84,7 +90,7 @@ pub struct Planes {
 impl_finite!(Planes { s, t, r, q; space });
 
 impl Planes {
-    /// Two planes, without perspective.
+    /// Creates the planes for s and t, with no perspective.
     pub fn new(s: Vec4, t: Vec4) -> Self {
         Self { s, t, r: Vec4::ZERO, q: Vec4::W, space: None }
     }
@@ -111,16 +117,20 @@ impl Default for Planes {
     }
 }
 
-/// Four points of the XY plane, and the coordinates that they get. Each four go around a convex shape.
+/// Four points of the XY plane and the texture coordinates that are pinned to them, for [`Mapping::Homography`].
+///
+/// Each set of four must go in order around a convex shape.
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::texgen::mapping"]
 #[non_exhaustive]
+#[doc(alias("corner pin", "keystone"))]
 pub struct Homography {
-    /// Default: the corners of `Rectangle::new(1.0, 1.0)`, clockwise from the top left.
+    /// The points, in the units of the mapping's space. Default: the corners of `Rectangle::new(1.0, 1.0)`, clockwise
+    /// from the top left.
     #[reflect(@-4.0..=4.0_f32, @Unit::Length)]
     pub points: [Vec2; 4],
-    /// Default: the corners of the image, clockwise from the top left.
+    /// The (s, t) of each point. Default: the corners of the image, clockwise from the top left.
     #[reflect(@-4.0..=4.0_f32)]
     pub coordinates: [Vec2; 4],
 }
@@ -128,7 +138,7 @@ pub struct Homography {
 impl_finite!(Homography { points, coordinates });
 
 impl Homography {
-    /// Each of `points` gets the same one of `coordinates`.
+    /// Pins each of `points` to the entry of `coordinates` with the same index.
     pub fn new(points: [Vec2; 4], coordinates: [Vec2; 4]) -> Self {
         Self { points, coordinates }
     }
@@ -141,7 +151,9 @@ impl Default for Homography {
     }
 }
 
-/// Three planar mappings, each upright and unmirrored from its own side.
+/// The settings of a [`Mapping::Triplanar`], which projects an image along X, Y and Z.
+///
+/// Each projection is upright and unmirrored when seen from its own side.
 #[derive(Reflect, Clone, Copy, Debug, PartialEq)]
 #[reflect(Default, Clone, Debug)]
 #[type_path = "bevy_veneer::texgen::mapping"]
@@ -150,7 +162,7 @@ pub struct Triplanar {
     /// The width of one repeat of the image, in the units of the space. Default: 1.
     #[reflect(@0.05..=8.0_f32, @Unit::Length)]
     pub size: f32,
-    /// The power of the normal that weighs each axis. The higher, the narrower the blend. Default: 8.
+    /// The exponent of the normal in each axis's weight. A higher value makes the blend narrower. Default: 8.
     #[reflect(@1.0..=64.0_f32)]
     pub sharpness: f32,
 }
