@@ -59,3 +59,7 @@ mod presets {}
 #[cfg(doctest)]
 #[doc = include_str!("materials.md")]
 mod materials {}
+
+#[cfg(doctest)]
+#[doc = include_str!("scenes.md")]
+mod scenes {}

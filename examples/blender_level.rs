@@ -15,6 +15,8 @@ pub fn scene(app: &mut App) {
 fn set_up(mut commands: Commands, assets: Res<AssetServer>) {
     commands.spawn((
         Camera3d::default(),
+        Camera { clear_color: Color::srgb(0.55, 0.72, 0.92).into(), ..default() },
+        AmbientLight { brightness: 350.0, ..default() },
         Transform::from_xyz(0.2, 1.7, 3.4).looking_at(Vec3::new(0.0, 1.1, -1.0), Vec3::Y),
     ));
     let sun = DirectionalLight { illuminance: 2500.0, shadow_maps_enabled: true, ..default() };

@@ -18,8 +18,8 @@ struct Projector;
 fn set_up(mut commands: Commands, assets: Res<AssetServer>) {
     commands
         .spawn((Camera3d::default(), Transform::from_xyz(-0.6, 1.7, 4.6).looking_at(Vec3::Y * 1.1, Vec3::Y)));
-    let sun = DirectionalLight { illuminance: 2000.0, shadow_maps_enabled: true, ..default() };
-    commands.spawn((sun, Transform::from_xyz(-2.0, 3.0, 3.0).looking_at(Vec3::ZERO, Vec3::Y)));
+    let sun = DirectionalLight { illuminance: 3200.0, shadow_maps_enabled: true, ..default() };
+    commands.spawn((sun, Transform::from_xyz(-2.0, 2.0, 4.0).looking_at(Vec3::ZERO, Vec3::Y)));
     let plaster = MeshMaterial3d::<StandardMaterial>(assets.add(Color::srgb(0.8, 0.75, 0.7).into()));
     let shape = |mesh: Mesh, x: f32, y: f32, z: f32| {
         (Mesh3d(assets.add(mesh)), plaster.clone(), Transform::from_xyz(x, y, z))

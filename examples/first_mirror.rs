@@ -14,8 +14,12 @@ pub fn scene(app: &mut App) {
 }
 
 fn set_up(mut commands: Commands, assets: Res<AssetServer>) {
-    commands
-        .spawn((Camera3d::default(), Transform::from_xyz(2.4, 1.8, 4.2).looking_at(Vec3::Y * 0.9, Vec3::Y)));
+    commands.spawn((
+        Camera3d::default(),
+        Camera { clear_color: Color::srgb(0.55, 0.72, 0.92).into(), ..default() },
+        AmbientLight { brightness: 350.0, ..default() },
+        Transform::from_xyz(2.4, 1.8, 4.2).looking_at(Vec3::Y * 0.9, Vec3::Y),
+    ));
     commands.spawn((
         DirectionalLight { illuminance: 3000.0, shadow_maps_enabled: true, ..default() },
         Transform::from_xyz(3.0, 4.0, 1.0).looking_at(Vec3::ZERO, Vec3::Y),
@@ -27,7 +31,7 @@ fn set_up(mut commands: Commands, assets: Res<AssetServer>) {
         Mesh3d(assets.add(Rectangle::new(3.4, 2.2).into())),
         paint(Color::BLACK),
         Transform::from_xyz(-0.6, 1.1, -1.0),
-        Mirror::default().with_tint(Color::srgb(0.85, 0.93, 0.95)),
+        Mirror::default().with_tint(Color::srgb(0.82, 0.9, 0.88)),
     ));
     commands.spawn((
         Name::new("Crate"),

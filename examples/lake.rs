@@ -40,7 +40,7 @@ fn set_up(mut commands: Commands, assets: Res<AssetServer>, mut media: ResMut<As
     commands.spawn((grid.clone(), paint(Color::WHITE), Water::default().with_waves(0.12, 5.0)));
 
     // The falloff flattens the hills toward the camera, where they lie under the water.
-    let hills = Displacement::of(Pattern::fbm().with_size(22.0)).with_strength(30.0);
+    let hills = Displacement::of(Pattern::fbm().with_size(30.0)).with_strength(25.0);
     commands.spawn((
         grid,
         paint(Color::srgb(0.3, 0.4, 0.18)),

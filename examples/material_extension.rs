@@ -50,6 +50,6 @@ fn set_up(mut commands: Commands, assets: Res<AssetServer>) {
         Mesh3d(assets.add(Sphere::new(1.0).into())),
         MeshMaterial3d(assets.add(ExtendedMaterial { base, extension: Toon { levels: 5.0 } })),
         TexGen::spherical(),
-        BumpMap::of(Pattern::noise().with_size(0.2)).with_strength(0.01),
+        BumpMap::of(Pattern::noise().with_size(0.2)).with_strength(0.025),
     ));
 }

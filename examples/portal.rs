@@ -43,7 +43,11 @@ fn set_up(mut commands: Commands, assets: Res<AssetServer>) {
             at(0.0, 1.575, -3.3),
         ));
         let doorway = commands
-            .spawn((shape(Rectangle::new(2.0, 3.0).into()), paint(Color::BLACK), at(0.0, 1.5, -3.0)))
+            .spawn((
+                shape(Rectangle::new(2.0, 3.0).into()),
+                paint(Color::srgb(0.55, 0.72, 0.92)),
+                at(0.0, 1.5, -3.0),
+            ))
             .id();
         // Things come out of an exit's front, which is its +Z. So it is turned to face the island.
         let exit = commands.spawn(at(0.0, 1.5, 5.0).with_rotation(Quat::from_rotation_y(PI))).id();

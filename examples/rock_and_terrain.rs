@@ -44,10 +44,10 @@ fn set_up(mut commands: Commands, assets: Res<AssetServer>) {
         Layer::of(Pattern::fbm().with_size(0.6).with_colors(dark, light)).with_combine(Combine::Replace)
     };
     let grass = ground(Color::srgb(0.1, 0.3, 0.05), Color::srgb(0.4, 0.6, 0.2));
-    let cliffs = ground(Color::srgb(0.2, 0.17, 0.15), Color::srgb(0.6, 0.55, 0.5)).with_slope(0.7.., 0.15);
+    let cliffs = ground(Color::srgb(0.2, 0.17, 0.15), Color::srgb(0.6, 0.55, 0.5)).with_slope(0.72.., 0.08);
     let snow =
-        Layer::default().with_combine(Combine::Replace).with_height(5.0.., 0.6).with_slope(..0.95, 0.2);
-    let mountains = Displacement::of(Pattern::fbm().with_size(7.0)).with_strength(12.0);
+        Layer::default().with_combine(Combine::Replace).with_height(5.4.., 0.6).with_slope(..1.05, 0.2);
+    let mountains = Displacement::of(Pattern::fbm().with_size(10.0)).with_strength(11.0);
     commands.spawn((
         without_uvs(Plane3d::default().mesh().size(50.0, 30.0).subdivisions(200).into()),
         MeshMaterial3d(assets.add(matte)),

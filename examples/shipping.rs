@@ -20,6 +20,8 @@ struct LoadingScreen;
 fn set_up(mut commands: Commands, assets: Res<AssetServer>) {
     commands.spawn((
         Camera3d::default(),
+        Camera { clear_color: Color::srgb(0.55, 0.72, 0.92).into(), ..default() },
+        AmbientLight { brightness: 350.0, ..default() },
         Transform::from_xyz(1.0, 1.6, 4.0).looking_at(Vec3::new(-1.0, 1.1, -2.0), Vec3::Y),
         // No frame draws more than four reflections, and no mirror shows in another.
         MirrorLimits::default().with_bounces(1).with_views(4),

@@ -59,6 +59,8 @@ impl Recipe {
         let scenes: Vec<_> =
             app.query::<&WorldAssetRoot>().iter(&app).map(|root| root.0.path().unwrap().clone()).collect();
         scenes.iter().for_each(|path| _ = app.load::<WorldAsset>(path.path(), Some("Scene0")));
+        // A loading screen waits a few frames longer than the test would.
+        app.settle();
         let picture = app.render();
         if let Some(folder) = folder {
             std::fs::copy(picture.keep(page), Path::new(&folder).join(format!("{page}.png"))).unwrap();

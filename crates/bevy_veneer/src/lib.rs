@@ -1,3 +1,17 @@
+// The guide is not part of this crate. The first definition of a link counts, so here each recipe leads to its main item.
+//! [recipe-first-mirror]: Mirror
+//! [recipe-bathroom-mirror]: Mirror::layers
+//! [recipe-wet-street]: Mirror::physical
+//! [recipe-lake]: Water
+//! [recipe-portals]: Portal
+//! [recipe-rock-and-terrain]: TexGen::triplanar
+//! [recipe-decals]: Layer::decal
+//! [recipe-chrome-and-glass]: EnvironmentMap
+//! [recipe-name-tags]: Billboard
+//! [recipe-own-shader]: VeneerExtensionPlugin
+//! [recipe-blender]: VeneerPreset
+//! [recipe-shipping]: MirrorQuality
+//!
 #![doc = include_str!("../README.md")]
 
 mod bevy_internals;
@@ -102,7 +116,7 @@ pub mod prelude {
     };
 }
 
-/// Makes this crate's components work. Add it after `DefaultPlugins`.
+/// The plugin that makes this crate's components work. Add it after `DefaultPlugins`.
 ///
 /// Until a component is used it changes no pixel and adds no render pass. In an app without
 /// a renderer, such as a server, the components are plain data. So they are with WebGL 2, where it logs one message.

@@ -122,6 +122,9 @@ fn load(app: &mut TestApp, text: &str) -> Picture {
     app.spawn(DynamicWorldRoot(scene));
     app.settle();
     app.settle();
+    // Bevy warns of each camera that it loads, because it inserts `Camera` before `Camera3d`.
+    let log = app.take_log();
+    assert!(log.iter().all(|line| line.contains("doesn't have a render graph")), "{log:?}");
     app.read(&Handle::from(id))
 }
 

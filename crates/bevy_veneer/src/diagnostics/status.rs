@@ -26,6 +26,8 @@ pub struct VeneerStatus {
     pub waiting_probes: usize,
     /// The number of entities whose glTF extras name a preset that is still loading.
     pub waiting_extras: usize,
+    /// Entities whose [`VeneerPreset`](crate::VeneerPreset) is still loading.
+    pub waiting_presets: usize,
     /// The number of materials that the plugin has derived from yours. Meshes share one if they differ only in numbers
     /// and colours.
     pub materials: usize,
@@ -44,6 +46,7 @@ impl VeneerStatus {
             + self.waiting_skies
             + self.waiting_probes
             + self.waiting_extras
+            + self.waiting_presets
             == 0
     }
 }

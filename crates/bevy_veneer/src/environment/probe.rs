@@ -16,7 +16,7 @@ pub(crate) fn plugin(app: &mut App) {
     app.add_plugins((captures::plugin, views::plugin));
 }
 
-/// Captures the scene around its entity, for any [`EnvironmentMap`](crate::EnvironmentMap) whose source is
+/// A component that captures the scene around its entity, for any [`EnvironmentMap`](crate::EnvironmentMap) whose source is
 /// [`Surroundings::Probe`](crate::Surroundings::Probe).
 ///
 /// The meshes at and below the entity are left out. The sky, fog, ambient light and exposure are those of the

@@ -23,7 +23,7 @@ pub(super) fn plugin(app: &mut App) {
     );
 }
 
-/// Gives a camera a `Skybox` and an `EnvironmentMapLight`, made from a picture in any layout.
+/// A component that gives a camera a `Skybox` and an `EnvironmentMapLight`, made from a picture in any layout.
 ///
 /// They are inserted once the picture is converted, and the entity's own come back when this is removed.
 /// To have the cubemaps for other uses, put a `Sky` on any entity and read them from those two.
@@ -37,7 +37,7 @@ pub(super) fn plugin(app: &mut App) {
 #[derive(Component, Reflect, Clone, Debug, PartialEq)]
 #[reflect(Component, Default, Clone, Debug)]
 #[non_exhaustive]
-#[doc(alias("skybox", "image-based lighting", "IBL"))]
+#[doc(alias("skybox", "equirectangular", "panorama", "image-based lighting", "IBL"))]
 pub struct Sky {
     /// The picture, which cannot be a probe's. Default: plain white.
     #[entities]
@@ -49,7 +49,7 @@ pub struct Sky {
     /// The light's intensity, in cd/m². At 0 there is none. Default: 1000.
     #[reflect(@0.0..=4000.0_f32, @Unit::Nits)]
     pub light: f32,
-    /// Turns both. Default: none.
+    /// Turns the skybox and the light. Default: no rotation.
     pub rotation: Quat,
 }
 

@@ -9,7 +9,7 @@ use bevy::{
 
 use super::Preset;
 use crate::{
-    diagnostics::{Reporter, ValidationError, VeneerProblems},
+    diagnostics::{Reporter, ValidationError, VeneerProblems, VeneerStatus},
     editing::Kind,
     images::changed_asset,
 };
@@ -31,7 +31,7 @@ pub(super) fn plugin(app: &mut App) {
     );
 }
 
-/// Gives its entity the components of a `*.veneer.ron` file, and again whenever that reloads.
+/// A component that gives its entity the components of a `*.veneer.ron` file, and again whenever that reloads.
 ///
 /// They replace the entity's own of the same types, which come back when this is removed. If the file
 /// cannot be read, the entity keeps the look that it has.
@@ -60,6 +60,7 @@ struct AppliedPreset {
     overridden: Vec<(Kind, Option<Box<dyn Reflect>>)>,
     /// Whether the preset refers to something that may yet come.
     is_incomplete: bool,
+    is_loading: bool,
 }
 
 fn queue_changed_presets(
@@ -100,6 +101,8 @@ fn apply_presets(world: &mut World) {
         };
         VeneerProblems::report_error::<VeneerPreset>(world, entity, Reporter::Preset, error);
     }
+    world.resource_mut::<VeneerStatus>().waiting_presets =
+        applied_presets.applied.values().filter(|applied| applied.is_loading).count();
     *world.resource_mut::<AppliedPresets>() = applied_presets;
 }
 
@@ -110,7 +113,9 @@ impl AppliedPreset {
         world: &mut World,
         entity: Entity,
     ) -> Result<(), ValidationError> {
-        if let LoadState::Failed(error) = world.resource::<AssetServer>().load_state(handle) {
+        let state = world.resource::<AssetServer>().load_state(handle);
+        self.is_loading = state.is_loading() && !world.resource::<Assets<Preset>>().contains(handle);
+        if let LoadState::Failed(error) = state {
             return Err(ValidationError::new(
                 error.to_string().lines().next().unwrap_or_default(),
                 "Mend the file",

@@ -48,15 +48,25 @@ fn build(builder: &mut ExhibitBuilder) {
 pub const PARALLAX: Exhibit = Exhibit {
     name: "parallax",
     title: "Parallax",
-    code: "BumpMap::height(assets.load(\"paving.png\")).with_parallax(24)",
-    eye: Vec3::new(0.0, 2.0, 4.4),
+    code: "BumpMap::height(assets.load(\"cobbles.png\")).with_parallax(24)",
+    eye: Vec3::new(0.0, 2.2, 4.2),
     focus: Vec3::new(0.0, 0.6, 0.0),
     build: lay_paving,
 };
 
+/// Rows of rounded stones, every second one shifted by half a stone.
+fn cobbles(st: Vec2) -> f32 {
+    let rows = st * 6.0;
+    let within = Vec2::new(rows.x + 0.5 * rows.y.floor(), rows.y).fract() * 2.0 - 1.0;
+    art::ramp(1.0, 0.25, within.abs().powf(3.0).element_sum().cbrt())
+}
+
 fn lay_paving(builder: &mut ExhibitBuilder) {
-    let [colors, heights] = art::stone::paving().map(|image| builder.paint(image));
-    let bumps = BumpMap::height(heights).with_strength(0.09);
+    let colors = builder.paint(art::painted(512, 512, |st| {
+        let stone = art::hex(0x9a6a48).lerp(art::hex(0xd8c8ac), art::noise::fractal(st, 5, 4, 7));
+        art::hex(0x26381a).lerp(stone, art::ramp(0.05, 0.35, cobbles(st)))
+    }));
+    let bumps = BumpMap::height(builder.paint(art::relief(512, cobbles))).with_strength(0.13);
     let slabs =
         [(-1.25, "a bump map shades the stones", 0), (1.25, "with parallax they hide each other", 24)];
     let [_, featured] = slabs.map(|(x, words, steps)| {

@@ -4,7 +4,7 @@ use bevy::{
     asset::RenderAssetUsages,
     mesh::{Indices, PrimitiveTopology},
 };
-use bevy_veneer::prelude::*;
+use bevy_veneer::{Wrap, prelude::*};
 
 use super::*;
 
@@ -29,7 +29,11 @@ fn trapezoid() -> Mesh {
 }
 
 fn build(builder: &mut ExhibitBuilder) {
-    let print = matte(builder.paint(art::prints::checker()));
+    let checks = art::painted(512, 512, |st| {
+        let is_dark = (st * 8.0).as_uvec2().element_sum() % 2 == 1;
+        if is_dark { art::hex(0xc8372d).lerp(art::hex(0x2f7fe0), st.y) } else { art::hex(0xf3e9d2) }
+    });
+    let print = matte(builder.paint(checks));
     let [bent, pinned] = [(-1.7, "mesh UVs bend at the diagonal"), (1.7, "straight lines stay straight")]
         .map(|(x, words)| {
             let place = at(x, 1.6, 0.0);
@@ -46,5 +50,10 @@ fn build(builder: &mut ExhibitBuilder) {
             place
         });
     builder.put("Bent print", trapezoid(), print.clone(), bent);
-    builder.put("Pinned print", trapezoid(), print, (TexGen::homography(CORNERS), Featured, pinned));
+    builder.put(
+        "Pinned print",
+        trapezoid(),
+        print,
+        (TexGen::homography(CORNERS), Sampling::default().with_wrap(Wrap::Clamp), Featured, pinned),
+    );
 }

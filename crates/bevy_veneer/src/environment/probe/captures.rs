@@ -121,7 +121,9 @@ fn schedule_probe_captures(
         problems.report(probe, Reporter::ProbeCamera, Vec::new());
     }
     captures.0.clear();
-    let is_scene_ready = !derived.is_busy() && status.waiting_mirrors + status.waiting_skies == 0;
+    let loading =
+        status.waiting_mirrors + status.waiting_skies + status.waiting_presets + status.waiting_extras;
+    let is_scene_ready = !derived.is_busy() && loading == 0;
     let mut waiting = 0;
     for (probe, settings, name) in &probes {
         if settings.is_changed() && states.0.get(&probe).is_none_or(|state| state.settings != *settings) {
