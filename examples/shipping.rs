@@ -41,7 +41,12 @@ fn set_up(mut commands: Commands, assets: Res<AssetServer>) {
         // Each is turned a little, as mirrors in one plane would share a view.
         let place = Transform::from_xyz(-2.0, 1.2, z).with_rotation(Quat::from_rotation_y(FRAC_PI_2 - 0.5));
         // A mirror that gets no view shows its own material, so make that look like glass.
-        commands.spawn((pane.clone(), paint(Color::srgb(0.35, 0.42, 0.48)), place, Mirror::default()));
+        commands.spawn((
+            pane.clone(),
+            paint(Color::srgb(0.35, 0.42, 0.48)),
+            place,
+            Mirror::default().with_tint(Color::srgb(0.78, 0.85, 0.85)),
+        ));
         let color = Color::hsl(45.0 * index as f32 % 360.0, 0.8, 0.5);
         commands.spawn((ball.clone(), paint(color), Transform::from_xyz(-0.8, 0.35, z)));
     }

@@ -107,7 +107,7 @@ fn schedule_probe_captures(
     probes: Query<(Entity, Ref<EnvironmentProbe>, Option<&Name>)>,
     (mut removed, cameras): (RemovedComponents<EnvironmentProbe>, ProbeCameras),
     (mut states, mut captures): (ResMut<Probes>, ResMut<Captures>),
-    (mut images, derived): (ResMut<Assets<Image>>, Res<DerivedImages>),
+    mut images: ResMut<Assets<Image>>,
     (mut problems, mut status, mut dirty): (
         ResMut<VeneerProblems>,
         ResMut<VeneerStatus>,
@@ -121,9 +121,6 @@ fn schedule_probe_captures(
         problems.report(probe, Reporter::ProbeCamera, Vec::new());
     }
     captures.0.clear();
-    let loading =
-        status.waiting_mirrors + status.waiting_skies + status.waiting_presets + status.waiting_extras;
-    let is_scene_ready = !derived.is_busy() && loading == 0;
     let mut waiting = 0;
     for (probe, settings, name) in &probes {
         if settings.is_changed() && states.0.get(&probe).is_none_or(|state| state.settings != *settings) {
@@ -176,7 +173,7 @@ fn schedule_probe_captures(
                 side: settings.side(),
                 job,
                 progress,
-                is_scene_ready,
+                is_scene_ready: false,
             });
         }
     }
@@ -213,6 +210,14 @@ fn target(side: u32) -> Image {
 
 fn extract_probe_captures(mut main_world: ResMut<MainWorld>, mut captures: ResMut<Captures>) {
     captures.0 = take(&mut main_world.resource_mut::<Captures>().0);
+    if captures.0.is_empty() {
+        return;
+    }
+    // Only now is it known what this frame has begun to load. A sky's light is missing from its first frame, say.
+    let mut others = main_world.resource::<VeneerStatus>().clone();
+    others.waiting_probes = 0;
+    let is_scene_ready = others.is_ready() && !main_world.resource::<DerivedImages>().is_busy();
+    captures.0.iter_mut().for_each(|capture| capture.is_scene_ready = is_scene_ready);
 }
 
 /// The cameras draw into images of their own, since the scene may show the cubemap.
