@@ -1,4 +1,4 @@
-//! What converting a 4096x2048 panorama adds to loading it.
+//! What detecting and converting a panorama or a cross adds to loading it.
 
 use bevy::{
     image::ToExtents,
@@ -10,9 +10,10 @@ use veneer_testkit::TestApp;
 
 use crate::timing::{Clock, measure, variant};
 
-const SIZE: UVec2 = UVec2::new(4096, 2048);
+const PANORAMA: UVec2 = UVec2::new(4096, 2048);
+const CROSS: UVec2 = UVec2::new(4096, 3072);
 
-fn panorama(size: UVec2, format: TextureFormat) -> Image {
+fn picture(size: UVec2, format: TextureFormat) -> Image {
     let texel = vec![0x3e; format.block_copy_size(None).unwrap() as usize];
     Image::new_fill(size.to_extents(), TextureDimension::D2, &texel, format, default())
 }
@@ -31,17 +32,19 @@ fn peaks(app: &mut TestApp) -> (f64, u64) {
 
 pub fn loading() {
     println!(
-        "| Panorama | Ordinary frame | Longest frame, plain | Longest frame, ours | Added, in frames | Added memory / image |"
+        "| Picture | Ordinary frame | Longest frame, plain | Longest frame, ours | Added, in frames | Added memory / image |"
     );
     println!("|---|---|---|---|---|---|");
-    for (name, format) in
-        [("8-bit", TextureFormat::Rgba8UnormSrgb), ("32-bit float", TextureFormat::Rgba32Float)]
-    {
+    for (name, size, format) in [
+        ("Panorama, 8-bit", PANORAMA, TextureFormat::Rgba8UnormSrgb),
+        ("Panorama, 32-bit float", PANORAMA, TextureFormat::Rgba32Float),
+        ("Cross, 8-bit", CROSS, TextureFormat::Rgba8UnormSrgb),
+    ] {
         let mut variants = [variant(UVec2::splat(64), true, |_| {})];
         let app = &mut variants[0];
         app.camera(Transform::from_xyz(0.0, 0.0, 3.0));
         // A small one first, so that shaders are not counted.
-        let small = EnvironmentMap::new(app.add_asset(panorama(SIZE / 256, format)));
+        let small = EnvironmentMap::new(app.add_asset(picture(size / 256, format)));
         let ball = (
             Mesh3d(app.add_asset(Sphere::new(1.0))),
             MeshMaterial3d::<StandardMaterial>(app.add_asset(Color::WHITE)),
@@ -51,7 +54,7 @@ pub fn loading() {
 
         let app = &mut variants[0];
         let mut load = |is_used: bool| {
-            let image = app.add_asset(panorama(SIZE, format));
+            let image = app.add_asset(picture(size, format));
             app.entity_mut(ball).insert(if is_used {
                 EnvironmentMap::new(image.clone())
             } else {
@@ -66,7 +69,7 @@ pub fn loading() {
         let runs: Vec<_> = (0..3).map(|_| [load(false), load(true)]).collect();
         let [plain, ours] =
             [0, 1].map(|variant| runs.iter().map(|run| run[variant].0).fold(f64::MAX, f64::min));
-        let bytes = u64::from(SIZE.element_product() * format.block_copy_size(None).unwrap());
+        let bytes = u64::from(size.element_product() * format.block_copy_size(None).unwrap());
         let memory = runs[2][1].1.saturating_sub(runs[2][0].1) as f64 / bytes as f64;
         println!(
             "| {name} | {ordinary:.1} ms | {plain:.1} ms | {ours:.1} ms | {:.1} | {memory:.2} |",

@@ -30,3 +30,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, usize> {
     // With bare carriage returns for line endings, a comment would swallow the rest of the file.
     Ok(if text.contains('\n') { text } else { text.replace('\r', "\n") })
 }
+
+/// Whether a browser might find a `..` in the path that a file system does not. It decodes `%2e`, and drops tabs, line
+/// breaks and spaces at the start.
+pub(crate) fn hides_dots(path: &str) -> bool {
+    path.to_ascii_lowercase().contains("%2e") || path.contains(char::is_control) || path.starts_with(' ')
+}

@@ -32,7 +32,7 @@ pub(crate) use self::{
     cubemap_renderer::{CubemapRenderer, ExtractCubemaps},
     data_image::{DataImage, DataImageWrites, DataTexel},
     entry::ResolvedImage,
-    face_sets::face_path_candidates,
+    face_sets::{face_path_candidates, names_a_side},
     layouts::ChosenArrangement,
     method::ImageStats,
     operation::ImageOperation,
@@ -234,7 +234,8 @@ fn poll_derived_images(
     mut images: ResMut<Assets<Image>>,
     mut status: ResMut<VeneerStatus>,
 ) {
-    let DerivedImages { entries, layouts, .. } = &mut *derived;
+    let DerivedImages { entries, layouts, face_sets, .. } = &mut *derived;
+    face_sets.forget_unused();
     layouts.poll(|source| {
         entries.get_mut(&source).into_iter().flatten().for_each(|entry| entry.is_stale = true)
     });

@@ -147,8 +147,19 @@ impl Preset {
 
 /// Whether the path leads to a file within the asset folder on every platform.
 fn is_in_asset_folder(path: &AssetPath) -> bool {
-    let has_windows_syntax = path.path().to_string_lossy().contains([':', '\\']);
-    *path.source() == AssetSourceId::Default && !path.is_unapproved() && !has_windows_syntax
+    let text = path.path().to_string_lossy();
+    let has_windows_syntax = text.contains([':', '\\']);
+    *path.source() == AssetSourceId::Default
+        && !path.is_unapproved()
+        && !has_windows_syntax
+        && !encoding::hides_dots(&text)
+}
+
+/// Whether what a model has brought may name this path as an image or a scan. With a label, Bevy would load a `.ron`
+/// file by its extension, and would trust the paths in it.
+fn is_safe_asset(path: &AssetPath) -> bool {
+    is_in_asset_folder(path)
+        && !path.path().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
 }
 
 fn require_size(bytes: usize) -> Result<(), PresetError> {
@@ -183,7 +194,7 @@ impl AssetLoader for PresetLoader {
         let bytes = encoding::read_up_to(reader, Preset::LARGEST).await?;
         Ok(read::read(&bytes, &self.registry.read(), &mut |kind, path| {
             let is_allowed = match settings.is_untrusted {
-                true => is_in_asset_folder(&path),
+                true => is_safe_asset(&path),
                 // Bevy panics when a loader asks for a path that it does not approve of.
                 false => self.may_leave_folder || !path.is_unapproved(),
             };

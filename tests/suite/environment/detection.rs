@@ -199,3 +199,52 @@ fn a_photograph_or_a_face_without_its_set_gets_one_message() {
         app.assert_one_problem(&[&["Sky", "Player"][..], &words].concat());
     }
 }
+
+#[test]
+fn a_picture_whose_name_only_looks_like_a_faces_is_read_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = TestApp::shared();
+    for (name, layout) in [("desert.png", Layout::LatLong), ("clay_2.png", Layout::Sphere)] {
+        let size = layout.grid() * 256;
+        let texel = |x, y| layout.direction_at((UVec2::new(x, y).as_vec2() + 0.5) / size.as_vec2()).unwrap();
+        let path = folder.path().join(name);
+        RgbImage::from_fn(size.x, size.y, |x, y| stored(landscape(texel(x, y))).into()).save(&path).unwrap();
+        let source = Surroundings::load_faces(app.resource(), path).unwrap();
+        assert_shows_landscape(&mut app, source);
+    }
+}
+
+#[test]
+fn a_cross_that_changes_in_every_frame_is_drawn() {
+    let mut app = TestApp::shared();
+    let cross = laid_out(&mut app, Layout::VerticalCrossUpright, 64, landscape);
+    app.camera(head_on());
+    app.put(square(2.0), paint(GREY), EnvironmentMap::new(cross.clone()));
+    let is_drawn = (0..2000).any(|_| {
+        app.resource_mut::<Assets<Image>>().get_mut(&cross).unwrap().into_inner();
+        Picture::gap(app.next_frame().center(), stored(landscape(Vec3::Z))) <= 3
+    });
+    assert!(is_drawn);
+}
+
+#[test]
+fn six_files_are_unloaded_when_the_game_drops_the_faces_that_it_named() {
+    let folder = tempfile::tempdir().unwrap();
+    let names = ["a_ft.png", "a_bk.png", "a_up.png", "a_dn.png", "a_rt.png", "a_lf.png"];
+    save_faces(folder.path(), names, |_, image| image);
+    let mut app = TestApp::shared();
+    for name in &names[1..3] {
+        let sky = Sky::of(Surroundings::load_faces(app.resource(), folder.path().join(name)).unwrap());
+        app.spawn((Transform::IDENTITY, sky));
+    }
+    let loaded = |app: &mut TestApp| {
+        (0..4).for_each(|_| app.settle());
+        names
+            .iter()
+            .filter_map(|name| app.resource::<AssetServer>().get_handle::<Image>(folder.path().join(name)))
+            .count()
+    };
+    assert_eq!(loaded(&mut app), 6);
+    app.clear();
+    assert_eq!(loaded(&mut app), 0);
+}

@@ -1,8 +1,7 @@
 //! Every component can be written in `bsn!`.
 
 use bevy_veneer::{
-    BumpSource, EnvironmentLayout, ObliqueProjection, OffCenterProjection, ViewReference, editing::kinds,
-    templates::*,
+    EnvironmentLayout, ObliqueProjection, OffCenterProjection, ViewReference, editing::kinds, templates::*,
 };
 
 use super::*;
@@ -41,7 +40,7 @@ fn every_component_is_written_with_its_defaults_and_with_paths() {
             ~TexGenTemplate::projector(#Other, 0.5)
             ~BillboardTemplate::toward(#Other)
             ~EnvironmentProbeTemplate::for_camera(#Other)
-            Children [(#Other Portal { exit: #Root } EnvironmentMap::of_probe(#Root) Lattice { count: Vec2::splat(3.0) })]
+            Children [(#Other Portal { exit: #Root } EnvironmentMap::of_probe(#Root) Displacement::of(FieldTemplate::slices(["a.png", "b.png"])) Lattice { count: Vec2::splat(3.0) })]
         })
         .unwrap()
         .id();
@@ -68,7 +67,8 @@ fn every_component_is_written_with_its_defaults_and_with_paths() {
     assert_eq!(world.get::<VeneerPreset>(root), Some(&VeneerPreset(server.load("rock.veneer.ron"))));
     assert_eq!(world.get::<Portal>(other), Some(&Portal::to(root)));
     assert_eq!(world.get::<EnvironmentMap>(other).unwrap().source, Surroundings::Probe(root));
-    assert!(matches!(world.get::<BumpMap>(root).unwrap().source, BumpSource::Normal(_)));
+    let slices = Volume::slices(["a.png", "b.png"].map(|path| server.load(path)));
+    assert_eq!(world.get::<Displacement>(other), Some(&Displacement::of(slices)));
 }
 
 #[test]

@@ -129,6 +129,8 @@ fn a_mistake_or_a_file_outside_the_asset_folder_gets_a_message_with_the_file_and
         (json!(naming(secret.to_str().unwrap())), "outside the asset folder"),
         (json!(naming("..\\secret.png")), "outside the asset folder"),
         (json!(naming("embedded://bevy_veneer/a.png")), "outside the asset folder"),
+        (json!(naming("%2e%2E/secret.png")), "outside the asset folder"),
+        (json!(naming("reaching.veneer.ron#label")), "outside the asset folder"),
         (json!("../outer.veneer.ron"), "outside the asset folder"),
         (json!("reaching.veneer.ron"), "outside the asset folder"),
         (json!("absent.veneer.ron"), "absent.veneer.ron"),
@@ -185,7 +187,7 @@ fn a_copied_look_comes_back_from_extras_and_a_named_preset_reloads() {
     assert_eq!(look(&app, sign), look(&app, expected));
 
     let preset = folder.path().join("sign.veneer.ron");
-    fs::write(&preset, r#"(version: 1, Lattice: (), TexGen: (space: Entity(Named("Post"))))"#).unwrap();
+    fs::write(&preset, r#"(version: 1, BillboardText: (), TexGen: (space: Entity(Named("Post"))))"#).unwrap();
     let sign = spawn_sign(&mut app, folder.path(), json!({ "veneer": "sign.veneer.ron" }));
     assert_eq!(app.get::<TexGen>(sign).unwrap().space, Space::Entity(post(&app, sign)));
     fs::write(&preset, "(version: 1, Phong: ())").unwrap();

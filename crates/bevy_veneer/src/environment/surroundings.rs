@@ -8,7 +8,7 @@ use veneer_math::environment::{Arrangement, Layout};
 use super::{EnvironmentLayout, FaceOrientation};
 use crate::{
     diagnostics::{ResolveError, ValidationError},
-    images::{DerivedImages, ImageOperation, StatedLayout, face_path_candidates},
+    images::{DerivedImages, ImageOperation, StatedLayout, face_path_candidates, names_a_side},
 };
 
 /// A picture of the view in every direction, for an [`EnvironmentMap`](crate::EnvironmentMap) or a [`Sky`](crate::Sky).
@@ -39,7 +39,7 @@ pub enum Surroundings {
     Probe(#[entities] Entity),
     /// Any one of six files. The other five are found beside it by their names, such as `sky_posx.png`, `SkyLeft.png`,
     /// `desertrt.tga` or `sky_0.png`, and are joined as [`Faces`](Self::Faces) are. An image that is not square counts
-    /// as an [`Image`](Self::Image).
+    /// as an [`Image`](Self::Image), and so does one such as `clay_2.png` that has no set and need not be a face.
     FacesOf(Handle<Image>),
     /// Six squares in a cubemap's order, each stored in a stated way.
     OrientedFaces([Handle<Image>; 6], [FaceOrientation; 6]),
@@ -61,7 +61,9 @@ impl Surroundings {
         let one_face = one_face.into();
         match &face_path_candidates(&one_face)[..] {
             [] => None,
-            [paths] => Some(Self::Faces(paths.clone().map(|path| server.load(path)))),
+            [paths] if names_a_side(&one_face) => {
+                Some(Self::Faces(paths.clone().map(|path| server.load(path))))
+            }
             _ => Some(Self::FacesOf(server.load(one_face))),
         }
     }

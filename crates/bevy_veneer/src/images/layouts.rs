@@ -68,7 +68,8 @@ impl Layouts {
         }
         let new = || Detection { size, answer: None, task: None, is_stale: true };
         let detection = self.0.entry(ids(sources)).or_insert_with(new);
-        if std::mem::take(&mut detection.is_stale) {
+        // A search is left to finish, or an image that changes in every frame might never get an answer.
+        if (detection.task.is_none() || detection.size != size) && std::mem::take(&mut detection.is_stale) {
             let earlier = detection.answer.filter(|answer| answer.is_ok() && detection.size == size);
             let openexr = sources[0].path().filter(|_| {
                 has_extension(&sources[0], "exr") && Layout::recognize(size) == Ok(Layout::VerticalStrip)
@@ -97,12 +98,14 @@ impl Layouts {
         self.0.iter().any(|(sources, detection)| sources[0] == source && detection.task.is_some())
     }
 
-    /// Takes the finished searches' answers, and calls `on_change` with the first image of each that replaces another.
+    /// Takes the finished searches' answers, and calls `on_change` with the first image of each that replaces another,
+    /// or that is out of date already.
     pub fn poll(&mut self, mut on_change: impl FnMut(AssetId<Image>)) {
         for (sources, detection) in &mut self.0 {
             let Some(answer) = detection.task.as_mut().and_then(check_ready) else { continue };
             detection.task = None;
-            if detection.answer.replace(answer).is_some_and(|earlier| earlier != answer) {
+            if detection.answer.replace(answer).is_some_and(|earlier| earlier != answer || detection.is_stale)
+            {
                 on_change(sources[0]);
             }
         }

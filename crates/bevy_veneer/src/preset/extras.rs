@@ -14,7 +14,7 @@ use bevy::{
     prelude::*,
 };
 
-pub(super) use self::nodes::is_node_of;
+pub(super) use self::nodes::keep_nodes_of;
 use self::{
     nodes::{is_part_of_node, primitives, scene_root},
     property::{Property, read_property},
@@ -26,7 +26,7 @@ use super::{
 };
 use crate::{
     diagnostics::{Problem, Reporter, ValidationError, VeneerProblems, VeneerStatus},
-    editing::Kind,
+    editing::{Kind, kinds},
     images::changed_asset,
     mirror::{Mirror, Portal, Water},
     mirror_quality::MirrorQuality,
@@ -207,10 +207,14 @@ fn insert(
     let mut missing = Vec::new();
     for target in meshes.iter().copied().chain([entity]) {
         let belongs = |kind: &Kind| meshes.is_empty() || is_for_mesh(kind) == (target != entity);
-        let kinds = preset.components.iter().map(|(kind, _)| kind);
-        let new: Vec<&Kind> =
-            kinds.filter(|kind| belongs(kind) && kind.get(world, target).is_none()).collect();
-        missing.extend(preset.apply_some(world, target, Scope::Scene(root), |kind| new.contains(&kind)));
+        let mut absent = kinds(&world.resource::<AppTypeRegistry>().read());
+        absent.retain(|kind| kind.get(world, target).is_none());
+        missing
+            .extend(preset.apply_some(world, target, Scope::Scene(root), |kind| {
+                belongs(kind) && absent.contains(kind)
+            }));
+        // A component may bring others with it, so all are compared.
+        let new: Vec<Kind> = absent.into_iter().filter(|kind| kind.get(world, target).is_some()).collect();
         // A portal leads to its exit's mesh, which may be a portal too.
         if new.iter().any(|kind| kind.info().is::<Portal>())
             && let Some([exit]) =
@@ -218,7 +222,7 @@ fn insert(
         {
             world.entity_mut(target).insert(Portal::to(*exit));
         }
-        inserted.extend(new.into_iter().map(|kind| (target, kind.clone())));
+        inserted.extend(new.into_iter().map(|kind| (target, kind)));
     }
     missing.dedup();
     match missing.is_empty() {

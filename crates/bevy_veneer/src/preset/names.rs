@@ -20,7 +20,7 @@ pub(super) fn find_named(world: &World, wanted: &str, this: Entity, scope: Scope
     match scope {
         Scope::World => {}
         #[cfg(feature = "gltf")]
-        Scope::Scene(root) => matches.retain(|&entity| super::extras::is_node_of(world, entity, root)),
+        Scope::Scene(root) => super::extras::keep_nodes_of(world, root, &mut matches),
     }
     if matches.len() > 1 {
         let is_below = |entity: Entity, ancestor: Entity| lineage(world, entity).any(|own| own == ancestor);

@@ -138,6 +138,22 @@ macro_rules! from_sources {
 
 from_sources!(Handle<Image>, ColorMap, Isolines, Pattern, Volume);
 
+impl FieldTemplate<Source> {
+    /// [`Volume::new`], of the 3D image or the array at a path.
+    pub fn volume(image: impl Into<FieldTemplate<Handle<Image>>>) -> Self {
+        image.into().map(|image| Volume::new(image).into())
+    }
+
+    /// [`Volume::slices`], of the images at these paths.
+    pub fn slices(images: impl IntoIterator<Item: Into<FieldTemplate<Handle<Image>>>>) -> Self {
+        let images: Vec<_> = images.into_iter().map(Into::into).collect();
+        Self(Arc::new(move |context| {
+            let slices: Result<Vec<_>> = images.iter().map(|image| image.build_template(context)).collect();
+            Ok(Volume::slices(slices?).into())
+        }))
+    }
+}
+
 impl FieldTemplate<Surroundings> {
     /// [`Surroundings::FacesOf`] the image at a path.
     pub fn faces_of(face: impl Into<FieldTemplate<Handle<Image>>>) -> Self {

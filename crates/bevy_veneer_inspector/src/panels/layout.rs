@@ -17,7 +17,7 @@ pub(super) fn show(ui: &mut Ui, world: &mut World, entity: Entity, kind: &Kind) 
         (Some(detected), _) => detected.to_string(),
         (_, Surroundings::LaidOut(_, layout)) => format!("{} (stated)", layout.name()),
         (_, Surroundings::OrientedFaces(..)) => "six files (stated)".into(),
-        (_, Surroundings::Image(_)) => "none detected".into(),
+        (_, Surroundings::Image(_) | Surroundings::FacesOf(_)) => "none detected".into(),
         _ => return,
     };
     let choices = choices(source, detected.and_then(|detected| detected.stated));

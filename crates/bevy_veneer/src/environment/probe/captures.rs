@@ -215,7 +215,8 @@ fn extract_probe_captures(mut main_world: ResMut<MainWorld>, mut captures: ResMu
     }
     // Only now is it known what this frame has begun to load. A sky's light is missing from its first frame, say.
     let mut others = main_world.resource::<VeneerStatus>().clone();
-    others.waiting_probes = 0;
+    // A mesh that shows a video is always waiting for its mipmaps.
+    (others.waiting_probes, others.waiting_surfaces) = (0, 0);
     let is_scene_ready = others.is_ready() && !main_world.resource::<DerivedImages>().is_busy();
     captures.0.iter_mut().for_each(|capture| capture.is_scene_ready = is_scene_ready);
 }

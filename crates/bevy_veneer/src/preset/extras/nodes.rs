@@ -31,6 +31,11 @@ pub(super) fn primitives(world: &World, node: Entity) -> Vec<Entity> {
     children.filter(|&child| world.get_entity(child).is_ok_and(is_primitive)).collect()
 }
 
-pub(in crate::preset) fn is_node_of(world: &World, entity: Entity, root: Entity) -> bool {
-    entity != root && !is_part_of_node(world, entity) && scene_root(world, entity) == root
+/// Keeps the nodes of the scene below `root`. If there is none, it keeps that scene's meshes and lights, which is what
+/// a look that was copied from the running game may name.
+pub(in crate::preset) fn keep_nodes_of(world: &World, root: Entity, entities: &mut Vec<Entity>) {
+    entities.retain(|&entity| entity != root && scene_root(world, entity) == root);
+    if entities.iter().any(|&entity| !is_part_of_node(world, entity)) {
+        entities.retain(|&entity| !is_part_of_node(world, entity));
+    }
 }

@@ -8,7 +8,7 @@ use serde_json::value::RawValue;
 
 use crate::{
     diagnostics::ValidationError,
-    preset::{Preset, PresetSettings, is_in_asset_folder, read::read_components},
+    preset::{Preset, PresetSettings, is_in_asset_folder, is_safe_asset, read::read_components},
 };
 
 const HINT: &str = "Write components as a preset does, such as `Mirror: (roughness: 0.1)`, or the path of a `.veneer.ron` file";
@@ -54,7 +54,7 @@ fn parse(text: &str, world: &World) -> Result<Property, ValidationError> {
         return Ok(Property::File(untrusted.load(path.into_owned())));
     }
     let preset = read_components(text, &world.resource::<AppTypeRegistry>().read(), &mut |kind, path| {
-        is_in_asset_folder(&path).then(|| server.load_builder().load_erased(kind, path))
+        is_safe_asset(&path).then(|| server.load_builder().load_erased(kind, path))
     });
     preset
         .map(|preset| Property::Components(Arc::new(preset)))

@@ -117,7 +117,7 @@ fn normalized(values: impl Iterator<Item = f32> + Clone) -> (TextureFormat, Vec<
 /// `name`, from the folder of `header`. If the game itself has reached outside the asset folder for the
 /// header, the name may not leave the header's.
 fn beside(header: &Path, name: &str) -> Option<PathBuf> {
-    let mut path = header.parent()?.to_owned();
+    let mut path = header.parent().filter(|_| !encoding::hides_dots(name))?.to_owned();
     let is_inside = path.components().all(|part| matches!(part, Component::Normal(_)));
     let mut depth = if is_inside { path.components().count() } else { 0 };
     for part in Path::new(&name.replace('\\', "/")).components() {
@@ -191,6 +191,7 @@ mod tests {
             ("scans/a.mhd", "../../a.raw", None),
             ("a.mhd", "b/../../a.raw", None),
             ("a.mhd", "/a.raw", None),
+            ("a.mhd", "%2E%2e/a.raw", None),
             ("a.mhd", r"C:\a.raw", None),
             ("a.mhd", "embedded://a.raw", None),
             ("/scans/a.mhd", "a.raw", Some("/scans/a.raw")),
