@@ -69,7 +69,8 @@ fn run(flags: &Flags) -> Result<(), Box<dyn Error>> {
         (sphere_map_from_photograph(&photograph, photograph.height())?, Stored::Layout(Layout::Sphere))
     } else {
         let source = read(&flags.input)?;
-        let from = flags.from.map_or_else(|| detect(&source), |layout| Ok(Stored::Layout(layout)))?;
+        let stated = flags.from.or_else(|| is_openexr_cube(&flags.input).then_some(Layout::CubeOpenExr));
+        let from = stated.map_or_else(|| detect(&source), |layout| Ok(Stored::Layout(layout)))?;
         (source, from)
     };
     let width = |across| flags.width.unwrap_or(source.width().div_ceil(across) * flags.to.faces_across());
@@ -93,6 +94,13 @@ fn run(flags: &Flags) -> Result<(), Box<dyn Error>> {
 enum Stored {
     Layout(Layout),
     Cube(Arrangement),
+}
+
+/// OpenEXR's header says so in its `envmap` attribute, which the `image` crate does not pass on.
+fn is_openexr_cube(path: &Path) -> bool {
+    let attribute = b"envmap\0envmap\0\x01\0\0\0\x01";
+    let bytes = std::fs::read(path).unwrap_or_default();
+    bytes.windows(attribute.len()).take(64 * 1024).any(|window| window == attribute)
 }
 
 fn detect(image: &Rgba32FImage) -> Result<Stored, LayoutError> {

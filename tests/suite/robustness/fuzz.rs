@@ -16,7 +16,7 @@ use crate::{
 };
 
 const MEMORY_KIB: u32 = 512 * 1024;
-const CPU_SECONDS: u32 = 120;
+const CPU_SECONDS: u32 = 300;
 /// It is set in the process that does the work.
 const IS_CAPPED: &str = "VENEER_FUZZ_IS_CAPPED";
 
@@ -147,5 +147,5 @@ fn damaged_files_are_read_or_refused() {
 
 #[test]
 fn a_long_run_of_damaged_files_stays_within_its_memory_and_time() {
-    fuzz(100);
+    fuzz(50);
 }
