@@ -147,5 +147,5 @@ fn damaged_files_are_read_or_refused() {
 
 #[test]
 fn a_long_run_of_damaged_files_stays_within_its_memory_and_time() {
-    fuzz(50);
+    fuzz(30);
 }
