@@ -13,9 +13,14 @@ use crate::scramble::Scrambler;
 const ACTIONS: usize = 2000;
 const ACTIONS_A_FRAME: usize = 25;
 const MOST_ENTITIES: usize = 10;
-/// A refusal, and the three fallbacks that random values lead to.
-const EXPECTED_MESSAGES: [&str; 4] =
-    [" has no effect: ", "Subdivide the mesh", "its `target`", "has no outline for"];
+/// A refusal, and the four fallbacks that random values lead to.
+const EXPECTED_MESSAGES: [&str; 5] = [
+    "is no active 3D camera",
+    " has no effect: ",
+    "Subdivide the mesh",
+    "its `target`",
+    "has no outline for",
+];
 
 struct Soak<'a> {
     app: &'a mut TestApp,
