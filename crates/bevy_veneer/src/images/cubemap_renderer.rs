@@ -21,7 +21,7 @@ use bevy::{
         MainWorld, Render, RenderApp, RenderStartup, RenderSystems,
         render_asset::RenderAssets,
         render_resource::{binding_types::*, *},
-        renderer::{RenderDevice, RenderQueue},
+        renderer::{PendingCommandBuffers, RenderDevice, RenderQueue},
         texture::GpuImage,
     },
 };
@@ -144,7 +144,13 @@ fn extract_cubemap_queue(mut main_world: ResMut<MainWorld>, mut conversions: Res
     conversions.jobs.append(&mut main_world.resource_mut::<CubemapQueue>().jobs);
 }
 
-fn render_queued_cubemaps(mut queue: ResMut<CubemapQueue>, mut renderer: CubemapRenderer) {
+/// The commands are submitted with the frame's own. If they went ahead, a driver could make the rest of the frame's
+/// preparation wait for them, as lavapipe does.
+fn render_queued_cubemaps(
+    mut queue: ResMut<CubemapQueue>,
+    mut renderer: CubemapRenderer,
+    mut pending: ResMut<PendingCommandBuffers>,
+) {
     // The first job waits for every pipeline, so that all later jobs are done in the frame that asks for them.
     if !queue.is_immediate() {
         let all = CubemapPipelines::ALL
@@ -159,7 +165,10 @@ fn render_queued_cubemaps(mut queue: ResMut<CubemapQueue>, mut renderer: Cubemap
         let Some(job) = job.upgrade() else { return false };
         let (job, is_done) = &*job;
         // A sky's light is made from a cubemap that is earlier in the queue.
-        let is_drawn = !job.images.iter().any(|source| unfinished.contains(source)) && renderer.render(job);
+        let has_sources = !job.images.iter().any(|source| unfinished.contains(source));
+        let commands = has_sources.then(|| renderer.encode(job)).flatten();
+        let is_drawn = commands.is_some();
+        pending.push(commands.map(CommandEncoder::finish));
         is_done.store(is_drawn, Ordering::Release);
         unfinished.extend((!is_drawn).then(|| job.cubemap.clone()));
         !is_drawn
@@ -181,10 +190,10 @@ impl CubemapRenderer<'_> {
         self.cache.waiting_pipelines().next().is_some()
     }
 
-    /// Draws the job's cubemap, and returns `false` if an image or a pipeline was not ready.
-    pub fn render(&mut self, job: &CubemapJob) -> bool {
-        let images: Option<Vec<&GpuImage>> = job.images.iter().map(|image| self.images.get(image)).collect();
-        let (Some(images), Some(cubemap)) = (images, self.images.get(&job.cubemap)) else { return false };
+    /// The commands that draw the job's cubemap, or `None` if an image or a pipeline is not ready.
+    pub fn encode(&mut self, job: &CubemapJob) -> Option<CommandEncoder> {
+        let images = job.images.iter().map(|image| self.images.get(image)).collect::<Option<Vec<_>>>()?;
+        let cubemap = self.images.get(&job.cubemap)?;
         let steps = if job.task == CubemapSource::Light {
             [CubemapPass::Light; 2]
         } else {
@@ -196,9 +205,8 @@ impl CubemapRenderer<'_> {
         if ids.iter().any(|&id| is_compiling(&self.cache, id)) {
             self.cache.process_queue();
         }
-        let [Some(first), Some(others)] = ids.map(|id| self.cache.get_render_pipeline(id)) else {
-            return false;
-        };
+        let (first, others) =
+            (self.cache.get_render_pipeline(ids[0])?, self.cache.get_render_pipeline(ids[1])?);
         let mut encoder =
             self.device.create_command_encoder(&CommandEncoderDescriptor { label: Some("veneer_cubemap") });
         let levels = cubemap.texture_descriptor.mip_level_count;
@@ -245,8 +253,7 @@ impl CubemapRenderer<'_> {
             pass.set_bind_group(0, &*bind_group, &[]);
             pass.draw(0..3, 0..1);
         }
-        self.queue.submit([encoder.finish()]);
-        true
+        Some(encoder)
     }
 }
 

@@ -16,6 +16,7 @@ use bevy::{
     render::{
         MainWorld, Render, RenderApp, RenderSystems,
         render_resource::{TextureDimension, TextureFormat, TextureUsages},
+        renderer::RenderQueue,
     },
 };
 
@@ -222,9 +223,9 @@ fn extract_probe_captures(mut main_world: ResMut<MainWorld>, mut captures: ResMu
 }
 
 /// The cameras draw into images of their own, since the scene may show the cubemap.
-fn copy_probe_faces(mut captures: ResMut<Captures>, mut renderer: CubemapRenderer) {
+fn copy_probe_faces(mut captures: ResMut<Captures>, mut renderer: CubemapRenderer, queue: Res<RenderQueue>) {
     for Capture { job, progress, is_scene_ready, .. } in captures.0.drain(..) {
-        let is_drawn = renderer.render(&job);
+        let is_drawn = renderer.encode(&job).map(|commands| queue.submit([commands.finish()])).is_some();
         // A capture that is finished stays so.
         let is_complete = progress.complete.load(Relaxed) >= FACES
             || is_drawn && is_scene_ready && !renderer.is_compiling();

@@ -17,7 +17,7 @@ use bevy::{
         render_asset::RenderAssets,
         render_phase::ViewSortedRenderPhases,
         render_resource::{binding_types::*, *},
-        renderer::{RenderDevice, RenderQueue},
+        renderer::{PendingCommandBuffers, RenderDevice, RenderQueue},
         sync_world::MainEntity,
         texture::GpuImage,
         view::ExtractedView,
@@ -150,6 +150,7 @@ fn sort_crowds(
     (views, phases): (Query<(Entity, &ExtractedView, &Frustum)>, Res<ViewSortedRenderPhases<Transparent3d>>),
     (device, queue, server): (Res<RenderDevice>, Res<RenderQueue>, Res<AssetServer>),
     (sorter, mut sorted, mut cache): (ResMut<CrowdSorter>, ResMut<SortedQuads>, ResMut<PipelineCache>),
+    mut pending: ResMut<PendingCommandBuffers>,
 ) {
     let CrowdSorter { pipelines, entries, inputs } = sorter.into_inner();
     let ids = *pipelines.get_or_insert_with(|| queue_pipelines(&server, &mut cache));
@@ -217,9 +218,7 @@ fn sort_crowds(
             inputs.insert(key, input);
         }
     }
-    if let Some(encoder) = encoder {
-        queue.submit([encoder.finish()]);
-    }
+    pending.push(encoder.map(CommandEncoder::finish));
     entries.take_if(|_| sorted.0.is_empty());
 }
 
