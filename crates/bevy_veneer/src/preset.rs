@@ -4,6 +4,7 @@ mod apply;
 #[cfg(feature = "gltf")]
 mod extras;
 mod links;
+mod loading;
 mod names;
 mod read;
 mod write;

@@ -101,6 +101,21 @@ fn spawn_sign(app: &mut TestApp, folder: &Path, extras: Value) -> Entity {
 }
 
 #[test]
+fn a_materials_mirror_wins_over_its_objects_even_if_its_preset_loads_later() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("wet.veneer.ron"), "(version: 1, Mirror: (reflectivity: 0.25))").unwrap();
+    let mut app = app_in(folder.path());
+    let extras = |property: &str| json!({ "veneer": property }).to_string();
+    let object =
+        app.spawn((at(0.0, 0.0, 0.0), GltfExtras { value: extras("Mirror: (reflectivity: 0.5)") })).id();
+    let pane = Mesh3d(app.add_asset(Rectangle::default()));
+    let [wet, plain] = [extras("wet.veneer.ron"), "{}".into()]
+        .map(|value| app.spawn((pane.clone(), GltfMaterialExtras { value }, ChildOf(object))).id());
+    app.settle();
+    assert_eq!([wet, plain].map(|mesh| app.get::<Mirror>(mesh).unwrap().reflectivity), [0.25, 0.5]);
+}
+
+#[test]
 fn a_mistake_or_a_file_outside_the_asset_folder_gets_a_message_with_the_file_and_the_node() {
     let outer = tempfile::tempdir().unwrap();
     let folder = outer.path().join("assets");

@@ -26,7 +26,7 @@ pub struct VeneerStatus {
     pub waiting_probes: usize,
     /// The number of entities whose glTF extras name a preset that is still loading.
     pub waiting_extras: usize,
-    /// Entities whose [`VeneerPreset`](crate::VeneerPreset) is still loading.
+    /// The number of entities whose [`VeneerPreset`](crate::VeneerPreset) is still loading.
     pub waiting_presets: usize,
     /// The number of materials that the plugin has derived from yours. Meshes share one if they differ only in numbers
     /// and colours.

@@ -2,16 +2,17 @@
 
 use bevy::{
     app::SceneSpawnerSystems,
-    asset::{AssetLoadFailedEvent, LoadState},
     ecs::entity::{EntityHashMap, EntityHashSet},
     prelude::*,
 };
 
-use super::Preset;
+use super::{
+    Preset,
+    loading::{ChangedPresets, check_file},
+};
 use crate::{
     diagnostics::{Reporter, ValidationError, VeneerProblems, VeneerStatus},
     editing::Kind,
-    images::changed_asset,
 };
 
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
@@ -66,15 +67,11 @@ struct AppliedPreset {
 fn queue_changed_presets(
     entities: Query<(Entity, Ref<VeneerPreset>)>,
     mut removed: RemovedComponents<VeneerPreset>,
-    (mut events, mut failures): (
-        MessageReader<AssetEvent<Preset>>,
-        MessageReader<AssetLoadFailedEvent<Preset>>,
-    ),
+    mut changed: ChangedPresets,
     named: Query<(), Changed<Name>>,
     mut applied_presets: ResMut<AppliedPresets>,
 ) {
-    let changed: Vec<_> =
-        events.read().filter_map(changed_asset).chain(failures.read().map(|failure| failure.id)).collect();
+    let changed = changed.read();
     let AppliedPresets { applied, queued } = &mut *applied_presets;
     let has_new_names = applied.values().any(|applied| applied.is_incomplete) && !named.is_empty();
     queued.extend(removed.read());
@@ -113,14 +110,10 @@ impl AppliedPreset {
         world: &mut World,
         entity: Entity,
     ) -> Result<(), ValidationError> {
-        let state = world.resource::<AssetServer>().load_state(handle);
-        self.is_loading = state.is_loading() && !world.resource::<Assets<Preset>>().contains(handle);
-        if let LoadState::Failed(error) = state {
-            return Err(ValidationError::new(
-                error.to_string().lines().next().unwrap_or_default(),
-                "Mend the file",
-            ));
-        }
+        let server = world.resource::<AssetServer>();
+        self.is_loading =
+            server.load_state(handle).is_loading() && !world.resource::<Assets<Preset>>().contains(handle);
+        check_file(handle, server)?;
         let missing = world.resource_scope(|world, presets: Mut<Assets<Preset>>| {
             presets.get(handle).map(|preset| self.apply(preset, world, entity))
         });

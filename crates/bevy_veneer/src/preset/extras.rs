@@ -4,7 +4,6 @@ mod nodes;
 mod property;
 
 use bevy::{
-    asset::{AssetLoadFailedEvent, LoadState},
     ecs::{
         entity::{EntityHashMap, EntityHashSet},
         entity_disabling::Disabled,
@@ -22,12 +21,12 @@ use self::{
 use super::{
     Preset,
     apply::ApplyPresets,
+    loading::{ChangedPresets, check_file},
     names::{Scope, lineage},
 };
 use crate::{
     diagnostics::{Problem, Reporter, ValidationError, VeneerProblems, VeneerStatus},
     editing::{Kind, kinds},
-    images::changed_asset,
     mirror::{Mirror, Portal, Water},
     mirror_quality::MirrorQuality,
 };
@@ -36,14 +35,17 @@ pub(super) fn plugin(app: &mut App) {
     fn queue<C: Component>(added: On<Add, C>, mut extras: ResMut<Extras>) {
         extras.spawned.insert(added.entity);
     }
-    let has_work = |extras: Res<Extras>| !(extras.spawned.is_empty() && extras.entities.is_empty());
+    let systems = (
+        queue_changed_extras.run_if(|extras: Res<Extras>| !extras.entities.is_empty()),
+        apply_extras.run_if(|extras: Res<Extras>| !(extras.spawned.is_empty() && extras.queued.is_empty())),
+    );
     app.init_resource::<Extras>()
         .register_type::<AppliedExtras>()
         .add_observer(queue::<GltfExtras>)
         .add_observer(queue::<GltfMeshExtras>)
         .add_observer(queue::<GltfMaterialExtras>)
         .add_observer(queue::<GltfSceneExtras>)
-        .add_systems(SpawnScene, find_changed_extras.pipe(apply_extras).run_if(has_work).after(ApplyPresets));
+        .add_systems(SpawnScene, systems.chain().after(ApplyPresets));
 }
 
 /// Marks an entity whose extras have been applied. A saved or cloned copy has it too, and so keeps the game's edits.
@@ -54,8 +56,10 @@ struct AppliedExtras;
 #[derive(Resource, Default)]
 struct Extras {
     spawned: EntityHashSet,
-    /// The entities that name a preset's file, which may reload, or that have a problem.
+    /// The entities that are waiting, that name a preset's file, which may reload, or that have a problem.
     entities: EntityHashMap<EntityExtras>,
+    /// Those of `entities` that are to be applied again.
+    queued: Vec<Entity>,
 }
 
 #[derive(Default)]
@@ -64,37 +68,32 @@ struct EntityExtras {
     properties: Vec<(String, Result<Property, ValidationError>)>,
     /// What has been inserted, and on which entity.
     inserted: Vec<(Entity, Kind)>,
-    is_waiting: bool,
+    waits_for: Option<Awaited>,
 }
 
-impl EntityExtras {
-    fn files(&self) -> impl Iterator<Item = &Handle<Preset>> {
-        self.properties.iter().filter_map(|(_, property)| match property {
-            Ok(Property::File(file)) => Some(file),
-            _ => None,
-        })
-    }
+#[derive(Clone, Copy, PartialEq)]
+enum Awaited {
+    OwnPreset,
+    /// No asset event tells when this ends, since the mesh may be despawned instead.
+    PresetOfMesh,
 }
 
-/// The entities whose preset has loaded, reloaded or failed, and those that are gone.
-fn find_changed_extras(
-    extras: Res<Extras>,
-    (mut events, mut failures): (
-        MessageReader<AssetEvent<Preset>>,
-        MessageReader<AssetLoadFailedEvent<Preset>>,
-    ),
+fn queue_changed_extras(
+    extras: ResMut<Extras>,
+    mut changed: ChangedPresets,
     existing: Query<(), Allow<Disabled>>,
-) -> Vec<Entity> {
-    let changed: Vec<_> =
-        events.read().filter_map(changed_asset).chain(failures.read().map(|failure| failure.id)).collect();
+) {
+    let (Extras { entities, queued, .. }, changed) = (extras.into_inner(), changed.read());
     let is_due = |entity: Entity, own: &EntityExtras| {
-        !existing.contains(entity) || own.files().any(|file| changed.contains(&file.id()))
+        own.waits_for == Some(Awaited::PresetOfMesh)
+            || !existing.contains(entity)
+            || own.files().any(|file| changed.contains(&file.id()))
     };
-    extras.entities.iter().filter(|&(&entity, own)| is_due(entity, own)).map(|(&entity, _)| entity).collect()
+    queued.extend(entities.iter().filter(|&(&entity, own)| is_due(entity, own)).map(|(&entity, _)| entity));
 }
 
-fn apply_extras(In(mut due): In<Vec<Entity>>, world: &mut World) {
-    let Extras { spawned, mut entities } = std::mem::take(&mut *world.resource_mut::<Extras>());
+fn apply_extras(world: &mut World) {
+    let Extras { spawned, mut entities, mut queued } = std::mem::take(&mut *world.resource_mut::<Extras>());
     // Every mesh that has a material has a copy of its extras.
     let mut read = HashMap::new();
     for entity in spawned.into_iter().filter(|&entity| world.get::<AppliedExtras>(entity).is_none()) {
@@ -105,22 +104,33 @@ fn apply_extras(In(mut due): In<Vec<Entity>>, world: &mut World) {
             .collect();
         if !properties.is_empty() {
             entities.insert(entity, EntityExtras { properties, ..default() });
-            due.push(entity);
+            queued.push(entity);
         }
     }
     drop(read);
     // A material's components come before its object's, which then leave them alone.
-    due.sort_by_key(|&entity| world.get::<Mesh3d>(entity).is_none());
-    for entity in due {
+    queued.sort_by_key(|&entity| world.get::<Mesh3d>(entity).is_none());
+    let kinds = kinds(&world.resource::<AppTypeRegistry>().read());
+    for entity in queued {
         let Some(mut own) = entities.remove(&entity) else { continue };
         let exists = world.get_entity(entity).is_ok();
-        let problems = if exists { own.apply(world, entity) } else { Vec::new() };
-        if exists && (own.files().next().is_some() || !problems.is_empty()) {
+        let has_waiting_mesh = || {
+            primitives(world, entity)
+                .iter()
+                .any(|mesh| entities.get(mesh).is_some_and(|it| it.waits_for.is_some()))
+        };
+        own.waits_for = match own.is_loading(world) {
+            true => Some(Awaited::OwnPreset),
+            false => has_waiting_mesh().then_some(Awaited::PresetOfMesh),
+        };
+        let is_waiting = own.waits_for.is_some();
+        let problems = if exists && !is_waiting { own.apply(world, entity, &kinds) } else { Vec::new() };
+        if exists && (is_waiting || own.files().next().is_some() || !problems.is_empty()) {
             entities.insert(entity, own);
         }
         world.resource_mut::<VeneerProblems>().report(entity, Reporter::Extras, problems);
     }
-    let waiting = entities.values().filter(|own| own.is_waiting).count();
+    let waiting = entities.values().filter(|own| own.waits_for.is_some()).count();
     if world.resource::<VeneerStatus>().waiting_extras != waiting {
         world.resource_mut::<VeneerStatus>().waiting_extras = waiting;
     }
@@ -146,48 +156,43 @@ fn extras_of(world: &World, entity: Entity) -> impl Iterator<Item = (String, &st
 }
 
 impl EntityExtras {
-    fn apply(&mut self, world: &mut World, entity: Entity) -> Vec<Problem> {
-        let server = world.resource::<AssetServer>().clone();
+    fn files(&self) -> impl Iterator<Item = &Handle<Preset>> {
+        self.properties.iter().filter_map(|(_, property)| match property {
+            Ok(Property::File(file)) => Some(file),
+            _ => None,
+        })
+    }
+
+    fn is_loading(&self, world: &World) -> bool {
+        let (presets, server) = (world.resource::<Assets<Preset>>(), world.resource::<AssetServer>());
+        self.files().any(|file| !presets.contains(file) && !server.load_state(file).is_failed())
+    }
+
+    fn apply(&mut self, world: &mut World, entity: Entity, kinds: &[Kind]) -> Vec<Problem> {
         let root = scene_root(world, entity);
         let file = world.get::<WorldAssetRoot>(root).and_then(|root| root.0.path());
         let file =
             file.map_or("a glTF scene".to_owned(), |path| format!("{:?}", path.without_label().to_string()));
-        let mut errors = Vec::new();
-        world.resource_scope(|world, presets: Mut<Assets<Preset>>| {
-            let is_loading =
-                |file: &Handle<Preset>| !presets.contains(file) && !server.load_state(file).is_failed();
-            let is_waiting = self.files().any(is_loading);
-            self.is_waiting = is_waiting;
-            if is_waiting {
-                return;
-            }
-            self.inserted.drain(..).for_each(|(target, kind)| kind.set(world, target, None));
-            for (place, property) in &self.properties {
-                let outcome = property.as_ref().map_err(Clone::clone).and_then(|property| {
-                    let preset = match property {
-                        Property::Components(preset) => Some(&**preset),
-                        Property::File(file) => presets.get(file),
-                    };
-                    let outcome =
-                        preset.map(|preset| insert(preset, world, (entity, root), &mut self.inserted));
-                    match property {
-                        Property::File(file) if let LoadState::Failed(error) = server.load_state(file) => {
-                            let error = error.to_string();
-                            Err(ValidationError::new(
-                                error.lines().next().unwrap_or_default(),
-                                "Mend the preset, or its path",
-                            ))
-                        }
-                        _ => outcome.unwrap_or(Ok(())),
-                    }
-                });
-                errors.extend(outcome.err().map(|error| error.within(format_args!("in {file}, on {place}"))));
-            }
-        });
-        if !self.is_waiting {
-            world.entity_mut(entity).insert(AppliedExtras);
+        self.inserted.drain(..).for_each(|(target, kind)| kind.set(world, target, None));
+        let mut problems = Vec::new();
+        for (place, property) in &self.properties {
+            let mut insert = |preset: &Preset, world: &mut World| {
+                insert(preset, world, (entity, root), kinds, &mut self.inserted)
+            };
+            let outcome = match property {
+                Err(error) => Err(error.clone()),
+                Ok(Property::Components(preset)) => insert(preset, world),
+                Ok(Property::File(handle)) => world.resource_scope(|world, presets: Mut<Assets<Preset>>| {
+                    // A file that has failed to reload still gives its earlier look.
+                    let outcome = presets.get(handle).map_or(Ok(()), |preset| insert(preset, world));
+                    check_file(handle, world.resource()).and(outcome)
+                }),
+            };
+            let error = outcome.err().map(|error| error.within(format_args!("in {file}, on {place}")));
+            problems.extend(error.map(|error| error.on(entity, world.get(entity), "GltfExtras")));
         }
-        errors.into_iter().map(|error| error.on(entity, world.get(entity), "GltfExtras")).collect()
+        world.entity_mut(entity).insert(AppliedExtras);
+        problems
     }
 }
 
@@ -196,6 +201,7 @@ fn insert(
     preset: &Preset,
     world: &mut World,
     (entity, root): (Entity, Entity),
+    kinds: &[Kind],
     inserted: &mut Vec<(Entity, Kind)>,
 ) -> Result<(), ValidationError> {
     // Most components reach the meshes below their entity, but these belong on each mesh itself.
@@ -207,7 +213,7 @@ fn insert(
     let mut missing = Vec::new();
     for target in meshes.iter().copied().chain([entity]) {
         let belongs = |kind: &Kind| meshes.is_empty() || is_for_mesh(kind) == (target != entity);
-        let mut absent = kinds(&world.resource::<AppTypeRegistry>().read());
+        let mut absent = kinds.to_vec();
         absent.retain(|kind| kind.get(world, target).is_none());
         missing
             .extend(preset.apply_some(world, target, Scope::Scene(root), |kind| {
