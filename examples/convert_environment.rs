@@ -4,8 +4,8 @@
 
 use std::{
     error::Error,
-    fs::OpenOptions,
-    io::{Cursor, Write},
+    fs::{File, OpenOptions},
+    io::{Cursor, Read, Write},
     path::{Path, PathBuf},
     process::ExitCode,
 };
@@ -69,7 +69,7 @@ fn run(flags: &Flags) -> Result<(), Box<dyn Error>> {
         (sphere_map_from_photograph(&photograph, photograph.height())?, Stored::Layout(Layout::Sphere))
     } else {
         let source = read(&flags.input)?;
-        let stated = flags.from.or_else(|| is_openexr_cube(&flags.input).then_some(Layout::CubeOpenExr));
+        let stated = flags.from.or_else(|| layout_in_header(&flags.input));
         let from = stated.map_or_else(|| detect(&source), |layout| Ok(Stored::Layout(layout)))?;
         (source, from)
     };
@@ -96,11 +96,10 @@ enum Stored {
     Cube(Arrangement),
 }
 
-/// OpenEXR's header says so in its `envmap` attribute, which the `image` crate does not pass on.
-fn is_openexr_cube(path: &Path) -> bool {
-    let attribute = b"envmap\0envmap\0\x01\0\0\0\x01";
-    let bytes = std::fs::read(path).unwrap_or_default();
-    bytes.windows(attribute.len()).take(64 * 1024).any(|window| window == attribute)
+fn layout_in_header(path: &Path) -> Option<Layout> {
+    let mut header = Vec::new();
+    File::open(path).ok()?.take(Layout::OPENEXR_HEADER_BYTES as u64).read_to_end(&mut header).ok()?;
+    Layout::in_openexr_header(&header)
 }
 
 fn detect(image: &Rgba32FImage) -> Result<Stored, LayoutError> {

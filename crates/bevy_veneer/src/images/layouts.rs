@@ -22,10 +22,6 @@ use super::{
 };
 use crate::diagnostics::ResolveError;
 
-/// An OpenEXR header holds this attribute if the file is a cube: its name, its type, its length and its value.
-const OPENEXR_CUBE: &[u8] = b"envmap\0envmap\0\x01\0\0\0\x01";
-const LONGEST_OPENEXR_HEADER: usize = 64 * 1024;
-
 /// The arrangement that was chosen for an image, or for six.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct ChosenArrangement {
@@ -140,9 +136,8 @@ fn reduce(sources: &[Handle<Image>], images: &[SourceImage]) -> Result<Reduced, 
 async fn search(reduced: Reduced, openexr: Option<AssetPath<'static>>, server: AssetServer) -> Answer {
     // Bevy's loader drops the header, so it is read again.
     if let Some(path) = openexr
-        && let Some(header) = read_start(&server, &path, LONGEST_OPENEXR_HEADER).await
-        && header.windows(OPENEXR_CUBE.len()).any(|bytes| bytes == OPENEXR_CUBE)
-        && let Some(arrangement) = Arrangement::of(Layout::CubeOpenExr)
+        && let Some(header) = read_start(&server, &path, Layout::OPENEXR_HEADER_BYTES).await
+        && let Some(arrangement) = Layout::in_openexr_header(&header).and_then(Arrangement::of)
     {
         return Ok(ChosenArrangement { arrangement, is_detected: true });
     }

@@ -108,6 +108,17 @@ impl Layout {
         Self::ALL.iter().copied().find(|layout| layout.has_shape(size)).ok_or(LayoutError::Unknown(size))
     }
 
+    /// How many bytes from the start of a file [`in_openexr_header`](Self::in_openexr_header) reads.
+    pub const OPENEXR_HEADER_BYTES: usize = 64 * 1024;
+
+    /// The cube layout, if the `envmap` attribute of an OpenEXR file states it. Image decoders drop that attribute.
+    pub fn in_openexr_header(file: &[u8]) -> Option<Self> {
+        // These are the attribute's name, its type, its length and its value.
+        const CUBE: &[u8] = b"envmap\0envmap\0\x01\0\0\0\x01";
+        let mut places = file.windows(CUBE.len()).take(Self::OPENEXR_HEADER_BYTES);
+        places.any(|bytes| bytes == CUBE).then_some(Self::CubeOpenExr)
+    }
+
     /// Whether an image of this size can have this layout. Panoramas and discs can be stretched to
     /// any shape, but crosses and strips need square cells.
     pub fn check(self, size: UVec2) -> Result<(), LayoutError> {
