@@ -30,7 +30,7 @@ pub(crate) use self::{
     assets::{changed_asset, missing_asset_error},
     cubemap::StatedLayout,
     cubemap_renderer::{CubemapRenderer, ExtractCubemaps},
-    data_image::{DataImage, DataImageWrites, DataTexel},
+    data_image::{DataImage, DataImageWrites, DataTexel, pack_color},
     entry::ResolvedImage,
     face_sets::{face_path_candidates, names_a_side},
     layouts::ChosenArrangement,

@@ -188,6 +188,11 @@ fn a_flipbook_starts_with_one_call_ends_once_and_stays_ended_when_the_clock_wrap
     assert_eq!(wait(&mut app, 1.0), ([3; 3], 2));
     assert_eq!(wait(&mut app, 3596.0), ([3; 3], 0));
     assert_eq!(wait(&mut app, 3602.0), ([3; 3], 0));
+    // A member stays ended when it gets another index.
+    app.get_mut::<BillboardCrowd>(crowd).unwrap().members.insert(0, CrowdMember::at(Vec3::Y * 9.0));
+    assert_eq!(wait(&mut app, 0.0), ([3; 3], 0));
+    app.get_mut::<BillboardCrowd>(crowd).unwrap().members.swap_remove(0);
+    assert_eq!(wait(&mut app, 0.0), ([3; 3], 0));
 
     let now = app.resource::<Time>().elapsed_secs_wrapped();
     app.set(single, sprite.playing(once));

@@ -171,8 +171,11 @@ fn a_member_takes_at_most_64_bytes_of_gpu_memory() {
     app.camera(at(0.0, 0.0, -5.0));
     app.settle();
     let before = app.gpu_bytes();
-    app.spawn(BillboardCrowd::new(scattered(400_000, 10.0)));
-    app.settle();
-    let each = (app.gpu_bytes() - before) as f32 / 400_000.0;
-    assert!((32.0..=64.0).contains(&each), "{each}");
+    let crowd = app.spawn(BillboardCrowd::new(scattered(400_000, 10.0))).id();
+    for count in [400_000, 240_000, 150_000] {
+        app.get_mut::<BillboardCrowd>(crowd).unwrap().members.truncate(count);
+        app.settle();
+        let each = (app.gpu_bytes() - before) as f32 / count as f32;
+        assert!((32.0..=64.0).contains(&each), "{each} with {count}");
+    }
 }

@@ -15,6 +15,7 @@ use bevy::{
         texture::GpuImage,
     },
 };
+use half::f16;
 
 use super::ExtractCubemaps;
 
@@ -23,6 +24,12 @@ const WIDTH: usize = 2048;
 
 /// The four words of one texel.
 pub(crate) type DataTexel = [u32; 4];
+
+/// Two words of two half floats each, which a shader reads with `unpack2x16float`.
+pub(crate) fn pack_color(color: LinearRgba) -> [u32; 2] {
+    let half = |channel: f32| u32::from(f16::from_f32(channel.clamp(0.0, f16::MAX.into())).to_bits());
+    [half(color.red) | half(color.green) << 16, half(color.blue) | half(color.alpha) << 16]
+}
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<DataImageWrites>()

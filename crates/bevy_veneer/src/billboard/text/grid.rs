@@ -6,9 +6,8 @@
 use std::ops::Range;
 
 use bevy::prelude::*;
-use half::f16;
 
-use crate::images::DataTexel;
+use crate::images::{DataTexel, pack_color};
 
 /// A glyph's cells reach this many ems beyond it, so that it is filtered whole down to two pixels to the em.
 const FILTER_REACH: f32 = 0.25;
@@ -91,12 +90,8 @@ fn bits(first: Vec2, second: Vec2) -> DataTexel {
 
 impl PlacedGlyph {
     fn pack(&self) -> [DataTexel; 2] {
-        let half = |channel: f32| u32::from(f16::from_f32(channel.clamp(0.0, f16::MAX.into())).to_bits());
-        let LinearRgba { red, green, blue, alpha } = self.color;
+        let [red_green, blue_alpha] = pack_color(self.color.with_alpha(self.color.alpha.min(1.0)));
         let (start, end) = (self.curves.start as u32, self.curves.end as u32);
-        [
-            bits(self.bounds.min, self.bounds.size()),
-            [start, end, half(red) | half(green) << 16, half(blue) | half(alpha.min(1.0)) << 16],
-        ]
+        [bits(self.bounds.min, self.bounds.size()), [start, end, red_green, blue_alpha]]
     }
 }

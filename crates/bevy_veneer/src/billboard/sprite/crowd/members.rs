@@ -2,13 +2,12 @@
 
 use std::f32::consts::TAU;
 
-use bevy::{camera::primitives::Aabb, prelude::*, tasks::ComputeTaskPool};
-use half::f16;
+use bevy::{camera::primitives::Aabb, platform::collections::HashMap, prelude::*, tasks::ComputeTaskPool};
 
 use super::CrowdMember;
 use crate::{
     diagnostics::ValidationError,
-    images::{DataImage, DataTexel},
+    images::{DataImage, DataTexel, pack_color},
 };
 
 pub(super) const TEXELS_PER_MEMBER: usize = 2;
@@ -59,20 +58,29 @@ impl Members {
     pub fn update(&mut self, new: &[CrowdMember], wraps: u32) -> Vec<u32> {
         let kept = self.list.len().min(new.len());
         let is_shorter = kept < self.list.len();
+        let mut changed = differences(&self.hashes[..kept], &new[..kept]);
+        // Removing a member moves others to new indices. Each is known again by its phase, and keeps its start.
+        let displaced = changed.iter().map(|&index| index as usize).chain(kept..self.list.len());
+        let earlier_starts: HashMap<u32, u32> = displaced
+            .filter(|&index| self.started_in[index] != wraps)
+            .filter(|&index| new.get(index).is_none_or(|member| member.phase != self.list[index].phase))
+            .map(|index| (self.list[index].phase.to_bits(), self.started_in[index]))
+            .collect();
+        let start_of =
+            |member: &CrowdMember| earlier_starts.get(&member.phase.to_bits()).copied().unwrap_or(wraps);
         self.list.truncate(kept);
         self.hashes.truncate(kept);
         self.started_in.truncate(kept);
-        let mut changed = differences(&self.hashes, &new[..kept]);
         for index in changed.iter().map(|&index| index as usize) {
             self.hashes[index] = hash(&new[index]);
             if std::mem::replace(&mut self.list[index], new[index]).phase != new[index].phase {
-                self.started_in[index] = wraps;
+                self.started_in[index] = start_of(&new[index]);
             }
         }
         changed.extend(kept as u32..new.len() as u32);
         self.list.extend_from_slice(&new[kept..]);
         self.hashes.extend(new[kept..].iter().map(hash));
-        self.started_in.resize(new.len(), wraps);
+        self.started_in.extend(new[kept..].iter().map(start_of));
 
         self.blocks.resize(new.len().div_ceil(BLOCK_LEN), Err(0));
         let edited = changed.chunk_by(|&a, &b| a as usize / BLOCK_LEN == b as usize / BLOCK_LEN);
@@ -172,20 +180,12 @@ impl BlockExtent {
 
 /// What `read_member` in `sprite.wgsl` unpacks. `added_phase` is in seconds.
 pub(super) fn pack(member: &CrowdMember, added_phase: f32) -> [DataTexel; TEXELS_PER_MEMBER] {
-    let color = member.tint.to_linear().to_vec4().clamp(Vec4::ZERO, Vec4::splat(f16::MAX.into()));
-    let halves = |pair: Vec2| {
-        u32::from(f16::from_f32(pair.x).to_bits()) | u32::from(f16::from_f32(pair.y).to_bits()) << 16
-    };
+    let [red_green, blue_alpha] = pack_color(member.tint.to_linear());
     let roll = ((member.roll / TAU).rem_euclid(1.0) * 65536.0).round() as u32 & 0xffff;
     let flips = u32::from(member.flip_x) << 30 | u32::from(member.flip_y) << 31;
     [
         member.position.extend(member.phase + added_phase).to_array().map(f32::to_bits),
-        [
-            member.size.to_bits(),
-            halves(color.xy()),
-            halves(color.zw()),
-            roll | member.frame.min(0x3fff) << 16 | flips,
-        ],
+        [member.size.to_bits(), red_green, blue_alpha, roll | member.frame.min(0x3fff) << 16 | flips],
     ]
 }
 

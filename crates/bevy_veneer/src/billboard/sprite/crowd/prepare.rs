@@ -110,7 +110,7 @@ impl PreparedCrowd {
             )),
         };
         let (needed, capacity) = (self.members.list.len().max(1) * TEXELS_PER_MEMBER, self.image.capacity());
-        if !(needed..=4 * needed + 128).contains(&capacity) {
+        if !(needed..=needed * 7 / 4 + 128).contains(&capacity) {
             // A crowd that was resized once tends to be resized again, so reserve spare capacity.
             self.image.resize(needed + if capacity > 0 { needed / 8 } else { 0 }, images);
             self.is_uploaded = false;
