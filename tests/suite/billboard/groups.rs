@@ -123,6 +123,32 @@ fn two_groups_that_overlap_do_not_interleave() {
 }
 
 #[test]
+fn any_two_of_many_groups_in_one_plane_can_overlap_without_interleaving() {
+    let mut app = TestApp::shared();
+    app.camera(head_on());
+    let [first, _] = bar(&mut app, Billboard::screen(), [paint(BLUE), paint(RED)], 0.0);
+    app.set(first, at(0.0, 0.0, 0.0));
+    let aside = |index: u8| at(5.0 + 2.0 * f32::from(index), 0.0, 0.0);
+    let others = Vec::from_iter((0..40).map(|index| {
+        let [root, fill] =
+            bar(&mut app, (Billboard::screen(), aside(index)), [paint(GREEN), paint(YELLOW)], 0.0);
+        app.set(fill, at(0.25, 0.0, 0.0));
+        (index, root)
+    }));
+    app.settle();
+    for (index, other) in others {
+        // It comes near in one frame, and overlaps in the next.
+        app.set(other, at(0.0, 0.5, 0.0));
+        app.update();
+        app.set(other, at(0.0, 0.0, 0.0));
+        let picture = app.next_frame();
+        let found = [picture.at(65, 60), picture.at(95, 60)];
+        assert!([[RED, BLUE], [GREEN, YELLOW]].contains(&found), "{found:?} with group {index}");
+        app.set(other, aside(index));
+    }
+}
+
+#[test]
 fn a_bar_whose_fill_has_an_extended_material_turns_whole() {
     let mut app = custom_app(Options::default());
     app.camera((orthographic(2.0), looking(Vec3::X * 4.0, Vec3::ZERO)));

@@ -1,5 +1,7 @@
 //! The meshes below a `Billboard`, which turn together, and the order in which they lie on each other.
 
+mod ranges;
+
 use bevy::{
     camera::primitives::{Aabb, MeshAabb},
     ecs::{entity::EntityHashMap, query::QueryData},
@@ -8,15 +10,12 @@ use bevy::{
     prelude::*,
 };
 
+use self::ranges::LayerRanges;
 use super::{Billboard, quads::BillboardQuad, sprite::BillboardCrowd};
 use crate::{
     images::changed_asset,
     surface::{DirtySurfaces, MarkDirtySurfaces},
 };
-
-/// Groups take turns among this many ranges of layers, so that two which lie in one plane do not interleave.
-const RANGES: u32 = 16;
-const LAYERS_PER_RANGE: u32 = 8;
 
 /// A mesh counts as flat if it is thinner than this fraction of its width.
 const FLATNESS: f32 = 1e-4;
@@ -25,8 +24,9 @@ pub(super) fn plugin(app: &mut App) {
     let has_groups = |roots: Query<(), (With<Billboard>, With<Children>)>, groups: Res<BillboardGroups>| {
         !(roots.is_empty() && groups.parts.is_empty() && groups.mesh_bounds.is_empty())
     };
-    app.init_resource::<BillboardGroups>()
-        .add_systems(PostUpdate, update_groups.run_if(has_groups).in_set(MarkDirtySurfaces));
+    // To find a group's neighbours, the last frame's positions are as good as this one's.
+    let update = update_groups.run_if(has_groups).ambiguous_with(TransformSystems::Propagate);
+    app.init_resource::<BillboardGroups>().add_systems(PostUpdate, update.in_set(MarkDirtySurfaces));
 }
 
 #[derive(Resource, Default)]
@@ -35,7 +35,7 @@ pub(super) struct BillboardGroups {
     parts: EntityHashMap<(GroupPart, u32)>,
     mesh_bounds: HashMap<AssetId<Mesh>, Option<Aabb>>,
     updates: u32,
-    next_range: u32,
+    ranges: LayerRanges,
 }
 
 /// A mesh of a group. The root's own mesh is one too, if it has others below it.
@@ -92,7 +92,7 @@ struct Found {
 }
 
 fn update_groups(
-    roots: Query<Entity, (With<Billboard>, With<Children>)>,
+    roots: Query<(Entity, Option<&GlobalTransform>), (With<Billboard>, With<Children>)>,
     (nodes, parents, billboards): (Query<Node>, Query<&ChildOf>, Query<(), With<Billboard>>),
     (meshes, mut mesh_events): (Res<Assets<Mesh>>, MessageReader<AssetEvent<Mesh>>),
     groups: ResMut<BillboardGroups>,
@@ -102,7 +102,7 @@ fn update_groups(
     mesh_events.read().filter_map(changed_asset).for_each(|mesh| _ = groups.mesh_bounds.remove(&mesh));
     groups.updates = groups.updates.wrapping_add(1);
     let (mut unvisited, mut found) = (Vec::new(), Vec::new());
-    for root in &roots {
+    for (root, place) in &roots {
         if nodes.get(root).is_ok_and(|node| node.can_join())
             && parents.iter_ancestors(root).any(|ancestor| billboards.contains(ancestor))
         {
@@ -131,9 +131,11 @@ fn update_groups(
             }
         }
         if found.iter().any(|part| part.entity != root) {
-            groups.record(root, &mut found, &mut dirty);
+            let position = place.map_or(Vec3A::ZERO, GlobalTransform::translation_vec3a);
+            groups.record(root, position, &mut found, &mut dirty);
         }
     }
+    groups.separate_neighbours(&mut dirty);
     let updates = groups.updates;
     dirty.entities.extend(groups.parts.extract_if(|_, (_, seen)| *seen != updates).map(|(mesh, _)| mesh));
     if roots.is_empty() {
@@ -154,16 +156,29 @@ impl Found {
 }
 
 impl BillboardGroups {
+    fn separate_neighbours(&mut self, dirty: &mut DirtySurfaces) {
+        let moved = self.ranges.separate_neighbours();
+        if moved.is_empty() {
+            return;
+        }
+        for (&mesh, (part, _)) in &mut self.parts {
+            if let Some(&first_layer) = moved.get(&part.root) {
+                part.first_layer = first_layer;
+                dirty.entities.insert(mesh);
+            }
+        }
+    }
+
     /// `found` is in the order of the hierarchy, which the sort keeps among equals.
-    fn record(&mut self, root: Entity, found: &mut [Found], dirty: &mut DirtySurfaces) {
+    fn record(&mut self, root: Entity, position: Vec3A, found: &mut [Found], dirty: &mut DirtySurfaces) {
         let known = found.iter().find_map(|mesh| self.part(mesh.entity).filter(|part| part.root == root));
-        let first_layer = known.map(|part| part.first_layer).unwrap_or_else(|| {
-            self.next_range = (self.next_range + 1) % RANGES;
-            self.next_range * LAYERS_PER_RANGE
-        });
+        let first_layer = known.map(|part| part.first_layer).unwrap_or_else(|| self.ranges.allocate());
         found.sort_by(|a, b| a.z.total_cmp(&b.z));
         let is_flat = found.len() > 1 && found.iter().all(|mesh| mesh.is_flat);
         let shared_plane = found.last().map(|front| front.z).filter(|_| is_flat);
+        if is_flat {
+            self.ranges.add(root, position, first_layer, found.len());
+        }
         for (rank, &Found { entity, root_from_mesh, .. }) in (0..).zip(&*found) {
             let part = GroupPart { root, root_from_mesh, first_layer, rank, shared_plane };
             if self.parts.insert(entity, (part, self.updates)).is_none_or(|(earlier, _)| earlier != part) {
