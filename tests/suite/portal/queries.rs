@@ -102,3 +102,33 @@ fn a_ray_and_a_pointer_find_what_each_pixel_shows_through_a_portal_and_a_mirror(
     app.settle();
     assert_eq!(Vec::from_iter(app.resource::<HoverMap>()[&pointer].keys().copied()), [red]);
 }
+
+#[test]
+fn a_ray_finds_the_billboard_that_each_pixel_shows_through_a_portal_and_a_mirror() {
+    let mut app = TestApp::shared();
+    let room = |app: &mut TestApp, room| {
+        let place = at(1.2, 0.0, -2.6).with_rotation(Quat::from_rotation_y(-0.8));
+        app.put(square(1.8), paint(WHITE), (Mirror::default(), place, ChildOf(room)));
+        // Its pivot is a corner, so that a ray would miss it if it were flipped.
+        let billboard = Billboard::screen().with_pivot(Vec3::new(0.5, -0.5, 0.0));
+        let sprite = BillboardSprite::default().with_tint(color(RED)).with_height(0.6);
+        app.spawn((sprite, billboard, at(0.0, -0.3, -2.0), ChildOf(room)));
+    };
+    Scene { room: &room, ..scene() }.build_portal(&mut app);
+    let (picture, eye) = (app.render(), camera(&mut app));
+    let (lens, pose) = (app.get::<Camera>(eye).unwrap().clone(), *app.get::<GlobalTransform>(eye).unwrap());
+    let mut state = SystemState::<MirrorRayCast>::new(&mut app);
+    let (mut wrong, mut by_legs) = (0, [0; 3]);
+    for (pixel, shown) in picture.pixels().filter(|(at, _)| at.x % 2 == 0 && at.y % 2 == 0) {
+        let ray = lens.viewport_to_world(&pose, pixel.as_vec2() + 0.5).unwrap();
+        let found = state.get_mut(&mut app).unwrap().cast_ray(ray, eye, |_| true);
+        let found = found.filter(|it| app.entity(it.entity).contains::<BillboardSprite>());
+        wrong += usize::from(found.is_some() != (shown == RED));
+        found.into_iter().for_each(|it| by_legs[it.legs.len()] += 1);
+    }
+    assert!(
+        wrong <= 1 && by_legs[1].min(by_legs[2]) > 20,
+        "{wrong}, {by_legs:?}: see {:?}",
+        picture.keep("seen")
+    );
+}

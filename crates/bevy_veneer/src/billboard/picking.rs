@@ -6,6 +6,7 @@ mod turn;
 use bevy::{
     asset::uuid_handle,
     camera::visibility::RenderLayers,
+    math::Affine3A,
     picking::{
         PickingSystems,
         backend::{HitData, PointerHits, ray::RayMap},
@@ -80,10 +81,22 @@ pub struct BillboardRayCast<'w, 's> {
 impl BillboardRayCast<'_, '_> {
     /// Returns the billboards that `ray` hits when they are turned toward `camera`, nearest first.
     pub fn cast_ray(&self, ray: Ray3d, camera: Entity) -> Vec<(Entity, HitData)> {
-        let Ok((camera_settings, transform, layers)) = self.cameras.get(camera) else { return Vec::new() };
+        let layers = self.cameras.get(camera).ok().and_then(|(.., layers)| layers).unwrap_or_default();
+        self.cast_ray_in_view(ray, camera, Affine3A::IDENTITY, layers)
+    }
+
+    /// The same for a view of `camera` that mirrors or portals have moved by `passage`.
+    pub(crate) fn cast_ray_in_view(
+        &self,
+        ray: Ray3d,
+        camera: Entity,
+        passage: Affine3A,
+        layers: &RenderLayers,
+    ) -> Vec<(Entity, HitData)> {
+        let Ok((camera_settings, transform, _)) = self.cameras.get(camera) else { return Vec::new() };
+        let transform = &GlobalTransform::from(passage * transform.affine());
         let is_seen = |target: &TargetItem| {
-            target.visibility.get()
-                && layers.unwrap_or_default().intersects(target.layers.unwrap_or_default())
+            target.visibility.get() && layers.intersects(target.layers.unwrap_or_default())
         };
         let hits = self.targets.iter().filter(is_seen).filter_map(|target| {
             let origin = target.turned.origin;
@@ -108,7 +121,7 @@ impl BillboardRayCast<'_, '_> {
     }
 
     /// The depth by which a pointer chooses among what it hits, which follows the order in which they are drawn.
-    fn pointer_depth(&self, entity: Entity, distance: f32) -> Option<f32> {
+    pub(crate) fn pointer_depth(&self, entity: Entity, distance: f32) -> Option<f32> {
         let (billboard, _) = self.roots.get(self.targets.get(entity).ok()?.turned.origin).ok()?;
         let rank = self.groups.as_ref()?.part(entity).map_or(0, |part| part.rank);
         let depth = (distance - billboard.depth_offset).max(0.0) * (1.0 - LAYER_STEP * rank as f32);

@@ -16,7 +16,7 @@ use super::{
     geometry::MirrorCache,
     reflector::{IsReflector, Reflector},
 };
-use crate::{mirror_limits::MirrorLimits, mirror_quality::NotReflected};
+use crate::{billboard::BillboardRayCast, mirror_limits::MirrorLimits, mirror_quality::NotReflected};
 
 /// A mirror's face and its mesh are one surface, if their distances along a ray are within this fraction.
 const ROUNDING: f32 = 1e-3;
@@ -44,7 +44,7 @@ impl Plugin for MirrorPickingPlugin {
 /// A system parameter that casts a ray at meshes like Bevy's `MeshRayCast`, but continues through mirrors and portals.
 ///
 /// The ray stops at a mirror that mostly shows its own material: water, a physically based mirror, or one whose
-/// `reflectivity` is below 0.5.
+/// `reflectivity` is below 0.5. It hits billboards as the camera draws them, also in a mirror or a portal.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::MirrorRayCast};
@@ -59,6 +59,7 @@ impl Plugin for MirrorPickingPlugin {
 #[doc(alias("raycast", "laser", "ricochet"))]
 pub struct MirrorRayCast<'w, 's> {
     meshes: MeshRayCast<'w, 's>,
+    billboards: BillboardRayCast<'w, 's>,
     scene: MirrorScene<'w, 's>,
 }
 
@@ -68,7 +69,8 @@ pub struct MirrorRayCast<'w, 's> {
 pub struct MirrorRayHit {
     /// The mesh that was hit.
     pub entity: Entity,
-    /// The details of the hit, in world space. Its distance is measured from the start of the last leg.
+    /// The details of the hit, in world space. Its distance is measured from the start of the last leg. A hit on a
+    /// billboard has only a point, a normal and a distance.
     pub hit: RayMeshHit,
     /// The mirrors and portals that the ray passed, in order. It is empty for a direct hit.
     pub legs: Vec<RayLeg>,
@@ -119,7 +121,7 @@ impl MirrorRayCast<'_, '_> {
         let scene = &self.scene;
         let bounces = scene.limits.get(camera).copied().unwrap_or_default().bounces.min(MOST_BOUNCES);
         let (mut layers, mut is_reflected) = (scene.layers.get(camera).cloned().unwrap_or_default(), false);
-        let mut legs = Vec::new();
+        let (mut legs, mut passage) = (Vec::new(), Affine3A::IDENTITY);
         loop {
             let is_seen = |entity| {
                 layers.intersects(scene.layers.get(entity).ok().unwrap_or_default())
@@ -127,11 +129,19 @@ impl MirrorRayCast<'_, '_> {
             };
             let is_wanted = |entity| is_seen(entity) && filter(entity);
             let settings = MeshRayCastSettings::default().with_visibility(RayCastVisibility::Visible);
-            let mesh = self.meshes.cast_ray(ray, &settings.with_filter(&is_wanted)).first().cloned();
-            let reach = mesh.as_ref().map_or(f32::MAX, |(_, hit)| hit.distance * (1.0 + ROUNDING));
+            let is_plain = |entity| is_wanted(entity) && !self.billboards.contains(entity);
+            let mesh = self.meshes.cast_ray(ray, &settings.with_filter(&is_plain)).first();
+            let mesh = mesh.map(|(entity, hit)| (hit.distance, *entity, hit.clone()));
+            let billboards = self.billboards.cast_ray_in_view(ray, camera, passage, &layers).into_iter();
+            let billboards =
+                billboards.filter(|&(entity, _)| is_wanted(entity)).filter_map(|(entity, hit)| {
+                    Some((self.billboards.pointer_depth(entity, hit.depth)?, entity, mesh_hit(&hit)?))
+                });
+            let nearest = billboards.chain(mesh).min_by(|a, b| a.0.total_cmp(&b.0));
+            let reach = nearest.as_ref().map_or(f32::MAX, |(depth, ..)| depth * (1.0 + ROUNDING));
             let face = scene.nearest_face(ray, is_seen).filter(|face| face.distance <= reach);
             let Some(face) = face.filter(|_| legs.len() < bounces as usize) else {
-                return mesh.map(|(entity, hit)| MirrorRayHit { entity, hit, legs });
+                return nearest.map(|(_, entity, hit)| MirrorRayHit { entity, hit, legs });
             };
             let point = ray.get_point(face.distance);
             let direction = Dir3::new(face.transform.transform_vector3(*ray.direction)).ok()?;
@@ -140,8 +150,21 @@ impl MirrorRayCast<'_, '_> {
             // It starts just off the surface, so that it does not hit that again.
             ray = Ray3d::new(next.get_point(ROUNDING * (1.0 + 0.01 * next.origin.length())), direction);
             (layers, is_reflected) = (face.layers.unwrap_or(layers), is_reflected || face.is_reflection);
+            passage = face.transform * passage;
         }
     }
+}
+
+fn mesh_hit(hit: &HitData) -> Option<RayMeshHit> {
+    Some(RayMeshHit {
+        point: hit.position?,
+        normal: hit.normal?,
+        barycentric_coords: Vec3::ZERO,
+        distance: hit.depth,
+        triangle: None,
+        uv: None,
+        triangle_index: None,
+    })
 }
 
 impl MirrorScene<'_, '_> {
