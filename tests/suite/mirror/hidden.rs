@@ -88,6 +88,30 @@ fn a_wall_that_goes_or_lets_light_through_shows_the_mirror_in_the_same_frame() {
 }
 
 #[test]
+fn a_wall_whose_texture_is_still_loading_hides_nothing() {
+    let mut app = TestApp::shared();
+    let wall = walled_mirror(&mut app);
+    let texture = app.resource::<AssetServer>().add_async(std::future::pending::<std::io::Result<Image>>());
+    let material = app.add_asset(StandardMaterial { base_color_texture: Some(texture), ..paint(BLUE) });
+    app.set(wall, MeshMaterial3d::<StandardMaterial>(material));
+    assert_eq!((app.render().center(), views(&app)), (RED, 1));
+}
+
+#[test]
+fn a_wall_that_only_the_gpu_keeps_hides_a_portal() {
+    let mut app = TestApp::shared();
+    app.camera(at(0.0, 0.0, 6.0));
+    let exit = app.spawn(at(20.0, 0.0, 0.0)).id();
+    app.put(square(2.0), paint(GREY), Portal::to(exit));
+    app.settle();
+    assert_eq!(views(&app), 1);
+    let mut wall = Mesh::from(Cuboid::new(3.0, 3.0, 0.2));
+    wall.asset_usage = bevy::asset::RenderAssetUsages::RENDER_WORLD;
+    app.put(wall, paint(BLUE), at(0.0, 0.0, 1.0));
+    assert_eq!((app.render().center(), views(&app)), (BLUE, 0));
+}
+
+#[test]
 fn walls_hide_together_and_only_with_the_sides_that_are_drawn() {
     let mut app = TestApp::shared();
     let whole = walled_mirror(&mut app);

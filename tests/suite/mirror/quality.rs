@@ -1,6 +1,6 @@
 //! `MirrorQuality` and `NotReflected`.
 
-use bevy::light::NotShadowCaster;
+use bevy::{camera::visibility::NoCpuCulling, light::NotShadowCaster};
 
 use super::{contents::still_life, *};
 
@@ -34,12 +34,17 @@ fn a_reflection_fades_into_the_material_and_then_costs_no_view() {
 
 #[test]
 fn far_and_small_objects_are_left_out_of_a_reflection() {
+    assert_size_limits(|| ());
+    assert_size_limits(|| NoCpuCulling);
+}
+
+fn assert_size_limits<B: Bundle>(culling: fn() -> B) {
     on_mirror_and_on_camera(|app, holder, [_, camera]| {
         app.set(camera, at(0.0, 0.0, 3.0));
         // From the eye's image they are 7, 7 and 23 away. Their bounding spheres are 36, 7 and 33 pixels wide.
-        app.put(Cuboid::from_length(1.0), paint(RED), at(-1.5, 0.0, 4.0));
-        app.put(Cuboid::from_length(0.2), paint(GREEN), at(0.0, 1.5, 4.0));
-        app.put(Cuboid::from_length(3.0), paint(BLUE), at(2.0, 0.0, 20.0));
+        app.put(Cuboid::from_length(1.0), paint(RED), (at(-1.5, 0.0, 4.0), culling()));
+        app.put(Cuboid::from_length(0.2), paint(GREEN), (at(0.0, 1.5, 4.0), culling()));
+        app.put(Cuboid::from_length(3.0), paint(BLUE), (at(2.0, 0.0, 20.0), culling()));
         let full = MirrorQuality::default;
         for (quality, expected) in [
             (full(), [true, true, true]),

@@ -12,6 +12,7 @@ mod polygons;
 mod region;
 
 use bevy::{
+    asset::VisitAssetDependencies,
     camera::{
         primitives::{Aabb, Sphere},
         visibility::{RenderLayers, VisibilityRange},
@@ -69,6 +70,7 @@ pub(super) struct Occluders<'w, 's> {
     >,
     mesh_assets: Res<'w, Assets<Mesh>>,
     materials: Res<'w, Assets<StandardMaterial>>,
+    server: Res<'w, AssetServer>,
     polygons: ResMut<'w, OccluderPolygons>,
 }
 
@@ -146,7 +148,8 @@ impl Occluders<'_, '_> {
     /// The corners, in the world, of a polygon of `entity` that `view` draws across `segment`.
     fn hit(&mut self, entity: Entity, segment: [Vec3; 2], viewer: &Viewer, view: &View) -> Option<Vec<Vec3>> {
         let (mesh, material, transform, layers, derived) = self.meshes.get(entity).ok()?;
-        let material = self.materials.get(material).filter(|material| is_opaque(material))?;
+        let material =
+            self.materials.get(material).filter(|it| is_opaque(it) && !lacks_texture(it, &self.server))?;
         let keeps_shape = |it: &DerivedMaterial| {
             !(it.moves_vertices || it.discards || it.is_blended) && it.turns_about.is_none()
         };
@@ -171,6 +174,15 @@ fn is_opaque(material: &StandardMaterial) -> bool {
     material.alpha_mode == AlphaMode::Opaque
         && material.specular_transmission == 0.0
         && material.depth_bias >= 0.0
+}
+
+/// Bevy draws nothing with a material while one of its textures is loading, or has failed to.
+fn lacks_texture(material: &StandardMaterial, server: &AssetServer) -> bool {
+    let mut lacks = false;
+    material.visit_dependencies(&mut |image| {
+        lacks |= server.get_load_state(image).is_some_and(|state| !state.is_loaded());
+    });
+    lacks
 }
 
 /// Where the line through two points crosses a plane.

@@ -6,7 +6,7 @@
 //! Checked by: `a_mirror_shows_the_level_of_detail_for_the_whole_distance` and
 //! `a_lamp_that_only_a_mirror_sees_casts_its_shadows_there`.
 
-use std::any::TypeId;
+use std::{any::TypeId, sync::Arc};
 
 use bevy::{
     camera::{
@@ -28,6 +28,7 @@ pub(super) fn plugin(app: &mut App) {
     app.add_systems(
         PostUpdate,
         cull_internal_views
+            .pipe(exclude_gpu_culled_meshes)
             .pipe(show_lights_to_cameras)
             .run_if(has_internal_views)
             .in_set(VisibilitySystems::CheckVisibility)
@@ -37,7 +38,7 @@ pub(super) fn plugin(app: &mut App) {
 }
 
 /// How near and how large an object must be for a view to draw it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct SizeLimits {
     pub draw_distance: f32,
     /// The least radius of what it draws, at a clip-space w of 1.
@@ -135,6 +136,23 @@ fn cull_internal_views(
     );
     for (index, class, entity) in found.iter_mut().flat_map(|found| found.drain(..)) {
         views.list[index].visible.push(entity, class);
+    }
+}
+
+/// The GPU tests these meshes against the frustum alone, so those that are too far or too small are taken out here.
+fn exclude_gpu_culled_meshes(
+    mut views: ResMut<InternalViews>,
+    meshes: Query<Cullable, (With<NoCpuCulling>, With<Mesh3d>)>,
+) {
+    for view in
+        views.list.iter_mut().map(|state| &mut state.view).filter(|view| view.size_limits != SizeLimits::NONE)
+    {
+        let (limits, eye, w_plane) = (view.size_limits, view.world_from_view.translation, w_plane(view));
+        for mesh in &meshes {
+            if mesh.bounding_sphere().is_some_and(|sphere| !limits.admit(sphere, eye, w_plane)) {
+                Arc::make_mut(&mut view.excluded).insert(mesh.entity);
+            }
+        }
     }
 }
 

@@ -8,7 +8,7 @@ use bevy::{
 
 use crate::{
     images::changed_asset,
-    mirror::{Mirror, face::Triangles},
+    mirror::{face::Triangles, reflector::IsReflector},
 };
 
 /// How many of a mesh's polygons are kept. They are its largest.
@@ -45,7 +45,7 @@ impl OccluderPolygons {
 
 pub(in crate::mirror) fn has_stale_polygons(
     mut events: MessageReader<AssetEvent<Mesh>>,
-    (polygons, mirrors): (Res<OccluderPolygons>, Query<(), With<Mirror>>),
+    (polygons, mirrors): (Res<OccluderPolygons>, Query<(), IsReflector>),
 ) -> bool {
     events.read().count() > 0 || !polygons.edited.is_empty() || mirrors.is_empty()
 }
@@ -53,7 +53,7 @@ pub(in crate::mirror) fn has_stale_polygons(
 /// Forgets the meshes that have changed, and reads those that are about to leave the main world.
 pub(in crate::mirror) fn update_occluder_polygons(
     mut events: MessageReader<AssetEvent<Mesh>>,
-    (meshes, mirrors): (Res<Assets<Mesh>>, Query<(), With<Mirror>>),
+    (meshes, mirrors): (Res<Assets<Mesh>>, Query<(), IsReflector>),
     mut polygons: ResMut<OccluderPolygons>,
 ) {
     polygons.edited.clear();
