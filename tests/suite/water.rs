@@ -237,8 +237,8 @@ fn the_height_of_the_waves_agrees_with_the_picture_at_any_time() {
     let strip = Plane3d::default().mesh().size(10.0, 10.0).subdivisions(199);
     app.put(strip, matte(), (water.clone().with_shore_depth(0.0), at(3.0, 2.0, 0.0)));
     app.put(square(20.0), paint(RED), Transform::from_translation(middle));
-    for seconds in [0.0, 0.2, 0.2] {
-        app.advance(Duration::from_secs_f32(seconds));
+    for seconds in [0.0, 0.2, 0.2, 3456.7] {
+        app.resource_mut::<Time<Virtual>>().advance_by(Duration::from_secs_f32(seconds));
         let (picture, now) = (app.render(), app.resource::<Time>().elapsed_secs_wrapped());
         for column in (4..160).step_by(10) {
             let waterline = middle.xz() + Vec2::X * (column as f32 + 0.5 - 80.0) / 20.0;
@@ -251,6 +251,7 @@ fn the_height_of_the_waves_agrees_with_the_picture_at_any_time() {
             );
         }
     }
+    app.insert_resource(Time::<Virtual>::default());
     let place = Vec2::new(1.3, -2.0);
     assert!((water.height_at(place, 3599.999) - water.height_at(place, 0.0)).abs() < 0.01);
     assert_eq!(water.with_waves(f32::NAN, 0.0).height_at(place, 1.0), 0.0);
@@ -300,6 +301,12 @@ fn waves_on_too_few_vertices_get_one_message_that_says_to_subdivide() {
     app.settle();
     assert_eq!(app.resource::<VeneerProblems>().iter().count(), 0);
     app.despawn(lake);
+
+    let river =
+        app.put(Plane3d::default().mesh().size(40.0, 4.0).subdivisions(15), matte(), Water::default());
+    app.settle();
+    app.assert_one_problem(&["Water", "2.50 apart"]);
+    app.despawn(river);
 
     app.put(ground(20.0), matte(), (Mirror::default(), Displacement::waves(2.0, 1.0)));
     app.settle();

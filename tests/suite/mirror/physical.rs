@@ -268,18 +268,29 @@ fn a_normal_map_turns_the_reflection_as_a_turned_mirror_does() {
     app.camera(at(0.0, 0.0, 3.0));
     app.put(Cuboid::new(900.0, 900.0, 0.1), paint(BLUE), at(0.0, 0.0, 60.0));
     app.put(Cuboid::new(12.0, 12.0, 0.1), paint(RED), at(0.0, 0.0, 59.0));
-    let tilt = 10.0_f32 / 127.0;
-    let turned = app.put(
-        square(9.0),
-        metal(0.0),
-        (Mirror::default(), Transform::from_rotation(Quat::from_rotation_y(tilt.atan()))),
-    );
-    let expected = app.render().centroid(RED);
-    app.despawn(turned);
     let normals = app.add_asset(image(UVec2::ONE, TextureFormat::Rgba8Unorm, |_| [138, 128, 255, 255]));
-    app.put(square(9.0), metal(0.0), (Mirror::physical(), BumpMap::normal(normals)));
-    let found = app.render().centroid(RED);
-    assert!((expected.x - 80.0).abs() > 15.0 && found.distance(expected) < 1.5, "{found} is not {expected}");
+    let mut assert_turned = |normal: Vec3, material: StandardMaterial, bump: Option<BumpMap>| {
+        let rotation = Quat::from_rotation_arc(Vec3::Z, normal.normalize());
+        let turned =
+            app.put(square(9.0), metal(0.0), (Mirror::default(), Transform::from_rotation(rotation)));
+        let expected = app.render().centroid(RED);
+        app.despawn(turned);
+        // A `BumpMap` needs no tangents, and Bevy's own normal map does.
+        let flat = Mesh::from(square(9.0));
+        let mesh = if bump.is_some() { flat } else { flat.with_generated_tangents().unwrap() };
+        let floor = app.put(mesh, material, Mirror::physical());
+        bump.into_iter().for_each(|bump| app.set(floor, bump));
+        let found = app.render().centroid(RED);
+        app.despawn(floor);
+        assert!(
+            (expected.x - 80.0).abs() > 15.0 && found.distance(expected) < 1.5,
+            "{found} is not {expected}"
+        );
+    };
+    assert_turned(Vec3::new(10.0, 0.0, 127.0), metal(0.0), Some(BumpMap::normal(normals.clone())));
+    // For Bevy, a level normal is 127.5.
+    let material = StandardMaterial { normal_map_texture: Some(normals), ..metal(0.0) };
+    assert_turned(Vec3::new(10.5, 0.5, 127.5), material, None);
 }
 
 #[test]

@@ -147,7 +147,10 @@ impl Triangles {
             triangles.iter().flat_map(|&triangle| [0, 1, 2].map(|corner| vertex(triangle, corner)));
         let spacing = |&triangle: &usize| {
             let [a, b, c] = self.positions[triangle];
-            (b - a).cross(c - a).length().sqrt()
+            // Of a grid's triangle, the longest side is the diagonal, and the next is the wider spacing.
+            let mut sides = [a.distance(b), b.distance(c), c.distance(a)];
+            sides.sort_by(f32::total_cmp);
+            sides[1]
         };
         let mut spacings: Vec<f32> = triangles.iter().map(spacing).collect();
         let vertex_spacing = match spacings.len() {

@@ -178,6 +178,7 @@ impl Water {
     /// Returns the height of the waves above the water's plane, in world units, or 0 while a field is invalid.
     ///
     /// `position` is the world's X and Z. Pass `Time::elapsed_secs_wrapped` as `seconds` to match what is drawn.
+    /// The waves repeat after an hour, so they do not jump when the clock wraps at Bevy's default period.
     ///
     /// ```
     /// # use {bevy::prelude::*, bevy_veneer::prelude::*};

@@ -112,6 +112,28 @@ fn a_lake_follows_the_sun_in_the_same_frame_and_leaves_the_sky_above_it_unchange
 }
 
 #[test]
+fn a_wet_floor_and_water_reflect_the_sky() {
+    let mut app = TestApp::new(default(), |_| {});
+    spawn_planet(&mut app, 0.5);
+    app.camera((at(0.0, 0.5, 0.0), daylight_camera(), air()));
+    // Further to the right, the surface also has the sun's highlight.
+    let sky = app.render().crop(URect::new(0, 20, 60, 58));
+    let reflected = |app: &mut TestApp| {
+        Picture(image::imageops::flip_vertical(&app.render().crop(URect::new(0, 62, 60, 100)).0))
+    };
+    let steel = StandardMaterial { metallic: 1.0, perceptual_roughness: 0.0, ..default() };
+    let floor = app.put(ground(3000.0), steel, Mirror::physical());
+    reflected(&mut app).assert_matches(&sky, 4, 0.99);
+    app.despawn(floor);
+
+    // Toward the horizon, water reflects nearly all the light.
+    let still = Water::calm().with_ripples(0.0, 1.0).with_color(Color::BLACK);
+    app.put(ground(3000.0), matte(), still);
+    let (found, expected) = (linear(reflected(&mut app).at(20, 36)), linear(sky.at(20, 36)));
+    assert!((0.75..=1.0).contains(&(found.z / expected.z)), "{found} of {expected}");
+}
+
+#[test]
 fn a_probe_captures_the_sky() {
     let mut app = TestApp::new(default(), |_| {});
     spawn_planet(&mut app, 0.3);

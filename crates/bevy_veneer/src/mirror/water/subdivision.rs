@@ -41,7 +41,7 @@ pub(in crate::mirror) fn report_coarse_waves(
         // Water's waves lie in the world, and a pattern's in the mesh's own space.
         let (component, length, spacing) = match kinds {
             (Some(water), _) if water.wave_height != 0.0 => {
-                ("Water", water.wave_length, face.vertex_spacing * x.cross(y).length().sqrt())
+                ("Water", water.wave_length, face.vertex_spacing * x.length().max(y.length()))
             }
             (_, Some(Displacement { source: Source::Pattern(pattern), coordinates: None, .. }))
                 if pattern.kind == PatternKind::SmoothStripes =>
