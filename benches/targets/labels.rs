@@ -13,11 +13,12 @@ const STILL: u32 = 10_000;
 const CHANGING: u32 = 1000;
 
 /// They are all in view of a moving camera.
-fn still<B: Bundle>(label: impl Fn(&mut TestApp, u32) -> B) -> TestApp {
+fn still<B: Bundle>(label: impl Fn(u32) -> B, alpha_mode: AlphaMode) -> TestApp {
     let mut app = field(true);
+    let material = StandardMaterial { unlit: true, alpha_mode, ..default() };
+    let material = MeshMaterial3d::<StandardMaterial>(app.add_asset(material));
     for index in 0..STILL {
-        let label = label(&mut app, index);
-        app.spawn((label, Transform::from_translation(spiral(index, STILL, 25.0))));
+        app.spawn((label(index), material.clone(), Transform::from_translation(spiral(index, STILL, 25.0))));
     }
     app
 }
@@ -44,24 +45,21 @@ fn changing<T: TextSection>(is_3d: bool) -> TestApp {
 
 pub fn cpu() {
     println!("| Labels | Baseline | CPU | Baseline's CPU | Ratio | Draw calls |\n|---|---|---|---|---|---|");
-    let sprite = || BillboardSprite::default().with_height(0.2);
-    let blended = std::cell::OnceCell::new();
-    let mut variants = [
-        still(|_, index| BillboardText::new(format!("Guard {index}"))),
-        still(|_, _| sprite()),
-        still(|app, _| {
-            let material = StandardMaterial { unlit: true, alpha_mode: AlphaMode::Blend, ..default() };
-            (
-                sprite(),
-                blended.get_or_init(|| MeshMaterial3d::<StandardMaterial>(app.add_asset(material))).clone(),
-            )
-        }),
-    ];
-    let [texts, cut_out, blended] = measure(&mut variants, Clock::Cpu, 45);
-    let calls = variants[0].blended_batches();
-    for (name, baseline) in [("Sprites, cut out", cut_out), ("Sprites, blended", blended)] {
-        let (own, theirs, ratio) = (texts.median(), baseline.median(), texts.over(&baseline));
-        println!("| 10,000 still | {name} | {own:.1} ms | {theirs:.1} ms | {ratio:.2} | {calls} |");
+    let text = |index| BillboardText::new(format!("Guard {index}"));
+    let sprite = |_| BillboardSprite::default().with_height(0.2);
+    let [blended, cut_out] = [AlphaMode::Blend, AlphaMode::Mask(0.5)];
+    let mut variants =
+        [still(text, blended), still(text, cut_out), still(sprite, blended), still(sprite, cut_out)];
+    let times = measure(&mut variants, Clock::Cpu, 45);
+    for (name, texts, sprites) in [
+        ("10,000 still | Sprites, blended", 0, 2),
+        ("10,000 still | Sprites, cut out", 0, 3),
+        ("10,000 still, cut out | Sprites, cut out", 1, 3),
+    ] {
+        let calls = variants[texts].blended_batches() + variants[texts].opaque_batches();
+        let (own, theirs, ratio) =
+            (times[texts].median(), times[sprites].median(), times[texts].over(&times[sprites]));
+        println!("| {name} | {own:.1} ms | {theirs:.1} ms | {ratio:.2} | {calls} |");
     }
 
     let mut variants = [changing::<BillboardText>(true), changing::<Text2d>(false)];

@@ -311,6 +311,22 @@ fn texts_of_any_font_size_and_style_draw_in_one_batch() {
 }
 
 #[test]
+fn a_cut_out_text_is_not_sorted_and_fills_the_pixels_that_its_letters_mostly_cover() {
+    let mut app = TestApp::shared();
+    let cut_out = StandardMaterial { alpha_mode: AlphaMode::Mask(0.5), ..paint(WHITE) };
+    let cut_out = MeshMaterial3d::<StandardMaterial>(app.add_asset(cut_out));
+    let [found, smooth] = both_ways(&mut app, "R", Anchor::TOP_LEFT, Vec2::new(-40.0, 55.0), |app, text| {
+        app.set(text, (TextFont::from_font_size(100.0), cut_out.clone()));
+    });
+    assert!(found.count(WHITE) > 1500 && found.count(WHITE) + found.count(BLACK) == 160 * 120);
+    // A pixel that is about half covered may go either way.
+    for (at, rgb) in smooth.pixels().filter(|&(_, rgb)| (linear(rgb).y - 0.5).abs() > 0.15) {
+        assert_eq!(found.at(at.x, at.y) == WHITE, linear(rgb).y > 0.5, "at {at}");
+    }
+    assert_eq!((app.opaque_batches(), app.blended_batches()), (1, 0));
+}
+
+#[test]
 fn a_text_takes_a_games_own_material_and_draws_on_the_least_device() {
     let mut app = custom_app(options_with(smallest()));
     let base = StandardMaterial { alpha_mode: AlphaMode::Blend, ..paint(WHITE) };
