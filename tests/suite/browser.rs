@@ -121,6 +121,7 @@ fn a_bar_shows_the_download_and_then_a_loading_screen_covers_the_scene_until_it_
     };
     let progress: Vec<_> =
         covers.iter().map(|cover| cover.crop(URect::new(0, 135, SIZE.x, 143)).count(BRASS)).collect();
+    covers[0].keep("start");
     covers.last().unwrap().keep("loading");
     assert!(progress.is_sorted() && progress.chunk_by(PartialEq::eq).count() > 3, "{progress:?}");
     page.wait_for_frames(10);

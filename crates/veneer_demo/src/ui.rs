@@ -1,6 +1,6 @@
 //! The look that menus, captions and the game's notices share.
 
-use bevy::{prelude::*, text::FontSize};
+use bevy::{camera::CameraUpdateSystems, prelude::*, text::FontSize, ui::UiSystems};
 
 pub const INK: Color = Color::srgb(0.98, 0.95, 0.88);
 pub const BRASS: Color = Color::srgb(0.91, 0.72, 0.38);
@@ -9,7 +9,8 @@ pub const SHADE: Color = Color::srgba(0.03, 0.035, 0.06, 0.78);
 const DESIGNED_SIZE: Vec2 = Vec2::new(520.0, 720.0);
 
 pub fn plugin(app: &mut App) {
-    app.add_systems(Update, scale_ui);
+    // The camera has its new size only now, and the first frame after a resize must be laid out for it.
+    app.add_systems(PostUpdate, scale_ui.after(CameraUpdateSystems).before(UiSystems::Prepare));
 }
 
 pub fn text(words: impl Into<String>, size: f32, color: Color) -> impl Bundle {
