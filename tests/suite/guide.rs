@@ -30,7 +30,7 @@ use bevy::{
     prelude::*,
     render::render_resource::TextureFormat,
 };
-use bevy_veneer::{MirrorDiagnostics, prelude::*};
+use bevy_veneer::{MirrorDiagnostics, VeneerStatus, prelude::*};
 use veneer_testkit::{Picture, TestApp};
 
 use self::recipes::*;
@@ -121,8 +121,12 @@ fn the_bathroom_mirror_shows_the_body_that_the_camera_does_not() {
 }
 
 #[test]
-fn the_wet_street_reflects_each_sign_below_it() {
+fn the_wet_street_has_puddles_and_reflects_each_sign_below_it() {
     let mut recipe = Recipe::open("wet-street", wet_floor::scene);
+    let street = recipe.app.query_filtered::<Entity, With<Mirror>>().single(&recipe.app).unwrap();
+    let puddles = recipe.entity_mut(street).take::<TextureLayers>().unwrap();
+    recipe.render().assert_differs(&recipe.picture, 0.02);
+    recipe.set(street, puddles);
     let wet = linear(recipe.at(-2.4, -1.7, -3.0));
     recipe.remove_all::<Mirror>();
     let added = wet - linear(recipe.at(-2.4, -1.7, -3.0));
@@ -164,7 +168,7 @@ fn the_doorway_shows_the_other_island_and_leads_there() {
 
 #[test]
 fn the_rock_is_textured_and_the_terrain_has_grass_cliffs_and_snow_without_uvs() {
-    let recipe = Recipe::open("rock-and-terrain", rock_and_terrain::scene);
+    let mut recipe = Recipe::open("rock-and-terrain", rock_and_terrain::scene);
     let across_rock: HashSet<Rgb> =
         (-20..20).map(|step| recipe.at(-2.4 + 0.03 * step as f32, 2.0, 10.0)).collect();
     let is_grey = |rgb: Rgb| Picture::gap(rgb, [rgb[1]; 3]) < 16;
@@ -174,6 +178,8 @@ fn the_rock_is_textured_and_the_terrain_has_grass_cliffs_and_snow_without_uvs() 
     );
     let grass = recipe.fraction(is_green);
     assert!(across_rock.len() > 20 && grass > 0.1 && snow > 0.01 && cliffs > 0.01, "{grass} {snow} {cliffs}");
+    let rock = URect::from_center_half_size(recipe.pixel_of(Vec3::new(-2.4, 2.0, 10.0)), UVec2::splat(10));
+    recipe.remove_all::<TexGen>().crop(rock).assert_differs(&recipe.picture.crop(rock), 0.3);
 }
 
 #[test]
@@ -238,6 +244,19 @@ fn the_level_from_blender_has_its_mirror_with_no_code() {
     let mirrored_crate = (-0.35, 0.5, -3.3);
     assert!(is_red(recipe.at(mirrored_crate.0, mirrored_crate.1, mirrored_crate.2)));
     recipe.remove_all::<TextureLayers>().assert_differs(&recipe.picture, 0.05);
+}
+
+#[test]
+fn the_loading_screen_stays_until_the_scene_is_ready() {
+    let mut app = TestApp::new(default(), |app| _ = app.add_plugins(shipping::scene));
+    let mut waiting_frames = 0;
+    app.update();
+    while !app.resource::<VeneerStatus>().is_ready() {
+        assert!(app.query::<&Node>().iter(&app).count() > 0);
+        waiting_frames += 1;
+        app.update();
+    }
+    assert!(waiting_frames > 0 && app.query::<&Node>().iter(&app).count() > 0);
 }
 
 #[test]

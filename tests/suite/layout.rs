@@ -6,7 +6,7 @@ const SOURCE: &str = "crates/bevy_veneer/src";
 
 /// From the top down. A module may import those below it, and those beside it that do not import it in turn.
 const LAYERS: [&[&str]; 8] = [
-    &["lib", "preset", "editing", "templates", "shaders"],
+    &["lib", "preset", "editing", "templates", "recipes", "shaders"],
     &["mirror"],
     &["billboard", "environment", "relief", "classic"],
     &["texture"],

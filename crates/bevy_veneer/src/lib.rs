@@ -1,16 +1,16 @@
-// The guide is not part of this crate. The first definition of a link counts, so here each recipe leads to its main item.
-//! [recipe-first-mirror]: Mirror
-//! [recipe-bathroom-mirror]: Mirror::layers
-//! [recipe-wet-street]: Mirror::physical
-//! [recipe-lake]: Water
-//! [recipe-portals]: Portal
-//! [recipe-rock-and-terrain]: TexGen::triplanar
-//! [recipe-decals]: Layer::decal
-//! [recipe-chrome-and-glass]: EnvironmentMap
-//! [recipe-name-tags]: Billboard
-//! [recipe-own-shader]: VeneerExtensionPlugin
-//! [recipe-blender]: VeneerPreset
-//! [recipe-shipping]: MirrorQuality
+// The guide is not part of this crate. The first definition of a link counts, so here each recipe leads to its program.
+//! [recipe-first-mirror]: recipes::first_mirror
+//! [recipe-bathroom-mirror]: recipes::bathroom_mirror
+//! [recipe-wet-street]: recipes::wet_floor
+//! [recipe-lake]: recipes::lake
+//! [recipe-portals]: recipes::portal
+//! [recipe-rock-and-terrain]: recipes::rock_and_terrain
+//! [recipe-decals]: recipes::decals
+//! [recipe-chrome-and-glass]: recipes::environment
+//! [recipe-name-tags]: recipes::name_tags
+//! [recipe-own-shader]: recipes::material_extension
+//! [recipe-blender]: recipes::blender_level
+//! [recipe-shipping]: recipes::shipping
 //!
 #![doc = include_str!("../README.md")]
 
@@ -29,6 +29,8 @@ mod mirror;
 mod mirror_limits;
 mod mirror_quality;
 mod preset;
+#[cfg(all(doc, not(doctest)))]
+pub mod recipes;
 mod reflect;
 mod relief;
 mod schedule;

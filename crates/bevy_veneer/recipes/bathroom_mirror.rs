@@ -1,0 +1,1 @@
+../../../examples/bathroom_mirror.rs

@@ -1,0 +1,1 @@
+../../../examples/blender_level.rs

@@ -1,0 +1,1 @@
+../../../examples/material_extension.rs

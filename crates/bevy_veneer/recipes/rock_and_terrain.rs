@@ -1,0 +1,1 @@
+../../../examples/rock_and_terrain.rs

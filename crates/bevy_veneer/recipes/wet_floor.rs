@@ -1,0 +1,1 @@
+../../../examples/wet_floor.rs
