@@ -66,11 +66,11 @@ pub fn loading() {
             (0..3).for_each(|_| app.settle());
             peaks
         };
-        let runs: Vec<_> = (0..5).map(|_| [load(false), load(true)]).collect();
+        let runs: Vec<_> = (0..3).map(|_| [load(false), load(true)]).collect();
         let [plain, ours] =
             [0, 1].map(|variant| runs.iter().map(|run| run[variant].0).fold(f64::MAX, f64::min));
         let bytes = u64::from(size.element_product() * format.block_copy_size(None).unwrap());
-        let memory = runs[4][1].1.saturating_sub(runs[4][0].1) as f64 / bytes as f64;
+        let memory = runs[2][1].1.saturating_sub(runs[2][0].1) as f64 / bytes as f64;
         println!(
             "| {name} | {ordinary:.1} ms | {plain:.1} ms | {ours:.1} ms | {:.1} | {memory:.2} |",
             (ours - plain) / ordinary
