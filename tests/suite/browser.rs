@@ -1,54 +1,17 @@
 //! The demo in a browser, as `scripts/web` builds it.
 
 mod controls;
+mod looks;
 mod page;
 
 use bevy::prelude::*;
 use veneer_testkit::Picture;
 
 use self::page::{Page, WEBGPU};
-use crate::demo::{BRASS, EXHIBITS, ROOMS, SIZE, WHOLE_TOUR};
+use crate::demo::{BRASS, EXHIBITS, SIZE};
 
 /// The colour of both loading screens.
 const NIGHT: [u8; 3] = [11, 14, 26];
-
-/// Two drivers place edges and choose mip levels a little differently. So this compares the means of small blocks, of
-/// which a missing or miscoloured object changes several.
-fn looks_the_same(name: &str, found: &Picture, desktop: &Picture) -> bool {
-    let blocks = |picture: &Picture| Picture(image::imageops::thumbnail(&picture.0, SIZE.x / 6, SIZE.y / 6));
-    let (agreement, error) = (blocks(found).agreement(&blocks(desktop), 12), found.mean_error(desktop));
-    println!("{name}: {:.2}% of blocks agree, and the mean error is {error:.2}", 100.0 * agreement);
-    agreement >= 0.998 && error <= 2.0
-}
-
-#[test]
-fn every_exhibit_and_room_looks_as_on_the_desktop() {
-    let mut page = Page::new(SIZE, &WEBGPU);
-    // Each compiles its shaders on one core.
-    let tour = std::thread::spawn(|| &*WHOLE_TOUR);
-    let mut screenshots = Vec::new();
-    let mut take = |page: &mut Page, name| {
-        let screenshot = page.screenshot();
-        screenshots.push((name, screenshot.keep(name), screenshot));
-    };
-    page.open("?still&gallery");
-    for name in EXHIBITS {
-        page.wait_until(&format!("location.search.endsWith('exhibit={name}')"));
-        page.wait_until_loaded();
-        take(&mut page, name);
-        page.call("keyboard.press('ArrowRight')");
-    }
-    for name in ROOMS {
-        page.open(&format!("?still&room={name}"));
-        take(&mut page, name);
-    }
-    let desktop = tour.join().unwrap();
-    screenshots.retain(|(name, _, found)| !looks_the_same(name, found, &desktop[name]));
-    let differences =
-        screenshots.iter().map(|(name, path, _)| (path, desktop[name].keep(&format!("{name}.desktop"))));
-    assert_eq!(differences.collect::<Vec<_>>(), []);
-    page.assert_no_errors();
-}
 
 #[test]
 fn a_bad_parameter_is_shown_as_text_with_the_known_values_and_the_demo_still_starts() {

@@ -67,13 +67,24 @@ fn tour(folder: &Path, flags: &[&str]) -> Output {
     Command::new(&*DEMO).arg("--tour").arg(folder).arg(size).args(flags).output().unwrap()
 }
 
+/// The one picture of a tour whose flags choose the exhibit or room of that name.
 #[track_caller]
-fn toured(exhibit: &str, flags: &[&str]) -> Picture {
+fn only_picture(name: &str, flags: &[&str]) -> Picture {
     let folder = tempfile::tempdir().unwrap();
-    let output = tour(&folder.path().join("new"), &[&["--exhibit", exhibit], flags].concat());
+    let output = tour(&folder.path().join("new"), flags);
     assert!(output.status.success(), "{flags:?}: {}", String::from_utf8_lossy(&output.stderr));
     assert_eq!(std::fs::read_dir(folder.path().join("new")).unwrap().count(), 1);
-    Picture(image::open(folder.path().join(format!("new/{exhibit}.png"))).unwrap().to_rgba8())
+    Picture(image::open(folder.path().join(format!("new/{name}.png"))).unwrap().to_rgba8())
+}
+
+#[track_caller]
+fn toured(exhibit: &str, flags: &[&str]) -> Picture {
+    only_picture(exhibit, &[&["--exhibit", exhibit], flags].concat())
+}
+
+#[track_caller]
+pub fn toured_room(room: &str) -> Picture {
+    only_picture(room, &["--room", room])
 }
 
 #[test]
