@@ -126,8 +126,7 @@ fn two_groups_that_overlap_do_not_interleave() {
 fn any_two_of_many_groups_in_one_plane_can_overlap_without_interleaving() {
     let mut app = TestApp::shared();
     app.camera(head_on());
-    let [first, _] = bar(&mut app, Billboard::screen(), [paint(BLUE), paint(RED)], 0.0);
-    app.set(first, at(0.0, 0.0, 0.0));
+    bar(&mut app, Billboard::screen(), [paint(BLUE), paint(RED)], 0.0);
     let aside = |index: u8| at(5.0 + 2.0 * f32::from(index), 0.0, 0.0);
     let others = Vec::from_iter((0..40).map(|index| {
         let [root, fill] =

@@ -7,12 +7,24 @@ use bevy::{
         pointer::{Location, PointerId, PointerLocation},
     },
 };
-use bevy_veneer::{MirrorPickingPlugin, MirrorRayCast};
+use bevy_veneer::{MirrorPickingPlugin, MirrorRayCast, MirrorRayHit};
 
 use super::*;
 
 pub fn with_portals<T>(world: &mut World, ask: impl FnOnce(Portals) -> T) -> T {
     ask(SystemState::<Portals>::new(world).get(world).unwrap())
+}
+
+/// Casts a ray through every `step`th pixel in each direction. It gives the pixel, its colour and what the ray found.
+fn cast_rays(app: &mut TestApp, picture: &Picture, step: u32) -> Vec<(UVec2, Rgb, Option<MirrorRayHit>)> {
+    let eye = camera(app);
+    let (lens, pose) = (app.get::<Camera>(eye).unwrap().clone(), *app.get::<GlobalTransform>(eye).unwrap());
+    let mut state = SystemState::<MirrorRayCast>::new(app);
+    let chosen = picture.pixels().filter(|(at, _)| at.x % step == 0 && at.y % step == 0);
+    Vec::from_iter(chosen.map(|(pixel, shown)| {
+        let ray = lens.viewport_to_world(&pose, pixel.as_vec2() + 0.5).unwrap();
+        (pixel, shown, state.get_mut(app).unwrap().cast_ray(ray, eye, |_| true))
+    }))
 }
 
 #[test]
@@ -77,13 +89,9 @@ fn a_ray_and_a_pointer_find_what_each_pixel_shows_through_a_portal_and_a_mirror(
         app.put(Cuboid::from_length(0.4), paint([255, 128, 0]), vampire);
     };
     Scene { exit: far_away().with_scale(Vec3::splat(2.0)), room: &room, ..scene() }.build_portal(&mut app);
-    let (picture, eye) = (app.render(), camera(&mut app));
-    let (lens, pose) = (app.get::<Camera>(eye).unwrap().clone(), *app.get::<GlobalTransform>(eye).unwrap());
-    let mut state = SystemState::<MirrorRayCast>::new(&mut app);
+    let picture = app.render();
     let (mut wrong, mut deepest) = (0, None);
-    for (pixel, shown) in picture.pixels().filter(|(at, _)| at.x % 3 == 0 && at.y % 3 == 0) {
-        let ray = lens.viewport_to_world(&pose, pixel.as_vec2() + 0.5).unwrap();
-        let found = state.get_mut(&mut app).unwrap().cast_ray(ray, eye, |_| true);
+    for (pixel, shown, found) in cast_rays(&mut app, &picture, 3) {
         let material = found.as_ref().and_then(|it| app.get::<MeshMaterial3d<StandardMaterial>>(it.entity));
         let base = material.map(|it| app.resource::<Assets<StandardMaterial>>().get(it).unwrap().base_color);
         wrong += usize::from(
@@ -115,13 +123,9 @@ fn a_ray_finds_the_billboard_that_each_pixel_shows_through_a_portal_and_a_mirror
         app.spawn((sprite, billboard, at(0.0, -0.3, -2.0), ChildOf(room)));
     };
     Scene { room: &room, ..scene() }.build_portal(&mut app);
-    let (picture, eye) = (app.render(), camera(&mut app));
-    let (lens, pose) = (app.get::<Camera>(eye).unwrap().clone(), *app.get::<GlobalTransform>(eye).unwrap());
-    let mut state = SystemState::<MirrorRayCast>::new(&mut app);
+    let picture = app.render();
     let (mut wrong, mut by_legs) = (0, [0; 3]);
-    for (pixel, shown) in picture.pixels().filter(|(at, _)| at.x % 2 == 0 && at.y % 2 == 0) {
-        let ray = lens.viewport_to_world(&pose, pixel.as_vec2() + 0.5).unwrap();
-        let found = state.get_mut(&mut app).unwrap().cast_ray(ray, eye, |_| true);
+    for (_, shown, found) in cast_rays(&mut app, &picture, 2) {
         let found = found.filter(|it| app.entity(it.entity).contains::<BillboardSprite>());
         wrong += usize::from(found.is_some() != (shown == RED));
         found.into_iter().for_each(|it| by_legs[it.legs.len()] += 1);
