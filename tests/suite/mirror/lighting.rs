@@ -32,6 +32,34 @@ fn a_hundred_lamps_light_a_reflection_as_they_light_the_scene() {
     assert_reflected(&mut app, orthographic(6.0), 0.999);
 }
 
+/// A view uploads its clusters only when they change, and has fewer of them while it has few lamps.
+#[test]
+fn lamps_that_move_come_and_go_light_a_reflection_in_the_same_frame() {
+    let mut app = TestApp::shared();
+    let camera = app.camera(eye());
+    let glass = app.put(square(60.0), paint(GREY), NotShadowCaster);
+    still_life(&mut app);
+    let lamps = [(); 12].map(|()| app.spawn(PointLight { range: 1.2, intensity: 1e4, ..default() }).id());
+    let arrange = |app: &mut TestApp, (count, left): (usize, f32)| {
+        for (index, &lamp) in lamps.iter().enumerate() {
+            let place = at(left + 0.3 * index as f32, 2.0 - (index % 4) as f32, 6.4);
+            app.set(lamp, (place, if index < count { Visibility::Visible } else { Visibility::Hidden }));
+        }
+    };
+    let steps = [(1, -2.0), (1, -2.0), (1, 5.0), (8, -2.0), (9, -2.0), (12, 2.0), (2, 4.0)];
+    let expected = steps.map(|step| {
+        arrange(&mut app, step);
+        seen_from_mirrored_eye(&mut app, camera, glass)
+    });
+    expected[2].assert_differs(&expected[1], 0.005);
+    app.set(glass, Mirror::default());
+    app.settle();
+    for (step, expected) in steps.into_iter().zip(&expected) {
+        arrange(&mut app, step);
+        app.next_frame().assert_matches(expected, 3, 0.999);
+    }
+}
+
 #[test]
 fn a_lamp_that_only_a_mirror_sees_casts_its_shadows_there() {
     let mut app = TestApp::shared();

@@ -33,7 +33,7 @@ use bevy::{
     },
 };
 
-use self::grid::{CELLS, ClusterLists, DIMENSIONS, Grid, Kind};
+use self::grid::{ClusterLists, Grid, Kind, MOST_CELLS};
 use super::internal_views::{
     ExtractInternalViews, ExtractedInternalView, RenderInternalViews, extract_internal_views,
 };
@@ -81,7 +81,12 @@ struct ClusterObject {
 
 /// A view's grid, and the indices of the objects in its frustum.
 #[derive(Component)]
+#[require(UploadedLists)]
 struct ViewClusters(Grid, Vec<usize>);
+
+/// What a view's buffers hold. Each upload costs a staging buffer, and the lists often stay the same for many frames.
+#[derive(Component, Default)]
+struct UploadedLists(ClusterLists);
 
 fn extract_cluster_scene(
     (settings, cameras): (
@@ -145,7 +150,7 @@ fn choose_cluster_grids(
         };
         let seen: Vec<usize> = (0..scene.objects.len()).filter(is_seen).collect();
         let grid = Grid::around(view, seen.iter().map(|&index| scene.objects[index].bounds));
-        let config = Clusters { dimensions: DIMENSIONS, near: grid.near, far: grid.far, ..default() };
+        let config = Clusters { dimensions: grid.dimensions(), near: grid.near, far: grid.far, ..default() };
         commands
             .entity(entity)
             .insert((ExtractedClusterConfig::from(&config), ViewClusters(grid, seen)))
@@ -162,10 +167,10 @@ fn remove_cluster_configs(mut commands: Commands, scene: Res<ClusterScene>) {
 fn write_clusters(
     mut commands: Commands,
     mut scene: ResMut<ClusterScene>,
-    views: Query<(
+    mut views: Query<(
         Entity,
-        &ViewClusters,
-        Option<&ViewClusterBindings>,
+        (&ViewClusters, &mut UploadedLists),
+        Option<Ref<ViewClusterBindings>>,
         Option<&RenderViewLightProbes<EnvironmentMapLight>>,
         Option<&RenderViewLightProbes<IrradianceVolume>>,
     )>,
@@ -174,7 +179,9 @@ fn write_clusters(
     mut lists: Local<ClusterLists>,
 ) {
     let binding_type = pipeline.clustered_forward_buffer_binding_type;
-    for (entity, ViewClusters(grid, seen), bindings, probes, volumes) in views.iter_many(&scene.views) {
+    for (entity, (ViewClusters(grid, seen), mut uploaded), bindings, probes, volumes) in
+        views.iter_many_unique_mut(&scene.views)
+    {
         let objects = seen.iter().map(|&index| &scene.objects[index]).filter_map(|object| {
             let (main, render) = (&object.main_entity, object.render_entity);
             let index = match object.kind {
@@ -189,16 +196,21 @@ fn write_clusters(
             BufferBindingType::Storage { .. } => lists.fill(grid, objects),
             BufferBindingType::Uniform => lists.fill_packed(objects),
         }
-        if !bindings.is_some_and(|bindings| write_lists(bindings, &lists, &queue)) {
+        // Bevy gives a camera other buffers while its projection is not oblique.
+        if *lists == uploaded.0 && bindings.as_ref().is_some_and(|bindings| !bindings.is_changed()) {
+            continue;
+        }
+        if !bindings.is_some_and(|bindings| write_lists(&bindings, &lists, &queue)) {
             let mut bindings = ViewClusterBindings::new(binding_type);
             if binding_type != BufferBindingType::Uniform {
-                bindings.reserve_clusters(CELLS);
-                bindings.reserve_indices(lists.indices.len().max(CELLS).next_power_of_two());
+                bindings.reserve_clusters(MOST_CELLS);
+                bindings.reserve_indices(lists.indices.len().max(MOST_CELLS).next_power_of_two());
             }
             bindings.write_buffers(&device, &queue);
             write_lists(&bindings, &lists, &queue);
             commands.entity(entity).insert(bindings);
         }
+        std::mem::swap(&mut uploaded.0, &mut lists);
     }
     scene.views.clear();
 }

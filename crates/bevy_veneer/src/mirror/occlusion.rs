@@ -11,6 +11,8 @@
 mod polygons;
 mod region;
 
+use std::cmp::Ordering;
+
 use bevy::{
     asset::VisitAssetDependencies,
     camera::{
@@ -103,9 +105,10 @@ impl Occluders<'_, '_> {
                     .transform_point3(view_from_clip.project_point3((pixel / to_pixels).extend(depth)))
             });
             let segment = [parent.near, mirror].map(|plane| crossing(on_ray, plane));
-            let mut on_the_way = lists.0[known].1.iter().filter(|candidate| candidate.touches(segment));
+            let mut on_the_way = Vec::from_iter(lists.0[known].1.iter().filter(|it| it.touches(segment)));
+            on_the_way.sort_unstable_by(|a, b| Candidate::larger_first(a, b));
             let Some(polygon) =
-                on_the_way.find_map(|candidate| self.hit(candidate.entity, segment, viewer, parent))
+                on_the_way.iter().find_map(|candidate| self.hit(candidate.entity, segment, viewer, parent))
             else {
                 return false;
             };
@@ -115,7 +118,7 @@ impl Occluders<'_, '_> {
         false
     }
 
-    /// The meshes that `view` draws, largest on screen first.
+    /// The largest on screen of the meshes that `view` draws.
     fn candidates(&self, viewer: &Viewer, view: &View) -> Vec<Candidate> {
         let clip_from_world = view.clip_from_world(viewer.clip_from_view);
         let planes = view.bounding_planes(viewer.clip_from_view).into_iter();
@@ -136,12 +139,10 @@ impl Occluders<'_, '_> {
                 found.push(Candidate { entity, center, radius, size_on_screen });
             }
         });
-        let larger = |a: &Candidate, b: &Candidate| b.size_on_screen.total_cmp(&a.size_on_screen);
         if found.len() > MOST_OCCLUDERS {
-            found.select_nth_unstable_by(MOST_OCCLUDERS, larger);
+            found.select_nth_unstable_by(MOST_OCCLUDERS, Candidate::larger_first);
             found.truncate(MOST_OCCLUDERS);
         }
-        found.sort_unstable_by(larger);
         found
     }
 
@@ -191,6 +192,10 @@ fn crossing([a, b]: [Vec3; 2], plane: Plane) -> Vec3 {
 }
 
 impl Candidate {
+    fn larger_first(&self, other: &Self) -> Ordering {
+        other.size_on_screen.total_cmp(&self.size_on_screen)
+    }
+
     fn touches(&self, [start, end]: [Vec3; 2]) -> bool {
         let (along, to_center) = (Vec3A::from(end - start), self.center - Vec3A::from(start));
         let nearest = along * (to_center.dot(along) / along.length_squared()).clamp(0.0, 1.0);

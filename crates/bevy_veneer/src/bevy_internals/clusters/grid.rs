@@ -15,10 +15,11 @@ use bevy::{
     pbr::MAX_UNIFORM_BUFFER_CLUSTERABLE_OBJECTS, prelude::*, render::view::ExtractedView,
 };
 
-const SIDE: usize = 8;
-const SLICES: usize = 16;
-pub(super) const CELLS: usize = SIDE * SIDE * SLICES;
-pub(super) const DIMENSIONS: UVec3 = UVec3::new(SIDE as u32, SIDE as u32, SLICES as u32);
+/// A grid has as many columns as rows, and twice as many slices.
+const MOST_COLUMNS: usize = 8;
+pub(super) const MOST_CELLS: usize = 2 * MOST_COLUMNS.pow(3);
+/// With no more objects than this, a grid has half the columns, since filling all would cost more than they save.
+const FEW_OBJECTS: usize = 8;
 /// A cell is its offset into the indices, a count for each kind, and padding.
 const CELL_WORDS: usize = 8;
 /// Jitter and multisampling shade a point up to this many pixels from its cell.
@@ -43,19 +44,21 @@ pub(super) struct Grid {
     /// In normalised device coordinates.
     margin: Vec2,
     is_parallel: bool,
+    columns: usize,
     pub near: f32,
     pub far: f32,
 }
 
 impl Grid {
     /// The slices span the depths of `objects`.
-    pub fn around(view: &ExtractedView, objects: impl Iterator<Item = Sphere>) -> Self {
+    pub fn around(view: &ExtractedView, objects: impl ExactSizeIterator<Item = Sphere>) -> Self {
         let view_from_world = Mat4::from(view.world_from_view.affine().inverse());
         let mut grid = Self {
             clip_from_world: view.clip_from_view * view_from_world,
             depth_plane: -view_from_world.row(2),
             margin: 2.0 * MARGIN_PIXELS / view.viewport.zw().as_vec2(),
             is_parallel: view.clip_from_view.w_axis.w == 1.0,
+            columns: if objects.len() <= FEW_OBJECTS { MOST_COLUMNS / 2 } else { MOST_COLUMNS },
             near: 0.0,
             far: 0.0,
         };
@@ -67,6 +70,14 @@ impl Grid {
         grid
     }
 
+    pub fn dimensions(&self) -> UVec3 {
+        UVec3::new(self.columns as u32, self.columns as u32, self.slices() as u32)
+    }
+
+    fn slices(&self) -> usize {
+        2 * self.columns
+    }
+
     /// The least and the greatest view depth of a sphere, with room for rounding.
     fn depths(&self, sphere: Sphere) -> Vec2 {
         let depth = self.depth_plane.dot(sphere.center.extend(1.0));
@@ -74,12 +85,12 @@ impl Grid {
     }
 
     fn slice(&self, depth: f32) -> usize {
-        let factors = calculate_cluster_factors(self.near, self.far, SLICES as f32, self.is_parallel);
+        let factors = calculate_cluster_factors(self.near, self.far, self.slices() as f32, self.is_parallel);
         let slice = match self.is_parallel {
             true => (-depth - factors.x) * factors.y,
             false => ops::ln(depth.max(f32::MIN_POSITIVE)) * factors.x - factors.y + 1.0,
         };
-        (slice as usize).min(SLICES - 1)
+        (slice as usize).min(self.slices() - 1)
     }
 
     /// The columns or rows that a sphere touches. `axis` is the row of the matrix that grows across them.
@@ -87,13 +98,14 @@ impl Grid {
         let (center, w) = (sphere.center.extend(1.0), self.clip_from_world.row(3));
         let slack = margin * (w.dot(center).abs() + sphere.radius * w.xyz().length());
         // For each boundary, how far the centre is beyond it, and how far the sphere reaches across it.
-        let sides: [(f32, f32); SIDE + 1] = std::array::from_fn(|index| {
-            let plane = axis - (2.0 * index as f32 / SIDE as f32 - 1.0) * w;
+        let sides: [(f32, f32); MOST_COLUMNS + 1] = std::array::from_fn(|index| {
+            let plane = axis - (2.0 * index as f32 / self.columns as f32 - 1.0) * w;
             (plane.dot(center), sphere.radius * plane.xyz().length() + slack)
         });
         let touches =
             |&index: &usize| sides[index].0 > -sides[index].1 && sides[index + 1].0 < sides[index + 1].1;
-        (0..SIDE).find(touches).unwrap_or(0)..(0..SIDE).rfind(touches).map_or(0, |last| last + 1)
+        let all = 0..self.columns;
+        all.clone().find(touches).unwrap_or(0)..all.clone().rfind(touches).map_or(0, |last| last + 1)
     }
 
     /// The cells that a sphere touches, as a run of slices for each column and row.
@@ -101,14 +113,15 @@ impl Grid {
         let columns = self.span(sphere, self.clip_from_world.row(0), self.margin.x);
         let rows = self.span(sphere, -self.clip_from_world.row(1), self.margin.y);
         let [first, last] = self.depths(sphere).to_array().map(|depth| self.slice(depth));
+        let (side, slices) = (self.columns, self.slices());
         let starts =
-            rows.flat_map(move |row| columns.clone().map(move |column| (row * SIDE + column) * SLICES));
+            rows.flat_map(move |row| columns.clone().map(move |column| (row * side + column) * slices));
         starts.map(move |start| start + first..start + last + 1)
     }
 }
 
 /// The contents of a view's two buffers.
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub(super) struct ClusterLists {
     pub cells: Vec<u32>,
     pub indices: Vec<u32>,
@@ -120,7 +133,7 @@ impl ClusterLists {
         let objects: Vec<_> =
             objects.map(|(kind, index, sphere)| (kind, index, grid.cells(sphere))).collect();
         self.cells.clear();
-        self.cells.resize(CELLS * CELL_WORDS, 0);
+        self.cells.resize(grid.dimensions().element_product() as usize * CELL_WORDS, 0);
         let (cells, _) = self.cells.as_chunks_mut::<CELL_WORDS>();
         for (kind, _, runs) in &objects {
             runs.clone().for_each(|run| cells[run].iter_mut().for_each(|cell| cell[1 + *kind as usize] += 1));
@@ -147,7 +160,7 @@ impl ClusterLists {
         };
         let lights: Vec<_> = objects.filter(fits).collect();
         let points = lights.partition_point(|(kind, ..)| *kind == Kind::PointLight);
-        self.cells = vec![((points << 9) | (lights.len() - points)) as u32; CELLS];
+        self.cells = vec![((points << 9) | (lights.len() - points)) as u32; MOST_CELLS];
         let word = |four: &[(Kind, u32, Sphere)]| four.iter().rfold(0, |word, light| (word << 8) | light.1);
         self.indices = lights.chunks(4).map(word).collect();
     }

@@ -10,7 +10,7 @@ use bevy::{
     prelude::*,
     render::{
         render_resource::{Buffer, BufferInitDescriptor, BufferUsages, RawBufferVec},
-        renderer::RenderDevice,
+        renderer::{RenderDevice, RenderQueue},
     },
 };
 
@@ -27,11 +27,13 @@ pub(super) struct MirrorBuffers {
     /// The key is the face's address. The `Weak` keeps that address from being given to another face.
     faces: HashMap<usize, (Weak<Face>, Buffer)>,
     pub instances: RawBufferVec<[Vec4; INSTANCE_ROWS]>,
+    /// What the instance buffer holds. Each upload costs a staging buffer, and most mirrors stand still.
+    uploaded: Vec<[Vec4; INSTANCE_ROWS]>,
 }
 
 impl Default for MirrorBuffers {
     fn default() -> Self {
-        Self { faces: default(), instances: RawBufferVec::new(BufferUsages::VERTEX) }
+        Self { faces: default(), instances: RawBufferVec::new(BufferUsages::VERTEX), uploaded: default() }
     }
 }
 
@@ -47,6 +49,13 @@ impl MirrorBuffers {
     pub fn start_frame(&mut self) {
         self.instances.clear();
         self.faces.retain(|_, (face, _)| face.strong_count() > 0);
+    }
+
+    pub fn upload_instances(&mut self, device: &RenderDevice, queue: &RenderQueue) {
+        if *self.instances.values() != self.uploaded {
+            self.instances.write_buffer(device, queue);
+            self.uploaded.clone_from(self.instances.values());
+        }
     }
 
     /// One batch for each mirror that shows `view`. `viewport` is the parent's, in texels.

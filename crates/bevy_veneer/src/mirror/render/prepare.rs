@@ -104,6 +104,13 @@ struct ViewTargetInfo {
     is_shown: bool,
 }
 
+/// The bind group of the view and global uniforms, which is kept until Bevy replaces one of their buffers.
+#[derive(Default)]
+pub(super) struct ViewBindGroup {
+    buffers: [Option<BufferId>; 2],
+    group: Option<BindGroup>,
+}
+
 #[derive(SystemParam)]
 pub(super) struct MirrorPassBuilder<'w, 's> {
     views: Query<'w, 's, (&'static ViewUniformOffset, Option<&'static SkyboxPipelineId>)>,
@@ -125,6 +132,7 @@ pub(super) fn prepare_mirror_passes(
     (uniforms, globals, queue): (Res<ViewUniforms>, Res<GlobalsBuffer>, Res<RenderQueue>),
     mut builder: MirrorPassBuilder,
     mut prepared: ResMut<PreparedMirrorPasses>,
+    mut bound: Local<ViewBindGroup>,
 ) {
     builder.buffers.start_frame();
     let mut shared_depth = SharedDepth::new();
@@ -137,9 +145,10 @@ pub(super) fn prepare_mirror_passes(
                 .insert(tree.entities[0], builder.viewer_passes(&extracted.plans, tree, &targets));
         }
     }
-    builder.buffers.instances.write_buffer(&builder.device, &queue);
-    prepared.view_bind_group =
-        uniforms.uniforms.binding().zip(globals.buffer.binding()).map(|(view, globals)| {
+    builder.buffers.upload_instances(&builder.device, &queue);
+    let buffers = [uniforms.uniforms.buffer(), globals.buffer.buffer()].map(|buffer| buffer.map(Buffer::id));
+    if bound.buffers != buffers {
+        let group = uniforms.uniforms.binding().zip(globals.buffer.binding()).map(|(view, globals)| {
             let layout = builder.pipelines.cache.get_bind_group_layout(&builder.pipelines.mirror.view_layout);
             builder.device.create_bind_group(
                 "mirror_view",
@@ -147,6 +156,9 @@ pub(super) fn prepare_mirror_passes(
                 &BindGroupEntries::with_indices(((0, view), (11, globals))),
             )
         });
+        *bound = ViewBindGroup { buffers, group };
+    }
+    prepared.view_bind_group.clone_from(&bound.group);
 }
 
 pub(super) fn clear_mirror_passes(mut prepared: ResMut<PreparedMirrorPasses>) {
