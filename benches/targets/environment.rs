@@ -12,6 +12,8 @@ use crate::timing::{Clock, measure, variant};
 
 const PANORAMA: UVec2 = UVec2::new(4096, 2048);
 const CROSS: UVec2 = UVec2::new(4096, 3072);
+/// The upload alone varies by several ordinary frames from run to run, so the least of a few runs would be mostly noise.
+const RUNS: usize = 11;
 
 fn picture(size: UVec2, format: TextureFormat) -> Image {
     let texel = vec![0x3e; format.block_copy_size(None).unwrap() as usize];
@@ -66,11 +68,11 @@ pub fn loading() {
             (0..3).for_each(|_| app.settle());
             peaks
         };
-        let runs: Vec<_> = (0..3).map(|_| [load(false), load(true)]).collect();
+        let runs: Vec<_> = (0..RUNS).map(|_| [load(false), load(true)]).collect();
         let [plain, ours] =
             [0, 1].map(|variant| runs.iter().map(|run| run[variant].0).fold(f64::MAX, f64::min));
         let bytes = u64::from(size.element_product() * format.block_copy_size(None).unwrap());
-        let memory = runs[2][1].1.saturating_sub(runs[2][0].1) as f64 / bytes as f64;
+        let memory = runs[RUNS - 1][1].1.saturating_sub(runs[RUNS - 1][0].1) as f64 / bytes as f64;
         println!(
             "| {name} | {ordinary:.1} ms | {plain:.1} ms | {ours:.1} ms | {:.1} | {memory:.2} |",
             (ours - plain) / ordinary
