@@ -50,7 +50,7 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    /// The slices span the depths of `objects`.
+    /// All slices but the last span the depths of `objects`.
     pub fn around(view: &ExtractedView, objects: impl ExactSizeIterator<Item = Sphere>) -> Self {
         let view_from_world = Mat4::from(view.world_from_view.affine().inverse());
         let mut grid = Self {
@@ -65,9 +65,22 @@ impl Grid {
         let depths = objects.map(|sphere| grid.depths(sphere)).filter(|depths| depths.is_finite());
         let [near, far] =
             depths.reduce(|a, b| Vec2::new(a.x.min(b.x), a.y.max(b.y))).unwrap_or(Vec2::ONE).into();
-        grid.near = if grid.is_parallel { near } else { near.max(far / MOST_DEPTH_RATIO).max(1e-3) };
-        grid.far = far.max(grid.near + 0.5 * grid.near.abs() + 1e-3);
+        grid.fit_slices(near, far);
         grid
+    }
+
+    /// The last slice has no end. It is left empty, so that what lies beyond every light is shaded with none.
+    fn fit_slices(&mut self, near: f32, far: f32) {
+        self.near = if self.is_parallel { near } else { near.max(far / MOST_DEPTH_RATIO).max(1e-3) };
+        let far = far.max(self.near + 0.5 * self.near.abs() + 1e-3);
+        // In perspective, the first slice lies before `near`.
+        let between = (self.slices() - usize::from(!self.is_parallel)) as f32;
+        let stretch = 1.001 * between / (between - 1.0);
+        let far = match self.is_parallel {
+            true => self.near.lerp(far, stretch),
+            false => self.near * ops::powf(far / self.near, stretch),
+        };
+        self.far = far.min(f32::MAX);
     }
 
     pub fn dimensions(&self) -> UVec3 {
@@ -163,5 +176,34 @@ impl ClusterLists {
         self.cells = vec![((points << 9) | (lights.len() - points)) as u32; MOST_CELLS];
         let word = |four: &[(Kind, u32, Sphere)]| four.iter().rfold(0, |word, light| (word << 8) | light.1);
         self.indices = lights.chunks(4).map(word).collect();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lights_end_in_the_last_slice_but_one() {
+        for (is_parallel, columns) in [(false, 4), (false, 8), (true, 4), (true, 8)] {
+            for (near, far) in [(6.0, 22.0), (-3.0, 0.5), (0.01, 9000.0), (400.0, 900.0)] {
+                let mut grid = Grid {
+                    clip_from_world: Mat4::IDENTITY,
+                    depth_plane: Vec4::NEG_Z,
+                    margin: Vec2::ZERO,
+                    is_parallel,
+                    columns,
+                    near: 0.0,
+                    far: 0.0,
+                };
+                grid.fit_slices(near, far);
+                assert_eq!(grid.slice(far), grid.slices() - 2, "{is_parallel} {columns} {near} {far}");
+                assert_eq!(
+                    grid.slice(far + 0.1 * (far - near)),
+                    grid.slices() - 1,
+                    "{is_parallel} {columns} {near} {far}"
+                );
+            }
+        }
     }
 }
