@@ -19,6 +19,7 @@ mod billboard;
 mod changes;
 mod classic;
 mod diagnostics;
+mod driver_bugs;
 pub mod editing;
 mod encoding;
 mod environment;

@@ -25,7 +25,6 @@ mod custom;
 mod edits;
 mod held_edits;
 mod key;
-mod lavapipe;
 mod pages;
 mod pipeline;
 mod resolve;
@@ -50,7 +49,6 @@ pub(crate) use self::{
     },
     changes::{DirtySurfaces, MarkDirtySurfaces, add_technique, track_asset},
     context::SurfaceContext,
-    lavapipe::is_old_lavapipe,
     pipeline::PipelineKey,
     samplers::{SamplerChoice, Samplers},
     spaces::entity_space_bindings,
@@ -63,6 +61,7 @@ use crate::schedule::VeneerSystems;
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "surface/bevy_varyings.wgsl");
     load_shader_library!(app, "surface/debug.wgsl");
+    load_shader_library!(app, "surface/discards.wgsl");
     load_shader_library!(app, "surface/material.wgsl");
     load_shader_library!(app, "surface/mesh_vertex.wgsl");
     load_shader_library!(app, "surface/parameters.wgsl");

@@ -1,5 +1,5 @@
 //! Changes to Bevy's own shaders. Two are for orthographic and oblique projections, and alter no other view. Those in
-//! `effects` are for reflected views. The rest apply only under shader defs of the plugin's, and three of them are made
+//! `effects` are for reflected views. The rest apply only under shader defs of the plugin's, and four of them are made
 //! only once a material extension is registered.
 //!
 //! Assumes: the shaders have these paths, and contain the text that each patch replaces.
@@ -20,7 +20,7 @@ use crate::schedule::InternalSystems;
 pub(super) fn plugin(app: &mut App) {
     let is_waiting = |waiting: Res<WaitingPatches>| !waiting.0.is_empty();
     app.insert_resource(WaitingPatches(
-        PROJECTION_PATCHES.iter().chain(&EFFECT_PATCHES).chain(&INVARIANCE_PATCHES).collect(),
+        PROJECTION_PATCHES.iter().chain(&EFFECT_PATCHES).chain(&CUSTOM_MATERIAL_PATCHES).collect(),
     ))
     .add_systems(PostUpdate, patch_bevy_shaders.run_if(is_waiting).in_set(InternalSystems::Shaders));
 }
@@ -63,7 +63,12 @@ static PROJECTION_PATCHES: [ShaderPatch; 2] = [
     },
 ];
 
-static INVARIANCE_PATCHES: [ShaderPatch; 2] = [
+static CUSTOM_MATERIAL_PATCHES: [ShaderPatch; 3] = [
+    ShaderPatch {
+        shader: "embedded://bevy_core_pipeline/oit/oit_draw.wgsl",
+        apply: patch_oit_pending_discard,
+        purpose: "the holes of blended materials of the game's own, under order-independent transparency",
+    },
     ShaderPatch {
         shader: "embedded://bevy_pbr/render/forward_io.wgsl",
         apply: patch_invariant_position,
@@ -76,7 +81,12 @@ static INVARIANCE_PATCHES: [ShaderPatch; 2] = [
     },
 ];
 
-static EXTENSION_PATCHES: [ShaderPatch; 3] = [
+static EXTENSION_PATCHES: [ShaderPatch; 4] = [
+    ShaderPatch {
+        shader: "embedded://bevy_pbr/render/pbr_functions.wgsl",
+        apply: patch_dither_discards,
+        purpose: "bump maps on material extensions, while a `VisibilityRange` fades",
+    },
     ShaderPatch {
         shader: "embedded://bevy_pbr/render/pbr_fragment.wgsl",
         apply: |source| {
@@ -126,6 +136,29 @@ fn replace_function(source: &str, name: &str, shader_def: &str, rest: &str) -> O
 
 fn replace(source: &str, old: &str, new: &str) -> Option<String> {
     source.contains(old).then(|| source.replace(old, new))
+}
+
+/// Order-independent transparency stores a fragment before the shader returns, so it must skip one that is to be
+/// discarded then.
+fn patch_oit_pending_discard(source: &str) -> Option<String> {
+    const START: &str = "fn oit_draw(position: vec4f, color: vec4f) {";
+    const SKIP: &str = "
+#ifdef VENEER_DISCARDS_ON_RETURN
+    if bevy_veneer::discards::is_pending { return; }
+#endif";
+    replace(source, START, &[START, SKIP].concat())
+}
+
+/// Bevy's own fragment shader, which games copy, dithers before it reads the material, where the plugin takes derivatives.
+fn patch_dither_discards(source: &str) -> Option<String> {
+    const POSTPONED: &str = "
+#ifdef VENEER_DISCARDS_ON_RETURN
+        bevy_veneer::discards::request();
+#else
+        discard;
+#endif";
+    let (through_dither, rest) = source.split_at(source.find("fn alpha_discard(")?);
+    Some(replace(through_dither, "discard;", POSTPONED)? + rest)
 }
 
 /// Where the plugin's vertex shader returns Bevy's varyings, a compiler could round its position differently in the
@@ -190,7 +223,7 @@ mod tests {
             PROJECTION_PATCHES
                 .iter()
                 .chain(&EFFECT_PATCHES)
-                .chain(&INVARIANCE_PATCHES)
+                .chain(&CUSTOM_MATERIAL_PATCHES)
                 .chain(&EXTENSION_PATCHES)
                 .all(|patch| (patch.apply)("fn main() {}").is_none())
         );

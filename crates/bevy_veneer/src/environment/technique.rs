@@ -9,10 +9,8 @@ use super::{EnvironmentMap, Room, Surroundings, probe::probe_cubemap};
 use crate::{
     diagnostics::{ResolveError, ValidationError, require_rotation},
     surface::{
-        BindingValue, OptionalPart, Priority, Stage, SurfaceBuilder, SurfaceContext, Technique,
-        is_old_lavapipe, pack_choices,
+        BindingValue, OptionalPart, Priority, Stage, SurfaceBuilder, SurfaceContext, Technique, pack_choices,
     },
-    texture::Combine,
 };
 
 impl Technique for EnvironmentMap {
@@ -51,12 +49,9 @@ impl Technique for EnvironmentMap {
         // The reflection is mixed in after lighting, which a G-buffer cannot hold.
         builder.material.is_forward = true;
 
-        // The shader skips the lighting by a branch while nothing of it shows, but that saves nothing on an old lavapipe.
-        let is_chrome = self.reflectivity >= 1.0 && self.combine == Combine::Replace;
-        builder.define_if(
-            "VENEER_NO_PBR_LIGHTING",
-            self.refraction.is_some() || (is_chrome && is_old_lavapipe(context.world)),
-        );
+        // Glass never shows its material. For chrome the shader skips the lighting by a branch, so that
+        // `reflectivity` can change without a new pipeline.
+        builder.define_if("VENEER_NO_PBR_LIGHTING", self.refraction.is_some());
 
         let (combine, constant) = self.combine.encoded();
         let map_from_anchor = Mat3::from_quat(rotation.inverse());

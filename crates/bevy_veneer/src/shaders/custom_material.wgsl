@@ -6,6 +6,7 @@
 #import bevy_pbr::pbr_types
 #import bevy_veneer::{
     bevy_varyings,
+    discards,
     geometry::normalize_or,
     holes,
     lighting,
@@ -53,7 +54,7 @@ fn enter(in: Varyings, is_front: bool) -> VertexOutput {
 #ifdef VENEER_HOLES
 #ifndef VENEER_EXTENSION_LIGHTING
     if holes::is_hole(point, texgen::material_lookups(point)) {
-        discard;
+        discards::request();
     }
 #endif
 #endif
@@ -109,7 +110,7 @@ fn pbr_input(in: VertexOutput, is_front: bool) -> pbr_types::PbrInput {
 #endif
 #ifdef VENEER_HOLES
     if shaded.is_hole {
-        discard;
+        discards::request();
     }
 #endif
     return shaded.pbr;
@@ -122,7 +123,7 @@ fn discard_cut_out(in: VertexOutput) {
 #ifdef MAY_DISCARD
     let fragment = fragment_of(in, true);
     if shading::is_cut_out(fragment.in, fragment.point) {
-        discard;
+        discards::request();
     }
 #endif
 }

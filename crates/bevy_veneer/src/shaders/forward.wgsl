@@ -31,11 +31,12 @@ fn fragment(bevys: bevy_pbr::forward_io::VertexOutput, @builtin(front_facing) is
 fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0) vec4<f32> {
 #endif
     parameters::select_row(row_start(in));
+    let shaded = shading::shade(in, shading::surface_point(in, is_front));
+
+    // Nothing is discarded until every derivative has been taken.
 #ifdef VISIBILITY_RANGE_DITHER
     pbr_functions::visibility_range_dither(in.position, bitcast<i32>(in.instance.z));
 #endif
-    let shaded = shading::shade(in, shading::surface_point(in, is_front));
-    // Nothing is discarded until every derivative has been taken.
 #ifdef VENEER_HOLES
     if shaded.is_hole {
         discard;

@@ -5,7 +5,8 @@
 //!
 //! 1. The plugin's vertex shader takes the place of Bevy's, unless the material has its own.
 //! 2. A copy of the fragment shader gets an entry point that takes the plugin's varyings, and makes from them the
-//!    `VertexOutput` that the rest of it expects (`entry_point.rs`).
+//!    `VertexOutput` that the rest of it expects (`entry_point.rs`). It discards the plugin's holes as it returns
+//!    (`exits.rs`).
 //! 3. For an extension, a shader def turns three of Bevy's functions into the plugin's (`shader_patches.rs`).
 //!
 //! `analysis.rs` reads the shaders' text to tell which of these apply, and so which techniques the material supports.
@@ -13,6 +14,7 @@
 mod analysis;
 mod bind_groups;
 mod entry_point;
+mod exits;
 mod material_type;
 mod plugins;
 mod problems;

@@ -12,7 +12,8 @@ use bevy::{
     render::renderer::RenderDevice,
 };
 
-use super::{base_material::BASE_VECTORS, is_old_lavapipe, key::MaterialKey};
+use super::{base_material::BASE_VECTORS, key::MaterialKey};
+use crate::driver_bugs;
 
 /// Bevy has 16 bits for a mesh's slot in its material's bind group.
 const MAX_ROWS: usize = 1 << 16;
@@ -33,9 +34,10 @@ impl TableKind {
         let has_room = limits.max_storage_buffers_per_shader_stage >= 10;
 
         let vectors = |bytes: u64| (bytes / size_of::<Vec4>() as u64) as usize;
-        match has_room && !is_old_lavapipe(world) {
-            true => Self::Storage(vectors(limits.max_storage_buffer_binding_size.min(1 << 27))),
-            false => Self::Uniform(vectors(limits.max_uniform_buffer_binding_size.min(1 << 16))),
+        if has_room && !driver_bugs::helpers_misread_storage_buffers(world) {
+            Self::Storage(vectors(limits.max_storage_buffer_binding_size.min(1 << 27)))
+        } else {
+            Self::Uniform(vectors(limits.max_uniform_buffer_binding_size.min(1 << 16)))
         }
     }
 

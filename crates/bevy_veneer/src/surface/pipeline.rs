@@ -10,14 +10,13 @@ use bevy::{
     mesh::{MeshVertexAttribute, MeshVertexBufferLayoutRef, VertexBufferLayout},
     pbr::{MaterialPipeline, MaterialPipelineKey, StandardMaterialKey},
     prelude::*,
-    render::{render_resource::*, renderer::RenderDevice},
+    render::render_resource::*,
     shader::ShaderDefVal,
 };
 
 use super::{
     custom::{CustomPipelineKey, Interface},
     key::{BlendOverride, MaterialKey, ShaderDef},
-    lavapipe::is_lavapipe,
     pages::TableKind,
 };
 use crate::{
@@ -92,13 +91,6 @@ pub(super) fn material_properties(
         number.map_or(name.into(), |number| ShaderDefVal::UInt(name.into(), number))
     };
     let mut shader_defs: Vec<_> = key.shader_defs.iter().map(shader_def).collect();
-    // Lavapipe shades one triangle at a time, where a GPU may mix meshes within a subgroup.
-    if is_lavapipe(world)
-        && matches!(table, TableKind::Storage(_))
-        && world.resource::<RenderDevice>().features().contains(WgpuFeatures::SUBGROUP)
-    {
-        shader_defs.push("VENEER_ONE_ROW_PER_SUBGROUP".into());
-    }
     if let TableKind::Uniform(vectors) = table {
         shader_defs.push(ShaderDefVal::UInt("VENEER_UNIFORM_TABLE".into(), vectors as u32));
     }

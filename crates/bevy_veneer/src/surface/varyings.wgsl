@@ -80,12 +80,7 @@ struct Varyings {
 }
 
 fn row_start(in: Varyings) -> u32 {
-#ifdef VENEER_ONE_ROW_PER_SUBGROUP
-    // This tells the compiler that all lanes read the same row, so that it loads each number once and not once a lane.
-    return subgroupBroadcastFirst(in.instance.y);
-#else
     return in.instance.y;
-#endif
 }
 
 fn vertex_color(in: Varyings) -> vec4<f32> {

@@ -22,7 +22,7 @@ use super::{
     prepare::{PreparedMirrorPasses, ReflectionPass, StencilDraw, ViewerPasses},
     target::{Colors, ReflectionTarget},
 };
-use crate::bevy_internals::ReflectedViews;
+use crate::{bevy_internals::ReflectedViews, driver_bugs};
 
 /// The opaque or the sorted items of one view.
 #[derive(Clone, Copy)]
@@ -35,11 +35,13 @@ struct Step<'w> {
 }
 
 impl Step<'_> {
-    /// Sorted items get a render pass of their own, as in Bevy. Within one pass, lavapipe would draw no more of a sorted
-    /// multi-draw than the last opaque one's count.
-    fn shares_pass_with(&self, next: &Self) -> bool {
-        !(self.is_sorted || next.is_sorted)
-            && next.prepared.cascades.is_empty()
+    fn shares_pass_with(&self, next: &Self, isolates_sorted: bool) -> bool {
+        let is_isolated = isolates_sorted && (self.is_sorted || next.is_sorted);
+        // A view's shadows are drawn just before its opaque items.
+        let needs_shadows = !next.is_sorted && !next.prepared.cascades.is_empty();
+
+        !is_isolated
+            && !needs_shadows
             && self.prepared.output.depth_stencil.id() == next.prepared.output.depth_stencil.id()
     }
 }
@@ -69,7 +71,9 @@ pub(super) fn draw_reflections(
 
     let recorder = context.diagnostic_recorder();
     let recorder = recorder.as_deref();
-    for run in steps.chunk_by(Step::shares_pass_with) {
+    // Opaque items are drawn with a count buffer, and sorted ones without.
+    let isolates_sorted = driver_bugs::keeps_indirect_draw_count(world);
+    for run in steps.chunk_by(|step, next| step.shares_pass_with(next, isolates_sorted)) {
         let (first, last) = (run[0], run[run.len() - 1]);
         if !first.is_sorted {
             draw_cascades(world, first.prepared, &mut context);

@@ -12,6 +12,7 @@ use bevy::{
 use super::{
     CustomMaterials,
     entry_point::{adapt_entry_points, without_comments},
+    exits::{self, discard_on_return},
     material_type::MaterialType,
     shaders::{CustomShaders, Interface, Pass, Support},
 };
@@ -151,9 +152,13 @@ impl Analysis {
         for (index, own) in own_shaders(reader.server).into_iter().enumerate() {
             let (games, pass) = (&material.shaders[index], &mut passes[index]);
             let can_be_adapted = !has_vertex_shader && !code[index].1.has("structVertexOutput");
-            let source =
-                games.fragment.as_ref().filter(|_| can_be_adapted).and_then(|file| reader.assets.get(file));
-            adapted[index] = source.and_then(adapt);
+            let source = games.fragment.as_ref().and_then(|file| reader.assets.get(file));
+            if can_be_adapted {
+                adapted[index] = source.and_then(with_our_varyings);
+            } else if has_vertex_shader && is_extension {
+                // It keeps Bevy's varyings, and is copied only for its exits.
+                adapted[index] = source.and_then(with_late_discards);
+            }
             // Without a fragment shader, a plain material shows Bevy's placeholder and casts an ordinary shadow.
             let takes_ours = games.fragment.is_none() && (is_extension || (!has_vertex_shader && index > 0));
             pass.interface = match adapted[index] {
@@ -166,6 +171,7 @@ impl Analysis {
                 vertex: if has_vertex_shader { games.vertex.clone() } else { own.vertex },
                 fragment: if takes_ours { own.fragment } else { games.fragment.clone() },
             };
+            pass.is_copy = adapted[index].is_some();
             pass.is_extended = is_extension && !takes_ours && pass.interface != Interface::UnchangedFragment;
             reads_base |= !takes_ours && !pass.is_extended;
         }
@@ -201,7 +207,7 @@ impl Analysis {
     ) -> Option<CustomShaders> {
         // Bevy compiles the earlier pipelines again from a reloaded file, which may have begun to read the base.
         let binds_base = self.reads_base || server.watching_for_changes();
-        let kind = |pass: &Pass| (pass.interface, pass.is_extended);
+        let kind = |pass: &Pass| (pass.interface, pass.is_extended, pass.is_copy);
         let still_serves = !current.is_loading
             && current.failure.get().is_none()
             && (&current.support, current.binds_base) == (&self.support, binds_base)
@@ -227,15 +233,29 @@ impl Analysis {
     }
 }
 
-fn adapt(shader: &Shader) -> Option<Shader> {
+/// A copy of a fragment shader that takes the plugin's varyings, and discards as late as it can.
+fn with_our_varyings(shader: &Shader) -> Option<Shader> {
     let Source::Wgsl(source) = &shader.source else { return None };
-    let copy =
-        Shader::from_wgsl(adapt_entry_points(source)?, format!("{} (adapted by bevy_veneer)", shader.path));
-    Some(Shader {
+    let copy = with_source(shader, adapt_entry_points(source)?);
+    with_late_discards(&copy).or(Some(copy))
+}
+
+/// A copy of a fragment shader that discards the plugin's holes as it returns.
+fn with_late_discards(shader: &Shader) -> Option<Shader> {
+    let Source::Wgsl(source) = &shader.source else { return None };
+    let mut copy = with_source(shader, discard_on_return(source)?);
+    copy.shader_defs.push(exits::SHADER_DEF.into());
+    Some(copy)
+}
+
+fn with_source(shader: &Shader, source: String) -> Shader {
+    const SUFFIX: &str = " (adapted by bevy_veneer)";
+    let copy = Shader::from_wgsl(source, shader.path.trim_end_matches(SUFFIX).to_owned() + SUFFIX);
+    Shader {
         path: copy.path,
         source: copy.source,
         imports: copy.imports,
         import_path: copy.import_path,
         ..shader.clone()
-    })
+    }
 }

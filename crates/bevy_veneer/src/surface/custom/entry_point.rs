@@ -37,30 +37,68 @@ pub(super) fn without_comments(source: &str) -> String {
     code
 }
 
-/// It gives `None` unless every fragment entry point takes a `VertexOutput`, and no other varying.
-pub(super) fn adapt_entry_points(source: &str) -> Option<String> {
+/// Passes each fragment entry point through `rewrite`, as the text from after its attribute up to the next one. It
+/// gives `None` if there is none, or if `rewrite` does for any.
+pub(super) fn rewrite_entry_points(source: &str, rewrite: fn(&str) -> Option<String>) -> Option<String> {
     // The copy must not take the original's place among the modules.
     let code: String = without_comments(source)
         .lines()
         .flat_map(|line| [if line.contains("#define_import_path") { "" } else { line }, "\n"])
         .collect();
-    let mut parts = code.split("@fragment");
-    let start = parts.next()?.to_owned();
-    let adapted = parts.try_fold(start, |done, part| Some(done + "@fragment" + &adapt_function(part)?))?;
-    (adapted != code).then_some(adapted)
+
+    let (start, functions) = code.split_once("@fragment")?;
+    let mut rewritten = start.to_owned();
+    for function in functions.split("@fragment") {
+        rewritten += "@fragment";
+        rewritten += &rewrite(function)?;
+    }
+    Some(rewritten)
+}
+
+/// It gives `None` unless every fragment entry point takes a `VertexOutput`, and no other varying.
+pub(super) fn adapt_entry_points(source: &str) -> Option<String> {
+    rewrite_entry_points(source, adapt_function)
+}
+
+/// The places of a function's punctuation.
+pub(super) struct Signature {
+    /// The parenthesis before the parameters.
+    pub open: usize,
+    /// The parenthesis after them.
+    pub close: usize,
+    /// The brace that opens the body.
+    pub body: usize,
+}
+
+impl Signature {
+    /// That of the first function in `code`.
+    pub fn find(code: &str) -> Option<Self> {
+        let start = code.find("fn ")?;
+        let open = start + code[start..].find('(')?;
+        let close = closing_bracket(code, open, ['(', ')'])?;
+        // `#{` starts the name of a shader def.
+        let (body, _) = code.match_indices('{').find(|&(at, _)| at > close && !code[..at].ends_with('#'))?;
+        Some(Self { open, close, body })
+    }
+}
+
+/// The place of the bracket that closes the one at `start`.
+pub(super) fn closing_bracket(code: &str, start: usize, [opening, closing]: [char; 2]) -> Option<usize> {
+    let mut depth = 0;
+    let length = code[start..].find(|letter| {
+        depth += i32::from(letter == opening) - i32::from(letter == closing);
+        depth == 0
+    })?;
+    Some(start + length)
+}
+
+pub(super) fn is_in_word(letter: char) -> bool {
+    letter.is_alphanumeric() || letter == '_'
 }
 
 /// `code` starts with the function.
 fn adapt_function(code: &str) -> Option<String> {
-    let open = code.find("fn ").and_then(|start| Some(start + code[start..].find('(')?))?;
-    let mut depth = 0;
-    let close = open
-        + code[open..].find(|letter| {
-            depth += i32::from(letter == '(') - i32::from(letter == ')');
-            depth == 0
-        })?;
-    // `#{` starts the name of a shader def.
-    let (body, _) = code.match_indices('{').find(|&(at, _)| at > close && !code[..at].ends_with('#'))?;
+    let Signature { open, close, body } = Signature::find(code)?;
     let parameters = &code[open..close];
     if parameters.contains("@location") {
         return None;
@@ -81,7 +119,6 @@ fn adapt_function(code: &str) -> Option<String> {
 /// The place and the name of the one parameter whose type is `VertexOutput`.
 fn vertex_output_parameter(parameters: &str) -> Option<(Range<usize>, &str)> {
     const TYPE: &str = "VertexOutput";
-    let is_in_word = |letter: char| letter.is_alphanumeric() || letter == '_';
     let [(at, _)] = parameters.match_indices(TYPE).collect::<Vec<_>>()[..] else { return None };
     let (mut before, end) = (&parameters[..at], at + TYPE.len());
     if parameters[end..].starts_with(is_in_word) {

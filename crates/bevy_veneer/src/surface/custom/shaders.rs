@@ -37,6 +37,8 @@ pub(in crate::surface) struct Pass {
     pub interface: Interface,
     /// Whether the game's fragment shader gets the plugin's versions of Bevy's functions.
     pub is_extended: bool,
+    /// Whether the fragment shader is the plugin's copy of the game's.
+    pub is_copy: bool,
 }
 
 /// The stages that techniques can act on.

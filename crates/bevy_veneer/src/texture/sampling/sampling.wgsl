@@ -87,7 +87,8 @@ fn filter_level(image: texture_2d<f32>, settings: Settings, st: vec2<f32>, level
     return vec4(max(sum.rgb, vec3(0.0)), saturate(sum.a));
 }
 
-// Mesa 22's lavapipe can crash on a loop whose bound starts from a uniform, so `size` and `level` come first.
+// `size` and `level` come first to work around a bug: Mesa 22's lavapipe can crash on a loop whose bound starts from a
+// uniform.
 fn filter_in_shader(image: texture_2d<f32>, settings: Settings, st: vec2<f32>, dx: vec2<f32>, dy: vec2<f32>) -> vec4<f32> {
     let size = vec2<f32>(textureDimensions(image));
     let spans = max(vec2(length(size * dx), length(size * dy)), vec2(1e-12));
