@@ -4,7 +4,10 @@ use bevy::{diagnostic::FrameCount, prelude::*};
 use bevy_veneer::prelude::*;
 use veneer_testkit::TestApp;
 
-use crate::timing::{Clock, measure, spiral, variant};
+use crate::{
+    table,
+    timing::{measure, spiral, variant},
+};
 
 pub fn cpu() {
     print_table(1000, 301);
@@ -87,13 +90,11 @@ fn recolor_materials(
 }
 
 fn print_table(count: u32, rounds: usize) {
-    println!("| Scene | CPU | Baseline | Ratio | Draw calls |\n|---|---|---|---|---|");
+    table::header(&["Draw calls"]);
     let print_row = |name: &str, count: u32, own: TestApp, baseline: TestApp| {
         let mut variants = [own, baseline];
-        let [own, baseline] = measure(&mut variants, Clock::Cpu, rounds);
-        let (times, ratio) =
-            (format!("{:.1} ms | {:.1} ms", own.median(), baseline.median()), own.over(&baseline));
-        println!("| {count} {name} | {times} | {ratio:.2} | {} |", variants[0].opaque_batches());
+        let [own, baseline] = measure(&mut variants, rounds);
+        table::row(format!("{count} {name}"), &own, &baseline, &[&variants[0].opaque_batches()]);
     };
     let turned = || scene(count, false, |_| (), |app| _ = app.add_systems(Update, turn_meshes));
     let mapping = || TexGen::planar(Vec4::X, Vec4::Y);

@@ -4,7 +4,10 @@ use bevy::{camera::ScalingMode, ecs::bundle::NoBundleEffect, light::NotShadowCas
 use bevy_veneer::{CrowdMember, prelude::*};
 use veneer_testkit::TestApp;
 
-use crate::timing::{Clock, measure, spiral, variant};
+use crate::{
+    table,
+    timing::{measure, spiral, variant},
+};
 
 const MANY: u32 = 100_000;
 
@@ -49,18 +52,21 @@ fn quads(veneer: bool, extras: impl Bundle<Effect: NoBundleEffect> + Clone) -> T
 
 pub fn entities() {
     let mut variants = [quads(false, ()), quads(false, TurnedByHand), quads(true, Billboard::spherical())];
-    let times = measure(&mut variants, Clock::Cpu, 45);
-    println!("| 100,000 entities | CPU | Ratio to static | Draw calls |\n|---|---|---|---|");
-    for ((name, own), variant) in
-        ["Static quads", "Turned by a system", "`Billboard`"].into_iter().zip(&times).zip(&variants)
-    {
-        println!(
-            "| {name} | {:.1} ms | {:.2} | {} |",
-            own.median(),
-            own.over(&times[0]),
-            variant.opaque_batches()
-        );
-    }
+    let [still, turned, billboards] = measure(&mut variants, 45);
+
+    table::header(&["Draw calls"]);
+    table::row(
+        "100,000 quads turned by a system, against static ones",
+        &turned,
+        &still,
+        &[&variants[1].opaque_batches()],
+    );
+    table::row(
+        "100,000 `Billboard`s, against static quads",
+        &billboards,
+        &still,
+        &[&variants[2].opaque_batches()],
+    );
 }
 
 /// The app, and the GPU memory that each member has added.
@@ -81,26 +87,17 @@ fn crowd(count: u32) -> (TestApp, f64) {
 pub fn crowds() {
     let [(small, small_bytes), (large, large_bytes)] = [MANY, 10 * MANY].map(crowd);
     let mut variants = [field(false), field(true), quads(false, TurnedByHand), small, large];
-    let [bare, empty, usual, small, large] = measure(&mut variants, Clock::Cpu, 15);
-    let [.., small_frame, large_frame] = measure(&mut variants, Clock::Frame, 3);
-    println!("| Scene | CPU | Turned by a system / this | Whole frame | GPU bytes each | Draw calls |");
-    println!("|---|---|---|---|---|---|");
-    for (name, cpu) in
-        [("Empty, without the plugin", &bare), ("Empty", &empty), ("100,000 turned by a system", &usual)]
-    {
-        println!("| {name} | {:.1} ms | {:.1} | | | |", cpu.median(), usual.over(cpu));
-    }
-    for (name, cpu, frame, bytes, variant) in [
-        ("A crowd of 100,000", small, small_frame, small_bytes, &variants[3]),
-        ("A crowd of 1,000,000", large, large_frame, large_bytes, &variants[4]),
+    let [bare, empty, usual, small, large] = measure(&mut variants, 15);
+
+    println!("The baseline is 100,000 quads that are turned by a system.\n");
+    table::header(&["GPU bytes each", "Draw calls"]);
+    table::row("Empty, without the plugin", &bare, &usual, &[&"", &""]);
+    table::row("Empty", &empty, &usual, &[&"", &""]);
+    for (name, times, bytes, variant) in [
+        ("A crowd of 100,000", small, small_bytes, &variants[3]),
+        ("A crowd of 1,000,000", large, large_bytes, &variants[4]),
     ] {
-        println!(
-            "| {name} | {:.1} ms | {:.1} | {:.0} ms | {bytes:.1} | {} |",
-            cpu.median(),
-            usual.over(&cpu),
-            frame.median(),
-            variant.opaque_batches()
-        );
+        table::row(name, &times, &usual, &[&format!("{bytes:.1}"), &variant.opaque_batches()]);
     }
 }
 
@@ -127,22 +124,17 @@ pub fn edits() {
         }
         app
     });
-    let [still, edited] = measure(&mut variants, Clock::Cpu, 45);
-    println!("| A crowd of 200,000 | CPU | Still | Ratio |\n|---|---|---|---|");
-    println!(
-        "| One member edited | {:.1} ms | {:.1} ms | {:.2} |",
-        edited.median(),
-        still.median(),
-        edited.over(&still)
-    );
+    let [still, edited] = measure(&mut variants, 45);
+    table::header(&[]);
+    table::row("A crowd of 200,000 with one member edited, against a still one", &edited, &still, &[]);
 }
 
 /// A million members in no order, over a square of 100 by 100 that is seen from above.
 fn seen_crowd(fraction: f32, is_sorted: bool) -> TestApp {
     let mut app = variant(UVec2::splat(256), true, |app| _ = app.add_systems(Update, circle));
     // The picture turns, so it holds all of the square only if it is as wide as the diagonal.
-    let viewport_height = if fraction < 1.0 { 100.0 * fraction.sqrt() } else { 142.0 };
-    let scaling_mode = ScalingMode::FixedVertical { viewport_height };
+    let side = if fraction < 1.0 { 100.0 * fraction.sqrt() } else { 142.0 };
+    let scaling_mode = ScalingMode::Fixed { width: side, height: side };
     let lens =
         Projection::from(OrthographicProjection { scaling_mode, ..OrthographicProjection::default_3d() });
     app.camera((lens, Transform::from_xyz(0.0, 50.0, 0.0).looking_at(Vec3::ZERO, Vec3::Z)));
@@ -161,11 +153,10 @@ fn seen_crowd(fraction: f32, is_sorted: bool) -> TestApp {
 
 pub fn culling() {
     let mut variants = [seen_crowd(1.0, false), seen_crowd(0.1, false), seen_crowd(0.1, true)];
-    let times = measure(&mut variants, Clock::Frame, 5);
-    println!("| A crowd of 1,000,000 | Frame | Ratio |\n|---|---|---|");
-    for (name, own) in
-        ["All in view", "A tenth in view", "A tenth in view, blended and sorted"].into_iter().zip(&times)
-    {
-        println!("| {name} | {:.0} ms | {:.2} |", own.median(), own.over(&times[0]));
-    }
+    let [all, tenth, sorted] = measure(&mut variants, 5);
+
+    println!("The baseline is the same crowd of 1,000,000, all in view.\n");
+    table::header(&[]);
+    table::row("A tenth in view", &tenth, &all, &[]);
+    table::row("A tenth in view, blended and sorted", &sorted, &all, &[]);
 }

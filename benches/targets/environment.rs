@@ -8,7 +8,7 @@ use bevy::{
 use bevy_veneer::{VeneerStatus, prelude::*};
 use veneer_testkit::TestApp;
 
-use crate::timing::{Clock, measure, variant};
+use crate::timing::{CPU, measure, variant};
 
 const PANORAMA: UVec2 = UVec2::new(4096, 2048);
 const CROSS: UVec2 = UVec2::new(4096, 3072);
@@ -25,7 +25,7 @@ fn picture(size: UVec2, format: TextureFormat) -> Image {
 fn peaks(app: &mut TestApp) -> (f64, u64) {
     let (mut time, mut memory, mut frames) = (0.0_f64, 0, 0);
     while frames < 8 || !app.resource::<VeneerStatus>().is_ready() {
-        time = time.max(app.update().as_secs_f64() * 1e3);
+        time = time.max(app.timed_update().cpu.as_secs_f64() * 1e3);
         memory = memory.max(app.gpu_bytes());
         frames += 1;
     }
@@ -52,7 +52,7 @@ pub fn loading() {
             MeshMaterial3d::<StandardMaterial>(app.add_asset(Color::WHITE)),
         );
         let ball = app.spawn((ball, small.clone())).id();
-        let [ordinary] = measure(&mut variants, Clock::Cpu, 31).map(|times| times.median());
+        let [ordinary] = measure(&mut variants, 31).map(|times| times.median(CPU).unwrap());
 
         let app = &mut variants[0];
         let mut load = |is_used: bool| {

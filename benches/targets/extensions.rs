@@ -14,7 +14,8 @@ use veneer_testkit::TestApp;
 use crate::{
     animation::{edit, phase, scene, turn_meshes},
     surfaces::{full_screen_with, texture},
-    timing::{Clock, measure},
+    table,
+    timing::measure,
 };
 
 #[derive(Asset, AsBindGroup, TypePath, Clone)]
@@ -68,16 +69,11 @@ pub fn fill() {
             app.entity_mut(ball).insert((TexGen::default(), maps));
         }),
     ];
-    println!("| Surface | Frame | Baseline | Ratio |\n|---|---|---|---|");
+    table::header(&[]);
     for (name, apply) in looks {
         let standard = || full_screen_with(register, |app, _, ball| apply(app, ball));
-        let [own, baseline] = measure(&mut [with_toon(standard()), standard()], Clock::Frame, 15);
-        println!(
-            "| {name} | {:.1} ms | {:.1} ms | {:.2} |",
-            own.median(),
-            baseline.median(),
-            own.over(&baseline)
-        );
+        let [own, baseline] = measure(&mut [with_toon(standard()), standard()], 15);
+        table::row(name, &own, &baseline, &[]);
     }
 }
 
@@ -88,16 +84,11 @@ fn edit_extensions(mut materials: ResMut<Assets<ToonMaterial>>, frame: Res<Frame
 }
 
 pub fn cpu() {
-    println!("| Scene | CPU | Baseline | Ratio | Draw calls |\n|---|---|---|---|---|");
+    table::header(&["Draw calls"]);
     let print_row = |name: &str, own: TestApp, baseline: TestApp| {
         let mut variants = [own, baseline];
-        let [own, baseline] = measure(&mut variants, Clock::Cpu, 201);
-        let (ratio, batches) = (own.over(&baseline), variants[0].opaque_batches());
-        println!(
-            "| {name} | {:.1} ms | {:.1} ms | {ratio:.2} | {batches} |",
-            own.median(),
-            baseline.median()
-        );
+        let [own, baseline] = measure(&mut variants, 201);
+        table::row(name, &own, &baseline, &[&variants[0].opaque_batches()]);
     };
     let roll = |app: &mut App| {
         register(app);

@@ -6,7 +6,8 @@ use veneer_testkit::TestApp;
 
 use crate::{
     billboards::field,
-    timing::{Clock, measure, spiral, variant},
+    table,
+    timing::{measure, spiral, variant},
 };
 
 const STILL: u32 = 10_000;
@@ -44,29 +45,28 @@ fn changing<T: TextSection>(is_3d: bool) -> TestApp {
 }
 
 pub fn cpu() {
-    println!("| Labels | Baseline | CPU | Baseline's CPU | Ratio | Draw calls |\n|---|---|---|---|---|---|");
+    table::header(&["Draw calls"]);
     let text = |index| BillboardText::new(format!("Guard {index}"));
     let sprite = |_| BillboardSprite::default().with_height(0.2);
     let [blended, cut_out] = [AlphaMode::Blend, AlphaMode::Mask(0.5)];
     let mut variants =
         [still(text, blended), still(text, cut_out), still(sprite, blended), still(sprite, cut_out)];
-    let times = measure(&mut variants, Clock::Cpu, 45);
+    let times = measure(&mut variants, 45);
     for (name, texts, sprites) in [
-        ("10,000 still | Sprites, blended", 0, 2),
-        ("10,000 still | Sprites, cut out", 0, 3),
-        ("10,000 still, cut out | Sprites, cut out", 1, 3),
+        ("10,000 still, against blended sprites", 0, 2),
+        ("10,000 still, against cut-out sprites", 0, 3),
+        ("10,000 still, cut out, against cut-out sprites", 1, 3),
     ] {
         let calls = variants[texts].blended_batches() + variants[texts].opaque_batches();
-        let (own, theirs, ratio) =
-            (times[texts].median(), times[sprites].median(), times[texts].over(&times[sprites]));
-        println!("| {name} | {own:.1} ms | {theirs:.1} ms | {ratio:.2} | {calls} |");
+        table::row(name, &times[texts], &times[sprites], &[&calls]);
     }
 
     let mut variants = [changing::<BillboardText>(true), changing::<Text2d>(false)];
-    let [texts, flat] = measure(&mut variants, Clock::Cpu, 45);
-    let (own, theirs, ratio, calls) =
-        (texts.median(), flat.median(), texts.over(&flat), variants[0].blended_batches());
-    println!(
-        "| 1,000 that change in every frame | `Text2d` | {own:.1} ms | {theirs:.1} ms | {ratio:.2} | {calls} |"
+    let [texts, flat] = measure(&mut variants, 45);
+    table::row(
+        "1,000 that change in every frame, against `Text2d`",
+        &texts,
+        &flat,
+        &[&variants[0].blended_batches()],
     );
 }

@@ -6,14 +6,15 @@ use veneer_testkit::TestApp;
 
 use crate::{
     mirrors::SPARSE_ROOM,
-    timing::{Clock, measure, variant},
+    table,
+    timing::{measure, target_size, variant},
 };
 
 /// The height of the floors and the lake, among the room's spheres.
 const LEVEL: f32 = 0.45;
 
 pub fn frames() {
-    println!("| Surface | Frame | Baseline | Ratio | Target | Of the screen |\n|---|---|---|---|---|---|");
+    table::header(&["Target", "Of the screen"]);
     for roughness in [0.3, 0.5] {
         let rough = Mirror::default().with_reflectivity(0.1).with_fresnel(1.0).with_roughness(roughness);
         let name = format!("A wet floor of roughness {roughness}, against a rough mirror");
@@ -24,7 +25,7 @@ pub fn frames() {
 }
 
 fn compare(name: &str, target: f32, mut variants: [TestApp; 2]) {
-    let [own, baseline] = measure(&mut variants, Clock::Frame, 15);
+    let [own, baseline] = measure(&mut variants, 15);
     let [ours, other] = variants.each_ref().map(|variant| variant.read(&variant.target()));
     ours.assert_differs(&other, 0.01);
     // Painting the surface shows how much of the screen it takes.
@@ -34,13 +35,8 @@ fn compare(name: &str, target: f32, mut variants: [TestApp; 2]) {
     app.entity_mut(surface)
         .remove::<(Mirror, Water, Portal)>()
         .insert(MeshMaterial3d::<StandardMaterial>(marker));
-    let share = 100.0 * app.render().count([255, 0, 255]) as f32 / SPARSE_ROOM.size.element_product() as f32;
-    println!(
-        "| {name} | {:.1} ms | {:.1} ms | {:.2} | {target} | {share:.0}% |",
-        own.median(),
-        baseline.median(),
-        own.over(&baseline)
-    );
+    let share = 100.0 * app.render().count([255, 0, 255]) as f32 / target_size(app).element_product() as f32;
+    table::row(name, &own, &baseline, &[&target, &format!("{share:.0}%")]);
 }
 
 fn room(mesh: Mesh, perceptual_roughness: f32, place: Transform) -> (TestApp, Entity) {

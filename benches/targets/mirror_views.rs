@@ -4,7 +4,10 @@ use bevy::prelude::*;
 use bevy_veneer::{MirrorDiagnostics, prelude::*};
 use veneer_testkit::TestApp;
 
-use crate::timing::{Clock, measure, spiral, variant};
+use crate::{
+    table,
+    timing::{measure, spiral, variant},
+};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Placement {
@@ -31,9 +34,8 @@ pub fn large() {
 }
 
 fn print_table(objects: u32, lights: u32, rounds: usize) {
-    println!(
-        "{objects} objects and {lights} lights\n\n| Mirrors | CPU | Plain panes | Ratio |\n|---|---|---|---|"
-    );
+    println!("Mirrors against plain panes, among {objects} objects and {lights} lights.\n");
+    table::header(&[]);
     let mut variants = [(); 2].map(|()| variant(UVec2::new(160, 90), true, |_| {}));
     for (name, count, placement) in ROWS {
         for (app, reflects) in variants.iter_mut().zip([false, true]) {
@@ -41,15 +43,10 @@ fn print_table(objects: u32, lights: u32, rounds: usize) {
             spawn_scene(app, objects, lights);
             spawn_panes(app, count, placement, reflects);
         }
-        let [plain, ours] = measure(&mut variants, Clock::Cpu, rounds);
+        let [plain, ours] = measure(&mut variants, rounds);
         let expected = if placement == Placement::InSight { count } else { 0 };
         assert_eq!(variants[1].diagnostic(&MirrorDiagnostics::VIEWS), f64::from(expected));
-        println!(
-            "| {name} | {:.1} ms | {:.1} ms | {:.2} |",
-            ours.median(),
-            plain.median(),
-            ours.over(&plain)
-        );
+        table::row(name, &ours, &plain, &[]);
     }
     println!();
 }

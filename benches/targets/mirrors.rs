@@ -11,7 +11,8 @@ use bevy_veneer::prelude::*;
 use veneer_testkit::TestApp;
 
 use crate::{
-    timing::{Clock, measure, spiral, variant},
+    table,
+    timing::{measure, spiral, target_size, variant},
     usual_mirror,
 };
 
@@ -49,9 +50,7 @@ enum Technique {
 }
 
 pub fn frames() {
-    println!(
-        "| Scene | No mirrors | Usual | Ours | Usual / ours | Ours / none | Pixels equal |\n|---|---|---|---|---|---|---|"
-    );
+    table::header(&["Pixels equal"]);
     for (name, scene) in [
         ("4 mirrors", FIELD),
         ("8 mirrors", Scene { mirrors: 8, ..FIELD }),
@@ -67,39 +66,30 @@ pub fn effects() {
     let scene = Scene { has_effects: true, ..FIELD };
     let mut variants =
         [Technique::None, Technique::Usual, Technique::Ours].map(|technique| scene.build(technique));
-    let [none, usual, ours] = measure(&mut variants, Clock::Frame, 9);
+    let [none, usual, ours] = measure(&mut variants, 9);
     let [bare, expected, actual] = variants.each_ref().map(|variant| variant.read(&variant.target()));
     // Bevy's prepass culls the wrong faces for the usual technique's cameras, so its picture is no known answer here.
     [expected, actual].iter().for_each(|picture| picture.assert_differs(&bare, 0.03));
     let [base, usual_total, our_total] = variants.each_ref().map(|variant| variant.gpu_bytes() as f64 / 1e6);
     let (usual_added, our_added) = (usual_total - base, our_total - base);
-    println!(
-        "| 4 mirrors, atmosphere and SSAO | No mirrors | Usual | Ours | Usual / ours |\n|---|---|---|---|---|"
-    );
-    let [none_ms, usual_ms, our_ms] = [&none, &usual, &ours].map(|times| times.median());
-    println!("| Frame | {none_ms:.0} ms | {usual_ms:.0} ms | {our_ms:.0} ms | {:.2} |", usual.over(&ours));
-    println!(
-        "| GPU memory added | | {usual_added:.1} MB | {our_added:.1} MB | {:.1} |",
-        usual_added / our_added
-    );
+
+    table::header(&["GPU memory added"]);
+    let memory = format!("{usual_added:.1} / {our_added:.1} MB = {:.1}", usual_added / our_added);
+    table::row("4 mirrors, atmosphere and SSAO: usual / ours", &usual, &ours, &[&memory]);
+    table::row("4 mirrors, atmosphere and SSAO: ours / none", &ours, &none, &[&""]);
 }
 
 fn compare(name: &str, scene: Scene) {
     let mut variants =
         [Technique::None, Technique::Usual, Technique::Ours].map(|technique| scene.build(technique));
-    let [none, usual, ours] = measure(&mut variants, Clock::Frame, 9);
+    let [none, usual, ours] = measure(&mut variants, 9);
     let [bare, expected, actual] = variants.each_ref().map(|variant| variant.read(&variant.target()));
     actual.assert_matches(&expected, 2, 0.995);
     actual.assert_differs(&bare, 0.03);
-    println!(
-        "| {name} | {:.1} ms | {:.1} ms | {:.1} ms | {:.2} | {:.2} | {:.2}% |",
-        none.median(),
-        usual.median(),
-        ours.median(),
-        usual.over(&ours),
-        ours.over(&none),
-        100.0 * actual.agreement(&expected, 2),
-    );
+
+    let equal = format!("{:.2}%", 100.0 * actual.agreement(&expected, 2));
+    table::row(format!("{name}: usual / ours"), &usual, &ours, &[&equal]);
+    table::row(format!("{name}: ours / none"), &ours, &none, &[&""]);
 }
 
 impl Scene {
@@ -132,7 +122,8 @@ impl Scene {
                     } else {
                         TextureFormat::Rgba8UnormSrgb
                     };
-                    let camera = usual_mirror::spawn(&mut app, glass.clone(), place, eye, self.size, format);
+                    let size = target_size(&app);
+                    let camera = usual_mirror::spawn(&mut app, glass.clone(), place, eye, size, format);
                     self.equip(&mut app, camera);
                 }
                 Technique::Ours => {

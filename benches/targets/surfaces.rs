@@ -8,7 +8,10 @@ use bevy::{
 use bevy_veneer::{PhongMaterial, Shading, Source, prelude::*};
 use veneer_testkit::TestApp;
 
-use crate::timing::{Clock, Times, measure, spiral, variant};
+use crate::{
+    table,
+    timing::{Times, measure, spiral, variant},
+};
 
 /// Noise, with mipmaps, so that Bevy's material filters as ours does.
 pub fn texture(app: &mut TestApp, layers: u32) -> Handle<Image> {
@@ -76,8 +79,7 @@ pub fn fill() {
             app.entity_mut(ball).insert(chrome);
         }),
     ];
-    let [uvs, planar, spherical, cylindrical, triplanar, lit, chrome] =
-        measure(&mut variants, Clock::Frame, 15);
+    let [uvs, planar, spherical, cylindrical, triplanar, lit, chrome] = measure(&mut variants, 15);
     print_table(&[
         ("Planar", &planar, &uvs),
         ("Spherical", &spherical, &uvs),
@@ -113,7 +115,7 @@ pub fn relief() {
         layered(|_| Pattern::wood().into()),
         layered(|_| Pattern::marble().into()),
     ];
-    let [mapped, bumped, baked, noise, fbm, wood, marble] = measure(&mut variants, Clock::Frame, 15);
+    let [mapped, bumped, baked, noise, fbm, wood, marble] = measure(&mut variants, 15);
     print_table(&[
         ("Height bump", &bumped, &mapped),
         ("Noise", &noise, &baked),
@@ -137,7 +139,7 @@ pub fn phong() {
             }
         })
     });
-    let [standard, per_fragment, gouraud] = measure(&mut variants, Clock::Frame, 15);
+    let [standard, per_fragment, gouraud] = measure(&mut variants, 15);
     print_table(&[
         ("Phong, per fragment", &per_fragment, &standard),
         ("Phong, Gouraud", &gouraud, &standard),
@@ -145,14 +147,9 @@ pub fn phong() {
 }
 
 fn print_table(rows: &[(&str, &Times, &Times)]) {
-    println!("| Surface | Frame | Baseline | Ratio |\n|---|---|---|---|");
+    table::header(&[]);
     for (name, own, baseline) in rows {
-        println!(
-            "| {name} | {:.1} ms | {:.1} ms | {:.2} |",
-            own.median(),
-            baseline.median(),
-            own.over(baseline)
-        );
+        table::row(name, own, baseline, &[]);
     }
 }
 
@@ -174,15 +171,10 @@ pub fn cpu() {
         }
         app
     });
-    let times = measure(&mut variants, Clock::Cpu, 151);
-    println!("| 10,000 entities | CPU | Ratio | Draw calls |\n|---|---|---|---|");
-    let names = ["Plain, without the plugin", "Plain", "With a `TexGen`"];
-    for ((name, own), variant) in names.into_iter().zip(&times).zip(&variants) {
-        println!(
-            "| {name} | {:.2} ms | {:.2} | {} |",
-            own.median(),
-            own.over(&times[0]),
-            variant.opaque_batches()
-        );
-    }
+    let [bare, plain, mapped] = measure(&mut variants, 151);
+
+    println!("The baseline is the plain scene without the plugin.\n");
+    table::header(&["Draw calls"]);
+    table::row("10,000 plain entities", &plain, &bare, &[&variants[1].opaque_batches()]);
+    table::row("10,000 with a `TexGen`", &mapped, &bare, &[&variants[2].opaque_batches()]);
 }

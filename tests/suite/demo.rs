@@ -46,52 +46,46 @@ pub const EXHIBITS: [&str; 27] = [
     "view-reference",
     "lake",
 ];
-pub const ROOMS: [&str; 6] = ["hall", "beam", "projector", "cistern", "crypt", "garden"];
+const ROOMS: [&str; 6] = ["hall", "beam", "projector", "cistern", "crypt", "garden"];
 /// The colour of the chosen row of a menu, and of a progress bar.
 pub const BRASS: [u8; 3] = [232, 184, 97];
 pub const SIZE: UVec2 = UVec2::new(480, 270);
 
-/// The picture of each exhibit and room. It takes minutes, so the tests share it.
-pub static WHOLE_TOUR: LazyLock<HashMap<&str, Picture>> = LazyLock::new(|| {
+/// The pictures of a tour, which must take those with these names and no others.
+fn pictures(names: &[&'static str], flags: &[&str]) -> HashMap<&'static str, Picture> {
     let folder = tempfile::tempdir().unwrap();
-    let output = tour(folder.path(), &[]);
+    let folder = folder.path().join("new");
+    let output = tour(&folder, flags);
     let log = String::from_utf8_lossy(&output.stderr);
-    assert!(output.status.success() && !log.contains("has no effect") && !log.contains("ERROR"), "{log}");
-    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), EXHIBITS.len() + ROOMS.len());
-    let picture = |name| Picture(image::open(folder.path().join(format!("{name}.png"))).unwrap().to_rgba8());
-    EXHIBITS.into_iter().chain(ROOMS).map(|name| (name, picture(name))).collect()
-});
+    assert!(
+        output.status.success() && !log.contains("has no effect") && !log.contains("ERROR"),
+        "{flags:?}: {log}"
+    );
+    assert_eq!(std::fs::read_dir(&folder).unwrap().count(), names.len());
+
+    let picture = |name| Picture(image::open(folder.join(format!("{name}.png"))).unwrap().to_rgba8());
+    names.iter().map(|&name| (name, picture(name))).collect()
+}
 
 fn tour(folder: &Path, flags: &[&str]) -> Output {
     let size = format!("--size={}x{}", SIZE.x, SIZE.y);
     Command::new(&*DEMO).arg("--tour").arg(folder).arg(size).args(flags).output().unwrap()
 }
 
-/// The one picture of a tour whose flags choose the exhibit or room of that name.
-#[track_caller]
-fn only_picture(name: &str, flags: &[&str]) -> Picture {
-    let folder = tempfile::tempdir().unwrap();
-    let output = tour(&folder.path().join("new"), flags);
-    assert!(output.status.success(), "{flags:?}: {}", String::from_utf8_lossy(&output.stderr));
-    assert_eq!(std::fs::read_dir(folder.path().join("new")).unwrap().count(), 1);
-    Picture(image::open(folder.path().join(format!("new/{name}.png"))).unwrap().to_rgba8())
+fn toured(exhibit: &'static str, flags: &[&str]) -> Picture {
+    pictures(&[exhibit], &[&["--exhibit", exhibit], flags].concat())[exhibit].clone()
 }
 
-#[track_caller]
-fn toured(exhibit: &str, flags: &[&str]) -> Picture {
-    only_picture(exhibit, &[&["--exhibit", exhibit], flags].concat())
-}
-
-#[track_caller]
-pub fn toured_room(room: &str) -> Picture {
-    only_picture(room, &["--room", room])
+pub fn toured_stops(names: &[&'static str]) -> HashMap<&'static str, Picture> {
+    pictures(names, &[&["--stops"], names].concat())
 }
 
 #[test]
 fn an_exhibit_looks_the_same_alone_as_in_the_whole_tour() {
-    assert_eq!(WHOLE_TOUR["billboard"].0.dimensions(), SIZE.into());
-    WHOLE_TOUR["billboard"].assert_differs(&WHOLE_TOUR["mirror"], 0.3);
-    toured("billboard", &[]).assert_matches(&WHOLE_TOUR["billboard"], 0, 1.0);
+    let whole = pictures(&[&EXHIBITS[..], &ROOMS].concat(), &[]);
+    assert_eq!(whole["billboard"].0.dimensions(), SIZE.into());
+    whole["billboard"].assert_differs(&whole["mirror"], 0.3);
+    toured("billboard", &[]).assert_matches(&whole["billboard"], 0, 1.0);
 }
 
 #[test]

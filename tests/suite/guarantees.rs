@@ -174,7 +174,7 @@ fn no_query_observer_or_saved_scene_of_the_game_meets_a_view() {
     app.set(ball, EnvironmentProbe::continuous());
     assert_eq!(app.render().center(), RED);
     app.resource_mut::<Sightings>().0.clear();
-    (0..5).for_each(|_| _ = app.update());
+    (0..5).for_each(|_| app.update());
     assert_eq!((app.resource::<Sightings>().0.len(), entities(&app)), (5, before));
 }
 

@@ -13,7 +13,16 @@ const LAYERS: [&[&str]; 8] = [
     &["surface"],
     &["images", "meshes"],
     &["bevy_internals", "library"],
-    &["changes", "diagnostics", "reflect", "schedule", "encoding", "mirror_limits", "mirror_quality"],
+    &[
+        "changes",
+        "diagnostics",
+        "driver_bugs",
+        "reflect",
+        "schedule",
+        "encoding",
+        "mirror_limits",
+        "mirror_quality",
+    ],
 ];
 
 /// The path below `folder` and the text of each file in it.

@@ -34,8 +34,11 @@ mod robustness;
 mod sampling;
 mod scenes;
 mod scramble;
+#[cfg(target_os = "linux")]
+mod scripts;
 mod terrain;
 mod texel_formats;
 mod texgen;
+mod visibility_ranges;
 mod volume;
 mod water;

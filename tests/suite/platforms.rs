@@ -1,12 +1,19 @@
-//! The plugin's shaders, in the compilers of other platforms: Tint for browsers, and naga's MSL and HLSL.
+//! The plugin's shaders, in the compilers of other platforms: Tint for browsers, and naga's MSL and HLSL. Each is
+//! also checked for a derivative after a discard.
 
 use std::collections::BTreeSet;
 
-use bevy::prelude::*;
-use bevy_veneer::prelude::*;
+use bevy::{
+    core_pipeline::prepass::{DepthPrepass, MotionVectorPrepass, NormalPrepass},
+    prelude::*,
+};
+use bevy_veneer::{CrowdMember, prelude::*};
 use veneer_testkit::{ShaderTranslator, ShaderVariant, TestApp};
 
-use crate::{custom_materials::types::*, fixtures::*, node::NodeProgram, robustness::TECHNIQUES};
+use crate::{
+    custom_materials::types::*, fixtures::*, node::NodeProgram, robustness::TECHNIQUES,
+    visibility_ranges::half_faded,
+};
 
 /// What the compilers say of each variant that one of them rejects, after `edit` has had the sources.
 fn errors(app: &TestApp, variants: &BTreeSet<ShaderVariant>, edit: impl Fn(&str) -> String) -> Vec<String> {
@@ -35,16 +42,28 @@ fn errors(app: &TestApp, variants: &BTreeSet<ShaderVariant>, edit: impl Fn(&str)
 #[test]
 fn every_shader_variant_is_valid_in_tint_and_translates_to_msl_and_hlsl() {
     let mut app = TestApp::shared();
-    app.camera(head_on());
+    app.camera((head_on(), DepthPrepass, NormalPrepass, MotionVectorPrepass));
     app.sun(Vec3::Z, true);
     let image = app.quarters();
     for (_, apply) in TECHNIQUES {
-        let entity = app.put(square(1.0), matte(), ());
-        apply(&mut app, entity, image.clone());
+        let plain = app.put(square(1.0), matte(), ());
+        let cut_out = StandardMaterial { alpha_mode: AlphaMode::Mask(0.5), ..image.clone().into() };
+        let discarding = app.put(square(1.0), cut_out, (half_faded(), Lattice::default()));
+        for entity in [plain, discarding] {
+            apply(&mut app, entity, image.clone());
+        }
     }
+    let smoke = StandardMaterial { alpha_mode: AlphaMode::Blend, ..matte() };
+    let smoke = MeshMaterial3d::<StandardMaterial>(app.add_asset(smoke));
+    let members = [0.0, 1.0].map(|z| CrowdMember::at(Vec3::Z * z));
+    app.spawn((BillboardSprite::default(), smoke, BillboardCrowd::new(members).with_sorted(true)));
     app.settle();
     let variants = &ShaderVariant::recorded() | &app.shader_variants();
     assert!(variants.len() > TECHNIQUES.len());
+    assert!(
+        variants.iter().any(|variant| variant.path().ends_with("sorting.wgsl")),
+        "no compute shader is checked"
+    );
     let errors = errors(&app, &variants, str::to_owned);
     println!("{} shader variants were checked.", variants.len());
     let first = errors[..errors.len().min(5)].join("\n\n");
@@ -71,7 +90,10 @@ fn custom_shaders_stay_valid_in_tint_with_the_plugins_changes() {
         Extended { base: matte(), extension: Dissolve { amount: 0.5 } },
         look.clone(),
     );
-    put_custom(&mut app, square(1.0), Extended { base: matte(), extension: Wind {} }, look);
+    put_custom(&mut app, square(1.0), Extended { base: matte(), extension: Wind {} }, look.clone());
+    let fading = Extended { base: matte(), extension: LateDerivative::<false> {} };
+    put_custom(&mut app, square(1.0), fading, (look.clone(), half_faded()));
+    put_custom(&mut app, square(1.0), Extended { base: matte(), extension: LateDerivative::<true> {} }, look);
     put_custom(&mut app, square(1.0), Textured::<true> { image }, (TexGen::spherical(), Lattice::default()));
     put_custom(&mut app, square(1.0), Reflecting { offset_and_blur: Vec3::ZERO }, Mirror::default());
     app.settle();
@@ -99,4 +121,21 @@ fn tint_rejects_a_derivative_in_non_uniform_control_flow_which_naga_allows() {
     let errors = errors(&app, &variants, |source| source.replace(line, &faulty));
     let is_expected = |error: &String| error.starts_with("Tint") && error.contains("uniform control flow");
     assert!(!errors.is_empty() && errors.iter().all(is_expected), "{errors:?}");
+}
+
+#[test]
+fn a_derivative_after_a_discard_is_found_although_tint_allows_it() {
+    let mut app = TestApp::shared();
+    app.camera(head_on());
+    let hills = app.quarters();
+    app.put(square(1.0), matte(), (BumpMap::height(hills), half_faded()));
+    app.settle();
+    let mut variants = app.shader_variants();
+    variants.retain(|variant| variant.path().ends_with("forward.wgsl") && variant.0.contains("DITHER"));
+    assert_eq!(errors(&app, &variants, str::to_owned), [""; 0]);
+
+    let line = "let shaded = shading::shade(in, shading::surface_point(in, is_front));";
+    let faulty = format!("pbr_functions::visibility_range_dither(in.position, 3); {line}");
+    let errors = errors(&app, &variants, |source| source.replace(line, &faulty));
+    assert!(!errors.is_empty() && errors.iter().all(|error| error.contains("after a discard")), "{errors:?}");
 }

@@ -16,6 +16,8 @@ use bevy::{
     prelude::*,
     render::{
         RenderPlugin,
+        batching::gpu_preprocessing::GpuPreprocessingSupport,
+        renderer::RenderDevice,
         settings::{WgpuFeatures, WgpuLimits, WgpuSettings, WgpuSettingsPriority},
     },
     winit::WinitPlugin,
@@ -78,6 +80,16 @@ fn the_core_components_draw_the_same_on_the_least_device() {
             TestApp::new(Options { device: device.clone(), gpu_preprocessing, ..default() }, |_| {});
         core_scene(&mut app, default()).assert_matches(&expected, 3, 0.999);
     }
+}
+
+#[test]
+fn the_core_components_draw_the_same_on_a_mac() {
+    let expected = expected_core_scene();
+    let mut app = TestApp::new(Options { device: veneer_testkit::mac(), ..default() }, |_| {});
+    assert!(!app.resource::<RenderDevice>().features().contains(WgpuFeatures::MULTI_DRAW_INDIRECT_COUNT));
+    assert!(app.render_world().resource::<GpuPreprocessingSupport>().is_culling_supported());
+
+    core_scene(&mut app, default()).assert_matches(&expected, 3, 0.999);
 }
 
 #[test]

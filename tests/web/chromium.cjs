@@ -12,8 +12,8 @@ async function main() {
   // An emulated viewport would hide the real pixel ratio from the canvas.
   const page = await (await browser.newContext({ viewport: null, hasTouch: true })).newPage();
   const devtools = await page.context().newCDPSession(page);
-  // In software, the shaders of one room can take ten minutes to compile.
-  page.setDefaultTimeout(1_800_000);
+  // In software, the shaders of one room can take minutes to compile.
+  page.setDefaultTimeout(900_000);
 
   const errors = [];
   page.on("pageerror", (error) => errors.push(String(error)));

@@ -5,10 +5,20 @@ use std::{path::absolute, process::ExitCode};
 use bevy::{asset::UnapprovedPathMode, prelude::*};
 use clap::Parser;
 
-use crate::{flags::Flags, inputs::Failure, tour};
+use crate::{
+    flags::{Flags, stop_names},
+    inputs::Failure,
+    tour,
+};
 
 pub fn run() -> ExitCode {
-    match with_absolute_paths(Flags::parse()).and_then(run_app) {
+    let flags = Flags::parse();
+    if flags.list {
+        stop_names().for_each(|name| println!("{name}"));
+        return ExitCode::SUCCESS;
+    }
+
+    match with_absolute_paths(flags).and_then(run_app) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {error}");

@@ -51,6 +51,13 @@ pub struct Flags {
     /// Open no window, write a PNG of each exhibit and room into this folder, and exit
     #[arg(long, value_name = "DIR")]
     pub tour: Option<PathBuf>,
+    /// Take only the pictures of these exhibits and rooms
+    #[arg(long, value_name = "NAME", num_args = 1.., requires = "tour", conflicts_with_all = ["exhibit", "room"],
+          value_parser = PossibleValuesParser::new(stop_names()))]
+    pub stops: Vec<String>,
+    /// Print the name of each exhibit and room, and exit
+    #[arg(long, exclusive = true)]
+    pub list: bool,
     /// The size of the window or of the pictures
     #[arg(long, value_name = "WxH", default_value = "1280x720", value_parser = size)]
     pub size: UVec2,
@@ -60,6 +67,11 @@ pub struct Flags {
     /// Show the exhibit or room as the tour does: without time, controls or the inspector
     #[arg(long, conflicts_with = "play")]
     pub still: bool,
+}
+
+/// The names of the exhibits, and then those of the rooms.
+pub fn stop_names() -> impl Iterator<Item = &'static str> {
+    EXHIBITS.iter().map(|exhibit| exhibit.name).chain(Room::ALL.map(Room::name))
 }
 
 fn layouts() -> impl TypedValueParser<Value = EnvironmentLayout> {

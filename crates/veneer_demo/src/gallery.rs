@@ -11,7 +11,10 @@ use bevy::prelude::*;
 use bevy_veneer::prelude::*;
 use bevy_veneer_inspector::VeneerInspector;
 
-pub use self::{lens::Lens, outdoors::Outdoors};
+pub use self::{
+    lens::Lens,
+    outdoors::{Outdoors, can_draw_atmosphere},
+};
 use crate::{
     exhibit_builder::{ExhibitBuilder, at},
     exhibits::{EXHIBITS, Featured},

@@ -67,16 +67,20 @@ pub fn run(mut app: App, flags: &Flags, folder: &Path) -> Result<(), String> {
         ))
     });
 
-    let stops: Vec<Stop> = match (flags.exhibit, flags.room) {
+    let mut stops: Vec<Stop> = match (flags.exhibit, flags.room) {
         (Some(exhibit), _) => vec![Stop::Exhibit(exhibit)],
         (_, Some(room)) => vec![Stop::Room(room)],
         _ => (0..EXHIBITS.len()).map(Stop::Exhibit).chain(Room::ALL.map(Stop::Room)).collect(),
     };
+    if !flags.stops.is_empty() {
+        stops.retain(|stop| flags.stops.iter().any(|name| name == stop.name()));
+    }
+
     for (count, &stop) in (1..).zip(&stops) {
-        let name = stop.visit(tour.app.world_mut());
+        stop.visit(tour.app.world_mut());
         tour.settle(&small)?;
         tour.settle(&full)?;
-        let path = folder.join(name).with_extension("png");
+        let path = folder.join(stop.name()).with_extension("png");
         let picture = tour.photograph(&full)?.try_into_dynamic().map_err(|error| error.to_string())?;
         picture.to_rgb8().save(&path).map_err(|error| format!("cannot write {}: {error}", path.display()))?;
         println!("[{count}/{}] {}", stops.len(), path.display());
@@ -91,17 +95,19 @@ enum Stop {
 }
 
 impl Stop {
-    /// Returns the name of its picture.
-    fn visit(self, world: &mut World) -> String {
+    fn name(self) -> &'static str {
         match self {
-            Self::Exhibit(exhibit) => {
-                world.insert_resource(CurrentExhibit(exhibit));
-                EXHIBITS[exhibit].name.into()
-            }
+            Self::Exhibit(exhibit) => EXHIBITS[exhibit].name,
+            Self::Room(room) => room.name(),
+        }
+    }
+
+    fn visit(self, world: &mut World) {
+        match self {
+            Self::Exhibit(exhibit) => world.insert_resource(CurrentExhibit(exhibit)),
             Self::Room(room) => {
                 world.insert_resource(Game::posed_in(room));
                 world.resource_mut::<NextState<Screen>>().set(Screen::Photograph);
-                format!("{room:?}").to_lowercase()
             }
         }
     }

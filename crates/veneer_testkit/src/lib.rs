@@ -2,7 +2,10 @@
 //!
 //! Any wgpu validation error, shader error or unexpected log message fails the test that caused it.
 
+mod devices;
+mod discards;
 mod files;
+mod frame_times;
 mod log;
 mod picture;
 mod readback;
@@ -10,7 +13,9 @@ mod shader_variants;
 mod test_app;
 
 pub use self::{
+    devices::mac,
     files::{built_program, opengl_dir, real_asset, without_cargo_variables},
+    frame_times::FrameTimes,
     picture::Picture,
     shader_variants::{ShaderTranslator, ShaderVariant},
     test_app::{Options, TestApp},

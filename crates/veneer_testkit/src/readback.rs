@@ -14,36 +14,43 @@ use image::RgbaImage;
 use crate::Picture;
 
 pub(crate) fn read(render_world: &World, target: &Handle<Image>) -> Picture {
-    let device = render_world.resource::<RenderDevice>();
-    let texture = &render_world
-        .resource::<RenderAssets<GpuImage>>()
-        .get(target)
-        .expect("the target is uploaded")
-        .texture;
+    let images = render_world.resource::<RenderAssets<GpuImage>>();
+    let texture = &images.get(target).expect("the target is uploaded").texture;
     let row = texture.width() as usize * 4;
     let padded_row = RenderDevice::align_copy_bytes_per_row(row);
+
+    let layout = TexelCopyBufferLayout { bytes_per_row: Some(padded_row as u32), ..default() };
+    let padded =
+        download(render_world, padded_row as u64 * u64::from(texture.height()), |encoder, buffer| {
+            encoder.copy_texture_to_buffer(
+                texture.as_image_copy(),
+                TexelCopyBufferInfo { buffer, layout },
+                texture.size(),
+            );
+        });
+
+    let bytes = padded.chunks(padded_row).flat_map(|padded| &padded[..row]).copied().collect();
+    Picture(RgbaImage::from_raw(texture.width(), texture.height(), bytes).expect("four bytes a pixel"))
+}
+
+/// The `size` bytes that `copy` puts into the buffer that it is given.
+pub(crate) fn download(
+    render_world: &World,
+    size: u64,
+    copy: impl FnOnce(&mut CommandEncoder, &Buffer),
+) -> Vec<u8> {
+    let device = render_world.resource::<RenderDevice>();
     let buffer = device.create_buffer(&BufferDescriptor {
         label: Some("test_readback"),
-        size: padded_row as u64 * u64::from(texture.height()),
+        size,
         usage: BufferUsages::COPY_DST | BufferUsages::MAP_READ,
         mapped_at_creation: false,
     });
-    let layout = TexelCopyBufferLayout { bytes_per_row: Some(padded_row as u32), ..default() };
     let mut encoder = device.create_command_encoder(&default());
-    encoder.copy_texture_to_buffer(
-        texture.as_image_copy(),
-        TexelCopyBufferInfo { buffer: &buffer, layout },
-        texture.size(),
-    );
+    copy(&mut encoder, &buffer);
     render_world.resource::<RenderQueue>().submit([encoder.finish()]);
+
     buffer.slice(..).map_async(MapMode::Read, |outcome| outcome.expect("the buffer maps"));
     device.poll(PollType::wait_indefinitely()).expect("the device answers");
-    let bytes = buffer
-        .slice(..)
-        .get_mapped_range()
-        .chunks(padded_row)
-        .flat_map(|padded| &padded[..row])
-        .copied()
-        .collect();
-    Picture(RgbaImage::from_raw(texture.width(), texture.height(), bytes).expect("four bytes a pixel"))
+    buffer.slice(..).get_mapped_range().to_vec()
 }

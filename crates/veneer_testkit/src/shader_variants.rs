@@ -22,16 +22,14 @@ use naga::{
     valid::{Capabilities, ValidationFlags, Validator},
 };
 
+use crate::discards::derivative_after_discard;
+
 const OURS: &str = "embedded://bevy_veneer/";
 const FILE_VARIABLE: &str = "VENEER_SHADER_VARIANTS";
 
-/// These are set only for features that no browser has: Bevy's arrays of textures, and a workaround for lavapipe.
-const NATIVE_ONLY: [&str; 4] = [
-    "MULTIPLE_LIGHT_PROBES_IN_ARRAY",
-    "MULTIPLE_LIGHTMAPS_IN_ARRAY",
-    "CLUSTERED_DECALS_ARE_USABLE",
-    "VENEER_ONE_ROW_PER_SUBGROUP",
-];
+/// These are set only for features that no browser has: Bevy's arrays of textures.
+const NATIVE_ONLY: [&str; 3] =
+    ["MULTIPLE_LIGHT_PROBES_IN_ARRAY", "MULTIPLE_LIGHTMAPS_IN_ARRAY", "CLUSTERED_DECALS_ARE_USABLE"];
 
 /// A shader's asset path and its shader defs, as one line of text.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -80,6 +78,20 @@ fn path_of(shader: &Shader) -> String {
     shader.path.replace(' ', "_")
 }
 
+/// The shader and the shader defs of each stage.
+fn stages(pipeline: &PipelineDescriptor) -> Vec<(&Handle<Shader>, &[ShaderDefVal])> {
+    match pipeline {
+        PipelineDescriptor::ComputePipelineDescriptor(compute) => {
+            vec![(&compute.shader, &compute.shader_defs)]
+        }
+        PipelineDescriptor::RenderPipelineDescriptor(render) => {
+            let mut stages = vec![(&render.vertex.shader, &render.vertex.shader_defs[..])];
+            stages.extend(render.fragment.iter().map(|stage| (&stage.shader, &stage.shader_defs[..])));
+            stages
+        }
+    }
+}
+
 /// The variants of the plugin's shaders, and of the custom ones that it draws with, in all but the first `skip` pipelines.
 pub(crate) fn in_pipelines(world: &World, render_world: &World, skip: usize) -> BTreeSet<ShaderVariant> {
     let storage_buffers =
@@ -88,9 +100,7 @@ pub(crate) fn in_pipelines(world: &World, render_world: &World, skip: usize) -> 
     let global = ShaderDefVal::UInt("AVAILABLE_STORAGE_BUFFER_BINDINGS".into(), storage_buffers);
     let mut variants = BTreeSet::new();
     for pipeline in render_world.resource::<PipelineCache>().pipelines().skip(skip) {
-        let PipelineDescriptor::RenderPipelineDescriptor(pipeline) = &pipeline.descriptor else { continue };
-        let fragment = pipeline.fragment.iter().map(|stage| (&stage.shader, &stage.shader_defs));
-        for (shader, defs) in fragment.chain([(&pipeline.vertex.shader, &pipeline.vertex.shader_defs)]) {
+        for (shader, defs) in stages(&pipeline.descriptor) {
             let path = world.resource::<Assets<Shader>>().get(shader).map(path_of).unwrap_or_default();
             if path.starts_with(OURS)
                 || defs.contains(&"VENEER_SHADING_PASS".into())
@@ -111,7 +121,7 @@ pub(crate) fn record(world: &World, render_world: &World, skip: usize) {
         .filter(|variant| variant.path().starts_with(OURS))
         .map(|variant| variant.0 + "\n")
         .collect();
-    // It is one write, because another process appends to the same file.
+    // It is one write, because other processes append to the same file.
     let written =
         fs::File::options().append(true).open(file).and_then(|mut file| file.write_all(lines.as_bytes()));
     written.expect("the file of variants is writable");
@@ -145,7 +155,7 @@ impl ShaderTranslator {
         }
     }
 
-    /// Translates the variant to MSL and HLSL, and gives the WGSL that a browser would get.
+    /// Checks the order of the variant's discards, translates it to MSL and HLSL, and gives the WGSL that a browser would get.
     pub fn translate(&mut self, variant: &ShaderVariant) -> Result<String, String> {
         let failed =
             |step: &str, error: &dyn std::fmt::Debug| format!("{step} failed for {}: {error:?}", variant.0);
@@ -154,6 +164,9 @@ impl ShaderTranslator {
             self.cache.get(0, shader, &variant.defs()).map_err(|error| failed("Composing", &error))?;
         let info = Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&module);
         let info = info.map_err(|error| failed("Validation", &error))?;
+        if let Some(function) = derivative_after_discard(&module) {
+            return Err(format!("`{function}` takes a derivative after a discard, in {}", variant.0));
+        }
 
         // Every Mac that Bevy runs on has Metal 2.4. Without DXC, wgpu compiles for shader model 5.1.
         let metal = msl::Options { lang_version: (2, 4), ..default() };

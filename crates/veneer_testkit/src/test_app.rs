@@ -9,7 +9,7 @@ use std::{
 };
 
 use bevy::{
-    app::{SubApps, TerminalCtrlCHandlerPlugin},
+    app::{AppLabel, SubApps, TerminalCtrlCHandlerPlugin},
     asset::{RecursiveDependencyLoadState, UnapprovedPathMode},
     audio::AudioPlugin,
     camera::{RenderTarget, ShadowLodOrigin},
@@ -30,7 +30,7 @@ use bevy::{
         pipelined_rendering::PipelinedRenderingPlugin,
         render_phase::{BinnedPhaseItem, ViewBinnedRenderPhases, ViewSortedRenderPhases},
         render_resource::{PipelineCache, PollType, TextureFormat, TextureUsages},
-        renderer::{RenderDevice, RenderGraph, RenderGraphSystems},
+        renderer::RenderDevice,
         settings::WgpuSettings,
     },
     time::TimeUpdateStrategy,
@@ -39,7 +39,11 @@ use bevy::{
 };
 use bevy_veneer::{VeneerPlugin, VeneerStatus};
 
-use crate::{Picture, ShaderVariant, log, readback, shader_variants};
+use crate::{
+    FrameTimes, Picture, ShaderVariant, devices,
+    frame_times::{self, FrameEnd, GpuTimer},
+    log, readback, shader_variants,
+};
 
 /// Bevy reads its light clusters back two frames late.
 const IDLE_FRAMES: u32 = 3;
@@ -71,7 +75,13 @@ impl Default for Options {
             watch_for_changes_override: Some(false),
             ..default()
         };
-        Self { veneer: true, synchronous: true, device: default(), gpu_preprocessing: true, assets }
+        Self {
+            veneer: true,
+            synchronous: true,
+            device: devices::chosen_device(),
+            gpu_preprocessing: true,
+            assets,
+        }
     }
 }
 
@@ -150,14 +160,22 @@ impl TestApp {
         handle
     }
 
-    /// Runs one frame, and gives the time that the CPU took to prepare it. That ends where the commands are
-    /// submitted, since a software driver draws on the same cores from then on.
-    pub fn update(&mut self) -> Duration {
-        let start = Instant::now();
+    /// Runs one frame, and waits for the GPU.
+    pub fn update(&mut self) {
         self.apps.update();
-        let prepared = self.render_world().resource::<Submitted>().0.saturating_duration_since(start);
         self.resource::<RenderDevice>().poll(PollType::wait_indefinitely()).expect("the device answers");
-        prepared
+    }
+
+    /// Runs one frame, and measures it.
+    pub fn timed_update(&mut self) -> FrameTimes {
+        let timer = GpuTimer::start(self.render_world_mut());
+        let start = Instant::now();
+        self.update();
+        FrameTimes {
+            frame: start.elapsed(),
+            cpu: self.render_world().resource::<FrameEnd>().recorded_at.saturating_duration_since(start),
+            gpu: timer.map(|timer| timer.elapsed(self.render_world())),
+        }
     }
 
     /// Runs frames until assets have loaded, images are converted and shaders are compiled.
@@ -290,8 +308,12 @@ impl TestApp {
 
     /// The world that Bevy renders from.
     pub fn render_world(&self) -> &World {
-        use bevy::app::AppLabel;
         self.apps.sub_apps[&RenderApp.intern()].world()
+    }
+
+    /// The same, to be changed.
+    pub fn render_world_mut(&mut self) -> &mut World {
+        self.apps.sub_apps.get_mut(&RenderApp.intern()).expect("there is a renderer").world_mut()
     }
 }
 
@@ -328,9 +350,6 @@ impl Drop for TestApp {
     }
 }
 
-#[derive(Resource)]
-struct Submitted(Instant);
-
 fn build(options: Options, extend: impl FnOnce(&mut App)) -> SubApps {
     log::start();
     let plugins = DefaultPlugins
@@ -363,11 +382,7 @@ fn build(options: Options, extend: impl FnOnce(&mut App)) -> SubApps {
         log::record(format!("wgpu {:?} error: {}", error.ty, error.description));
         RenderErrorPolicy::Ignore
     }));
-    let note_time = |mut submitted: ResMut<Submitted>| submitted.0 = Instant::now();
-    app.sub_app_mut(RenderApp).insert_resource(Submitted(Instant::now())).add_systems(
-        RenderGraph,
-        note_time.after(RenderGraphSystems::Render).before(RenderGraphSystems::Submit),
-    );
+    frame_times::add_to(app.sub_app_mut(RenderApp));
     if !options.gpu_preprocessing {
         // `PbrPlugin`'s switch alone leaves the rest of Bevy expecting it.
         let deny = |mut support: ResMut<GpuPreprocessingSupport>| {

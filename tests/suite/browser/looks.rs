@@ -1,9 +1,12 @@
-//! The exhibits and the rooms look in the browser as they do on the desktop.
+//! A sample of the demo looks in the browser as it does on the desktop. Without a GPU, each scene takes minutes there.
 
 use veneer_testkit::Picture;
 
 use super::page::{Page, WEBGPU};
-use crate::demo::{EXHIBITS, ROOMS, SIZE, WHOLE_TOUR, toured_room};
+use crate::demo::{SIZE, toured_stops};
+
+/// Between them, these exhibits have each technique.
+const SAMPLE: [&str; 6] = ["environment", "relief", "battle", "1999", "pool", "portal"];
 
 /// Two drivers place edges and choose mip levels a little differently. So this compares the means of small blocks, of
 /// which a missing or miscoloured object changes several. Both pictures are kept.
@@ -19,44 +22,27 @@ fn looks_the_same(name: &str, found: &Picture, desktop: &Picture) -> bool {
 }
 
 #[test]
-fn every_exhibit() {
+fn exhibits_with_every_technique() {
     let mut page = Page::new(SIZE, &WEBGPU);
     // The browser and the desktop each compile their shaders on one core.
-    let tour = std::thread::spawn(|| &*WHOLE_TOUR);
-    page.open("?still&gallery");
-    let screenshots = EXHIBITS.map(|name| {
-        page.wait_until(&format!("location.search.endsWith('exhibit={name}')"));
-        page.wait_until_loaded();
-        let screenshot = page.screenshot();
-        page.call("keyboard.press('ArrowRight')");
-        (name, screenshot)
+    let desktop = std::thread::spawn(|| toured_stops(&SAMPLE));
+
+    let screenshots = SAMPLE.map(|name| {
+        page.open(&format!("?still&exhibit={name}"));
+        (name, page.screenshot())
     });
-    let desktop = tour.join().unwrap();
+
+    let desktop = desktop.join().unwrap();
     let differing = screenshots.iter().filter(|(name, found)| !looks_the_same(name, found, &desktop[name]));
     assert_eq!(Vec::from_iter(differing.map(|(name, _)| *name)), [""; 0]);
     page.assert_no_errors();
 }
 
-fn assert_room_looks_the_same(name: &'static str) {
+#[test]
+fn a_room() {
     let mut page = Page::new(SIZE, &WEBGPU);
-    let desktop = std::thread::spawn(move || toured_room(name));
-    page.open(&format!("?still&room={name}"));
-    assert!(looks_the_same(name, &page.screenshot(), &desktop.join().unwrap()));
+    let desktop = std::thread::spawn(|| toured_stops(&["hall"]));
+    page.open("?still&room=hall");
+    assert!(looks_the_same("hall", &page.screenshot(), &desktop.join().unwrap()["hall"]));
     page.assert_no_errors();
 }
-
-/// A room takes minutes in software, so each has a test that can be run alone.
-macro_rules! test_rooms {
-    ($($room:ident),*) => {
-        // This stops compiling when the game has a room that is not named here.
-        const _: [&str; ROOMS.len()] = [$(stringify!($room)),*];
-        $(
-            #[test]
-            fn $room() {
-                assert_room_looks_the_same(stringify!($room));
-            }
-        )*
-    };
-}
-
-test_rooms!(hall, beam, projector, cistern, crypt, garden);

@@ -1,7 +1,10 @@
 //! Extensions of `StandardMaterial`.
 
 use bevy::{
-    core_pipeline::prepass::{DeferredPrepass, DepthPrepass, MotionVectorPrepass, NormalPrepass},
+    core_pipeline::{
+        oit::OrderIndependentTransparencySettings,
+        prepass::{DeferredPrepass, DepthPrepass, MotionVectorPrepass, NormalPrepass},
+    },
     math::Affine2,
     pbr::DefaultOpaqueRendererMethod,
     shader::Source,
@@ -264,4 +267,35 @@ fn a_preset_gives_an_extension_the_look_that_it_gives_a_standard_material() {
     expected.assert_differs(&plain, 0.2);
     put_custom(&mut app, Sphere::new(0.8), Extended { base: matte(), extension: Tinted::NEUTRAL }, preset);
     app.render().assert_matches(&expected, 1, 1.0);
+}
+
+#[test]
+fn a_lattice_cuts_an_extension_with_its_own_vertex_shader_and_under_order_independent_transparency() {
+    let mut app = custom_app(default());
+    let camera = app.camera(head_on());
+    app.sun(Vec3::Z, false);
+    let lattice = Lattice::new(Vec2::splat(4.0), Vec2::splat(0.5));
+
+    for (alpha_mode, alpha) in [(AlphaMode::Opaque, 1.0), (AlphaMode::Blend, 0.5)] {
+        if alpha_mode == AlphaMode::Blend {
+            app.set(camera, OrderIndependentTransparencySettings::default());
+        }
+        let base = StandardMaterial { alpha_mode, base_color: Color::WHITE.with_alpha(alpha), ..matte() };
+        let standard = app.put(square(1.0), base.clone(), (lattice.clone(), at(0.5, 0.0, 0.0)));
+        let expected = render_once(&mut app, standard);
+        assert!(
+            (2500..2900).contains(&(160 * 120 - expected.count(BLACK))),
+            "see {:?}",
+            expected.keep("expected")
+        );
+
+        let adapted = Extended { base: base.clone(), extension: LateDerivative::<false> {} };
+        let adapted = put_custom(&mut app, square(1.0), adapted, (lattice.clone(), at(0.5, 0.0, 0.0)));
+        render_once(&mut app, adapted).assert_matches(&expected, 2, 1.0);
+
+        // Its vertex shader moves it to where the others are.
+        let moved = Extended { base, extension: LateDerivative::<true> {} };
+        let moved = put_custom(&mut app, square(1.0), moved, lattice.clone());
+        render_once(&mut app, moved).assert_matches(&expected, 2, 1.0);
+    }
 }

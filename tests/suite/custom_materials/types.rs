@@ -107,6 +107,17 @@ impl MaterialExtension for Wind {
 }
 
 #[derive(Asset, AsBindGroup, TypePath, Clone)]
+pub struct LateDerivative<const HAS_VERTEX_SHADER: bool = false> {}
+
+impl<const HAS_VERTEX_SHADER: bool> MaterialExtension for LateDerivative<HAS_VERTEX_SHADER> {
+    shaders!(fragment_shader: "../tests/shaders/late_derivative.wgsl");
+
+    fn vertex_shader() -> ShaderRef {
+        if HAS_VERTEX_SHADER { Wind::vertex_shader() } else { ShaderRef::Default }
+    }
+}
+
+#[derive(Asset, AsBindGroup, TypePath, Clone)]
 pub struct Textured<const CAN_BE_ADAPTED: bool = true> {
     #[texture(1)]
     #[sampler(2)]
@@ -154,6 +165,14 @@ pub fn custom_app(options: Options) -> TestApp {
             (MaterialPlugin::<Extended<Tinted>>::default(), VeneerExtensionPlugin::<Tinted>::default()),
             (MaterialPlugin::<Extended<Overlay>>::default(), VeneerExtensionPlugin::<Overlay>::default()),
             (MaterialPlugin::<Extended<Wind>>::default(), VeneerExtensionPlugin::<Wind>::default()),
+            (
+                MaterialPlugin::<Extended<LateDerivative>>::default(),
+                VeneerExtensionPlugin::<LateDerivative>::default(),
+            ),
+            (
+                MaterialPlugin::<Extended<LateDerivative<true>>>::default(),
+                VeneerExtensionPlugin::<LateDerivative<true>>::default(),
+            ),
             (VeneerMaterialPlugin::<Textured>::default(), MaterialPlugin::<Textured>::default()),
             (
                 VeneerMaterialPlugin::<Textured<false>>::default(),

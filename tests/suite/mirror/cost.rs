@@ -101,17 +101,53 @@ fn eight_views_run_one_schedule_and_share_one_render_pass() {
     let picture = app.render();
     assert!(picture.count(RED) > 8 * 100 && picture.count(GREY) == 0);
     assert_eq!((views(&app), app.render_world().resource::<SortedCameras>().0.len()), (8, 2));
+    assert_one_reflection_pass(&mut app);
+}
+
+#[track_caller]
+fn assert_one_reflection_pass(app: &mut TestApp) {
     // A diagnostic gets one measurement for each pass of its name.
     app.resource_mut::<DiagnosticsStore>().iter_mut().for_each(|found| found.clear_history());
-    (0..3).for_each(|_| _ = app.update());
-    let passes = |name: &str| {
-        let mut all = app.resource::<DiagnosticsStore>().iter();
-        all.find(|found| found.path().as_str().ends_with(&format!("{name}/elapsed_cpu")))
-            .unwrap()
-            .history_len()
+    (0..3).for_each(|_| app.update());
+
+    let passes = |name: &str| -> usize {
+        let timers = app
+            .resource::<DiagnosticsStore>()
+            .iter()
+            .filter(|found| found.path().as_str().ends_with("/elapsed_cpu"));
+        timers.filter(|found| found.path().as_str().contains(name)).map(|found| found.history_len()).sum()
     };
     assert!(passes("main_opaque_pass_3d") > 0);
     assert_eq!(passes("mirror_reflection"), passes("main_opaque_pass_3d"));
+}
+
+/// Lavapipe needs a pass of their own for blended things, unless it draws without count buffers, as a Mac does.
+#[test]
+fn blended_things_in_several_mirrors_share_the_one_pass() {
+    let scene = |app: &mut TestApp| {
+        app.camera(eye());
+        spawn_scene(app, false);
+        for (index, rgb) in [YELLOW, CYAN, MAGENTA].into_iter().enumerate() {
+            let tinted =
+                StandardMaterial { alpha_mode: AlphaMode::Blend, ..unlit(color(rgb).with_alpha(0.5)) };
+            let offset = index as f32;
+            app.put(Sphere::new(0.5 + 0.1 * offset), tinted, at(2.0 * offset - 1.0, 0.3, 4.0 + 0.2 * offset));
+            app.put(
+                Rectangle::new(1.0, 2.0),
+                paint(GREY),
+                (Mirror::default(), at(offset - 1.0, 0.0, 0.05 * offset)),
+            );
+        }
+        app.render()
+    };
+    let expected = scene(&mut TestApp::shared());
+    assert!(expected.count(stored(linear(CYAN) / 2.0)) > 20, "see {:?}", expected.keep("expected"));
+
+    let options = Options { device: veneer_testkit::mac(), ..default() };
+    let mut app = TestApp::new(options, |app| _ = app.add_plugins(RenderDiagnosticsPlugin));
+    scene(&mut app).assert_matches(&expected, 2, 1.0);
+    assert_eq!(views(&app), 3);
+    assert_one_reflection_pass(&mut app);
 }
 
 #[test]

@@ -173,7 +173,7 @@ fn soak(app: &mut TestApp, seed: u64) -> [usize; 5] {
     let mut most_materials = 0;
     for frame in 0..ACTIONS / ACTIONS_A_FRAME {
         (0..ACTIONS_A_FRAME).for_each(|_| soak.act());
-        (0..2).for_each(|_| _ = soak.app.update());
+        (0..2).for_each(|_| soak.app.update());
         let strange: Vec<_> = soak
             .app
             .take_log()
@@ -185,7 +185,7 @@ fn soak(app: &mut TestApp, seed: u64) -> [usize; 5] {
     }
     drop(soak);
     app.clear();
-    (0..8).for_each(|_| _ = app.update());
+    (0..8).for_each(|_| app.update());
     assert!(most_materials >= 2 && app.resource::<VeneerProblems>().iter().count() == 0);
     assert_eq!(*app.resource::<VeneerStatus>(), default(), "seed {seed}");
     let entities = |world: &World| world.archetypes().iter().map(|archetype| archetype.len() as usize).sum();

@@ -12,6 +12,8 @@ use super::{
 /// Toward the sun.
 pub const SUN: Vec3 = Vec3::new(-0.62, 0.47, 0.63);
 
+pub const SETTING_SUN: Vec3 = Vec3::new(0.17, 0.048, -1.0);
+
 pub const MOON: Vec3 = Vec3::new(-0.36, 0.42, -0.83);
 
 fn panorama(radiance: fn(Vec3, f32) -> Vec3) -> Painting {
@@ -30,6 +32,20 @@ pub fn night() -> Painting {
             ramp(0.998, 1.0, random((direction * 260.0).floor().as_ivec3())) * ramp(0.1, 0.4, direction.y);
         air + Vec3::new(0.8, 0.88, 1.0)
             * (0.25 * star + 0.12 * nearness.powi(60) + 4.0 * ramp(0.9990, 0.9993, nearness))
+    })
+}
+
+/// A clear sky, with the sun just above the horizon.
+pub fn sunset() -> Painting {
+    panorama(|direction, _| {
+        let angle = direction.angle_between(SETTING_SUN);
+        let height = direction.y.abs();
+        let horizon = Vec3::new(0.5, 0.36, 0.26).lerp(Vec3::new(0.85, 0.56, 0.24), ramp(1.2, 0.0, angle));
+        let air = horizon
+            .lerp(Vec3::new(0.44, 0.44, 0.36), ramp(0.0, 0.16, height))
+            .lerp(Vec3::new(0.2, 0.27, 0.33), ramp(0.08, 0.36, height))
+            .lerp(Vec3::new(0.07, 0.12, 0.22), ramp(0.25, 0.9, height));
+        air + Vec3::new(1.0, 0.6, 0.25) * (0.8 * (-22.0 * angle).exp() + 12.0 * ramp(0.013, 0.007, angle))
     })
 }
 

@@ -10,8 +10,11 @@ use bevy_veneer::{CrowdMember, prelude::*};
 
 use super::*;
 use crate::{
-    art::noise::{fractal, random_for},
-    gallery::Outdoors,
+    art::{
+        noise::{fractal, random_for},
+        sky::SETTING_SUN,
+    },
+    gallery::{Outdoors, can_draw_atmosphere},
 };
 
 pub const EXHIBIT: Exhibit = Exhibit {
@@ -23,11 +26,18 @@ pub const EXHIBIT: Exhibit = Exhibit {
     build,
 };
 
-const SUN: Vec3 = Vec3::new(0.17, 0.048, -1.0);
+/// What the atmosphere leaves of the light of a sun as low as this one.
+const REDDENED: Color = Color::linear_rgb(0.34, 0.082, 0.006);
 
 fn build(builder: &mut ExhibitBuilder) {
-    builder.world.entity_mut(builder.root).insert(Outdoors);
-    let sun = DirectionalLight { illuminance: 21_000.0, shadow_maps_enabled: true, ..default() };
+    let mut sun = DirectionalLight { illuminance: 21_000.0, shadow_maps_enabled: true, ..default() };
+    let mut outdoors = Outdoors { painted_air: None };
+    if !can_draw_atmosphere(builder.world) {
+        sun.color = REDDENED;
+        outdoors.painted_air = Some(painted_air(builder));
+    }
+    builder.world.entity_mut(builder.root).insert(outdoors);
+
     let cascades = CascadeShadowConfigBuilder {
         num_cascades: 2,
         first_cascade_far_bound: 30.0,
@@ -35,7 +45,8 @@ fn build(builder: &mut ExhibitBuilder) {
         ..default()
     };
     let disc = SunDisk { angular_size: 0.022, intensity: 0.04 };
-    builder.spawn("Sun", (sun, disc, cascades.build(), Transform::IDENTITY.looking_to(-SUN, Vec3::Y)));
+    builder
+        .spawn("Sun", (sun, disc, cascades.build(), Transform::IDENTITY.looking_to(-SETTING_SUN, Vec3::Y)));
 
     let ripples = BumpMap::height(builder.paint(art::nature::ripples())).with_strength(0.008);
     let drift = TexGen::planar(Vec4::X / 9.0, Vec4::Z / 5.0).with_scroll(Vec2::new(0.012, 0.03));
@@ -48,6 +59,17 @@ fn build(builder: &mut ExhibitBuilder) {
     put_mountains(builder);
     put_islands(builder);
     put_jetty(builder);
+}
+
+fn painted_air(builder: &mut ExhibitBuilder) -> (Sky, DistanceFog) {
+    let sky = Sky::new(builder.paint(art::sky::sunset())).with_light(0.0);
+    let haze = DistanceFog {
+        color: Color::linear_rgb(0.16, 0.13, 0.17),
+        directional_light_color: Color::linear_rgba(0.06, 0.11, 0.5, 1.0),
+        directional_light_exponent: 60.0,
+        falloff: FogFalloff::Exponential { density: 0.001 },
+    };
+    (sky, haze)
 }
 
 /// The reflected eye is under the water, and sees into whatever the surface cuts open. So the inside is drawn too.

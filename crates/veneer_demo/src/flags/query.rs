@@ -8,7 +8,7 @@ use clap::{
 use super::Flags;
 
 /// A page has no folder to write to, and is as large as its window.
-const DESKTOP_ONLY: [&str; 2] = ["tour", "size"];
+const DESKTOP_ONLY: [&str; 4] = ["tour", "stops", "list", "size"];
 /// Other sites add parameters that start with these to the links that are shared on them.
 const TRACKERS: [&str; 4] = ["utm_", "fbclid", "gclid", "ref"];
 

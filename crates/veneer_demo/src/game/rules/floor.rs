@@ -31,6 +31,11 @@ impl Room {
         Vec3::NEG_Z * PITCH * self as usize as f32
     }
 
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        ["hall", "beam", "projector", "cistern", "crypt", "garden"][self as usize]
+    }
+
     pub fn title(self) -> &'static str {
         ["The Hall", "The Beam", "The Projector", "The Cistern", "The Crypt", "The Garden"][self as usize]
     }
