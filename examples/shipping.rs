@@ -55,15 +55,13 @@ fn set_up(mut commands: Commands, assets: Res<AssetServer>) {
     commands.spawn((LoadingScreen, screen, BackgroundColor(Color::BLACK), children![Text::new("Loading")]));
 }
 
-/// The scene is drawn behind the screen, which is what compiles its shaders. The status describes the frame before.
+/// The scene is drawn behind the screen, which is what compiles its shaders.
 fn remove_loading_screen(
     mut commands: Commands,
     screen: Single<Entity, With<LoadingScreen>>,
     status: Res<VeneerStatus>,
-    mut ready_frames: Local<u32>,
 ) {
-    *ready_frames = if status.is_ready() { *ready_frames + 1 } else { 0 };
-    if *ready_frames > 3 {
+    if status.is_ready() {
         commands.entity(*screen).despawn();
     }
 }

@@ -39,11 +39,13 @@ fn set_up(mut commands: Commands, assets: Res<AssetServer>) {
         let (side, z) = (if index % 2 == 0 { -1.0 } else { 1.0 }, 1.0 - 2.0 * index as f32);
         let color = Color::hsl(hue, 1.0, 0.55);
         commands.spawn((house.clone(), brick.clone(), Transform::from_xyz(side * 4.5, 3.5, z - 1.0)));
+
+        // The light has an entity of its own, or Bevy would cull it whenever the sign leaves the screen.
         commands.spawn((
             sign.clone(),
             MeshMaterial3d(assets.add(StandardMaterial { emissive: color.to_linear() * 12.0, ..default() })),
-            PointLight { color, intensity: 25_000.0, range: 5.0, ..default() },
             Transform::from_xyz(side * 2.4, 1.7, z),
+            children![PointLight { color, intensity: 25_000.0, range: 5.0, ..default() }],
         ));
     }
 }

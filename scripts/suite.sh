@@ -49,7 +49,8 @@ run_tests() {
         { grep --invert-match --fixed-strings "${SLOW[@]/#/--regexp=}" <<<"$names" || true; } | in_batches $((4 * CORES))
     } | xargs -L 1 -P "$CORES" bash -c 'run_batch "$@"' bash "$1" | tee "$log" || status=$?
 
-    echo "$(grep --count '^test .* ok$' "$log") of $(grep --count . <<<"$names") tests passed."
+    echo "Of $(grep --count . <<<"$names") tests, $(grep --count '^test .* ok$' "$log") passed" \
+        "and $(grep --count '^test .* \.\.\. ignored' "$log") were ignored."
     grep '^test .* \.\.\. FAILED' "$log" || true
     rm "$log"
     return $status

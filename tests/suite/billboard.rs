@@ -168,14 +168,14 @@ fn looking_along_a_cylindrical_billboards_axis_gives_no_flash() {
 fn a_billboard_of_no_size_or_axis_gets_one_message() {
     let mut app = TestApp::shared();
     app.camera(camera());
-    let plain = card(&mut app, ());
-    for (billboard, cause) in [
-        (Billboard::spherical().with_pixels_per_unit(0.0), "`pixels_per_unit`"),
-        (Billboard::spherical().with_roll(f32::NAN), "`roll`"),
+    let [plain, turned] = [card(&mut app, ()), card(&mut app, Billboard::spherical())];
+    for (billboard, cause, expected) in [
+        (Billboard::spherical().with_pixels_per_unit(0.0), "`pixels_per_unit`", turned),
+        (Billboard::spherical().with_roll(f32::NAN), "`roll`", plain),
     ] {
         let quarters = app.quarters();
         let card = app.put(Rectangle::new(1.2, 0.8), unlit(quarters), (billboard, Name::new("Sign")));
-        app.render().assert_matches(&plain, 0, 1.0);
+        app.render().assert_matches(&expected, 0, 1.0);
         app.assert_one_problem(&["Billboard", "Sign", cause]);
         app.despawn(card);
     }

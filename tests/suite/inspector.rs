@@ -1,6 +1,7 @@
 //! The inspector's widgets, driven as a user drives them.
 
 mod keeping;
+mod losing_nothing;
 mod seeing;
 mod tree;
 

@@ -212,9 +212,8 @@ fn a_bad_stack_gets_one_message_and_the_plain_material() {
     let red = flat(&mut app, RED);
     let no_colors = ColorMap::new(Scalar::Height, 0.0..=1.0, Ramp::even::<Color>([]));
     for (layers, cause) in [
-        (vec![red.clone(); 5], "5 layers"),
         (
-            vec![red.clone(), Layer::color_map(greys(Scalar::Height, 2.0..=2.0))],
+            vec![red.clone().with_strength(0.0), Layer::color_map(greys(Scalar::Height, 2.0..=2.0))],
             "`layers[1]`, its range is empty",
         ),
         (vec![Layer::color_map(greys(Scalar::Vertex, 0.0..=1.0))], "Scalar::ATTRIBUTE"),

@@ -11,7 +11,7 @@ const LAYERS: [&[&str]; 8] = [
     &["billboard", "environment", "relief", "classic"],
     &["texture"],
     &["surface"],
-    &["images", "meshes"],
+    &["images", "loading", "meshes"],
     &["bevy_internals", "library"],
     &[
         "changes",

@@ -1,13 +1,17 @@
 //! The rendering tests. They are one binary, so that Bevy is linked once.
 
 mod animation;
+mod bad_parts;
 mod base_material;
+mod bevy_options;
 mod billboard;
 #[cfg(target_os = "linux")]
 mod browser;
 mod bump;
 mod cameras;
+mod continuity;
 mod custom_materials;
+mod defaults;
 mod demo;
 #[cfg(target_os = "linux")]
 mod desktop;
@@ -20,6 +24,7 @@ mod inspector;
 mod lattice;
 mod layers;
 mod layout;
+mod loading;
 mod mirror;
 mod node;
 mod opengl;
@@ -29,9 +34,9 @@ mod platforms;
 mod portal;
 mod preset;
 mod real_assets;
-mod released;
 mod robustness;
 mod sampling;
+mod saved;
 mod scenes;
 mod scramble;
 #[cfg(target_os = "linux")]

@@ -104,8 +104,8 @@ fn a_version_1_preset_with_every_component_opens_whole() {
     let found = look(world, entity);
 
     let (mut pattern, mut frustum, mut reference) =
-        (Pattern::default(), OffCenterProjection::default(), ViewReference::default());
-    (pattern.kind, pattern.seed, frustum.left, reference.normal) = (PatternKind::Marble, 7, 0.0, Vec3::X);
+        (Pattern::marble(), OffCenterProjection::default(), ViewReference::default());
+    (pattern.seed, frustum.left, reference.normal) = (7, 0.0, Vec3::X);
     let (mut colors, mut stop) = (ColorMap::default(), Stop::default());
     stop.at = 0.25;
     colors.ramp.stops = vec![stop];
@@ -141,33 +141,6 @@ fn a_version_1_preset_with_every_component_opens_whole() {
     );
     let expected = world.spawn((surfaces, others)).id();
     assert_eq!((found.len(), found), (19, look(world, expected)));
-}
-
-/// Release 0.1 refuses a field that it does not know.
-#[test]
-fn a_mirror_is_saved_with_its_mode_only_when_that_is_physical() {
-    let mut app = preset_app();
-    let world = app.world_mut();
-    let is_named = [Mirror::default(), Mirror::physical()].map(|mirror| {
-        let entity = world.spawn(mirror).id();
-        Preset::of(world, entity).to_ron().unwrap().contains("physically_based")
-    });
-    assert_eq!(is_named, [false, true]);
-}
-
-#[test]
-fn a_billboard_is_saved_with_its_newer_fields_only_when_they_are_set() {
-    let mut app = preset_app();
-    let world = app.world_mut();
-    let plain = world
-        .spawn((BillboardCrowd::new([default()]), BillboardSprite::default().with_directions(default())))
-        .id();
-    let text = Preset::of(world, plain).to_ron().unwrap();
-    for field in
-        ["target", "_pixels_per_unit", "_fade", "depth_", "trim", "restart", "flip_", "mirrored", "sorted"]
-    {
-        assert!(!text.contains(field), "{field} is in {text}");
-    }
 }
 
 #[test]

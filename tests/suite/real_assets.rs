@@ -163,9 +163,9 @@ fn labelled_environments_show_the_right_label_unmirrored_in_six_directions() {
 fn one_scene_in_two_forms_looks_the_same() {
     let mut app = TestApp::shared();
     let found_from = |app: &mut TestApp, face: &str| {
-        let faces =
-            Surroundings::load_faces(app.resource(), real_asset(&format!("environment/faces/{face}")))
-                .unwrap();
+        let faces = Surroundings::FacesOf(
+            app.resource::<AssetServer>().load(real_asset(&format!("environment/faces/{face}"))),
+        );
         faces_of(app, faces)
     };
     let stormy = found_from(&mut app, "stormy_days/skybox-negy.jpg");

@@ -138,14 +138,12 @@ fn a_mask_whose_range_is_backwards_is_named() {
 }
 
 #[test]
-fn a_preset_keeps_masks_and_names_them_only_when_it_has_one() {
+fn a_preset_keeps_a_layers_mask() {
     let mut app = TestApp::shared();
     let mut saved = |layer: Layer| {
         let entity = app.spawn((Transform::IDENTITY, TextureLayers::from(layer))).id();
         Preset::of(&app, entity).to_ron().unwrap()
     };
-    let plain = saved(Layer::of(Pattern::noise()));
-    assert!(plain.contains("strength") && !plain.contains("slope") && !plain.contains("height"), "{plain}");
     let masked = saved(Layer::of(Pattern::noise()).with_slope(0.25..0.5, 0.125));
     assert!(masked.contains("slope: Some((min: 0.25, max: 0.5, softness: 0.125))"), "{masked}");
 }

@@ -1,5 +1,6 @@
 //! Meshes that turn to face each view.
 
+mod cameras;
 mod draw_order;
 mod groups;
 #[cfg(feature = "picking")]
@@ -19,17 +20,13 @@ use bevy::{prelude::*, shader::load_shader_library};
 #[cfg(feature = "picking")]
 pub use self::picking::BillboardRayCast;
 pub(crate) use self::{quads::BillboardQuad, sync::AddedMarkers};
-use crate::{
-    diagnostics::impl_finite,
-    reflect::{OmitIfUnset, Unit},
-    surface::add_technique,
-};
+use crate::{diagnostics::impl_finite, reflect::Unit, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "billboard/billboard.wgsl");
     // The entry points import it with or without the `text` feature.
     load_shader_library!(app, "billboard/text/text.wgsl");
-    app.add_plugins((draw_order::plugin, groups::plugin, scale_signs::plugin, sync::plugin));
+    app.add_plugins((cameras::plugin, draw_order::plugin, groups::plugin, scale_signs::plugin, sync::plugin));
     #[cfg(feature = "picking")]
     app.add_plugins(picking::plugin);
     add_technique::<Billboard>(app);
@@ -44,8 +41,8 @@ pub(crate) fn plugin(app: &mut App) {
 /// On a parent entity, it turns the meshes, sprites and texts below that entity together, as a *group*. They keep their
 /// order from every side: a part with a greater Z is in front, and at equal Z the later child is.
 ///
-/// With Bevy's `MeshPickingPlugin`, pointers hit the billboard as it is drawn. `MeshRayCast` then misses it, so use
-/// `BillboardRayCast` instead.
+/// With Bevy's `MeshPickingPlugin`, pointers hit the billboard as it is drawn. `MeshRayCast` knows only the unturned
+/// mesh, so use `BillboardRayCast` instead.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::prelude::*};
@@ -67,7 +64,6 @@ pub struct Billboard {
     pub facing: Facing,
     /// An entity to face instead of each camera. Use it in VR, so that both eyes see the same billboard. Default: none.
     #[entities]
-    #[reflect(@OmitIfUnset)]
     pub target: Option<Entity>,
     /// The point of the mesh that stays at the entity's position, in local units. For a sprite or a text it is a
     /// fraction of the size, so (0, -0.5, 0) stands it on the ground. Default: the origin.
@@ -76,38 +72,35 @@ pub struct Billboard {
     /// A counter-clockwise rotation in its own plane, in radians. Default: 0.
     #[reflect(@-3.2..=3.2_f32, @Unit::Radians)]
     pub roll: f32,
-    /// A constant size on screen, in physical pixels per unit. With it, the billboard casts no shadow and is never
+    /// A constant size on screen, in logical pixels per unit. With it, the billboard casts no shadow and is never
     /// culled. Default: none, so it shrinks with distance.
     #[reflect(@1.0..=256.0_f32, @Unit::Pixels)]
     pub pixels_per_unit: Option<f32>,
-    /// The smallest size on screen to which it shrinks, in physical pixels per unit. With it, the billboard casts no
+    /// The smallest size on screen to which it shrinks, in logical pixels per unit. With it, the billboard casts no
     /// shadow and is never culled. Default: none.
-    #[reflect(@1.0..=256.0_f32, @Unit::Pixels, @OmitIfUnset)]
+    #[reflect(@1.0..=256.0_f32, @Unit::Pixels)]
     pub min_pixels_per_unit: Option<f32>,
-    /// The largest size on screen to which it grows, in physical pixels per unit. With it, the billboard casts no
+    /// The largest size on screen to which it grows, in logical pixels per unit. With it, the billboard casts no
     /// shadow. Default: none.
-    #[reflect(@1.0..=1024.0_f32, @Unit::Pixels, @OmitIfUnset)]
+    #[reflect(@1.0..=1024.0_f32, @Unit::Pixels)]
     pub max_pixels_per_unit: Option<f32>,
     /// The distances from the camera, in world units, over which it fades in. Any nearer, it is invisible. Default:
     /// none.
-    #[reflect(@OmitIfUnset)]
     pub near_fade: Option<FadeRange>,
     /// The distances from the camera, in world units, over which it fades out. Any farther, it is invisible. Default:
     /// none.
-    #[reflect(@OmitIfUnset)]
     pub far_fade: Option<FadeRange>,
     /// What happens where an object is in front of it. Default: `DepthMode::Tested`, which hides it there.
-    #[reflect(@OmitIfUnset)]
     pub depth_mode: DepthMode,
     /// How much nearer to the camera it counts as in the depth test, in world units. This keeps it from cutting into a
     /// wall or a slope, and does not change its position or size on screen. Default: 0.
-    #[reflect(@0.0..=4.0_f32, @Unit::Length, @OmitIfUnset)]
+    #[reflect(@0.0..=4.0_f32, @Unit::Length)]
     pub depth_offset: f32,
     /// How far its normals bend, from 0 for flat to 1 for those of a ball or a column. Default: 0.
     #[reflect(@0.0..=1.0_f32)]
     pub roundness: f32,
-    /// The distance, in world units, over which a blended billboard fades as it nears the surface behind it. The camera
-    /// needs a `DepthPrepass`. Default: 0.
+    /// The distance, in world units, over which a blended billboard fades as it nears the surface behind it. It gives
+    /// each 3D camera a `DepthPrepass`. Default: 0.
     #[reflect(@0.0..=2.0_f32, @Unit::Length)]
     pub softness: f32,
     /// Whether it casts the shadow that it would have if it faced the light. To keep it from shadowing itself, it is

@@ -13,11 +13,13 @@
 //! }
 //! ```
 
+mod defaults;
 mod kinds;
 mod values;
 
 pub use self::{
+    defaults::default_like,
     kinds::{Kind, kinds},
-    values::{Part, blank, is_atom, part_mut, parts, switch_variant},
+    values::{Part, blank, is_atom, part_mut, parts, set_part, switch_variant},
 };
 pub use crate::{mirror::mirror_planes, reflect::Unit};

@@ -28,7 +28,7 @@ pub(crate) fn plugin(app: &mut App) {
 /// [`EnvironmentProbe`](crate::EnvironmentProbe). The GPU converts an image to a filtered cubemap once, however many
 /// entities use it, and they keep their plain material until it is ready.
 ///
-/// By default the surface is perfect chrome, and shows the image as brightly as an unlit material would. The
+/// By default the surface is perfect chrome, and shows the image as brightly as a [`Sky`] would, at any exposure. The
 /// reflection follows the entity's normal map and [`BumpMap`](crate::BumpMap).
 ///
 /// ```

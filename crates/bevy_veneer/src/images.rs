@@ -32,7 +32,6 @@ pub(crate) use self::{
     cubemap_renderer::{CubemapRenderer, ExtractCubemaps},
     data_image::{DataImage, DataImageWrites, DataTexel, pack_color},
     entry::ResolvedImage,
-    face_sets::{face_path_candidates, names_a_side},
     layouts::ChosenArrangement,
     method::ImageStats,
     operation::ImageOperation,
@@ -48,7 +47,7 @@ use self::{
 };
 use crate::{
     diagnostics::{ResolveError, VeneerStatus},
-    schedule::{InternalSystems, VeneerSystems},
+    schedule::{InternalSystems, VeneerSystems, is_device_replaced},
 };
 
 pub(crate) fn plugin(app: &mut App) {
@@ -58,7 +57,9 @@ pub(crate) fn plugin(app: &mut App) {
         .add_systems(
             PostUpdate,
             (
-                poll_derived_images.in_set(InternalSystems::Images),
+                (forget_derived_images.run_if(is_device_replaced), poll_derived_images)
+                    .chain()
+                    .in_set(InternalSystems::Images),
                 invalidate_derived_images.after(AssetEventSystems).before(VeneerSystems::Surfaces),
                 add_new_cubemaps.run_if(has_new_cubemaps).in_set(InternalSystems::Cubemaps),
             ),
@@ -71,6 +72,8 @@ pub(crate) struct DerivedImages {
     entries: HashMap<AssetId<Image>, Vec<Entry>>,
     /// The images that the game has changed in this frame.
     modified: HashSet<AssetId<Image>>,
+    /// Those that it has ever changed.
+    edited: HashSet<AssetId<Image>>,
     /// Cubemaps that were asked for in this frame, each with the blank image to draw into.
     new_cubemaps: Vec<(CubemapRequest, Image)>,
     layouts: Layouts,
@@ -221,11 +224,22 @@ impl DerivedImages {
         Ok((Some(state), stats, can_use_source))
     }
 
+    /// Whether an image is being converted. One that the game changes, such as a video, may always be, so it does not count.
     pub fn is_busy(&self) -> bool {
         self.entries
-            .values()
-            .flatten()
+            .iter()
+            .filter(|(source, _)| !self.edited.contains(*source))
+            .flat_map(|(_, entries)| entries)
             .any(|entry| matches!(entry.state, State::Computing(_) | State::Rendering(..)))
+    }
+}
+
+fn forget_derived_images(mut derived: ResMut<DerivedImages>, mut images: ResMut<Assets<Image>>) {
+    for entry in derived.entries.drain().flat_map(|(_, entries)| entries) {
+        // Bevy would otherwise try to upload it again, and its data is gone.
+        if let State::Ready { image, .. } = entry.state {
+            images.remove(&image);
+        }
     }
 }
 
@@ -277,11 +291,13 @@ fn invalidate_derived_images(
         match *event {
             AssetEvent::Modified { id } => {
                 derived.modified.insert(id);
+                derived.edited.insert(id);
                 derived.layouts.invalidate(id);
                 derived.face_sets.invalidate(id);
             }
             AssetEvent::Removed { id } => {
                 derived.entries.remove(&id);
+                derived.edited.remove(&id);
                 derived.layouts.forget(id);
                 derived.face_sets.forget(id);
             }

@@ -25,6 +25,7 @@ mod encoding;
 mod environment;
 mod images;
 mod library;
+mod loading;
 pub mod meshes;
 mod mirror;
 mod mirror_limits;
@@ -151,7 +152,9 @@ impl Plugin for VeneerPlugin {
         // These record what the plugin has added to an entity, and are saved with it.
         app.register_type::<billboard::AddedMarkers>()
             .register_type::<billboard::BillboardQuad>()
-            .register_type::<environment::ReplacedBySky>();
+            .register_type::<environment::ReplacedBySky>()
+            .register_type::<mirror::MeshOfNode>()
+            .register_type::<mirror::PortalFrame>();
         if app.is_plugin_added::<AssetPlugin>() {
             app.add_plugins((texture::scan_plugin, preset::plugin));
         }
@@ -159,7 +162,13 @@ impl Plugin for VeneerPlugin {
             app.add_plugins(library::plugin);
         }
         if has_renderer(app) && !bevy_internals::uses_webgl(app) {
-            app.add_plugins((schedule::plugin, bevy_internals::plugin, images::plugin, surface::plugin));
+            app.add_plugins((
+                schedule::plugin,
+                bevy_internals::plugin,
+                loading::plugin,
+                images::plugin,
+                surface::plugin,
+            ));
             app.add_plugins((texture::plugin, relief::plugin, techniques::plugin));
             app.add_plugins((classic::camera::plugin, environment::probe::plugin, mirror::plugin));
             // The entry points are loaded now, so that the first mesh to need them does not wait for them.

@@ -5,6 +5,7 @@
 mod effects;
 mod face;
 mod geometry;
+mod nodes;
 mod occlusion;
 #[cfg(feature = "picking")]
 mod picking;
@@ -25,11 +26,13 @@ use bevy::{
     shader::load_shader_library,
 };
 
+pub(crate) use self::nodes::{MeshOfNode, PortalFrame};
 #[cfg(feature = "picking")]
 pub use self::picking::{MirrorPickingPlugin, MirrorRayCast, MirrorRayHit, RayLeg};
 use self::{
-    effects::{is_device_small, report_missing_effects},
-    geometry::{MirrorCache, has_changed_mirrors, has_mirrors, update_mirror_geometry},
+    effects::{is_device_small, report_meshlets, report_missing_effects},
+    geometry::{MirrorCache, has_changed_mirrors, has_mirrors, renew_masks, update_mirror_geometry},
+    nodes::ReflectorNode,
     occlusion::{OccluderPolygons, has_stale_polygons, update_occluder_polygons},
     portal::{hide_portals_on_near_planes, report_portal_problems},
     quality::report_quality_problems,
@@ -46,9 +49,9 @@ pub use self::{
 };
 use crate::{
     mirror_quality::MirrorQuality,
-    reflect::{OmitIfUnset, Unit},
-    schedule::{VeneerSystems, is_in_use},
-    surface::add_technique,
+    reflect::Unit,
+    schedule::{InternalSystems, VeneerSystems, is_device_replaced, is_in_use},
+    surface::{MarkDirtySurfaces, add_technique},
 };
 
 pub(crate) fn plugin(app: &mut App) {
@@ -56,8 +59,9 @@ pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "mirror/mask.wgsl");
     load_shader_library!(app, "mirror/planar.wgsl");
     load_shader_library!(app, "mirror/planar_lighting.wgsl");
-    app.add_plugins(water::plugin);
+    app.add_plugins((nodes::plugin, water::plugin));
     add_technique::<Mirror>(app);
+    add_technique::<Portal>(app);
     app.init_resource::<MirrorCache>()
         .init_resource::<OccluderPolygons>()
         .add_plugins((view_plans::plugin, render::plugin))
@@ -67,7 +71,9 @@ pub(crate) fn plugin(app: &mut App) {
                 report_quality_problems.run_if(is_in_use::<MirrorQuality>),
                 report_portal_problems.run_if(is_in_use::<Portal>),
                 report_missing_effects.run_if(is_device_small),
+                report_meshlets.run_if(has_mirrors::<IsReflector>),
                 update_occluder_polygons.run_if(has_mirrors::<IsReflector>.and_then(has_stale_polygons)),
+                renew_masks.run_if(is_device_replaced),
                 update_mirror_geometry::<IsReflector>
                     .run_if(has_mirrors::<IsReflector>.and_then(has_changed_mirrors::<IsReflector>)),
                 report_coarse_waves.run_if(has_waves),
@@ -84,9 +90,13 @@ pub(crate) fn plugin(app: &mut App) {
         );
 }
 
-/// Where nothing is drawn, a game still asks [`Portals`] whether a movement has crossed one.
+/// Where nothing is drawn, a game still asks [`Portals`] whether a movement has crossed one, and how high a wave is.
 pub(crate) fn plugin_without_renderer(app: &mut App) {
-    type Filter = With<Portal>;
+    type Filter = (With<Portal>, Without<ReflectorNode>);
+    app.add_plugins((nodes::plugin, water::phases_plugin)).configure_sets(
+        PostUpdate,
+        InternalSystems::Nodes.before(AssetEventSystems).before(MarkDirtySurfaces),
+    );
     if app.world().contains_resource::<Assets<Mesh>>() && app.world().contains_resource::<Assets<Image>>() {
         app.init_resource::<MirrorCache>().add_systems(
             PostUpdate,
@@ -99,8 +109,9 @@ pub(crate) fn plugin_without_renderer(app: &mut App) {
 
 /// A component that makes a flat mesh reflect the scene, for every camera and inside other mirrors.
 ///
-/// Put it on the entity that has the `Mesh3d`. The mirror's plane and outline come from the mesh's vertices, so any
-/// flat shape works, and so does the front of a thin box. The colour is
+/// Put it on the entity that has the `Mesh3d`, or on a glTF node or scene, whose meshes then get copies of it. The
+/// mirror's plane and outline come from the mesh's vertices, so any flat shape works, and so does the front of a thin
+/// box. A material with `AlphaMode::Mask` cuts the reflection out too. The colour is
 /// `mix(surface, reflection × tint, reflectivity)`, where the surface is the entity's own lit material. Once the
 /// camera's [`MirrorLimits`](crate::MirrorLimits) are used up, the mirror shows only that material.
 ///
@@ -175,7 +186,6 @@ pub struct Mirror {
     /// Whether the reflection is the material's specular light, replacing that of the environment map. It then follows
     /// the material's colour, metalness, reflectance, roughness and normals, and ignores this component's `fresnel`,
     /// `roughness` and `distortion`. Default: `false`.
-    #[reflect(@OmitIfUnset)]
     pub physically_based: bool,
 }
 

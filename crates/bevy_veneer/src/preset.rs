@@ -20,7 +20,10 @@ use bevy::{
 use serde::{Deserialize, Serialize};
 
 pub use self::apply::{VeneerPreset, VeneerPresetTemplate};
-use self::{links::Links, names::Scope};
+use self::{
+    links::{AbsentLinks, Links},
+    names::Scope,
+};
 use crate::{
     editing::{Kind, kinds},
     encoding,
@@ -125,6 +128,7 @@ impl Preset {
 
     /// Inserts its components, in place of any of their types. Where the file says `Unsaved`, the entity keeps
     /// what it has. It returns a description of each image or entity that was not found, and was left blank.
+    /// An entity is filled in once one has its name.
     pub fn apply(&self, world: &mut World, entity: Entity) -> Vec<String> {
         self.apply_some(world, entity, Scope::World, |_| true)
     }
@@ -139,8 +143,16 @@ impl Preset {
         let mut missing = Vec::new();
         for (kind, value) in self.components.iter().filter(|(kind, _)| is_wanted(kind)) {
             let Ok(mut value) = value.reflect_clone() else { continue };
-            missing.extend(self.links.attach(value.as_partial_reflect_mut(), kind, world, (entity, scope)));
+            let mut absent = Vec::new();
+            missing.extend(self.links.attach(
+                value.as_partial_reflect_mut(),
+                kind,
+                world,
+                (entity, scope),
+                &mut absent,
+            ));
             kind.set(world, entity, Some(&*value));
+            AbsentLinks::replace(world, entity, kind, absent);
         }
         missing
     }

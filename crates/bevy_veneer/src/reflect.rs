@@ -35,11 +35,6 @@ impl Unit {
     }
 }
 
-/// Marks a field that is newer than the preset format's version. A preset leaves the field out while
-/// it is `false`, 0 or its enum's first variant, such as `None`, so that older releases can read every file that does not use it.
-#[derive(Reflect)]
-pub(crate) struct OmitIfUnset;
-
 /// Whether every number in `value` is finite.
 pub(crate) fn is_finite(value: &dyn PartialReflect) -> bool {
     // A `Dir3` is a tuple struct, whose field `field_at` does not reach.

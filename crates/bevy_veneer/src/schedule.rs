@@ -1,10 +1,11 @@
 //! The order of the plugin's systems.
 
-use bevy::{asset::AssetEventSystems, prelude::*};
+use bevy::{asset::AssetEventSystems, prelude::*, render::renderer::RenderDevice};
 
 pub(crate) fn plugin(app: &mut App) {
     let before_asset_events = (
         VeneerSystems::Cameras,
+        InternalSystems::Nodes,
         InternalSystems::Quads,
         InternalSystems::Sprites,
         InternalSystems::Crowds,
@@ -35,6 +36,11 @@ pub(crate) fn is_in_use<C: Component>(
     removed.read().count() > 0 || !entities.is_empty()
 }
 
+/// Whether Bevy has just recovered from a lost device. Whatever only the GPU held must then be made again.
+pub(crate) fn is_device_replaced(device: Option<Res<RenderDevice>>, mut has_seen_one: Local<bool>) -> bool {
+    device.is_some_and(|device| std::mem::replace(&mut *has_seen_one, true) && device.is_changed())
+}
+
 /// The system sets in which the plugin runs, all in `PostUpdate`. A change that you make before a set shows in the same
 /// frame.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -55,6 +61,7 @@ pub enum VeneerSystems {
 /// The system sets between the public ones. A game has no need to order its own systems against them.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum InternalSystems {
+    Nodes,
     Quads,
     Sprites,
     Crowds,

@@ -27,6 +27,7 @@ mod held_edits;
 mod key;
 mod pages;
 mod pipeline;
+mod rates;
 mod resolve;
 mod samplers;
 mod spaces;
@@ -34,6 +35,7 @@ mod surfaces;
 mod switching;
 mod technique;
 mod upload;
+mod wireframes;
 
 use bevy::{
     asset::AssetEventSystems, camera::visibility::VisibilitySystems, prelude::*, shader::load_shader_library,
@@ -41,7 +43,7 @@ use bevy::{
 
 pub use self::custom::{VeneerExtensionPlugin, VeneerMaterialPlugin};
 pub(crate) use self::{
-    bindings::{BindingValue, DataTexture, SharedBuffers},
+    bindings::{BindingValue, DataTexture, SharedBuffer, SharedBuffers},
     bounds::{AabbPadding, RotationBounds},
     budget::{OptionalPart, Priority},
     builder::{
@@ -50,8 +52,8 @@ pub(crate) use self::{
     changes::{DirtySurfaces, MarkDirtySurfaces, add_technique, track_asset},
     context::SurfaceContext,
     pipeline::PipelineKey,
+    rates::Travel,
     samplers::{SamplerChoice, Samplers},
-    spaces::entity_space_bindings,
     switching::ExtractSurfaces,
     technique::{Stage, Technique, self_and_ancestors},
     upload::PageBindGroups,
@@ -73,9 +75,11 @@ pub(crate) fn plugin(app: &mut App) {
         bounds::plugin,
         changes::plugin,
         custom::plugin,
+        rates::plugin,
         resolve::plugin,
         switching::plugin,
         upload::plugin,
+        wireframes::plugin,
     ))
     .configure_sets(
         PostUpdate,

@@ -11,7 +11,7 @@ use bevy::{
     reflect::{NamedField, ReflectRef, TypeInfo, TypeRegistry},
 };
 use bevy_egui::egui::{self, Response, Ui};
-use bevy_veneer::editing::{Unit, is_atom, part_mut, parts, switch_variant};
+use bevy_veneer::editing::{Unit, default_like, is_atom, part_mut, parts, set_part, switch_variant};
 
 use crate::catalog::summary;
 
@@ -32,8 +32,24 @@ pub(crate) struct Edit {
 
 impl Edit {
     pub fn apply(self, component: &mut dyn PartialReflect, world: &mut World) {
-        if let Some(part) = self.path.iter().try_fold(component, |value, &index| part_mut(value, index)) {
+        let Some((&last, to_parent)) = self.path.split_last() else { return (self.change)(component, world) };
+        let parent = to_parent.iter().try_fold(component, |value, &index| part_mut(value, index));
+        let Some(parent) = parent else { return };
+
+        let before = default_like(parent);
+        if let Some(part) = part_mut(parent, last) {
             (self.change)(part, world);
+        }
+
+        // A choice may change the defaults of the fields beside it, and those that the user has left alone follow.
+        let Some((before, after)) = before.zip(default_like(parent)) else { return };
+        for (index, (before, after)) in parts(&*before).zip(parts(&*after)).enumerate() {
+            let own = parts(parent).nth(index);
+            if index != last
+                && own.is_some_and(|own| own.value.reflect_partial_eq(before.value) == Some(true))
+            {
+                set_part(parent, index, after.value);
+            }
         }
     }
 }

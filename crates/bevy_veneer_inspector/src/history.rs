@@ -1,11 +1,13 @@
 //! Undo and redo.
 
+use std::path::PathBuf;
+
 use bevy::prelude::*;
-use bevy_veneer::editing::Kind;
+use bevy_veneer::{ViewReference, editing::Kind};
 
-use crate::{VeneerInspector, catalog::editable_kinds, session::Session};
+use crate::{VeneerInspector, catalog::editable_kinds, files, session::Session};
 
-const MOST_STEPS: usize = 200;
+const MAX_STEPS: usize = 200;
 
 #[derive(Default)]
 pub(crate) struct History {
@@ -15,11 +17,15 @@ pub(crate) struct History {
     pub is_mid_gesture: bool,
 }
 
-/// The other state of the components that one action changed: before it if it is done, and after it if not.
 struct Step {
-    entity: Entity,
     what: String,
-    states: Vec<(Kind, Option<Box<dyn Reflect>>)>,
+    /// The state before the step if it is done, and after it if it is undone.
+    other_state: State,
+}
+
+enum State {
+    Components(Entity, Vec<(Kind, Option<Box<dyn Reflect>>)>),
+    File(PathBuf, Vec<u8>),
 }
 
 #[derive(Clone, Copy)]
@@ -38,18 +44,25 @@ pub(crate) fn record<T>(
     let before = editable_kinds(world).into_iter().map(|kind| (kind.clone(), kind.cloned(world, entity)));
     let mut states: Vec<_> = before.collect();
     let outcome = action(world);
+
+    // A new `ViewReference` will write the `Transform` later in the frame.
+    let lacked_reference =
+        states.iter().any(|(kind, before)| kind.info().is::<ViewReference>() && before.is_none());
+    let will_move = lacked_reference && world.get::<ViewReference>(entity).is_some();
     states.retain(|(kind, before)| match (before, kind.get(world, entity)) {
+        _ if will_move && kind.info().is::<Transform>() => true,
         (Some(before), Some(after)) => before.reflect_partial_eq(after.as_partial_reflect()) != Some(true),
         (before, after) => before.is_some() != after.is_some(),
     });
     if states.is_empty() {
         return outcome;
     }
+
     let history = &mut world.resource_mut::<Session>().into_inner().history;
-    let continues = history.done.last().is_some_and(|last| last.entity == entity && last.what == what);
+    let continues =
+        history.done.last().is_some_and(|last| last.entity() == Some(entity) && last.what == what);
     if !(std::mem::replace(&mut history.is_mid_gesture, true) && continues) {
-        history.done.drain(..history.done.len().saturating_sub(MOST_STEPS - 1));
-        history.done.push(Step { entity, what, states });
+        history.push(Step { what, other_state: State::Components(entity, states) });
     }
     history.undone.clear();
     outcome
@@ -64,26 +77,80 @@ impl History {
         };
         steps.last().map(|step| step.what.as_str())
     }
+
+    /// Records that the file has been replaced, and held `contents` before.
+    pub fn record_file(&mut self, path: PathBuf, contents: Vec<u8>) {
+        self.push(Step {
+            what: format!("Overwrite {}", path.display()),
+            other_state: State::File(path, contents),
+        });
+    }
+
+    /// Whether an edit of the entity's `Transform` stands.
+    pub fn has_moved(&self, entity: Entity) -> bool {
+        self.done.iter().any(|step| match &step.other_state {
+            State::Components(edited, states) => {
+                *edited == entity && states.iter().all(|(kind, _)| kind.info().is::<Transform>())
+            }
+            State::File(..) => false,
+        })
+    }
+
+    fn push(&mut self, step: Step) {
+        self.done.drain(..self.done.len().saturating_sub(MAX_STEPS - 1));
+        self.done.push(step);
+        self.undone.clear();
+    }
+}
+
+impl Step {
+    fn entity(&self) -> Option<Entity> {
+        match self.other_state {
+            State::Components(entity, _) => Some(entity),
+            State::File(..) => None,
+        }
+    }
+}
+
+impl State {
+    /// Exchanges this state for the present one.
+    fn swap(&mut self, world: &mut World) -> Result<(), String> {
+        match self {
+            &mut Self::Components(entity, ref mut states) => {
+                // All are read first, since inserting one component may bring another.
+                let present =
+                    states.iter().map(|(kind, _)| (kind.clone(), kind.cloned(world, entity))).collect();
+                for (kind, state) in std::mem::replace(states, present) {
+                    kind.set(world, entity, state.as_deref());
+                }
+                world.resource_mut::<VeneerInspector>().selected = Some(entity);
+            }
+            Self::File(path, contents) => {
+                let present = std::fs::read(&*path).unwrap_or_else(|_| contents.clone());
+                files::write(path, contents)
+                    .map_err(|error| format!("Cannot restore {}: {error}.", path.display()))?;
+                *contents = present;
+            }
+        }
+        Ok(())
+    }
 }
 
 /// Steps whose entity is gone are passed over.
 pub(crate) fn step(world: &mut World, way: Way) {
     world.resource_scope(|world, session: Mut<Session>| {
-        let History { done, undone, is_mid_gesture } = &mut session.into_inner().history;
+        let Session { history: History { done, undone, is_mid_gesture }, notice, .. } = session.into_inner();
         let (from, to) = match way {
             Way::Back => (done, undone),
             Way::Forward => (undone, done),
         };
         *is_mid_gesture = false;
-        from.retain(|step| world.get_entity(step.entity).is_ok());
-        let Some(mut step) = from.pop() else { return };
-        // All are read first, since inserting one component may bring another.
-        let present: Vec<_> =
-            step.states.iter().map(|(kind, _)| (kind.clone(), kind.cloned(world, step.entity))).collect();
-        for (kind, state) in std::mem::replace(&mut step.states, present) {
-            kind.set(world, step.entity, state.as_deref());
+        from.retain(|step| step.entity().is_none_or(|entity| world.get_entity(entity).is_ok()));
+
+        let Some(last) = from.last_mut() else { return };
+        match last.other_state.swap(world) {
+            Ok(()) => to.extend(from.pop()),
+            Err(trouble) => *notice = Some(Err(trouble)),
         }
-        world.resource_mut::<VeneerInspector>().selected = Some(step.entity);
-        to.push(step);
     });
 }

@@ -3,6 +3,7 @@
 mod catalog;
 mod dropping;
 mod editor;
+mod files;
 mod gizmos;
 mod history;
 mod panels;
@@ -74,8 +75,8 @@ pub struct VeneerInspector {
     pub picks: bool,
     /// Whether gizmos show the selected entity's planes, shapes and frustums. Default: `true`.
     pub shows_gizmos: bool,
-    /// The path of the preset file to save and load. A relative path starts in the asset folder. Default:
-    /// `look.veneer.ron`.
+    /// The path of the preset file to save and load. A relative path starts in the asset folder. Default: empty,
+    /// which names the file after the selected entity.
     pub preset: PathBuf,
     has_pointer: bool,
     has_keyboard: bool,
@@ -89,7 +90,7 @@ impl Default for VeneerInspector {
             toggle_key: Some(KeyCode::F1),
             picks: true,
             shows_gizmos: true,
-            preset: "look.veneer.ron".into(),
+            preset: PathBuf::new(),
             has_pointer: false,
             has_keyboard: false,
         }

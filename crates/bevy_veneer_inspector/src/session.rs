@@ -2,14 +2,20 @@
 
 use std::path::PathBuf;
 
-use bevy::{diagnostic::FrameCount, prelude::*};
+use bevy::{diagnostic::FrameCount, platform::collections::HashMap, prelude::*};
 
-use crate::history::History;
+use crate::{
+    history::History,
+    saving::{Save, SavedFile},
+};
 
 #[derive(Resource, Default)]
 pub(crate) struct Session {
     pub history: History,
     pub asset_folder: PathBuf,
+    pub saved: HashMap<PathBuf, SavedFile>,
+    /// The save that the user is being asked about.
+    pub unconfirmed: Option<Save>,
     /// The outcome of the last save, load or drop.
     pub notice: Option<Result<String, String>>,
     /// Images from dropped files, which nothing else may be keeping alive.

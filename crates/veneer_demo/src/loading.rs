@@ -7,11 +7,7 @@ mod cover;
 mod low_resolution;
 mod reveal;
 
-use bevy::{
-    camera::visibility::NoCpuCulling,
-    prelude::*,
-    render::{MainWorld, RenderApp, render_resource::PipelineCache},
-};
+use bevy::{camera::visibility::NoCpuCulling, prelude::*, render::RenderApp};
 use bevy_veneer::{EnvironmentProbe, VeneerStatus};
 
 use crate::{
@@ -24,7 +20,7 @@ use crate::{
     screen::{InPalace, Screen},
 };
 
-/// Scenes spawn, text is laid out, and light clusters are read back over a few frames.
+/// The status tells of what has been drawn, and the camera takes this many frames to reach another scene and draw it.
 const IDLE_FRAMES: u32 = 3;
 /// The part of the bar that stands for making art, when there is art to make.
 const ART_FRACTION: f32 = 0.3;
@@ -32,10 +28,10 @@ const ART_FRACTION: f32 = 0.3;
 pub fn plugin(app: &mut App) {
     app.init_resource::<Loading>();
     // Without a renderer there is nothing to wait for.
-    let Some(render_app) = app.get_sub_app_mut(RenderApp) else { return };
-    render_app.add_systems(ExtractSchedule, count_pipelines);
-    app.init_resource::<Pipelines>()
-        .add_plugins((cover::plugin, low_resolution::plugin, reveal::plugin))
+    if app.get_sub_app(RenderApp).is_none() {
+        return;
+    }
+    app.add_plugins((cover::plugin, low_resolution::plugin, reveal::plugin))
         .add_systems(OnEnter(Screen::Gallery), forget_loaded_scenes)
         .add_systems(OnEnter(InPalace), forget_loaded_scenes)
         .add_systems(
@@ -75,21 +71,6 @@ pub fn has_loaded(loading: Res<Loading>) -> bool {
     loading.is_done()
 }
 
-/// The render world's pipelines.
-#[derive(Resource, Default)]
-struct Pipelines {
-    total: usize,
-    /// How many were asked for in the last frame.
-    new: usize,
-    waiting: usize,
-}
-
-fn count_pipelines(mut main_world: ResMut<MainWorld>, cache: Res<PipelineCache>) {
-    let (mut pipelines, total) = (main_world.resource_mut::<Pipelines>(), cache.pipelines().count());
-    let new = total.saturating_sub(pipelines.total);
-    *pipelines = Pipelines { total, new, waiting: cache.waiting_pipelines().count() };
-}
-
 /// A scene that is built anew has new art, and another quality needs other pipelines.
 fn forget_loaded_scenes(mut loading: ResMut<Loading>) {
     *loading = default();
@@ -99,7 +80,7 @@ fn track_loading(
     mut loading: ResMut<Loading>,
     (screen, exhibit, game): (Res<State<Screen>>, Res<CurrentExhibit>, Res<Game>),
     (painter, inputs, status): (Res<Painter>, Res<Inputs>, Res<VeneerStatus>),
-    (pipelines, hidden): (Res<Pipelines>, Res<reveal::HiddenMeshes>),
+    hidden: Res<reveal::HiddenMeshes>,
     mut probes: Query<&mut EnvironmentProbe>,
 ) {
     let wanted = match **screen {
@@ -136,14 +117,15 @@ fn track_loading(
         .iter_mut()
         .filter(|probe| restarts_probes && probe.faces_per_frame > 0)
         .for_each(|mut probe| probe.request());
-    let is_idle =
-        is_all_shown && !restarts_probes && status.is_ready() && pipelines.new + pipelines.waiting == 0;
+    let is_idle = is_all_shown && !restarts_probes && status.is_ready();
     loading.idle_frames = if is_idle { loading.idle_frames + 1 } else { 0 };
 
-    loading.most_waiting = loading.most_waiting.max(pipelines.waiting);
+    loading.most_waiting = loading.most_waiting.max(status.waiting_pipelines);
     let compiled = match reveal::COMPILES_WITHIN_FRAME {
         true => hidden.fraction_shown(),
-        false => (loading.most_waiting - pipelines.waiting) as f32 / loading.most_waiting.max(1) as f32,
+        false => {
+            (loading.most_waiting - status.waiting_pipelines) as f32 / loading.most_waiting.max(1) as f32
+        }
     };
     let finished = wanted.iter().filter(|scene| loading.loaded.contains(scene)).count() as f32;
     let scenes = (finished + 0.9 * compiled) / wanted.len() as f32;

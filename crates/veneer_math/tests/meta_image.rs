@@ -105,7 +105,8 @@ fn a_wrong_compressed_size_loses_no_voxels() {
 
 #[test]
 fn memory_follows_the_data_and_not_the_stated_size() {
-    let parse = |size| MetaImage::parse(&header(&format!("{COMPRESSED}\nDimSize = {size}"), "a.zraw"));
+    let parse =
+        |size| MetaImage::from_bytes(header(&format!("{COMPRESSED}\nDimSize = {size}"), "a.zraw").as_bytes());
     assert_eq!(parse("513 512 512"), Err(MetaImageError::Size(UVec3::new(513, 512, 512))));
     for (size, length, most) in [("512 512 512", 100, 200), ("100 100 10", 1 << 20, 100_000)] {
         let mut data = Vec::new();
@@ -127,7 +128,7 @@ fn patterns_are_expanded_and_other_names_are_not() {
         ("list of voxels.raw", &["list of voxels.raw"]),
         ("list 3d\nall.raw", &["all.raw"]),
     ] {
-        assert_eq!(MetaImage::parse(&header("", value)).unwrap().data_files(), names);
+        assert_eq!(MetaImage::from_bytes(header("", value).as_bytes()).unwrap().data_files(), names);
     }
 }
 

@@ -8,7 +8,7 @@ use bevy::{
 };
 
 /// The device that `VENEER_DEVICE` names, or else all that the adapter has.
-pub(crate) fn chosen_device() -> WgpuSettings {
+pub fn chosen_device() -> WgpuSettings {
     match env::var("VENEER_DEVICE").as_deref() {
         Err(_) | Ok("") => default(),
         Ok("mac") => mac(),

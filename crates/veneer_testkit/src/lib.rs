@@ -13,7 +13,7 @@ mod shader_variants;
 mod test_app;
 
 pub use self::{
-    devices::mac,
+    devices::{chosen_device, mac},
     files::{built_program, opengl_dir, real_asset, without_cargo_variables},
     frame_times::FrameTimes,
     picture::Picture,

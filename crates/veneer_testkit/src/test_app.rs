@@ -10,7 +10,7 @@ use std::{
 
 use bevy::{
     app::{AppLabel, SubApps, TerminalCtrlCHandlerPlugin},
-    asset::{RecursiveDependencyLoadState, UnapprovedPathMode},
+    asset::{RecursiveDependencyLoadState, UnapprovedPathMode, io::AssetSourceBuilder},
     audio::AudioPlugin,
     camera::{RenderTarget, ShadowLodOrigin},
     core_pipeline::{
@@ -66,6 +66,8 @@ pub struct Options {
     pub gpu_preprocessing: bool,
     /// Where files are found. By default, anywhere.
     pub assets: AssetPlugin,
+    /// Another place that files are found in, with its name.
+    pub asset_source: Option<(&'static str, AssetSourceBuilder)>,
 }
 
 impl Default for Options {
@@ -81,6 +83,7 @@ impl Default for Options {
             device: devices::chosen_device(),
             gpu_preprocessing: true,
             assets,
+            asset_source: None,
         }
     }
 }
@@ -181,7 +184,9 @@ impl TestApp {
     /// Runs frames until assets have loaded, images are converted and shaders are compiled.
     pub fn settle(&mut self) {
         let (start, mut idle_frames, mut pipelines) = (Instant::now(), 0, self.pipeline_count());
-        while idle_frames < IDLE_FRAMES {
+        while idle_frames < IDLE_FRAMES
+            || self.get_resource::<VeneerStatus>().is_some_and(|status| !status.is_ready())
+        {
             self.update();
             let is_unchanged =
                 std::mem::replace(&mut pipelines, self.pipeline_count()) == pipelines && self.is_idle();
@@ -199,9 +204,15 @@ impl TestApp {
                     RecursiveDependencyLoadState::Loading
                 )
         };
-        self.get_resource::<VeneerStatus>().is_none_or(VeneerStatus::is_ready)
-            && self.compiling_pipelines() == 0
-            && !self.loading.iter().any(is_loading)
+        let waits_for_nothing = match self.get_resource::<VeneerStatus>().cloned() {
+            Some(mut status) => {
+                // The callers count their own frames.
+                status.is_settling = false;
+                status.is_ready()
+            }
+            None => self.compiling_pipelines() == 0,
+        };
+        waits_for_nothing && !self.loading.iter().any(is_loading)
     }
 
     /// The picture, once it has settled.
@@ -368,6 +379,9 @@ fn build(options: Options, extend: impl FnOnce(&mut App)) -> SubApps {
         .disable::<LogPlugin>()
         .disable::<TerminalCtrlCHandlerPlugin>();
     let mut app = App::new();
+    if let Some((name, source)) = options.asset_source {
+        app.register_asset_source(name, source);
+    }
     let started = catch_unwind(AssertUnwindSafe(|| _ = app.add_plugins(plugins)));
     assert!(
         started.is_ok(),

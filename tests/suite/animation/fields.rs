@@ -52,7 +52,12 @@ fn surface_looks(app: &mut TestApp) -> Vec<Vec<Box<dyn Reflect>>> {
     let sampling = Sampling::default().with_supersampling(2).with_anisotropy(2);
     let layer = |mapping| Layer::image(image.clone()).with_coordinates(TexGen::new(mapping));
     let material = PhongMaterial::new(Color::WHITE);
-    let sprite = BillboardSprite::new(image.clone()).with_sheet(sheet).with_flipbook(Flipbook::new(2, 1.0));
+    // A cut-out sprite or text moves to the transparent pass when it begins to fade.
+    let fading = Color::WHITE.with_alpha(0.9);
+    let sprite = BillboardSprite::new(image.clone())
+        .with_tint(fading)
+        .with_sheet(sheet)
+        .with_flipbook(Flipbook::new(2, 1.0));
     vec![
         vec![
             Box::new(TexGen::planar(Vec4::X, Vec4::Y)),
@@ -98,6 +103,7 @@ fn surface_looks(app: &mut TestApp) -> Vec<Vec<Box<dyn Reflect>>> {
         vec![
             Box::new(
                 BillboardSprite::new(image.clone())
+                    .with_tint(fading)
                     .with_sheet(halves)
                     .with_trim(SheetTrim::new(Vec2::splat(70.0), [Vec2::ONE; 2])),
             ),
@@ -111,7 +117,11 @@ fn surface_looks(app: &mut TestApp) -> Vec<Vec<Box<dyn Reflect>>> {
             ),
         ],
         vec![Box::new(
-            BillboardText::new("Shop").with_pixel_size(0.02).with_outline(default()).with_plate(default()),
+            BillboardText::new("Shop")
+                .with_tint(fading)
+                .with_pixel_size(0.02)
+                .with_outline(default())
+                .with_plate(default()),
         )],
     ]
 }
@@ -185,7 +195,11 @@ fn editing_any_number_of_any_component_makes_no_material_pipeline_or_draw_call()
         MirrorQuality::default().with_max_distance(6.0).with_fade_fraction(0.9).with_draw_distance(50.0);
     let others = [
         app.put(square(1.0), matte(), (mirror, quality, NotReflected::default())),
-        app.spawn((BillboardCrowd::new([default()]), BillboardSprite::new(image).with_sheet(default()))).id(),
+        app.spawn((
+            BillboardCrowd::new([default()]),
+            BillboardSprite::new(image).with_tint(Color::WHITE.with_alpha(0.9)).with_sheet(default()),
+        ))
+        .id(),
         app.spawn(PhongLight::spot(0.5, 2.0)).id(),
     ];
     let frames = app.add_asset(TextureAtlasLayout::from_grid(UVec2::splat(8), 8, 8, None, None));

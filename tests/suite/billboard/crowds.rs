@@ -153,12 +153,12 @@ fn a_sorted_crowd_blends_from_back_to_front_in_each_view_and_an_unsorted_one_in_
         if has_mirror {
             app.put(square(9.0), paint(GREY), (Mirror::default(), at(0.0, 0.0, -4.0)));
         }
-        app.set(crowd, BillboardCrowd::new(members.clone()));
+        app.set(crowd, BillboardCrowd::new(members.clone()).with_sorted(false));
         let unsorted = app.render();
-        app.set(crowd, BillboardCrowd::new(members.clone()).with_sorted(true));
+        app.set(crowd, BillboardCrowd::new(members.clone()));
         let sorted = app.next_frame();
         members.sort_by(|a, b| (a.position.z * eye).total_cmp(&(b.position.z * eye)));
-        app.set(crowd, BillboardCrowd::new(members));
+        app.set(crowd, BillboardCrowd::new(members).with_sorted(false));
         sorted.assert_matches(&app.render(), 0, 1.0);
         assert!(sorted.count(BLACK) < 160 * 120 - 100);
         sorted.assert_differs(&unsorted, if count > 3 { 0.3 } else { 0.0 });

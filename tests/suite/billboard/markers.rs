@@ -225,13 +225,13 @@ fn a_bad_marker_gets_one_message_and_one_whose_target_is_gone_faces_the_view() {
         (
             usual().with_min_pixels_per_unit(9.0).with_max_pixels_per_unit(3.0),
             "`min_pixels_per_unit` is 9",
-            &plain,
+            &turned,
         ),
-        (usual().with_max_pixels_per_unit(-1.0), "`max_pixels_per_unit`", &plain),
+        (usual().with_max_pixels_per_unit(-1.0), "`max_pixels_per_unit`", &turned),
         (
             usual().with_far_fade(bevy_veneer::FadeRange::from(std::ops::Range { start: 9.0, end: 2.0 })),
             "`far_fade.start` is 9",
-            &plain,
+            &turned,
         ),
         (usual().with_depth_offset(f32::NAN), "`depth_offset` is NaN", &plain),
     ] {

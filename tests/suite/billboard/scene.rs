@@ -102,9 +102,6 @@ fn a_soft_billboard_fades_as_it_nears_what_is_behind_it() {
             assert_color(app.render().center(), stored(Vec3::splat((gap / 2.0).min(1.0))), 1);
         }
     }
-    app.set(puff, at(0.0, 0.0, 0.5));
-    app.entity_mut(camera).remove::<DepthPrepass>();
-    assert_eq!(app.render().center(), WHITE);
 }
 
 #[test]

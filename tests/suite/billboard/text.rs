@@ -411,9 +411,12 @@ fn a_bad_text_gets_one_message_and_recovers() {
         (&|app, it| app.set(it, good().with_pixel_size(0.0)), "`pixel_size`"),
         (
             &|app, it| app.set(it, good().with_outline(TextOutline::new(-1.0, Color::BLACK))),
-            "`outline.width` is -1",
+            "is drawn in part: its `outline.width` is -1",
         ),
-        (&|app, it| app.set(it, BillboardSprite::default()), "`BillboardSprite` too"),
+        (
+            &|app, it| app.set(it, BillboardSprite::default()),
+            "is drawn in part: its entity is a `BillboardSprite` too",
+        ),
         (
             &|app, it| app.set(it, BillboardText::new("Shop 木")),
             "is drawn in part: its font has no outline for '木'",

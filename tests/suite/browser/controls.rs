@@ -40,7 +40,7 @@ fn the_inspector_edits_with_the_mouse_downloads_a_preset_and_takes_dropped_files
     let (name, path): (String, String) =
         page.run("const download = await page.nextDownload; return [download.suggestedFilename(), await download.path()]");
     let preset = std::fs::read_to_string(path).unwrap();
-    assert!(name == "look.veneer.ron" && preset.contains("reflectivity: 0.0,"), "{name}: {preset}");
+    assert!(name.ends_with(".veneer.ron") && preset.contains("reflectivity: 0.0,"), "{name}: {preset}");
     page.screenshot().keep("saved");
 
     page.click(32, tabs);

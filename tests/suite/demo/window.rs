@@ -70,8 +70,11 @@ fn the_inspector_picks_edits_undoes_saves_and_reloads() {
         (screen.crop(URect::new(105, 0, 140, 80)).count(ACCENT) > 100).then_some(())
     });
     click(32, tabs + 43);
-    let saved = desktop
-        .wait_for("a file", |_| std::fs::read_to_string(folder.path().join("assets/look.veneer.ron")).ok());
+    let saved = desktop.wait_for("a file", |_| {
+        let mut files =
+            std::fs::read_dir(folder.path().join("assets")).ok()?.flatten().map(|file| file.path());
+        std::fs::read_to_string(files.find(|path| path.to_string_lossy().ends_with(".veneer.ron"))?).ok()
+    });
     assert!(saved.contains("reflectivity: 0.0,"), "{saved}");
 
     desktop.perform("keydown ctrl key z");

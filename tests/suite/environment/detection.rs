@@ -78,7 +78,7 @@ fn any_one_of_six_files_finds_the_others_under_each_tools_names() {
         save_faces(folder.path(), names, store);
         for name in names {
             eprintln!("from {name}");
-            let faces = Surroundings::load_faces(app.resource(), folder.path().join(name)).unwrap();
+            let faces = Surroundings::FacesOf(app.resource::<AssetServer>().load(folder.path().join(name)));
             assert_shows_landscape(&mut app, faces);
         }
     }
@@ -209,7 +209,7 @@ fn a_picture_whose_name_only_looks_like_a_faces_is_read_whole() {
         let texel = |x, y| layout.direction_at((UVec2::new(x, y).as_vec2() + 0.5) / size.as_vec2()).unwrap();
         let path = folder.path().join(name);
         RgbImage::from_fn(size.x, size.y, |x, y| stored(landscape(texel(x, y))).into()).save(&path).unwrap();
-        let source = Surroundings::load_faces(app.resource(), path).unwrap();
+        let source = Surroundings::FacesOf(app.resource::<AssetServer>().load(path));
         assert_shows_landscape(&mut app, source);
     }
 }
@@ -234,7 +234,8 @@ fn six_files_are_unloaded_when_the_game_drops_the_faces_that_it_named() {
     save_faces(folder.path(), names, |_, image| image);
     let mut app = TestApp::shared();
     for name in &names[1..3] {
-        let sky = Sky::of(Surroundings::load_faces(app.resource(), folder.path().join(name)).unwrap());
+        let sky =
+            Sky::of(Surroundings::FacesOf(app.resource::<AssetServer>().load(folder.path().join(name))));
         app.spawn((Transform::IDENTITY, sky));
     }
     let loaded = |app: &mut TestApp| {

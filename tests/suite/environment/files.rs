@@ -39,7 +39,7 @@ fn six_files_are_found_from_the_name_of_one() {
         face.save(folder.path().join(format!("sky_{name}.png"))).unwrap();
     }
     let mut app = TestApp::shared();
-    let faces = Surroundings::load_faces(app.resource(), folder.path().join("sky_left.png")).unwrap();
+    let faces = Surroundings::FacesOf(app.resource::<AssetServer>().load(folder.path().join("sky_left.png")));
     assert_colors(seen_along(&mut app, EnvironmentMap::of(faces), askew()), FACE_COLORS, 1);
 }
 
@@ -99,7 +99,6 @@ fn surroundings_that_do_not_fit_get_one_message_and_the_plain_material() {
         Surroundings::Faces(std::array::from_fn(|index| if index < 5 { face.clone() } else { last.clone() }))
     };
     let missing = bevy::asset::uuid_handle!("9c2d7e10-4b6a-4f83-a1d9-e05b3c8f2a67");
-    let good = EnvironmentMap::new(face.clone());
     for (map, words) in [
         (EnvironmentMap::new(odd.clone()), ["160x90", "latitude-longitude (2:1)"]),
         (
@@ -109,8 +108,6 @@ fn surroundings_that_do_not_fit_get_one_message_and_the_plain_material() {
         (EnvironmentMap::of(with_last(larger)), ["8x8", "16x16"]),
         (EnvironmentMap::of(with_last(missing)), ["image", "does not exist"]),
         (EnvironmentMap::of(Surroundings::Probe(Entity::PLACEHOLDER)), ["EnvironmentProbe", "Add one"]),
-        (good.clone().with_refraction(0.0), ["`refraction`", "1.5"]),
-        (good.with_room(bevy_veneer::Room::new(Vec3::ONE, Vec3::ZERO)), ["room", "`max`"]),
     ] {
         app.clear();
         app.camera(head_on());

@@ -111,6 +111,9 @@ fn a_dropped_file_fills_a_blank_image_and_a_save_says_that_it_has_no_path() {
     assert_eq!(desk.0.state_mut().render().center(), CYAN);
     desk.press("Keep");
     desk.press("Save");
+    desk.0.get_by_label_contains("Not saved: `TextureLayers.layers[0].source` is an asset without a path");
+    assert!(!folder.path().join("a.veneer.ron").exists());
+    desk.press("Save anyway");
     desk.0.get_by_label_contains("but `TextureLayers.layers[0].source` is an asset without a path");
 }
 

@@ -45,12 +45,6 @@ fn numbers_that_make_no_sense_are_refused() {
 }
 
 #[test]
-fn a_missing_mask_is_refused() {
-    let missing = bevy::asset::uuid_handle!("0d6f1f0e-52c4-4c37-8f0b-6a3d5c1e7b92");
-    assert_refused(square(1.0), Mirror::default().with_mask(missing), &["does not exist"]);
-}
-
-#[test]
 fn a_mesh_that_has_left_the_main_world_is_refused() {
     let mut mesh = Mesh::from(square(1.0));
     mesh.asset_usage = RenderAssetUsages::RENDER_WORLD;

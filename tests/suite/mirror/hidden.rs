@@ -94,7 +94,9 @@ fn a_wall_whose_texture_is_still_loading_hides_nothing() {
     let texture = app.resource::<AssetServer>().add_async(std::future::pending::<std::io::Result<Image>>());
     let material = app.add_asset(StandardMaterial { base_color_texture: Some(texture), ..paint(BLUE) });
     app.set(wall, MeshMaterial3d::<StandardMaterial>(material));
-    assert_eq!((app.render().center(), views(&app)), (RED, 1));
+    // The app is never ready.
+    (0..5).for_each(|_| app.update());
+    assert_eq!((app.next_frame().center(), views(&app)), (RED, 1));
 }
 
 #[test]

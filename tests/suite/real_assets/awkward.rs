@@ -36,7 +36,7 @@ fn a_dds_cubemap_shows_the_labels_of_its_six_files() {
     let mut app = TestApp::shared();
     let cubemap = awkward(&mut app, "Cubemap_DDS_BC1_M.dds");
     let one_face = real_asset("environment/faces/labelled/CubemapSide4NY_Bottom.png");
-    let faces = Surroundings::load_faces(app.resource(), one_face).unwrap();
+    let faces = Surroundings::FacesOf(app.resource::<AssetServer>().load(one_face));
     assert_same_labels(&faces_of(&mut app, cubemap.into()), &faces_of(&mut app, faces));
 }
 
@@ -53,7 +53,7 @@ fn a_photographed_sky_is_joined_again_under_quakes_names_with_its_poles_turned()
     }
     let mut app = TestApp::shared();
     let [original, renamed] = [sides[0].clone(), folder.path().join("parkup.tga")]
-        .map(|path| Surroundings::load_faces(app.resource(), path).unwrap());
+        .map(|path| Surroundings::FacesOf(app.resource::<AssetServer>().load(path)));
     faces_of(&mut app, renamed).assert_matches(&faces_of(&mut app, original), 1, 1.0);
 }
 

@@ -44,6 +44,7 @@ pub(super) fn add_to(app: &mut SubApp) {
     };
     let has_views = |scene: Res<ClusterScene>| !scene.views.is_empty();
     app.init_resource::<ClusterScene>()
+        .add_systems(bevy::render::RenderStartup, forget_buffers.ambiguous_with_all())
         .add_systems(
             ExtractSchedule,
             extract_cluster_scene
@@ -153,7 +154,7 @@ fn choose_cluster_grids(
         let config = Clusters { dimensions: grid.dimensions(), near: grid.near, far: grid.far, ..default() };
         commands
             .entity(entity)
-            .insert((ExtractedClusterConfig::from(&config), ViewClusters(grid, seen)))
+            .try_insert((ExtractedClusterConfig::from(&config), ViewClusters(grid, seen)))
             .remove::<ExtractedClusterableObjects>();
     }
 }
@@ -161,6 +162,13 @@ fn choose_cluster_grids(
 fn remove_cluster_configs(mut commands: Commands, scene: Res<ClusterScene>) {
     for &view in &scene.views {
         commands.entity(view).try_remove::<ExtractedClusterConfig>();
+    }
+}
+
+/// When Bevy recovers from a lost device, a camera still holds that device's buffers.
+fn forget_buffers(mut commands: Commands, views: Query<Entity, With<UploadedLists>>) {
+    for view in &views {
+        commands.entity(view).remove::<ViewClusterBindings>();
     }
 }
 
@@ -208,7 +216,7 @@ fn write_clusters(
             }
             bindings.write_buffers(&device, &queue);
             write_lists(&bindings, &lists, &queue);
-            commands.entity(entity).insert(bindings);
+            commands.entity(entity).try_insert(bindings);
         }
         std::mem::swap(&mut uploaded.0, &mut lists);
     }

@@ -72,7 +72,7 @@ impl ReflectedViews {
         runs.find(|(_, run)| run[0].entity == first)
     }
 
-    pub(super) fn entities(&self) -> impl Iterator<Item = Entity> {
+    pub fn entities(&self) -> impl Iterator<Item = Entity> {
         self.0.iter().flat_map(ViewGroup::entities)
     }
 }

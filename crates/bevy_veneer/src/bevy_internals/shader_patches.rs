@@ -1,5 +1,5 @@
-//! Changes to Bevy's own shaders. Two are for orthographic and oblique projections, and alter no other view. Those in
-//! `effects` are for reflected views. The rest apply only under shader defs of the plugin's, and four of them are made
+//! Changes to Bevy's own shaders. `VIEW_PATCHES` and those in `effects` are for the plugin's views and
+//! projections, and alter no other. The rest apply only under shader defs of the plugin's, and four of them are made
 //! only once a material extension is registered.
 //!
 //! Assumes: the shaders have these paths, and contain the text that each patch replaces.
@@ -20,7 +20,7 @@ use crate::schedule::InternalSystems;
 pub(super) fn plugin(app: &mut App) {
     let is_waiting = |waiting: Res<WaitingPatches>| !waiting.0.is_empty();
     app.insert_resource(WaitingPatches(
-        PROJECTION_PATCHES.iter().chain(&EFFECT_PATCHES).chain(&CUSTOM_MATERIAL_PATCHES).collect(),
+        VIEW_PATCHES.iter().chain(&EFFECT_PATCHES).chain(&CUSTOM_MATERIAL_PATCHES).collect(),
     ))
     .add_systems(PostUpdate, patch_bevy_shaders.run_if(is_waiting).in_set(InternalSystems::Shaders));
 }
@@ -50,7 +50,17 @@ struct ShaderPatch {
     purpose: &'static str,
 }
 
-static PROJECTION_PATCHES: [ShaderPatch; 2] = [
+static VIEW_PATCHES: [ShaderPatch; 4] = [
+    ShaderPatch {
+        shader: "embedded://bevy_render/view/view.wgsl",
+        apply: patch_pixel_scale,
+        purpose: "billboards",
+    },
+    ShaderPatch {
+        shader: "embedded://bevy_pbr/prepass/prepass_utils.wgsl",
+        apply: patch_prepass_bounds,
+        purpose: "materials that read the depth prepass, in mirrors",
+    },
     ShaderPatch {
         shader: "embedded://bevy_pbr/render/pbr_functions.wgsl",
         apply: patch_orthographic_view_vector,
@@ -138,6 +148,20 @@ fn replace(source: &str, old: &str, new: &str) -> Option<String> {
     source.contains(old).then(|| source.replace(old, new))
 }
 
+/// Names four bytes of padding in the view's uniform, which `view_uniforms.rs` fills.
+fn patch_pixel_scale(source: &str) -> Option<String> {
+    const BEFORE: &str = "lod_view_world_position: vec3<f32>,";
+    replace(source, BEFORE, &format!("{BEFORE}\n    veneer_pixel_scale: f32,"))
+}
+
+/// A simple reflected view has a depth prepass of one texel, and Bevy compiles shaders without bounds checks.
+fn patch_prepass_bounds(source: &str) -> Option<String> {
+    const TEXTURE: &str = "view_bindings::depth_prepass_texture";
+    const PIXEL: &str = "vec2<i32>(frag_coord.xy)";
+    let clamped = format!("{TEXTURE}, min({PIXEL}, vec2<i32>(textureDimensions({TEXTURE})) - 1)");
+    replace(source, &format!("{TEXTURE}, {PIXEL}"), &clamped)
+}
+
 /// Order-independent transparency stores a fragment before the shader returns, so it must skip one that is to be
 /// discarded then.
 fn patch_oit_pending_discard(source: &str) -> Option<String> {
@@ -220,7 +244,7 @@ mod tests {
     #[test]
     fn a_patch_tells_when_it_does_not_match() {
         assert!(
-            PROJECTION_PATCHES
+            VIEW_PATCHES
                 .iter()
                 .chain(&EFFECT_PATCHES)
                 .chain(&CUSTOM_MATERIAL_PATCHES)

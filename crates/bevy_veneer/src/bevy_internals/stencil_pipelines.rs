@@ -27,7 +27,7 @@ use bevy::{
     },
 };
 
-use super::{ReflectedView, ReflectedViews, is_compiling};
+use super::{ReflectedView, ReflectedViews, StalledPipelines, is_compiling};
 
 type Id = CachedRenderPipelineId;
 
@@ -154,7 +154,7 @@ fn change_keys<I: BinnedPhaseItem>(
 pub(crate) fn apply_phase_pipelines(
     reflected: Res<ReflectedViews>,
     views: Query<&ExtractedView>,
-    mut cache: ResMut<PipelineCache>,
+    (mut cache, stalled): (ResMut<PipelineCache>, Res<StalledPipelines>),
     mut variants: ResMut<StencilPipelineVariants>,
     mut phases: MeshPhases,
 ) {
@@ -169,7 +169,9 @@ pub(crate) fn apply_phase_pipelines(
         variants.views.extend((!is_full).then_some((view.retained_view_entity, is_reversed)));
         phases.swap(&view.retained_view_entity, |original| {
             let variant = if is_full { original } else { variants.get(original, is_reversed, &cache) };
-            unready.extend(is_compiling(&cache, variant).then_some((entity, variant)));
+            if is_compiling(&cache, variant) && !stalled.0.contains(&original.id()) {
+                unready.push((entity, variant));
+            }
             variant
         });
     }

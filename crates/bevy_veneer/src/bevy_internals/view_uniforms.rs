@@ -1,7 +1,8 @@
 //! Telling shaders what part of its camera's picture a reflected view shows, and giving it that camera's jitter.
 //!
 //! Bevy's view uniform has no room for more, and every shader already binds it. So the numbers are written over two
-//! fields that Bevy uploads and does not read, and `reflected_view.wgsl` reads them from there.
+//! fields that Bevy uploads and does not read, and `reflected_view.wgsl` reads them from there. The size of a
+//! logical pixel goes into padding, which `shader_patches.rs` gives a name.
 //!
 //! Assumes: `ViewUniform` has its fields at the offsets below. No shader of Bevy's reads `main_pass_viewport` or the
 //! frustum's far plane. In a view with `TemporalJitter`, Bevy ignores `ExtractedView::clip_from_world`.
@@ -20,6 +21,7 @@ use bevy::{
 
 const MAIN_PASS_VIEWPORT: u64 = 480;
 const FAR_PLANE: u64 = 576;
+const PIXEL_SCALE: u64 = 604;
 
 /// It can be used once Bevy has uploaded the frame's uniforms.
 #[derive(SystemParam)]
@@ -35,6 +37,11 @@ impl ViewUniformWriter<'_, '_> {
     pub fn write_crop(&self, view: Entity, crop: Mat4, density: f32) {
         self.write(view, MAIN_PASS_VIEWPORT, &[-density]);
         self.write(view, FAR_PLANE, &[crop.x_axis.x, crop.y_axis.y, crop.w_axis.x, crop.w_axis.y]);
+    }
+
+    /// `scale` is the number of the camera's pixels that span a logical one.
+    pub fn write_pixel_scale(&self, view: Entity, scale: f32) {
+        self.write(view, PIXEL_SCALE, &[scale]);
     }
 
     /// Replaces the projection in every matrix but the unjittered one.

@@ -8,7 +8,7 @@
     library::{FACING_AXIAL, FACING_CYLINDRICAL, billboard_rotation},
     parameters::{choice, entity_from_world, frame_view_from_world, offset_of, parameter, parameter_affine},
     point::{is_parallel, linear_part, toward_eye},
-    reflected_view::texel_density,
+    reflected_view::{pixel_to_ndc, texel_density},
 }
 #ifdef MESH_PIPELINE
 #ifdef DEPTH_PREPASS
@@ -134,7 +134,7 @@ fn toward_viewer(position: vec3<f32>) -> vec3<f32> {
 // How much a size in pixels, or the limits on it, enlarge the billboard at `origin`.
 fn scale_on_screen(origin: vec3<f32>) -> f32 {
     let distance = (view.clip_from_view * (frame_view_from_world() * vec4(origin, 1.0))).w * length(view.world_from_view[1].xyz);
-    let pixel_size = 2.0 * max(distance, 0.0) * texel_density() / (abs(view.clip_from_view[1].y) * view.viewport.w);
+    let pixel_size = 2.0 * max(distance, 0.0) * texel_density() * view.veneer_pixel_scale / (abs(view.clip_from_view[1].y) * view.viewport.w);
     let pixels_per_unit = setting(1u).w;
     let scale = select(1.0, pixels_per_unit * pixel_size, pixels_per_unit > 0.0);
 #ifdef VENEER_BILLBOARD_SIZE_LIMITS
@@ -142,6 +142,20 @@ fn scale_on_screen(origin: vec3<f32>) -> f32 {
     return clamp(scale, limits.x, limits.y);
 #else
     return scale;
+#endif
+}
+
+// A view is left-handed after an odd number of reflections.
+fn is_view_mirrored() -> bool {
+    return determinant(linear_part(view.world_from_view)) < 0.0;
+}
+
+// It is -1 where a group that holds a text changes left and right, so that it reads as it does outside the mirror.
+fn group_flip() -> f32 {
+#ifdef VENEER_BILLBOARD_READABLE
+    return select(1.0, -1.0, is_view_mirrored());
+#else
+    return 1.0;
 #endif
 }
 
@@ -156,7 +170,7 @@ fn turn(world_from_mesh: mat4x4<f32>, part: Part) -> Turn {
 #else
     let facing = billboard_rotation(FACING, origin, axis, frame_view_from_world(), is_parallel(view.clip_from_view));
 #endif
-    let rotation = facing * roll_matrix(setting(0u).w + part.roll) * transpose(own);
+    let rotation = mat3x3(facing[0] * group_flip(), facing[1], facing[2]) * roll_matrix(setting(0u).w + part.roll) * transpose(own);
     return Turn(origin, origin + axes * setting(1u).xyz, rotation, scale_on_screen(origin), axis, rotation * own[2], axes);
 }
 
@@ -199,7 +213,7 @@ fn to_ndc(position: vec3<f32>) -> vec3<f32> {
 fn depth_slope(clip: vec4<f32>, direction: vec3<f32>) -> f32 {
     let change = view.clip_from_world * vec4(direction, 0.0);
     let moved = change.xyz * clip.w - clip.xyz * change.w;
-    return abs(moved.z) / max(length(moved.xy * view.viewport.zw * 0.5), 1e-20);
+    return abs(moved.z) / max(length(moved.xy * view.main_pass_viewport.zw * 0.5), 1e-20);
 }
 
 // The least step in depth that keeps two meshes in one plane apart. Their corners are rounded, and are then moved by up
@@ -247,7 +261,8 @@ fn with_depth(by: Turn, position: vec3<f32>, clip: vec4<f32>) -> vec4<f32> {
 #ifdef VENEER_BILLBOARD_FADES
 fn opacity_by_distance(by: Turn) -> f32 {
     let ranges = parameter(#{VENEER_BILLBOARD_FADES}u);
-    let progress = saturate((length(view.world_position - by.origin) - ranges.xz) / max(ranges.yw - ranges.xz, vec2(1e-6)));
+    // In a light's view, this is still the position of the camera.
+    let progress = saturate((length(view.lod_view_world_position - by.origin) - ranges.xz) / max(ranges.yw - ranges.xz, vec2(1e-6)));
     return progress.x * (1.0 - progress.y);
 }
 #endif
@@ -299,7 +314,7 @@ fn fade(pixel: vec4<f32>, position: vec3<f32>) -> vec4<f32> {
 #ifdef DEPTH_PREPASS
     let softness = setting(3u).x;
     if softness > 0.0 {
-        let ndc = (pixel.xy - view.viewport.xy) / view.viewport.zw * vec2(2.0, -2.0) + vec2(-1.0, 1.0);
+        let ndc = pixel_to_ndc(pixel.xy);
         let behind = view.view_from_clip * vec4(ndc, max(prepass_depth(pixel, 0u), 1e-12), 1.0);
         let gap = (view.view_from_world * vec4(position, 1.0)).z - behind.z / behind.w;
         opacity = saturate((gap + setting(3u).y) / softness);

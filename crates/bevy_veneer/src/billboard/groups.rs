@@ -11,7 +11,11 @@ use bevy::{
 };
 
 use self::ranges::LayerRanges;
-use super::{Billboard, quads::BillboardQuad, sprite::BillboardCrowd};
+use super::{
+    Billboard,
+    quads::BillboardQuad,
+    sprite::{BillboardCrowd, BillboardSprite},
+};
 use crate::{
     images::changed_asset,
     surface::{DirtySurfaces, MarkDirtySurfaces},
@@ -51,6 +55,8 @@ pub(super) struct GroupPart {
     pub rank: u32,
     /// Where all the meshes are flat, they share the depth of one plane. This is its z, in the root's space.
     pub shared_plane: Option<f32>,
+    /// Whether the group holds a text that reads forwards in mirrors, so that all of it is flipped there.
+    pub is_readable: bool,
 }
 
 impl BillboardGroups {
@@ -71,6 +77,22 @@ struct Node {
     billboard: Option<&'static Billboard>,
     is_quad: Has<BillboardQuad>,
     is_crowd: Has<BillboardCrowd>,
+    is_sprite: Has<BillboardSprite>,
+}
+
+#[cfg(feature = "text")]
+type Texts<'w, 's> = Query<'w, 's, &'static super::text::BillboardText>;
+#[cfg(not(feature = "text"))]
+type Texts<'w, 's> = ();
+
+#[cfg(feature = "text")]
+fn is_readable_text(texts: &Texts, entity: Entity) -> bool {
+    texts.get(entity).is_ok_and(|text| text.readable_in_mirrors)
+}
+
+#[cfg(not(feature = "text"))]
+fn is_readable_text(_: &Texts, _: Entity) -> bool {
+    false
 }
 
 impl NodeItem<'_, '_> {
@@ -95,6 +117,7 @@ fn update_groups(
     roots: Query<(Entity, Option<&GlobalTransform>), (With<Billboard>, With<Children>)>,
     (nodes, parents, billboards): (Query<Node>, Query<&ChildOf>, Query<(), With<Billboard>>),
     (meshes, mut mesh_events): (Res<Assets<Mesh>>, MessageReader<AssetEvent<Mesh>>),
+    texts: Texts,
     groups: ResMut<BillboardGroups>,
     mut dirty: ResMut<DirtySurfaces>,
 ) {
@@ -132,7 +155,10 @@ fn update_groups(
         }
         if found.iter().any(|part| part.entity != root) {
             let position = place.map_or(Vec3A::ZERO, GlobalTransform::translation_vec3a);
-            groups.record(root, position, &mut found, &mut dirty);
+            // A character that carries a label must still be mirrored.
+            let is_readable = found.iter().any(|part| is_readable_text(&texts, part.entity))
+                && nodes.get(root).is_ok_and(|node| !node.is_sprite);
+            groups.record(root, position, is_readable, &mut found, &mut dirty);
         }
     }
     groups.separate_neighbours(&mut dirty);
@@ -170,7 +196,14 @@ impl BillboardGroups {
     }
 
     /// `found` is in the order of the hierarchy, which the sort keeps among equals.
-    fn record(&mut self, root: Entity, position: Vec3A, found: &mut [Found], dirty: &mut DirtySurfaces) {
+    fn record(
+        &mut self,
+        root: Entity,
+        position: Vec3A,
+        is_readable: bool,
+        found: &mut [Found],
+        dirty: &mut DirtySurfaces,
+    ) {
         let known = found.iter().find_map(|mesh| self.part(mesh.entity).filter(|part| part.root == root));
         let first_layer = known.map(|part| part.first_layer).unwrap_or_else(|| self.ranges.allocate());
         found.sort_by(|a, b| a.z.total_cmp(&b.z));
@@ -180,7 +213,7 @@ impl BillboardGroups {
             self.ranges.add(root, position, first_layer, found.len());
         }
         for (rank, &Found { entity, root_from_mesh, .. }) in (0..).zip(&*found) {
-            let part = GroupPart { root, root_from_mesh, first_layer, rank, shared_plane };
+            let part = GroupPart { root, root_from_mesh, first_layer, rank, shared_plane, is_readable };
             if self.parts.insert(entity, (part, self.updates)).is_none_or(|(earlier, _)| earlier != part) {
                 dirty.entities.insert(entity);
             }

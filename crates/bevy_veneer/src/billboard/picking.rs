@@ -10,7 +10,7 @@ use bevy::{
     picking::{
         PickingSystems,
         backend::{HitData, PointerHits, ray::RayMap},
-        mesh_picking::ray_cast::SimplifiedMesh,
+        mesh_picking::{ray_cast::SimplifiedMesh, update_hits},
     },
     prelude::*,
 };
@@ -36,20 +36,39 @@ const LAYER_STEP: f32 = 1e-5;
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(
         PreUpdate,
-        (hide_from_mesh_picking.before(PickingSystems::Backend), report_hits.in_set(PickingSystems::Backend))
+        (
+            hide_from_mesh_picking.before(update_hits).run_if(any_with_component::<ComputedBillboard>),
+            report_hits,
+            show_to_ray_casts.after(update_hits),
+        )
+            .chain_ignore_deferred()
+            .in_set(PickingSystems::Backend)
             .run_if(resource_exists::<MeshPickingSettings>),
     );
 }
 
+/// Hides the billboards under a pointer while Bevy's backend runs, and no longer, so that the game's own rays are the same.
 fn hide_from_mesh_picking(
     mut commands: Commands,
-    new: Query<Entity, (With<ComputedBillboard>, Without<SimplifiedMesh>)>,
-    former: Query<(Entity, &SimplifiedMesh), Without<ComputedBillboard>>,
+    (rays, picking): (Res<RayMap>, Res<MeshPickingSettings>),
+    billboards: Query<(), (With<ComputedBillboard>, Without<SimplifiedMesh>, Without<BillboardQuad>)>,
+    mut ray_cast: MeshRayCast,
 ) {
-    for entity in &new {
-        commands.entity(entity).try_insert(SimplifiedMesh(NOTHING));
+    if billboards.is_empty() {
+        return;
     }
-    for (entity, _) in former.iter().filter(|(_, mesh)| mesh.0 == NOTHING) {
+    let is_billboard = |entity| billboards.contains(entity);
+    let settings = MeshRayCastSettings::default().with_visibility(picking.ray_cast_visibility);
+    let settings = settings.with_filter(&is_billboard).never_early_exit();
+    for (_, &ray) in rays.iter() {
+        for &(entity, _) in ray_cast.cast_ray(ray, &settings) {
+            commands.entity(entity).try_insert(SimplifiedMesh(NOTHING));
+        }
+    }
+}
+
+fn show_to_ray_casts(mut commands: Commands, hidden: Query<(Entity, &SimplifiedMesh)>) {
+    for (entity, _) in hidden.iter().filter(|(_, mesh)| mesh.0 == NOTHING) {
         commands.entity(entity).try_remove::<SimplifiedMesh>();
     }
 }
@@ -104,6 +123,7 @@ impl BillboardRayCast<'_, '_> {
             let faced = billboard.target.and_then(|faced| self.transforms.get(faced).ok());
             let turn = Turn {
                 billboard,
+                is_readable: self.groups.as_ref()?.part(target.entity).is_some_and(|part| part.is_readable),
                 viewpoint: Viewpoint { camera: camera_settings, camera_transform: transform, target: faced },
                 signs: self
                     .signs

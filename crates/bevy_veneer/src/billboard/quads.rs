@@ -2,7 +2,7 @@
 
 use bevy::{
     asset::uuid_handle,
-    camera::primitives::Aabb,
+    camera::{primitives::Aabb, visibility::VisibilityClass},
     ecs::{
         archetype::Archetype,
         component::{ComponentId, Components},
@@ -19,7 +19,7 @@ use crate::{
     changes::Changes,
     diagnostics::{ResolveError, ValidationError},
     schedule::InternalSystems,
-    surface::{SurfaceBuilder, SurfaceContext},
+    surface::{Stage, SurfaceBuilder, SurfaceContext},
 };
 
 /// The mesh and the default materials have fixed ids, so that a saved scene names them again when it is loaded.
@@ -62,7 +62,17 @@ pub(super) fn require_quad(
     }
     builder.define("VENEER_QUADS");
     builder.material.replaces_base_color = true;
+    builder.cut_out();
     Ok(())
+}
+
+/// Lets the alpha of a tint fade a quad that is cut out, which would otherwise vanish at the threshold.
+pub(super) fn fade_by_tint(builder: &mut SurfaceBuilder) {
+    if !builder.is_blended() && builder.supports(Stage::Lighting) {
+        builder.define("VENEER_FADING_TINT");
+        builder.define("VENEER_BILLBOARD_TINTS");
+        builder.material.is_always_blended = true;
+    }
 }
 
 /// This is on each entity whose `Mesh3d` is the plugin's quad. It is saved and cloned with the entity.
@@ -128,13 +138,14 @@ fn prepare_quads(
         let mut entity = commands.entity(entity);
         let Some(kind) = kinds.iter().find(|kind| archetype.contains(kind.component)) else {
             let Some(BillboardQuad { own_mesh }) = record else { continue };
-            entity.try_remove::<(BillboardQuad, Mesh3d, Aabb)>();
+            entity.try_remove::<(BillboardQuad, Aabb)>();
             if has_default_material {
                 entity.try_remove::<MeshMaterial3d<StandardMaterial>>();
             }
-            if let Some(mesh) = own_mesh {
-                entity.try_insert(mesh.clone());
-            }
+            match own_mesh {
+                Some(mesh) => entity.try_insert(mesh.clone()),
+                None => entity.queue_silenced(remove_mesh),
+            };
             continue;
         };
         if !meshes.contains(&QUAD) {
@@ -153,5 +164,13 @@ fn prepare_quads(
             }
             entity.try_insert(MeshMaterial3d(kind.material.clone()));
         }
+    }
+}
+
+/// Bevy lists an entity's class again whenever it gets a `Mesh3d`, and does not draw one that is listed twice.
+fn remove_mesh(mut entity: EntityWorldMut) {
+    entity.remove::<Mesh3d>();
+    if let Some(mut classes) = entity.get_mut::<VisibilityClass>() {
+        classes.retain(|class| *class != std::any::TypeId::of::<Mesh3d>());
     }
 }

@@ -18,7 +18,7 @@ pub use self::{
 use super::{Billboard, quads::add_quad_kind};
 use crate::{
     diagnostics::impl_finite,
-    reflect::{OmitIfUnset, Unit},
+    reflect::Unit,
     surface::{add_technique, track_asset},
 };
 
@@ -73,12 +73,11 @@ pub struct BillboardSprite {
     /// untrimmed frame if `trim` is set. Default: 1.
     #[reflect(@0.05..=8.0_f32, @Unit::Length)]
     pub height: f32,
-    /// The colour that multiplies the image. Default: white.
+    /// The colour that multiplies the image. Its alpha fades the sprite. Default: white.
     pub tint: Color,
     /// The layout of the frames in the image, of which there may be 2048. Default: none, so the whole image is shown.
     pub sheet: Option<Handle<TextureAtlasLayout>>,
     /// The borders that a texture packer removed from the sheet's frames. Default: none.
-    #[reflect(@OmitIfUnset)]
     pub trim: Option<SheetTrim>,
     /// The index of the frame to show. The flipbook and the directions count from this frame. Default: 0.
     #[reflect(@0..=63_u32)]
@@ -90,16 +89,13 @@ pub struct BillboardSprite {
     pub phase: f32,
     /// A request to start the flipbook from its first frame. The plugin then sets `phase` to minus the current time,
     /// and resets this field. Default: `false`.
-    #[reflect(@OmitIfUnset)]
     pub restart: bool,
     /// Frames that show a character from several angles, of which each camera and mirror sees the matching one.
     /// Default: none.
     pub directions: Option<Directions>,
     /// Whether the image is flipped horizontally. The pivot does not move. Default: `false`.
-    #[reflect(@OmitIfUnset)]
     pub flip_x: bool,
     /// Whether the image is flipped vertically. Default: `false`.
-    #[reflect(@OmitIfUnset)]
     pub flip_y: bool,
     /// Whether the image's pixels stay crisp squares when magnified, for pixel art. Default: `false`.
     pub pixelated: bool,

@@ -46,6 +46,14 @@ pub(super) struct SortedBillboard;
 #[derive(Component, Default)]
 pub(super) struct SeenThroughWalls;
 
+/// Marks the billboards that read the depth prepass.
+#[derive(Component, Default)]
+pub(super) struct SoftBillboard;
+
+/// Marks the billboards whose size is given in pixels.
+#[derive(Component, Default)]
+pub(super) struct SizedInPixels;
+
 fn add_billboard_markers(
     inserted: On<Insert, DerivedMaterial>,
     meshes: Query<(&DerivedMaterial, Has<ComputedBillboard>)>,
@@ -92,6 +100,8 @@ fn update_markers(mut entity: EntityWorldMut, flags: DerivedMaterial) {
     };
     set_marker::<SortedBillboard>(&mut entity, flags.turns_about.is_some() && flags.is_blended, true);
     set_marker::<SeenThroughWalls>(&mut entity, flags.draw_order != DrawOrder::ByDistance, true);
+    set_marker::<SoftBillboard>(&mut entity, flags.reads_depth, true);
+    set_marker::<SizedInPixels>(&mut entity, flags.is_sized_in_pixels, true);
     match flags.turns_about {
         Some(origin) => entity.insert(ComputedBillboard { origin }),
         None => entity.remove::<ComputedBillboard>(),

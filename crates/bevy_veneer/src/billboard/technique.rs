@@ -15,7 +15,7 @@ use crate::{
     diagnostics::{Finite, ResolveError, ValidationError, require_finite, require_positive},
     surface::{
         DrawOrder, PartBounds, RotationBounds, Stage, SurfaceBuilder, SurfaceContext, Technique,
-        entity_space_bindings, pack_choices, self_and_ancestors,
+        pack_choices, self_and_ancestors,
     },
 };
 
@@ -49,6 +49,17 @@ impl Technique for Billboard {
         }
         context.as_owner(root, |context| settings.apply_as_root(part, context, builder))
     }
+
+    /// A sprite or a text cannot be drawn without one.
+    fn apply_fallback(
+        context: &mut SurfaceContext,
+        builder: &mut SurfaceBuilder,
+    ) -> Result<(), ResolveError> {
+        if builder.parts.is_none() {
+            return Ok(());
+        }
+        Self::default().apply_as_root(None, context, builder)
+    }
 }
 
 impl Billboard {
@@ -61,13 +72,18 @@ impl Billboard {
     ) -> Result<(), ResolveError> {
         self.apply_turn(context, builder)?;
         self.apply_target(context, builder);
-        self.apply_size_limits(builder)?;
-        self.apply_fades(builder)?;
+        self.apply_size_limits(builder).unwrap_or_else(|error| builder.warn(error));
+        self.apply_fades(builder);
         self.apply_depth_mode(builder);
         self.apply_shadows(builder);
         if let Some(&GroupPart { first_layer, rank, shared_plane: Some(plane), .. }) = part {
             let offset = builder.add_parameters(&[Vec4::new((first_layer + rank) as f32, plane, 0.0, 0.0)]);
             builder.define_number("VENEER_BILLBOARD_LAYER", offset);
+        }
+        if part.is_some_and(|part| part.is_readable) {
+            builder.define("VENEER_BILLBOARD_READABLE");
+            // The flip reverses the winding.
+            builder.material.is_double_sided = true;
         }
         builder.define_if("VENEER_PREMULTIPLIED", builder.material.alpha_mode == AlphaMode::Premultiplied);
         builder.flags.turns_about = Some(context.owner);
@@ -89,8 +105,10 @@ impl Billboard {
         let axis = axis
             .try_normalize()
             .ok_or_else(|| ValidationError::new("its axis is zero in `facing`", "Give it a direction"))?;
-        let pixels_per_unit =
-            self.pixels_per_unit.map_or(Ok(0.0), |pixels| require_positive("pixels_per_unit", pixels))?;
+        let pixels_per_unit = self
+            .pixels_per_unit
+            .and_then(|pixels| builder.valid(require_positive("pixels_per_unit", pixels)))
+            .unwrap_or(0.0);
         let (world, is_part) = (context.world, context.owner != context.entity);
         let (center, half_size) = match (builder.parts.is_none() || is_part) && self.roundness > 0.0 {
             true => context.model_bounds().map(|bounds| {
@@ -138,18 +156,12 @@ impl Billboard {
 
     fn apply_target(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) {
         let Some(target) = self.target else { return };
-        match context.space_index(target) {
+        match context.follow(target, builder) {
             Ok(index) => {
                 let offset = builder.add_parameters(&[Vec4::splat(index as f32)]);
                 builder.define_number("VENEER_BILLBOARD_TARGET", offset);
-                for (name, stages, value) in entity_space_bindings() {
-                    builder.bind(name, stages, value);
-                }
                 // Other views can see it from behind.
                 builder.material.is_double_sided |= builder.parts.is_some();
-            }
-            Err(ResolveError::Invalid(error)) if context.world.get::<GlobalTransform>(target).is_some() => {
-                builder.warn(error.within("it faces each view and not its `target`"));
             }
             Err(_) => builder.warn(ValidationError::new(
                 format_args!("its `target`, {target}, is gone or has no `Transform`, so it faces each view"),
@@ -176,25 +188,29 @@ impl Billboard {
         Ok(())
     }
 
-    fn apply_fades(&self, builder: &mut SurfaceBuilder) -> Result<(), ValidationError> {
+    fn apply_fades(&self, builder: &mut SurfaceBuilder) {
         if self.near_fade.is_none() && self.far_fade.is_none() {
-            return Ok(());
+            return;
         }
-        let distances = |name, fade: &Option<FadeRange>, unset: f32| match *fade {
-            Some(FadeRange { start, end }) if start > end => {
-                Err(ValidationError::field(name, start, format_args!("at most the `end`, which is {end}")))
+        let mut distances = |name, fade: &Option<FadeRange>| {
+            let &FadeRange { start, end } = fade.as_ref()?;
+            if start > end {
+                builder.warn(ValidationError::field(
+                    name,
+                    start,
+                    format_args!("at most the `end`, which is {end}"),
+                ));
+                return None;
             }
-            Some(FadeRange { start, end }) => Ok(Vec2::new(start, end)),
-            None => Ok(Vec2::splat(unset)),
+            Some(Vec2::new(start, end))
         };
-        let near = distances("near_fade.start", &self.near_fade, -1.0)?;
-        let far = distances("far_fade.start", &self.far_fade, HUGE)?;
+        let near = distances("near_fade.start", &self.near_fade).unwrap_or(Vec2::NEG_ONE);
+        let far = distances("far_fade.start", &self.far_fade).unwrap_or(Vec2::splat(HUGE));
         let offset = builder.add_parameters(&[Vec4::from((near, far))]);
         builder.define_number("VENEER_BILLBOARD_FADES", offset);
         if tint_lit_color(builder, "it vanishes at the end of each fade without fading") {
             builder.add_varyings("VENEER_OPACITY_LOCATION", 1);
         }
-        Ok(())
     }
 
     fn apply_depth_mode(&self, builder: &mut SurfaceBuilder) {
@@ -216,9 +232,9 @@ impl Billboard {
     }
 
     fn apply_shadows(&self, builder: &mut SurfaceBuilder) {
-        let is_sized_in_pixels =
+        builder.flags.is_sized_in_pixels =
             self.pixels_per_unit.or(self.min_pixels_per_unit).or(self.max_pixels_per_unit).is_some();
-        let casts_shadows = self.shadows && !is_sized_in_pixels;
+        let casts_shadows = self.shadows && !builder.flags.is_sized_in_pixels;
         // Deferred lighting looks the shadow up at the fragment itself, where the billboard would shade itself.
         builder.material.is_forward |= casts_shadows;
         builder.define_if("VENEER_BILLBOARD_CASTS_SHADOWS", casts_shadows);

@@ -5,8 +5,10 @@
 //! size draws in one batch, and the plate, the outline and the letters blend as one.
 
 mod curves;
+mod depth;
 mod glyphs;
 mod grid;
+mod marks;
 mod prepare;
 mod storage;
 mod technique;
@@ -23,9 +25,8 @@ use super::{Billboard, quads::add_quad_kind};
 use crate::{diagnostics::impl_finite, reflect::Unit, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
-    let material = bevy::asset::uuid_handle!("e92d5b68-37c1-4f0a-8e5d-b04a6c17f9e3");
-    add_quad_kind::<BillboardText>(app, material, AlphaMode::Blend);
-    app.add_plugins(prepare::plugin);
+    add_quad_kind::<BillboardText>(app, depth::DEFAULT_MATERIAL, AlphaMode::Blend);
+    app.add_plugins((depth::plugin, prepare::plugin));
     add_technique::<BillboardText>(app);
 }
 

@@ -78,6 +78,7 @@ pub(crate) enum Reporter {
     Mirror,
     MirrorQuality,
     MirrorEffects,
+    Meshlets,
     Portal,
     Waves,
     Sky,

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 
 /// A resource that counts what the plugin is waiting for and what it has created. Use it for loading screens,
-/// screenshots and profiling. Every count starts at 0.
+/// screenshots and profiling.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::VeneerStatus};
@@ -28,6 +28,14 @@ pub struct VeneerStatus {
     pub waiting_extras: usize,
     /// The number of entities whose [`VeneerPreset`](crate::VeneerPreset) is still loading.
     pub waiting_presets: usize,
+    /// The number of meshes, materials, skyboxes and scenes that entities use, and that are still loading.
+    pub waiting_assets: usize,
+    /// The number of pipelines that are compiling, Bevy's own included. One whose shader is missing does not count.
+    pub waiting_pipelines: usize,
+    /// Whether something is too new to have been drawn, so that it may yet need a pipeline.
+    pub is_settling: bool,
+    /// Those of the waiting surfaces that lack more than their mipmaps.
+    pub(crate) unfinished_surfaces: usize,
     /// The number of materials that the plugin has derived from yours. Meshes share one if they differ only in numbers
     /// and colours.
     pub materials: usize,
@@ -38,15 +46,27 @@ pub struct VeneerStatus {
 }
 
 impl VeneerStatus {
-    /// Returns whether every component has either taken effect or been reported as a [`Problem`](crate::Problem).
-    /// Shaders may still be compiling.
+    /// Returns whether the next frame is the finished picture: all that the cameras see has loaded and compiled, and
+    /// every component has either taken effect or been reported as a [`Problem`](crate::Problem).
+    ///
+    /// Bevy compiles a pipeline only when something is drawn with it, so draw the scene behind your loading screen.
     pub fn is_ready(&self) -> bool {
-        self.waiting_surfaces
+        !(self.is_settling || self.is_waiting())
+    }
+
+    pub(crate) fn is_waiting(&self) -> bool {
+        self.is_loading() || self.waiting_surfaces + self.waiting_probes + self.waiting_pipelines > 0
+    }
+
+    /// Whether a part of the scene is still missing. A mesh that shows a video is always waiting for its mipmaps, so
+    /// those do not count.
+    pub(crate) fn is_loading(&self) -> bool {
+        self.unfinished_surfaces
             + self.waiting_mirrors
             + self.waiting_skies
-            + self.waiting_probes
             + self.waiting_extras
             + self.waiting_presets
-            == 0
+            + self.waiting_assets
+            > 0
     }
 }

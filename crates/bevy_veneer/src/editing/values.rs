@@ -77,6 +77,14 @@ pub fn part_mut(value: &mut dyn PartialReflect, index: usize) -> Option<&mut dyn
     }
 }
 
+/// Replaces one of the [`parts`] by a copy of `new`, if that has its type. Unlike `apply`, it can shorten a list.
+pub fn set_part(value: &mut dyn PartialReflect, index: usize, new: &dyn PartialReflect) {
+    let part = part_mut(value, index).and_then(PartialReflect::try_as_reflect_mut);
+    if let (Some(part), Ok(copy)) = (part, new.reflect_clone()) {
+        _ = part.set(copy);
+    }
+}
+
 /// What a new item or a new variant's field starts as. It is the type's default, except that a number is 1.
 pub fn blank(kind: TypeId, registry: &TypeRegistry) -> Option<Box<dyn PartialReflect>> {
     let own: [Box<dyn Reflect>; 11] = [

@@ -19,6 +19,8 @@ const CHOICES: u32 = #{VENEER_ENVIRONMENT}u;
 const EYE: u32 = 1u;
 const LINE_OF_SIGHT: u32 = 2u;
 
+// That of Bevy's default `Exposure`, at which an image is as bright as it is stored.
+const DEFAULT_EXPOSURE: f32 = 0.0010019079;
 // A half-float target holds nothing brighter.
 const BRIGHTEST: f32 = 65000.0;
 
@@ -93,7 +95,8 @@ fn pixel_angles(position: vec3<f32>, normal: vec3<f32>, toward_eye: vec3<f32>) -
 fn color_along(direction: vec3<f32>, pixel_angle: f32) -> vec3<f32> {
     let settings = read_settings();
     let color = library::sample_environment(cubemap, linear_sampler, direction, max(settings.blur, pixel_angle));
-    return min(color * settings.tint, vec3(BRIGHTEST));
+    let exposure = select(1.0, view.exposure / DEFAULT_EXPOSURE, choice(CHOICES, 4u) != 0u);
+    return min(color * settings.tint * exposure, vec3(BRIGHTEST));
 }
 
 fn apply_environment(pbr: PbrInput, angles: vec2<f32>, lit: vec3<f32>) -> vec3<f32> {

@@ -7,10 +7,7 @@ mod views;
 use bevy::{camera::visibility::RenderLayers, prelude::*};
 
 pub(crate) use self::captures::probe_cubemap;
-use crate::{
-    mirror_limits::MirrorLimits,
-    reflect::{OmitIfUnset, Unit},
-};
+use crate::{mirror_limits::MirrorLimits, reflect::Unit};
 
 pub(crate) fn plugin(app: &mut App) {
     app.add_plugins((captures::plugin, views::plugin));
@@ -23,9 +20,8 @@ pub(crate) fn plugin(app: &mut App) {
 /// [`camera`](Self::camera). The probe stores linear HDR colour, and tone mapping is applied once, by the camera that
 /// shows the reflection.
 ///
-/// A capture is taken again, up to twenty times, until no shader is compiling and no image is being
-/// converted. If the
-/// scene itself loads later, call [`request`](Self::request).
+/// A capture is taken again until the scene has loaded and its shaders have compiled. If you spawn more of the scene
+/// afterwards, call [`request`](Self::request).
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::{Surroundings, prelude::*}};
@@ -65,7 +61,6 @@ pub struct EnvironmentProbe {
     /// The camera whose sky, fog, ambient light and exposure it takes. Default: the one that the player looks through,
     /// which is the active 3D camera with the largest viewport in the window, or else in the image that is drawn last.
     #[entities]
-    #[reflect(@OmitIfUnset)]
     pub camera: Option<Entity>,
     /// Counts the calls of [`request`](Self::request).
     #[reflect(ignore)]

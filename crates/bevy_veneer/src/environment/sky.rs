@@ -42,8 +42,8 @@ pub struct Sky {
     /// The picture, which cannot be a probe's. Default: plain white.
     #[entities]
     pub source: Surroundings,
-    /// The skybox's brightness, in cd/m². At 0 there is none. Default: 1000, which at Bevy's default
-    /// exposure matches an `EnvironmentMap`.
+    /// The skybox's brightness, in cd/m². At 0 there is none. Default: 1000, which matches an
+    /// `EnvironmentMap`.
     #[reflect(@0.0..=4000.0_f32, @Unit::Nits)]
     pub brightness: f32,
     /// The light's intensity, in cd/m². At 0 there is none. Default: 1000.

@@ -2,13 +2,13 @@
 
 use std::fmt;
 
-use bevy::{asset::AssetPath, ecs::entity::MapEntities, prelude::*};
+use bevy::{ecs::entity::MapEntities, prelude::*};
 use veneer_math::environment::{Arrangement, Layout};
 
 use super::{EnvironmentLayout, FaceOrientation};
 use crate::{
     diagnostics::{ResolveError, ValidationError},
-    images::{DerivedImages, ImageOperation, StatedLayout, face_path_candidates, names_a_side},
+    images::{DerivedImages, ImageOperation, StatedLayout},
 };
 
 /// A picture of the view in every direction, for an [`EnvironmentMap`](crate::EnvironmentMap) or a [`Sky`](crate::Sky).
@@ -46,28 +46,6 @@ pub enum Surroundings {
 }
 
 impl Surroundings {
-    /// Loads six faces, given the path of any one. It returns `None` if the file's name tells no side of a cube.
-    ///
-    /// A name such as `posx.jpg` tells the other five, and gives [`Faces`](Self::Faces). One such as `sky_up.png` could
-    /// belong to several conventions, and gives [`FacesOf`](Self::FacesOf).
-    ///
-    /// ```
-    /// # use {bevy::prelude::*, bevy_veneer::{Surroundings, prelude::*}};
-    /// fn park(assets: &AssetServer) -> Option<EnvironmentMap> {
-    ///     Surroundings::load_faces(assets, "park/posx.jpg").map(EnvironmentMap::of)
-    /// }
-    /// ```
-    pub fn load_faces<'a>(server: &AssetServer, one_face: impl Into<AssetPath<'a>>) -> Option<Self> {
-        let one_face = one_face.into();
-        match &face_path_candidates(&one_face)[..] {
-            [] => None,
-            [paths] if names_a_side(&one_face) => {
-                Some(Self::Faces(paths.clone().map(|path| server.load(path))))
-            }
-            _ => Some(Self::FacesOf(server.load(one_face))),
-        }
-    }
-
     /// The layout that the plugin has chosen for this picture, once a component has used it. It is `None` until then,
     /// and for a cubemap, a probe or a stated layout.
     ///

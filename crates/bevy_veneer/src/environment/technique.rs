@@ -5,7 +5,7 @@ use bevy::{
     render::render_resource::{ShaderStages, TextureViewDimension},
 };
 
-use super::{EnvironmentMap, Room, Surroundings, probe::probe_cubemap};
+use super::{Anchor, EnvironmentMap, Room, Surroundings, probe::probe_cubemap};
 use crate::{
     diagnostics::{ResolveError, ValidationError, require_rotation},
     surface::{
@@ -19,16 +19,8 @@ impl Technique for EnvironmentMap {
 
     fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
         let rotation = require_rotation(self.rotation)?;
-        let Room { min, max, viewpoint } = self.room.unwrap_or_default();
-        if !min.cmplt(max).all() {
-            let cause =
-                format_args!("its room is empty, because `room.min` is {min} and `room.max` is {max}");
-            return Err(ValidationError::new(cause, "Make `max` greater than `min` on every axis").into());
-        }
-        if let Some(index) = self.refraction.filter(|&index| index < 0.01) {
-            let cause = format_args!("its index of `refraction` is not positive: it is {index}");
-            return Err(ValidationError::new(cause, "Set it to at least 0.01. Glass has about 1.5").into());
-        }
+        let room = self.room.and_then(|room| builder.valid(check_room(room)));
+        let refraction = self.refraction.and_then(|index| builder.valid(check_refraction(index)));
         if !builder.include(OptionalPart::texture("source", Priority::Effect)) {
             return Ok(());
         }
@@ -51,7 +43,7 @@ impl Technique for EnvironmentMap {
 
         // Glass never shows its material. For chrome the shader skips the lighting by a branch, so that
         // `reflectivity` can change without a new pipeline.
-        builder.define_if("VENEER_NO_PBR_LIGHTING", self.refraction.is_some());
+        builder.define_if("VENEER_NO_PBR_LIGHTING", refraction.is_some());
 
         let (combine, constant) = self.combine.encoded();
         let map_from_anchor = Mat3::from_quat(rotation.inverse());
@@ -61,17 +53,41 @@ impl Technique for EnvironmentMap {
             map_from_anchor.x_axis.extend(self.reflectivity.clamp(0.0, 1.0)),
             map_from_anchor.y_axis.extend(self.fresnel.clamp(0.0, 1.0)),
             map_from_anchor.z_axis.extend(cone_angle),
-            tint.extend(self.refraction.unwrap_or(1.0).recip()),
+            tint.extend(refraction.unwrap_or(1.0).recip()),
             constant,
         ]);
-        if self.room.is_some() {
+        if let Some(Room { min, max, viewpoint }) = room {
             builder.add_parameters(
                 &[min, max, viewpoint.unwrap_or(min.midpoint(max))].map(|point| point.extend(0.0)),
             );
         }
-        let choices =
-            [combine, self.anchor as u32, self.refraction.is_some().into(), self.room.is_some().into()];
+        // A probe has been exposed already, and what turns with the camera is a style and not a light.
+        let is_exposed = self.anchor == Anchor::World && !matches!(self.source, Surroundings::Probe(_));
+        let choices = [
+            combine,
+            self.anchor as u32,
+            refraction.is_some().into(),
+            room.is_some().into(),
+            is_exposed.into(),
+        ];
         builder.define_number("VENEER_ENVIRONMENT", pack_choices(choices, offset));
         Ok(())
     }
+}
+
+fn check_room(room: Room) -> Result<Room, ValidationError> {
+    let Room { min, max, .. } = room;
+    if min.cmplt(max).all() {
+        return Ok(room);
+    }
+    let cause = format_args!("its room is empty, because `room.min` is {min} and `room.max` is {max}");
+    Err(ValidationError::new(cause, "Make `max` greater than `min` on every axis"))
+}
+
+fn check_refraction(index: f32) -> Result<f32, ValidationError> {
+    if index >= 0.01 {
+        return Ok(index);
+    }
+    let cause = format_args!("its index of `refraction` is not positive: it is {index}");
+    Err(ValidationError::new(cause, "Set it to at least 0.01. Glass has about 1.5"))
 }

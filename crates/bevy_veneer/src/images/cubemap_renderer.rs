@@ -179,17 +179,12 @@ fn render_queued_cubemaps(
 pub(crate) struct CubemapRenderer<'w> {
     pipelines: ResMut<'w, CubemapPipelines>,
     images: Res<'w, RenderAssets<GpuImage>>,
-    cache: ResMut<'w, PipelineCache>,
+    pub cache: ResMut<'w, PipelineCache>,
     device: Res<'w, RenderDevice>,
     queue: Res<'w, RenderQueue>,
 }
 
 impl CubemapRenderer<'_> {
-    /// Whether any pipeline of the app is still compiling.
-    pub fn is_compiling(&self) -> bool {
-        self.cache.waiting_pipelines().next().is_some()
-    }
-
     /// The commands that draw the job's cubemap, or `None` if an image or a pipeline is not ready.
     pub fn encode(&mut self, job: &CubemapJob) -> Option<CommandEncoder> {
         let images = job.images.iter().map(|image| self.images.get(image)).collect::<Option<Vec<_>>>()?;

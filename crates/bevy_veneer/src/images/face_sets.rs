@@ -33,7 +33,7 @@ enum FaceSet {
 }
 
 /// Each set of six paths that the face at `path` may belong to, the likeliest first.
-pub(crate) fn face_path_candidates(path: &AssetPath) -> Vec<[AssetPath<'static>; 6]> {
+fn face_path_candidates(path: &AssetPath) -> Vec<[AssetPath<'static>; 6]> {
     let sibling = |name: String| {
         AssetPath::from(path.path().with_file_name(name)).with_source(path.source().clone_owned())
     };
@@ -42,7 +42,7 @@ pub(crate) fn face_path_candidates(path: &AssetPath) -> Vec<[AssetPath<'static>;
 }
 
 /// Whether a whole word of the file's name is a side. A name such as `desert.png` or `clay_2.png` only may be a face's.
-pub(crate) fn names_a_side(path: &AssetPath) -> bool {
+fn names_a_side(path: &AssetPath) -> bool {
     path.path().file_name().and_then(|name| face_names(name.to_str()?)).is_some()
 }
 

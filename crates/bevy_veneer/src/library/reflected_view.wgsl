@@ -40,13 +40,13 @@ fn ordinary_clip(clip: vec4<f32>) -> vec4<f32> {
 }
 
 fn pixel_to_ndc(pixel: vec2<f32>) -> vec2<f32> {
-    return (pixel - view.viewport.xy) / view.viewport.zw * vec2(2.0, -2.0) + vec2(-1.0, 1.0);
+    return (pixel - view.viewport.xy) / view.main_pass_viewport.zw * vec2(2.0, -2.0) + vec2(-1.0, 1.0);
 }
 
 // The unit direction, in pixels, in which a point at `pixel` moves when it moves by `vector` in the world.
 fn direction_on_screen(pixel: vec2<f32>, vector: vec3<f32>) -> vec2<f32> {
     let clip = view.clip_from_world * vec4(vector, 0.0);
-    let moved = (clip.xy - pixel_to_ndc(pixel) * clip.w) * view.viewport.zw * vec2(1.0, -1.0);
+    let moved = (clip.xy - pixel_to_ndc(pixel) * clip.w) * view.main_pass_viewport.zw * vec2(1.0, -1.0);
     return select(vec2(0.0, 1.0), moved / max(length(moved), 1e-9), length(moved) > 1e-9);
 }
 

@@ -21,8 +21,8 @@ use super::{
     reflector::IsReflector,
 };
 use crate::{
-    bevy_internals::{CameraEffects, ViewEffects},
-    diagnostics::{Reporter, ValidationError, VeneerProblems},
+    bevy_internals::{CameraEffects, Meshlets, ViewEffects},
+    diagnostics::{Problem, Reporter, ValidationError, VeneerProblems},
     mirror_quality::{MirrorEffects, MirrorQuality},
     surface::DerivedMaterial,
 };
@@ -187,5 +187,32 @@ pub(super) fn report_missing_effects(
             |(effect, ..): &(ViewEffects, _, _)| missing.contains(*effect) && !mirrors.is_empty();
         let found = ViewEffects::STORAGE_TEXTURES.into_iter().filter(is_missing).map(problem);
         problems.report(camera, Reporter::MirrorEffects, found.collect());
+    }
+}
+
+/// It is said once, of the first mirror.
+pub(super) fn report_meshlets(
+    mirrors: Query<(Entity, Option<&Name>), IsReflector>,
+    meshlets: Meshlets,
+    mut reported: Local<Option<Entity>>,
+    mut problems: ResMut<VeneerProblems>,
+) {
+    let known = reported.and_then(|mirror| mirrors.get(mirror).ok());
+    let mirror = if meshlets.exist() { known.or_else(|| mirrors.iter().next()) } else { None };
+    if mirror.map(|(entity, _)| entity) == *reported {
+        return;
+    }
+
+    if let Some(earlier) = reported.take() {
+        problems.report(earlier, Reporter::Meshlets, Vec::new());
+    }
+    if let Some((entity, name)) = mirror {
+        let error = ValidationError::new(
+            "it cannot show a `MeshletMesh3d`, and nor can any other mirror, portal or water",
+            "Give each of those a plain copy, on a render layer that only `Mirror::layers` has",
+        );
+        let problem = Problem { is_partial: true, ..error.on(entity, name, "Mirror") };
+        problems.report(entity, Reporter::Meshlets, vec![problem]);
+        *reported = Some(entity);
     }
 }

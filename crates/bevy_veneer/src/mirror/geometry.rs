@@ -20,7 +20,9 @@ use super::{
     face::{Face, Triangles},
 };
 use crate::{
-    diagnostics::{Reporter, ResolveError, ValidationError, VeneerProblems, VeneerStatus, require_finite},
+    diagnostics::{
+        Problem, Reporter, ResolveError, ValidationError, VeneerProblems, VeneerStatus, require_finite,
+    },
     images::{DerivedImages, ImageOperation, changed_asset, missing_asset_error},
     surface::{DerivedMaterial, SamplerChoice},
 };
@@ -111,6 +113,11 @@ type MirrorChanges<'w, 's, F> = (
     MessageReader<'w, 's, AssetEvent<Image>>,
 );
 
+/// The masks are derived images, which a new device lacks.
+pub(super) fn renew_masks(mut cache: ResMut<MirrorCache>) {
+    cache.mirrors.values_mut().for_each(|mirror| mirror.waiting = true);
+}
+
 pub(super) fn has_mirrors<F: QueryFilter>(mirrors: Query<(), F>, cache: Res<MirrorCache>) -> bool {
     !(mirrors.is_empty() && cache.mirrors.is_empty())
 }
@@ -171,15 +178,22 @@ impl MirrorCache {
         // An app without a renderer has no derived images, and needs no mask.
         let mut images = world.get_resource_mut::<DerivedImages>().map(|mut images| take(&mut *images));
         let mut is_provisional = false;
+        let mut mask_error = None;
         let outcome = self.faces(world, entity, mirror, inputs).and_then(|faces| {
-            let mask = mirror.mask.as_ref().zip(images.as_mut()).map(|(source, images)| {
-                let sampler = SamplerChoice::of(world, source, [ImageAddressMode::Repeat; 2]);
-                images.get(world, from_ref(source), ImageOperation::Data).map(|image| {
+            let mut computed = ComputedMirror { faces, mask: None };
+            let Some((source, images)) = mirror.mask.as_ref().zip(images.as_mut()) else {
+                return Ok(computed);
+            };
+            match images.get(world, from_ref(source), ImageOperation::Data) {
+                Ok(image) => {
                     is_provisional = image.is_provisional;
-                    (image.handle, sampler)
-                })
-            });
-            Ok(ComputedMirror { faces, mask: mask.transpose()? })
+                    let sampler = SamplerChoice::of(world, source, [ImageAddressMode::Repeat; 2]);
+                    computed.mask = Some((image.handle, sampler));
+                }
+                Err(ResolveError::Invalid(error)) => mask_error = Some(error.within("in `mask`")),
+                Err(ResolveError::Pending) => return Err(ResolveError::Pending),
+            }
+            Ok(computed)
         });
 
         if let Some(images) = images {
@@ -188,7 +202,13 @@ impl MirrorCache {
 
         let earlier = self.mirrors.remove(&entity).filter(|entry| entry.inputs == inputs);
         let (computed, waiting, problems) = match outcome {
-            Ok(computed) => (Some(computed), is_provisional, Vec::new()),
+            Ok(computed) => {
+                let partial = |error: ValidationError| Problem {
+                    is_partial: true,
+                    ..error.on(entity, world.get(entity), "Mirror")
+                };
+                (Some(computed), is_provisional, Vec::from_iter(mask_error.map(partial)))
+            }
             Err(ResolveError::Pending) => (earlier.and_then(|entry| entry.computed), true, Vec::new()),
             Err(ResolveError::Invalid(error)) => {
                 (None, false, vec![error.on(entity, world.get(entity), inputs.component())])
@@ -206,11 +226,11 @@ impl MirrorCache {
         inputs: MirrorInputs,
     ) -> Result<Vec<Arc<Face>>, ResolveError> {
         let Some(handle) = world.get::<Mesh3d>(entity) else {
-            let hint = format!(
-                "Put the `{}` on the flat mesh itself, which in a glTF scene is a child of the named node",
-                inputs.component()
+            let hint =
+                format!("Put the `{}` on a flat mesh, or on the glTF node above one", inputs.component());
+            return Err(
+                ValidationError::new("the entity has no `Mesh3d`, and there is none below it", hint).into()
             );
-            return Err(ValidationError::new("the entity has no `Mesh3d`", hint).into());
         };
         if inputs.is_skinned {
             return Err(ValidationError::new(

@@ -58,6 +58,15 @@ struct Lookup {
     upward: vec2<f32>,
 }
 
+// The floor goes on behind a wall, and there it reflects what is beyond that wall. The levels leave that out, but the
+// sharp texel at the wall's foot holds some of it. So a lookup there moves into the wall's own reflection.
+// A fraction of 1 is `per_fraction` texels from a foot.
+fn clear_of_foot(picture: texture_2d<f32>, texel: vec2<f32>, size: vec2<f32>, upward: vec2<f32>, per_fraction: f32) -> vec2<f32> {
+    let inner = clamp(texel - 1.5 * upward, vec2(0.5), max(size - 0.5, vec2(0.5)));
+    let fraction = textureLoad(picture, vec2<i32>(inner), 0).a;
+    return select(texel, inner, fraction < LAYERS.y && fraction * per_fraction < 4.0);
+}
+
 fn level_at(levels: texture_2d<f32>, linear: sampler, lookup: Lookup, texel: vec2<f32>, layer: u32, level: f32) -> vec4<f32> {
     let scale = f32(1u << u32(level));
     let size = vec2<f32>(textureDimensions(levels)) / scale;

@@ -62,7 +62,8 @@ pub(super) struct MirrorFace {
 impl MirrorFace {
     /// Whether it is water or has waves, so that its view reaches a little past its plane.
     fn has_waterline(&self) -> bool {
-        self.relief > 0.0 || self.filter.is_some_and(|filter| filter.contents == TextureContents::Heights)
+        self.relief > 0.0
+            || self.filter.is_some_and(|filter| filter.contents == TextureContents::LinearHeights)
     }
 }
 

@@ -81,7 +81,7 @@ fn ray_from(source: Source, pixel: vec2<f32>, position: vec3<f32>, start_height:
 // Where the ray is in the texture, when an unbent one would be `rise` further behind the plane than at its start.
 fn texel_at(source: Source, ray: Ray, rise: f32) -> vec2<f32> {
     let clip = ray.start + ray.heading * max(rise, 0.0);
-    let aside = (clip.xy / max(clip.w, 1e-3 * ray.start.w) - ray.ndc) * view.viewport.zw * vec2(0.5, -0.5);
+    let aside = (clip.xy / max(clip.w, 1e-3 * ray.start.w) - ray.ndc) * view.main_pass_viewport.zw * vec2(0.5, -0.5);
     return clamp(ray.texel + aside * source.scale, vec2(0.5), max(source.size - 0.5, vec2(0.5)));
 }
 
@@ -108,7 +108,7 @@ fn hit_at(image: texture_2d<f32>, source: Source, ray: Ray, rise: f32, error: f3
 // short step first finds what the ray passes, and then it goes as far as that.
 fn trace(image: texture_2d<f32>, source: Source, ray: Ray) -> Hit {
     let unit = source.height_unit;
-    let texel_size = 2.0 * ray.start.w / abs(view.clip_from_view[1].y * view.viewport.w * source.scale.y);
+    let texel_size = 2.0 * ray.start.w / abs(view.clip_from_view[1].y * view.main_pass_viewport.w * source.scale.y);
     let error = max(texel_size, 0.01 * unit);
     let straight = hit_at(image, source, ray, 0.0, error);
     let near = hit_at(image, source, ray, min(straight.rise, FIRST_STEP * unit), error);

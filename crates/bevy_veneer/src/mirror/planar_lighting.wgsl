@@ -143,12 +143,14 @@ fn blend_of(pbr: ptr<function, PbrInput>, mask: f32) -> Blend {
     let alpha = roughness * roughness;
     // A turn of the ray by one radian moves what is far away by this many texels.
     let forward = abs(dot((*pbr).V, normalize(view.world_from_view[2].xyz)));
-    let per_unit = abs(source.scale.y) * view.clip_from_view[1].y * view.viewport.w / 2.0;
+    let per_unit = abs(source.scale.y) * view.clip_from_view[1].y * view.main_pass_viewport.w / 2.0;
     let per_radian = per_unit * select(1.0 / forward, source.height_unit / cosine, is_parallel(view.clip_from_view));
     let level = settings.plane.xyz;
     let upward = reflected_view::direction_on_screen((*pbr).frag_coord.xy, level) * sign(source.scale);
-    let sharp = planar::color_at(planar::reflection, linear_sampler, hit.texel);
-    let lookup = glossy::Lookup(sharp, hit.texel, source.size, 2.0 * alpha * per_radian, abs(dot(level, (*pbr).V)), upward);
+    let level_cosine = abs(dot(level, (*pbr).V));
+    let clear_texel = glossy::clear_of_foot(planar::reflection, hit.texel, source.size, upward, per_radian * level_cosine);
+    let sharp = planar::color_at(planar::reflection, linear_sampler, clear_texel);
+    let lookup = glossy::Lookup(sharp, clear_texel, source.size, 2.0 * alpha * per_radian, level_cosine, upward);
     let blurred = glossy::blurred(blur_levels, linear_sampler, lookup);
 
     // Bevy's table gives Fresnel's share of the light, but too little in all, since it adds the rest as diffuse light.

@@ -2,9 +2,19 @@
 
 use std::any::TypeId;
 
-use bevy::{camera::visibility::VisibleEntities, ecs::system::SystemParam, math::Affine3A, prelude::*};
+use bevy::{
+    camera::visibility::VisibleEntities,
+    ecs::{query::QueryData, system::SystemParam},
+    math::Affine3A,
+    prelude::*,
+};
 
-use super::{face::Face, geometry::MirrorCache, view_plans::MirrorViewPlans};
+use super::{
+    face::Face,
+    geometry::MirrorCache,
+    nodes::{MeshOfNode, PortalFrame, ReflectorNode},
+    view_plans::MirrorViewPlans,
+};
 use crate::diagnostics::{Reporter, ValidationError, VeneerProblems};
 
 /// A component that makes a flat mesh show the world as seen from another entity, called its exit.
@@ -52,30 +62,51 @@ impl Portal {
     pub fn to(exit: Entity) -> Self {
         Self { exit }
     }
+}
 
-    /// The transforms of the entrance, which is `entity`, and of the exit.
-    pub(super) fn ends(
-        &self,
-        entity: Entity,
-        transform_of: impl Fn(Entity) -> Option<GlobalTransform>,
-    ) -> Result<[Affine3A; 2], ValidationError> {
+/// A mesh that is a portal.
+#[derive(QueryData)]
+pub(super) struct PortalMesh {
+    entity: Entity,
+    portal: &'static Portal,
+    of_node: Option<&'static MeshOfNode>,
+    frame: Option<&'static PortalFrame>,
+}
+
+impl PortalMeshItem<'_, '_> {
+    /// The entity that the game has given the `Portal`.
+    fn owner(&self) -> Entity {
+        self.of_node.and_then(MeshOfNode::portal_owner).unwrap_or(self.entity)
+    }
+
+    /// The transforms of the mesh, and of its imagined copy at the exit.
+    pub fn ends(&self, transforms: &Query<&GlobalTransform>) -> Result<[Affine3A; 2], ValidationError> {
+        let exit = self.portal.exit;
         let another = "another entity that has a `Transform`";
-        if self.exit == entity {
+        if exit == self.owner() {
             return Err(ValidationError::field("exit", "the portal itself", another));
-        } else if self.exit == Entity::PLACEHOLDER {
+        } else if exit == Entity::PLACEHOLDER {
             return Err(ValidationError::field("exit", "not set", another));
         }
-        let missing = format_args!("entity {}, which has been despawned or has no `Transform`", self.exit);
-        let exit = transform_of(self.exit).ok_or_else(|| ValidationError::field("exit", missing, another))?;
-        let ends = [transform_of(entity).unwrap_or_default().affine(), exit.affine()];
-        for (end, whose) in ends.iter().zip(["its", "its exit's"]) {
+
+        let transform_of = |entity| transforms.get(entity).map(GlobalTransform::affine);
+        let missing = format_args!("entity {exit}, which has been despawned or has no `Transform`");
+        let exit = transform_of(exit).map_err(|_| ValidationError::field("exit", missing, another))?;
+        let mesh = transform_of(self.entity).unwrap_or_default();
+        for (end, whose) in [(mesh, "its"), (exit, "its exit's")] {
             if !(end.is_finite() && end.matrix3.determinant().abs() > 1e-18) {
                 let scale = Vec3::from(Vec3::AXES.map(|axis| end.transform_vector3(axis).length()));
                 let cause = format_args!("{whose} scale is {scale}, at {}", end.translation);
                 return Err(ValidationError::new(cause, "Give it a finite transform with no scale of zero"));
             }
         }
-        Ok(ends)
+
+        // The mesh keeps its place within its node, in which glTF's `rotate_meshes` turns it.
+        let node = self.frame.map_or(self.owner(), |frame| frame.0);
+        match transform_of(node) {
+            Ok(frame) if node != self.entity => Ok([mesh, exit * frame.inverse() * mesh]),
+            _ => Ok([mesh, exit]),
+        }
     }
 }
 
@@ -96,19 +127,16 @@ pub(super) fn exit_from_entrance(face: &Face, ends: [Affine3A; 2]) -> Option<Aff
 }
 
 pub(super) fn report_portal_problems(
-    portals: Query<(Entity, &Portal, Option<&Name>)>,
+    portals: Query<(PortalMesh, Has<ReflectorNode>)>,
     mut removed: RemovedComponents<Portal>,
-    transforms: Query<&GlobalTransform>,
+    (transforms, names): (Query<&GlobalTransform>, Query<&Name>),
     mut problems: ResMut<VeneerProblems>,
 ) {
     removed.read().for_each(|entity| problems.report(entity, Reporter::Portal, Vec::new()));
-    for (entity, portal, name) in &portals {
-        let error = portal.ends(entity, |end| transforms.get(end).ok().copied()).err();
-        problems.report(
-            entity,
-            Reporter::Portal,
-            Vec::from_iter(error.map(|it| it.on(entity, name, "Portal"))),
-        );
+    for (portal, is_node) in &portals {
+        let error = if is_node { None } else { portal.ends(&transforms).err() };
+        let problem = error.map(|error| error.on(portal.owner(), names.get(portal.owner()).ok(), "Portal"));
+        problems.report(portal.entity, Reporter::Portal, Vec::from_iter(problem));
     }
 }
 
@@ -153,7 +181,7 @@ pub(super) fn hide_portals_on_near_planes(
 #[derive(SystemParam)]
 #[doc(alias("teleport"))]
 pub struct Portals<'w, 's> {
-    portals: Query<'w, 's, (Entity, &'static Portal)>,
+    portals: Query<'w, 's, (PortalMesh, Option<&'static InheritedVisibility>)>,
     transforms: Query<'w, 's, &'static GlobalTransform>,
     cache: Option<Res<'w, MirrorCache>>,
 }
@@ -181,15 +209,17 @@ impl Portals<'_, '_> {
     /// Returns the transform that carries whatever is behind the entrance to its position in front of the exit, or
     /// `None` if the entity has no working [`Portal`].
     pub fn exit_from_entrance(&self, portal: Entity) -> Option<Affine3A> {
-        let (face, ends) = self.faces(portal).next()?;
+        let meshes = self.portals.iter().map(|(mesh, _)| mesh);
+        let mut own = meshes.filter(|mesh| mesh.entity == portal || mesh.owner() == portal);
+        let (face, ends) = own.find_map(|mesh| self.faces(mesh).next())?;
         exit_from_entrance(face, ends)
     }
 
     /// Returns the first portal that a straight movement between two world-space points enters. A movement that ends
-    /// exactly on a portal has not crossed it yet. Hidden portals count too.
+    /// exactly on a portal has not crossed it yet. A hidden portal is closed.
     pub fn crossing(&self, from: Vec3, to: Vec3) -> Option<PortalCrossing> {
-        let faces =
-            self.portals.iter().flat_map(|(portal, _)| self.faces(portal).map(move |it| (portal, it)));
+        let open = self.portals.iter().filter(|(_, visibility)| visibility.is_none_or(|it| it.get()));
+        let faces = open.flat_map(|(mesh, _)| std::iter::repeat(mesh.owner()).zip(self.faces(mesh)));
         let crossings = faces.filter_map(|(portal, (face, ends))| {
             let fraction = face.line_hit(ends[0], [from, to]).filter(|&fraction| fraction < 1.0)?;
             let (point, exit_from_entrance) = (from.lerp(to, fraction), exit_from_entrance(face, ends)?);
@@ -198,12 +228,9 @@ impl Portals<'_, '_> {
         crossings.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, crossing)| crossing)
     }
 
-    fn faces(&self, entity: Entity) -> impl Iterator<Item = (&Face, [Affine3A; 2])> {
-        let transform_of = |end| self.transforms.get(end).ok().copied();
-        let ends =
-            self.portals.get(entity).ok().and_then(|(_, portal)| portal.ends(entity, transform_of).ok());
-        let faces =
-            self.cache.as_ref().and_then(|cache| cache.get(entity)).into_iter().flat_map(|it| &it.faces);
-        faces.filter_map(move |face| Some((&**face, ends?)))
+    fn faces(&self, mesh: PortalMeshItem) -> impl Iterator<Item = (&Face, [Affine3A; 2])> + use<'_> {
+        let ends = mesh.ends(&self.transforms).ok();
+        let computed = self.cache.as_ref().and_then(|cache| cache.get(mesh.entity));
+        computed.into_iter().flat_map(|it| &it.faces).filter_map(move |face| Some((&**face, ends?)))
     }
 }

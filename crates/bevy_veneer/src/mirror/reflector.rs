@@ -9,8 +9,9 @@ use super::{
     Mirror, Portal, Water,
     face::Face,
     geometry::ComputedMirror,
+    nodes::ReflectorNode,
     plan::{MirrorFace, Passage, ReflectionTextureSettings, TextureContents},
-    portal::exit_from_entrance,
+    portal::{PortalMesh, exit_from_entrance},
     quality::Quality,
 };
 use crate::{
@@ -25,7 +26,7 @@ const COARSEST: f32 = 0.02;
 /// The finish of a portal or of water that has no `Mirror`.
 static PERFECT: LazyLock<Mirror> = LazyLock::new(default);
 
-pub(super) type IsReflector = Or<(With<Mirror>, With<Portal>, With<Water>)>;
+pub(super) type IsReflector = (Or<(With<Mirror>, With<Portal>, With<Water>)>, Without<ReflectorNode>);
 
 #[derive(QueryData)]
 pub(super) struct Reflector {
@@ -33,7 +34,7 @@ pub(super) struct Reflector {
     pub transform: &'static GlobalTransform,
     pub water: Option<&'static Water>,
     mirror: Option<&'static Mirror>,
-    portal: Option<&'static Portal>,
+    portal: Option<PortalMesh>,
     layers: Option<&'static RenderLayers>,
     derived: Option<&'static DerivedMaterial>,
     padding: Option<&'static AabbPadding>,
@@ -68,7 +69,7 @@ impl MirrorShading {
             mask_repeat: mirror.mask_repeat,
             is_read_by_material: derived.reads_reflection || derived.lights_with_reflection,
             may_be_culled: false,
-            discards: derived.discards,
+            discards: derived.discards || derived.cuts_reflection,
         }
     }
 
@@ -90,8 +91,8 @@ impl ReflectorItem<'_, '_> {
         transforms: &Query<&GlobalTransform>,
     ) -> Option<(Plane, Option<Affine3A>)> {
         let plane = face.plane.transformed(&self.transform.affine())?;
-        let Some(portal) = self.portal else { return Some((plane, None)) };
-        let ends = portal.ends(self.entity, |end| transforms.get(end).ok().copied()).ok()?;
+        let Some(portal) = &self.portal else { return Some((plane, None)) };
+        let ends = portal.ends(transforms).ok()?;
         Some((plane, Some(exit_from_entrance(face, ends)?)))
     }
 
@@ -102,6 +103,10 @@ impl ReflectorItem<'_, '_> {
         transforms: &Query<&GlobalTransform>,
         is_plain: bool,
     ) -> Vec<(MirrorFace, MirrorShading)> {
+        if self.water.is_some_and(|water| water.check().is_err()) {
+            return Vec::new();
+        }
+
         let derived = self.derived.copied().unwrap_or_default();
         let is_plain = is_plain && !derived.moves_vertices;
         let (mirror, derived) = if is_plain { (&*PERFECT, default()) } else { (self.mirror(), derived) };
@@ -112,10 +117,14 @@ impl ReflectorItem<'_, '_> {
         if (needs_material && !shading.is_read_by_material) || shading.reflectivity + shading.fresnel == 0.0 {
             return Vec::new();
         }
-        let contents = match derived.lights_with_reflection {
-            true if mirror.physically_based && water.is_none() => TextureContents::BlurLevels,
-            true => TextureContents::Heights,
-            false => TextureContents::Color,
+        let contents = if derived.lights_with_reflection && mirror.physically_based && water.is_none() {
+            TextureContents::BlurLevels
+        } else if derived.lights_with_reflection {
+            TextureContents::LinearHeights
+        } else if shading.distortion > 0.0 && !shading.is_read_by_material {
+            TextureContents::Heights
+        } else {
+            TextureContents::Color
         };
         let filter = ReflectionTextureSettings {
             roughness: if contents == TextureContents::BlurLevels {

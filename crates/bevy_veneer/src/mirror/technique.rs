@@ -10,13 +10,14 @@ use bevy::{
     render::render_resource::{ShaderStages, TextureViewDimension},
 };
 
-use super::{Mirror, Water};
+use super::{Mirror, Portal, Water};
 use crate::{
     diagnostics::{Finite, ResolveError},
     images::ImageOperation,
     relief::displacement::Displacement,
     surface::{
-        BindingValue, SamplerChoice, Stage, SurfaceBuilder, SurfaceContext, Technique, self_and_ancestors,
+        BindingValue, SamplerChoice, SharedBuffer, Stage, SurfaceBuilder, SurfaceContext, Technique,
+        self_and_ancestors,
     },
 };
 
@@ -39,9 +40,10 @@ impl Technique for Mirror {
     fn stage(world: &World, owner: Entity) -> Stage {
         let is_physical = world.get::<Self>(owner).is_some_and(|mirror| mirror.physically_based);
         let is_displaced = self_and_ancestors(world, owner).any(|entity| entity.contains::<Displacement>());
-        match is_physical || is_displaced || world.get::<Water>(owner).is_some() {
-            true => Stage::ReflectionOrLighting,
-            false => Stage::Reflection,
+        if is_physical || is_displaced || world.get::<Water>(owner).is_some() {
+            Stage::ReflectionOrLighting
+        } else {
+            Stage::ReflectionOrCutOut
         }
     }
 
@@ -54,6 +56,11 @@ impl Technique for Mirror {
             builder.flags.reads_reflection = true;
             return Ok(());
         }
+        if Self::stage(context.world, context.owner) == Stage::ReflectionOrCutOut {
+            cut_reflection_out(builder);
+            return Ok(());
+        }
+
         let is_water = builder.flags.lights_with_reflection;
         light_with_reflection(context, builder);
         if self.physically_based && !is_water {
@@ -64,7 +71,11 @@ impl Technique for Mirror {
             builder.define_if("VENEER_FLAT_NORMALS", is_flat && !builder.has_custom_shader());
         }
         if let Some(source) = &self.mask {
-            let image = context.image(source, ImageOperation::Data)?.handle;
+            let image = match context.image(source, ImageOperation::Data) {
+                // `geometry.rs` reports it.
+                Err(ResolveError::Invalid(_)) => return Ok(()),
+                image => image?.handle,
+            };
             let sampler = SamplerChoice::of(context.world, source, [ImageAddressMode::Repeat; 2]);
             let image = BindingValue::Image(image, TextureViewDimension::D2);
             builder.bind("VENEER_MIRROR_MASK", ShaderStages::FRAGMENT, image);
@@ -85,6 +96,29 @@ impl Finite for Mirror {
     }
 }
 
+impl Technique for Portal {
+    const IS_INHERITED: bool = false;
+    const STAGE: Stage = Stage::ReflectionOrCutOut;
+    const INSTEAD: &'static str = Mirror::INSTEAD;
+
+    fn apply(&self, _: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
+        cut_reflection_out(builder);
+        Ok(())
+    }
+}
+
+impl Finite for Portal {
+    fn all_finite(&self) -> bool {
+        true
+    }
+}
+
+/// Has `composite.wgsl` read the material's alpha.
+fn cut_reflection_out(builder: &mut SurfaceBuilder) {
+    builder.flags.cuts_reflection = builder.has_cut_out_texture();
+    builder.define_if("VENEER_CUTS_REFLECTION", builder.flags.cuts_reflection);
+}
+
 /// Turns on `planar.wgsl`.
 pub(super) fn light_with_reflection(context: &SurfaceContext, builder: &mut SurfaceBuilder) {
     bind_view_texture(REFLECTION, context, builder);
@@ -100,5 +134,5 @@ pub(super) fn bind_view_texture(name: &'static str, context: &SurfaceContext, bu
 }
 
 fn bind_uniform<T>(name: &'static str, builder: &mut SurfaceBuilder) {
-    builder.bind(name, ShaderStages::FRAGMENT, BindingValue::Shared(name, size_of::<T>() as u64));
+    builder.bind(name, ShaderStages::FRAGMENT, BindingValue::Shared(SharedBuffer::new(name, size_of::<T>())));
 }

@@ -20,7 +20,7 @@ use super::{
     reflector::{IsReflector, MirrorShading, Reflector},
 };
 use crate::{
-    bevy_internals::{CameraEffects, InternalViews, ViewEffects},
+    bevy_internals::{CameraEffects, InternalViews, MainPassSizes, Meshlets, ViewEffects},
     diagnostics::DebugView,
     mirror_limits::MirrorLimits,
     mirror_quality::MirrorQuality,
@@ -92,6 +92,8 @@ pub(super) struct Viewers<'w, 's> {
     >,
     internal: Res<'w, InternalViews>,
     effects: CameraEffects<'w, 's>,
+    sizes: Res<'w, MainPassSizes>,
+    meshlets: Meshlets<'w>,
 }
 
 impl Viewers<'_, '_> {
@@ -105,7 +107,7 @@ impl Viewers<'_, '_> {
                 (limits, quality),
                 (is_deferred, is_hdr),
             )| {
-                let size = camera.physical_viewport_size().filter(|size| size.min_element() > 0)?;
+                let size = self.sizes.of(entity, camera).filter(|size| size.min_element() > 0)?;
                 (camera.is_active && graph.0 == Core3d.intern()).then(|| Viewer {
                     entity,
                     world_from_view: transform.affine(),
@@ -118,6 +120,7 @@ impl Viewers<'_, '_> {
                     is_hdr,
                     excluded: [default(), self.internal.not_reflected.clone()],
                     needs_textures: is_deferred
+                        || self.meshlets.exist()
                         || !matches!(camera_3d.depth_load_op, Camera3dDepthLoadOp::Clear(0.0)),
                     effects: self.effects.drawn(entity),
                     effect_meshes: Vec::new(),

@@ -1,5 +1,6 @@
 //! Water: a mirror with waves, and a second view of what lies beyond its surface.
 
+mod phases;
 mod subdivision;
 mod waves;
 
@@ -8,7 +9,11 @@ use std::f32::consts::PI;
 use bevy::{math::Affine3A, prelude::*, shader::load_shader_library};
 use veneer_math::mirror::Plane;
 
-pub(super) use self::subdivision::{has_waves, report_coarse_waves};
+use self::phases::Phases;
+pub(super) use self::{
+    phases::plugin as phases_plugin,
+    subdivision::{has_waves, report_coarse_waves},
+};
 use super::technique::{REFRACTION, bind_view_texture, light_with_reflection};
 use crate::{
     diagnostics::{ResolveError, ValidationError, impl_finite, require_positive},
@@ -19,7 +24,7 @@ use crate::{
 pub(super) fn plugin(app: &mut App) {
     load_shader_library!(app, "water/water.wgsl");
     add_technique::<Water>(app);
-    app.init_resource::<subdivision::CoarseWaves>();
+    app.init_resource::<subdivision::CoarseWaves>().add_plugins(phases::plugin);
 }
 
 /// A component that turns a horizontal plane into a lake or a pool, with waves, ripples, reflection and refraction.
@@ -88,6 +93,8 @@ pub struct Water {
     /// resolution, but still water looks better at 1. Default: 0.5.
     #[reflect(@0.1..=1.0_f32)]
     pub resolution: f32,
+    #[reflect(ignore, clone)]
+    phases: Phases,
 }
 
 impl_finite!(Water {
@@ -102,7 +109,8 @@ impl_finite!(Water {
     ripple_slope,
     ripple_length,
     speed,
-    resolution
+    resolution;
+    phases
 });
 
 impl Default for Water {
@@ -120,6 +128,7 @@ impl Default for Water {
             ripple_length: 0.9,
             speed: 0.5,
             resolution: 0.5,
+            phases: default(),
         }
     }
 }
@@ -178,6 +187,7 @@ impl Water {
     /// Returns the height of the waves above the water's plane, in world units, or 0 while a field is invalid.
     ///
     /// `position` is the world's X and Z. Pass `Time::elapsed_secs_wrapped` as `seconds` to match what is drawn.
+    /// Call it on the entity's own component, which knows where the waves were when their speed or length last changed.
     /// The waves repeat after an hour, so they do not jump when the clock wraps at Bevy's default period.
     ///
     /// ```
@@ -204,7 +214,7 @@ impl Water {
         }
     }
 
-    fn check(&self) -> Result<(), ValidationError> {
+    pub(super) fn check(&self) -> Result<(), ValidationError> {
         if !crate::diagnostics::Finite::all_finite(self) {
             crate::diagnostics::require_finite(self)?;
         }
@@ -240,8 +250,8 @@ impl Technique for Water {
             self.color.to_linear().to_vec3().max(Vec3::ZERO).extend(self.ior),
             (-passing.map(ops::ln) / self.attenuation_distance).extend(self.shore_depth.max(1e-4)),
         ]);
-        builder.add_parameters(&waves::waves(self));
-        builder.add_parameters(&waves::ripples(self));
+        builder.add_parameters(&waves::all(self));
+        builder.add_parameters(&self.phases.offset_vectors());
         builder.define_number("VENEER_WATER", offset);
         light_with_reflection(context, builder);
         bind_view_texture(REFRACTION, context, builder);

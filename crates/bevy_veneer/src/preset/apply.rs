@@ -3,11 +3,13 @@
 use bevy::{
     app::SceneSpawnerSystems,
     ecs::entity::{EntityHashMap, EntityHashSet},
+    platform::collections::HashSet,
     prelude::*,
 };
 
 use super::{
     Preset,
+    links::AbsentLinks,
     loading::{ChangedPresets, check_file},
 };
 use crate::{
@@ -24,6 +26,7 @@ pub(super) fn plugin(app: &mut App) {
         (
             queue_changed_presets,
             apply_presets.run_if(|applied_presets: Res<AppliedPresets>| !applied_presets.queued.is_empty()),
+            fill_absent_links.run_if(any_with_component::<AbsentLinks>.and_then(has_awaited_name)),
         )
             .chain()
             .in_set(ApplyPresets)
@@ -59,8 +62,8 @@ struct AppliedPresets {
 struct AppliedPreset {
     /// What the entity had before, of each type that the preset has touched.
     overridden: Vec<(Kind, Option<Box<dyn Reflect>>)>,
-    /// Whether the preset refers to something that may yet come.
-    is_incomplete: bool,
+    /// A description of each thing that the preset refers to, and that was not found.
+    missing: Vec<String>,
     is_loading: bool,
 }
 
@@ -68,16 +71,13 @@ fn queue_changed_presets(
     entities: Query<(Entity, Ref<VeneerPreset>)>,
     mut removed: RemovedComponents<VeneerPreset>,
     mut changed: ChangedPresets,
-    named: Query<(), Changed<Name>>,
     mut applied_presets: ResMut<AppliedPresets>,
 ) {
     let changed = changed.read();
-    let AppliedPresets { applied, queued } = &mut *applied_presets;
-    let has_new_names = applied.values().any(|applied| applied.is_incomplete) && !named.is_empty();
+    let queued = &mut applied_presets.queued;
     queued.extend(removed.read());
     for (entity, preset) in &entities {
-        let may_complete = has_new_names && applied.get(&entity).is_some_and(|applied| applied.is_incomplete);
-        if preset.is_changed() || changed.contains(&preset.0.id()) || may_complete {
+        if preset.is_changed() || changed.contains(&preset.0.id()) {
             queued.insert(entity);
         }
     }
@@ -92,7 +92,7 @@ fn apply_presets(world: &mut World) {
             }
             None => {
                 let overridden = applied_presets.applied.remove(&entity).unwrap_or_default().overridden;
-                overridden.into_iter().for_each(|(kind, own)| kind.set(world, entity, own.as_deref()));
+                overridden.into_iter().for_each(|(kind, own)| restore(world, entity, &kind, own.as_deref()));
                 None
             }
         };
@@ -103,7 +103,39 @@ fn apply_presets(world: &mut World) {
     *world.resource_mut::<AppliedPresets>() = applied_presets;
 }
 
+fn restore(world: &mut World, entity: Entity, kind: &Kind, own: Option<&dyn Reflect>) {
+    kind.set(world, entity, own);
+    AbsentLinks::replace(world, entity, kind, Vec::new());
+}
+
+fn has_awaited_name(names: Query<&Name, Changed<Name>>, links: Query<&AbsentLinks>) -> bool {
+    let awaited: HashSet<&str> =
+        links.iter().flat_map(|links| &links.0).map(|link| link.name.as_str()).collect();
+    names.iter().any(|name| awaited.contains(name.as_str()))
+}
+
+/// The preset is not applied again, which would undo the game's edits.
+fn fill_absent_links(world: &mut World, waiting: &mut QueryState<Entity, With<AbsentLinks>>) {
+    for entity in waiting.iter(world).collect::<Vec<_>>() {
+        let filled = AbsentLinks::fill(world, entity);
+        let mut presets = world.resource_mut::<AppliedPresets>();
+        let Some(applied) = presets.applied.get_mut(&entity) else { continue };
+        if !filled.is_empty() {
+            applied.missing.retain(|message| !filled.contains(message));
+            let error = applied.check_missing().err();
+            VeneerProblems::report_error::<VeneerPreset>(world, entity, Reporter::Preset, error);
+        }
+    }
+}
+
 impl AppliedPreset {
+    fn check_missing(&self) -> Result<(), ValidationError> {
+        if self.missing.is_empty() {
+            return Ok(());
+        }
+        Err(ValidationError::new(self.missing.join(", and "), "Name a file or an entity in the preset"))
+    }
+
     fn reapply(
         &mut self,
         handle: &Handle<Preset>,
@@ -117,19 +149,13 @@ impl AppliedPreset {
         let missing = world.resource_scope(|world, presets: Mut<Assets<Preset>>| {
             presets.get(handle).map(|preset| self.apply(preset, world, entity))
         });
-        let missing = missing.unwrap_or_default();
-        self.is_incomplete = !missing.is_empty();
-        match self.is_incomplete {
-            true => {
-                Err(ValidationError::new(missing.join(", and "), "Name a file or an entity in the preset"))
-            }
-            false => Ok(()),
-        }
+        self.missing = missing.unwrap_or_default();
+        self.check_missing()
     }
 
     fn apply(&mut self, preset: &Preset, world: &mut World, entity: Entity) -> Vec<String> {
         for (kind, own) in self.overridden.extract_if(.., |(kind, _)| !preset.contains(kind)) {
-            kind.set(world, entity, own.as_deref());
+            restore(world, entity, &kind, own.as_deref());
         }
         // A component may bring others with it, so all are compared.
         let kinds = crate::editing::kinds(&world.resource::<AppTypeRegistry>().read());

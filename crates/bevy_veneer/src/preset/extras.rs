@@ -27,7 +27,7 @@ use super::{
 use crate::{
     diagnostics::{Problem, Reporter, ValidationError, VeneerProblems, VeneerStatus},
     editing::{Kind, kinds},
-    mirror::{Mirror, Portal, Water},
+    mirror::{Mirror, Portal, PortalFrame, Water},
     mirror_quality::MirrorQuality,
 };
 
@@ -221,12 +221,8 @@ fn insert(
             }));
         // A component may bring others with it, so all are compared.
         let new: Vec<Kind> = absent.into_iter().filter(|kind| kind.get(world, target).is_some()).collect();
-        // A portal leads to its exit's mesh, which may be a portal too.
-        if new.iter().any(|kind| kind.info().is::<Portal>())
-            && let Some([exit]) =
-                world.get::<Portal>(target).map(|portal| primitives(world, portal.exit)).as_deref()
-        {
-            world.entity_mut(target).insert(Portal::to(*exit));
+        if new.iter().any(|kind| kind.info().is::<Portal>()) {
+            connect_portal(world, target);
         }
         inserted.extend(new.into_iter().map(|kind| (target, kind)));
     }
@@ -236,5 +232,18 @@ fn insert(
         false => {
             Err(ValidationError::new(missing.join(", and "), "Name a file, or an object of the same scene"))
         }
+    }
+}
+
+/// A portal leads to its exit's mesh, which may be a portal too. An exit without one corresponds to the portal's node.
+fn connect_portal(world: &mut World, mesh: Entity) {
+    let Some(&Portal { exit }) = world.get(mesh) else { return };
+    if let [exit] = primitives(world, exit)[..] {
+        world.entity_mut(mesh).insert(Portal::to(exit)).remove::<PortalFrame>();
+    } else if let Some(&ChildOf(node)) = world.get(mesh)
+        && is_part_of_node(world, mesh)
+        && !is_part_of_node(world, exit)
+    {
+        world.entity_mut(mesh).insert(PortalFrame(node));
     }
 }

@@ -4,6 +4,7 @@ use std::any::TypeId;
 
 use bevy::{
     asset::{AssetPath, uuid::Uuid},
+    image::ImageSampler,
     prelude::*,
 };
 use serde::{Deserialize, Serialize};
@@ -39,6 +40,69 @@ pub(super) struct Links {
     /// Within a preset, an entity's index is its position in this list.
     entities: Vec<EntityLink>,
     pub unsaved: Vec<String>,
+}
+
+/// The names that a preset has given to fields of this entity's components, and that no entity had.
+#[derive(Component, Clone, Default)]
+pub(super) struct AbsentLinks(pub Vec<AbsentLink>);
+
+#[derive(Clone)]
+pub(super) struct AbsentLink {
+    kind: Kind,
+    path: String,
+    pub name: String,
+    scope: Scope,
+}
+
+impl AbsentLink {
+    fn message(&self) -> String {
+        format!("`{}` needs exactly one entity with the name {:?}", self.path, self.name)
+    }
+
+    /// Fills the field in if the entity has come, and changes nothing else. It returns whether it has come.
+    fn fill(&self, world: &mut World, this: Entity) -> bool {
+        let Some(found) = find_named(world, &self.name, this, self.scope) else { return false };
+        let Some(mut component) = self.kind.cloned(world, this) else { return true };
+        walk(component.as_partial_reflect_mut(), None, self.kind.name(), &mut |value, _, path| {
+            if let Some(entity) = value.try_downcast_mut::<Entity>()
+                && path == self.path
+                && *entity == Entity::PLACEHOLDER
+            {
+                *entity = found;
+            }
+        });
+        self.kind.set(world, this, Some(&*component));
+        true
+    }
+}
+
+impl AbsentLinks {
+    /// Fills in the links whose entities have come, and gives the messages that no longer hold.
+    pub fn fill(world: &mut World, this: Entity) -> Vec<String> {
+        let mut links = Self::of(world, this).to_vec();
+        let filled = links.extract_if(.., |link| link.fill(world, this)).map(|link| link.message()).collect();
+        Self::set(world, this, links);
+        filled
+    }
+
+    /// Replaces those of one kind of component.
+    pub fn replace(world: &mut World, this: Entity, kind: &Kind, new: Vec<AbsentLink>) {
+        let others = Self::of(world, this).iter().filter(|link| link.kind != *kind).cloned();
+        Self::set(world, this, others.chain(new).collect());
+    }
+
+    fn of(world: &World, this: Entity) -> &[AbsentLink] {
+        world.get::<Self>(this).map_or(&[], |links| &links.0)
+    }
+
+    fn set(world: &mut World, this: Entity, links: Vec<AbsentLink>) {
+        let Ok(mut entity) = world.get_entity_mut(this) else { return };
+        if links.is_empty() {
+            entity.remove::<Self>();
+        } else {
+            entity.insert(Self(links));
+        }
+    }
 }
 
 pub(super) fn handle_in(value: &dyn PartialReflect) -> Option<UntypedHandle> {
@@ -113,7 +177,10 @@ impl Links {
             if let Some(entity) = value.try_downcast_mut::<Entity>() {
                 let link = match world.get::<Name>(*entity) {
                     _ if *entity == this => EntityLink::This,
-                    _ if *entity == Entity::PLACEHOLDER => EntityLink::Blank,
+                    _ if *entity == Entity::PLACEHOLDER => {
+                        let absent = AbsentLinks::of(world, this).iter().find(|link| link.path == path);
+                        absent.map_or(EntityLink::Blank, |link| EntityLink::Named(link.name.clone()))
+                    }
                     Some(name) if find_named(world, name, this, Scope::World) == Some(*entity) => {
                         EntityLink::Named(name.to_string())
                     }
@@ -123,19 +190,27 @@ impl Links {
                     }
                 };
                 *entity = self.add(link);
-            } else if let Some(AssetLink::Unsaved) = handle_in(value).map(|handle| AssetLink::to(&handle)) {
-                self.unsaved.push(format!("`{path}` is an asset without a path that a file can hold"));
+            } else if let Some(handle) = handle_in(value) {
+                if let AssetLink::Unsaved = AssetLink::to(&handle) {
+                    self.unsaved.push(format!("`{path}` is an asset without a path that a file can hold"));
+                } else if has_own_sampler(&handle, world) {
+                    self.unsaved.push(format!(
+                        "`{path}` has a sampler of its own, which only a `.meta` file beside the image keeps"
+                    ));
+                }
             }
         });
     }
 
-    /// Replaces the stand-ins in `value`, for `this` entity, and describes those for which it found nothing.
+    /// Replaces the stand-ins in `value`, for `this` entity, and describes those for which it found nothing. It adds
+    /// the names that it did not find to `absent`.
     pub fn attach(
         &self,
         value: &mut dyn PartialReflect,
         kind: &Kind,
         world: &World,
         (this, scope): (Entity, Scope),
+        absent: &mut Vec<AbsentLink>,
     ) -> Vec<String> {
         let mut missing = Vec::new();
         let present = kind.get(world, this).map(|value| value.as_partial_reflect());
@@ -150,7 +225,16 @@ impl Links {
                     EntityLink::Named(name) => find_named(world, name, this, scope)
                         .or(kept
                             .filter(|&kept| world.get::<Name>(kept).is_some_and(|own| own.as_str() == name)))
-                        .ok_or_else(|| format!("`{path}` needs exactly one entity with the name {name:?}")),
+                        .ok_or_else(|| {
+                            let link = AbsentLink {
+                                kind: kind.clone(),
+                                path: path.into(),
+                                name: name.clone(),
+                                scope,
+                            };
+                            absent.push(link.clone());
+                            link.message()
+                        }),
                     EntityLink::Unsaved => kept.ok_or_else(nothing_to_keep),
                 };
                 *entity = found.map_err(|what| missing.push(what)).unwrap_or(Entity::PLACEHOLDER);
@@ -164,6 +248,14 @@ impl Links {
         });
         missing
     }
+}
+
+/// An image within another file, such as a glTF, gets its sampler from that file.
+fn has_own_sampler(handle: &UntypedHandle, world: &World) -> bool {
+    let image =
+        handle.id().try_typed::<Image>().ok().and_then(|id| world.get_resource::<Assets<Image>>()?.get(id));
+    handle.path().is_some_and(|path| path.label().is_none())
+        && image.is_some_and(|image| matches!(image.sampler, ImageSampler::Descriptor(_)))
 }
 
 /// Visits each value that has no parts, with its path and with what `current` has in the same place.

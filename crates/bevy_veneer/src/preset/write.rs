@@ -6,10 +6,7 @@ use super::{
     Preset, VERSION,
     links::{AssetLink, Links, handle_in},
 };
-use crate::{
-    editing::{Kind, Part, parts},
-    reflect::OmitIfUnset,
-};
+use crate::editing::{Kind, Part, default_like, parts};
 
 /// A longer group is broken into lines.
 const WIDEST: usize = 80;
@@ -30,9 +27,10 @@ pub(super) fn write(preset: &Preset) -> String {
 /// The components alone, on one line, without the fields that have their defaults.
 pub(super) fn write_line(preset: &Preset) -> String {
     let component = |(kind, own): &(Kind, Box<dyn Reflect>)| {
-        let default = kind.default();
+        let default =
+            default_like(own.as_partial_reflect()).unwrap_or_else(|| kind.default().into_partial_reflect());
         let changed = parts(own.as_partial_reflect())
-            .zip(parts(default.as_partial_reflect()))
+            .zip(parts(&*default))
             .filter(|(own, default)| own.value.reflect_partial_eq(default.value) != Some(true));
         let fields: Vec<String> = changed.map(|(own, _)| item(own, &preset.links)).collect();
         format!("{}: ({})", kind.name(), fields.join(", "))
@@ -94,14 +92,7 @@ fn value(whole: &dyn PartialReflect, links: &Links) -> String {
     if let Some(text) = plain(whole, links) {
         return text;
     }
-    let is_omitted = |part: &Part| {
-        part.field.is_some_and(|field| field.has_attribute::<OmitIfUnset>())
-            && (matches!(part.value.reflect_ref(), ReflectRef::Enum(variant) if variant.variant_index() == 0)
-                || part.value.try_downcast_ref() == Some(&false)
-                || part.value.try_downcast_ref() == Some(&0.0_f32))
-    };
-    let items: Vec<String> =
-        parts(whole).filter(|part| !is_omitted(part)).map(|part| item(part, links)).collect();
+    let items: Vec<String> = parts(whole).map(|part| item(part, links)).collect();
     match whole.reflect_ref() {
         ReflectRef::Enum(variant) if items.is_empty() => variant.variant_name().into(),
         ReflectRef::Enum(variant) => format!("{}({})", variant.variant_name(), items.join(", ")),

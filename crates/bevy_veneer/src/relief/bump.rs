@@ -199,4 +199,12 @@ impl Technique for BumpMap {
         (builder.flags.has_bump_map, builder.flags.changes_normal) = (true, true);
         Ok(())
     }
+
+    fn rates(&self) -> impl Iterator<Item = Vec3> {
+        let source = match &self.source {
+            BumpSource::Height(source) | BumpSource::Depth(source) => Some(source),
+            BumpSource::Normal(_) | BumpSource::NormalDirectX(_) => None,
+        };
+        SourceBinding::rates(source, self.coordinates.as_ref()).into_iter()
+    }
 }

@@ -176,6 +176,10 @@ impl Technique for Displacement {
         (builder.flags.moves_vertices, builder.flags.changes_normal) = (true, true);
         Ok(())
     }
+
+    fn rates(&self) -> impl Iterator<Item = Vec3> {
+        SourceBinding::rates(Some(&self.source), self.coordinates.as_ref()).into_iter()
+    }
 }
 
 impl Displacement {

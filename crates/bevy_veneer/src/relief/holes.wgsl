@@ -1,12 +1,38 @@
 #define_import_path bevy_veneer::holes
 
-#import bevy_veneer::{point::Point, texgen::Lookups}
+// What the techniques cut away from a surface. Every pass asks this, and so do mirrors.
+//
+// Under MSAA, `pipeline.rs` sets `VENEER_SOFT_HOLES`, and a pixel can be covered in part.
 
-// Whether any technique cuts the surface away here. Every pass asks this, and so do mirrors.
-fn is_hole(point: Point, lookups: Lookups) -> bool {
-    var is_cut = false;
+#import bevy_pbr::pbr_types
+#import bevy_veneer::{material, point::{Point, dither}, texgen::Lookups}
+
+// The fraction of the pixel that is left.
+fn coverage(point: Point, lookups: Lookups) -> f32 {
 #ifdef VENEER_HOLES
-    is_cut |= bevy_veneer::lattice::is_hole(point, lookups);
+    return bevy_veneer::lattice::coverage(point, lookups);
+#else
+    return 1.0;
 #endif
-    return is_cut;
+}
+
+// A prepass keeps only whole pixels, because it cannot tell which samples the main pass will cover.
+fn is_hole(covered: f32) -> bool {
+#ifdef PREPASS_PIPELINE
+    return covered < 1.0;
+#else
+    return covered == 0.0;
+#endif
+}
+
+// Puts the coverage into the lit colour's alpha.
+fn with_coverage(color: vec4<f32>, covered: f32, pixel: vec2<f32>) -> vec4<f32> {
+#ifdef VENEER_HOLE_SAMPLES
+    // GPUs round an alpha to samples in different ways, but agree on a whole number of them.
+    let samples = f32(#{VENEER_HOLE_SAMPLES});
+    return vec4(color.rgb, floor(saturate(color.a) * covered * samples + dither(pixel)) / samples);
+#else
+    let is_premultiplied = material::alpha_mode() == pbr_types::STANDARD_MATERIAL_FLAGS_ALPHA_MODE_PREMULTIPLIED;
+    return color * select(vec4(1.0, 1.0, 1.0, covered), vec4(covered), is_premultiplied);
+#endif
 }

@@ -89,4 +89,8 @@ impl Technique for Lattice {
         (builder.flags.discards, builder.material.is_double_sided) = (true, true);
         Ok(())
     }
+
+    fn rates(&self) -> impl Iterator<Item = Vec3> {
+        SourceBinding::rates(None, self.coordinates.as_ref()).into_iter()
+    }
 }

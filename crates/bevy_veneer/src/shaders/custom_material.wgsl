@@ -53,7 +53,7 @@ fn enter(in: Varyings, is_front: bool) -> VertexOutput {
 #endif
 #ifdef VENEER_HOLES
 #ifndef VENEER_EXTENSION_LIGHTING
-    if holes::is_hole(point, texgen::material_lookups(point)) {
+    if holes::is_hole(holes::coverage(point, texgen::material_lookups(point))) {
         discards::request();
     }
 #endif
@@ -97,12 +97,14 @@ fn pbr_input(in: VertexOutput, is_front: bool) -> pbr_types::PbrInput {
     var shaded = shading::shade(fragment.in, fragment.point);
 #ifdef MESH_PIPELINE
     lighting::extension_surface = shaded.surface;
-    // A shader may skip `apply_pbr_lighting` for an unlit material, but these four apply there.
+    // A shader may skip `apply_pbr_lighting` for an unlit material, but these apply there.
 #ifdef VENEER_ENVIRONMENT
     shaded.pbr.material.flags &= ~pbr_types::STANDARD_MATERIAL_FLAGS_UNLIT_BIT;
 #else ifdef VENEER_PLANAR
     shaded.pbr.material.flags &= ~pbr_types::STANDARD_MATERIAL_FLAGS_UNLIT_BIT;
 #else ifdef VENEER_BILLBOARD_TINTS
+    shaded.pbr.material.flags &= ~pbr_types::STANDARD_MATERIAL_FLAGS_UNLIT_BIT;
+#else ifdef VENEER_SOFT_HOLES
     shaded.pbr.material.flags &= ~pbr_types::STANDARD_MATERIAL_FLAGS_UNLIT_BIT;
 #else ifdef VENEER_LAYERS
     shaded.pbr.material.flags &= ~pbr_types::STANDARD_MATERIAL_FLAGS_UNLIT_BIT;

@@ -42,6 +42,11 @@ fn fragment(in: Varyings, @builtin(front_facing) is_front: bool) -> @location(0)
         discard;
     }
 #endif
+#ifdef VENEER_DISCARDS_CLEAR
+    if shaded.pbr.material.base_color.a < 0.5 / 255.0 {
+        discard;
+    }
+#endif
     var pbr = shaded.pbr;
     pbr.material.base_color = pbr_functions::alpha_discard(pbr.material, pbr.material.base_color);
     apply_decals(&pbr);

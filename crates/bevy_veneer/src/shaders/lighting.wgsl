@@ -5,7 +5,7 @@
 // For material extensions, Bevy's `pbr_functions` imports this module. So nothing that it imports may import that one.
 
 #import bevy_pbr::pbr_types::PbrInput
-#import bevy_veneer::{environment, layers, phong, planar_lighting, varyings::{Varyings, vertex_color}}
+#import bevy_veneer::{environment, holes, layers, phong, planar_lighting, varyings::{Varyings, vertex_color}}
 
 // What lighting needs of a fragment, beyond Bevy's `PbrInput`.
 struct Surface {
@@ -20,6 +20,8 @@ struct Surface {
     tint: vec4<f32>,
     environment_angles: vec2<f32>,
     mirror_mask: f32,
+    // The fraction of the pixel that holes leave.
+    coverage: f32,
 }
 
 // An extension's shader calls two of Bevy's functions in turn, and this carries the surface from one to the other.
@@ -97,6 +99,9 @@ fn complete_lighting(surface: Surface, pbr: PbrInput, lit: vec4<f32>) -> vec4<f3
 #endif
 #ifdef VENEER_BILLBOARD_TINTS
     color *= surface.tint;
+#endif
+#ifdef VENEER_SOFT_HOLES
+    color = holes::with_coverage(color, surface.coverage, pbr.frag_coord.xy);
 #endif
     return color;
 }

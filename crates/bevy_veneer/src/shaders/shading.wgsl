@@ -15,7 +15,7 @@
     material_textures,
     phong,
     planar_lighting,
-    point::{Point, facet_normal, is_parallel, linear_part, toward_eye},
+    point::{Point, dither, facet_normal, is_parallel, linear_part, toward_eye},
     sprite,
     texgen,
     text,
@@ -35,14 +35,37 @@ fn surface_point(in: Varyings, is_front: bool) -> Point {
     return point;
 }
 
+// The alpha of the tint of a sprite or a text that is cut out. It fades what is left, and cuts nothing itself.
+fn tint_alpha(in: Varyings) -> f32 {
+#ifndef VENEER_FADING_TINT
+    return 1.0;
+#else ifdef VENEER_SPRITE
+    return saturate(in.tint.a);
+#else
+    return text::tint().a;
+#endif
+}
+
+// What a billboard's fades leave of it.
+fn billboard_opacity(in: Varyings) -> f32 {
+#ifdef VENEER_OPACITY_LOCATION
+    return tint_alpha(in) * in.opacity;
+#else
+    return tint_alpha(in);
+#endif
+}
+
 // What multiplies the material's base colour, before any layer.
 fn base_color_factor(in: Varyings, point: Point, at: material_textures::Coordinates) -> vec4<f32> {
 #ifdef VENEER_SPRITE
-    let texel = in.tint * sprite::sample_frame(in.uvs.xy, in.frame);
+    var texel = in.tint * sprite::sample_frame(in.uvs.xy, in.frame);
 #else ifdef VENEER_TEXT
-    let texel = text::color_at(in.uvs.xy);
+    var texel = text::color_at(in.uvs.xy);
 #else
     let texel = material_textures::base_color_texel(at);
+#endif
+#ifdef VENEER_FADING_TINT
+    texel.a /= max(tint_alpha(in), 1e-6);
 #endif
 #ifdef VENEER_PHONG
     // Under `Phong`, the vertex colour goes into the lighting instead.
@@ -71,7 +94,9 @@ fn is_cut_out(in: Varyings, point: Point) -> bool {
     let cutoff = select(FAINT, material::read_material().alpha_cutoff, mode == pbr_types::STANDARD_MATERIAL_FLAGS_ALPHA_MODE_MASK);
     let lookups = texgen::material_lookups(point);
     let alpha = opacity(in, point, lookups);
-    return holes::is_hole(point, lookups) || (mode != pbr_types::STANDARD_MATERIAL_FLAGS_ALPHA_MODE_OPAQUE && alpha < cutoff);
+    // A shadow map cannot blend, so a fading billboard covers fewer and fewer of its texels.
+    let has_faded = billboard_opacity(in) < dither(in.position.xy);
+    return holes::is_hole(holes::coverage(point, lookups)) || has_faded || (mode != pbr_types::STANDARD_MATERIAL_FLAGS_ALPHA_MODE_OPAQUE && alpha < cutoff);
 }
 #endif
 
@@ -121,7 +146,8 @@ fn shade(in: Varyings, on_mesh: Point) -> Shaded {
     var point = on_mesh;
     var pbr = untextured_input(in, point);
     var lookups = texgen::material_lookups(point);
-    shaded.is_hole = holes::is_hole(point, lookups);
+    let coverage = holes::coverage(point, lookups);
+    shaded.is_hole = holes::is_hole(coverage);
 #ifdef VENEER_PARALLAX
     point.parallax = bump::parallax(point, lookups, pbr.V);
     lookups = texgen::shifted(lookups, point.parallax);
@@ -171,6 +197,7 @@ fn shade(in: Varyings, on_mesh: Point) -> Shaded {
     shaded.surface.side = point.side;
     shaded.surface.color_below_layers = color_below_layers;
     shaded.surface.fade = vec4(1.0);
+    shaded.surface.coverage = coverage;
 #ifdef VENEER_LAYERS
     shaded.surface.layer_texels = layer_texels;
 #endif
@@ -185,11 +212,7 @@ fn shade(in: Varyings, on_mesh: Point) -> Shaded {
     pbr.material.base_color *= shaded.surface.fade;
 #endif
 #ifdef VENEER_BILLBOARD_TINTS
-#ifdef VENEER_OPACITY_LOCATION
-    shaded.surface.tint = billboard::tint(in.opacity);
-#else
-    shaded.surface.tint = billboard::tint(1.0);
-#endif
+    shaded.surface.tint = billboard::tint(billboard_opacity(in));
 #endif
 #ifdef VENEER_ENVIRONMENT
     shaded.surface.environment_angles = environment::pixel_angles(in.world_position, pbr.N, pbr.V);

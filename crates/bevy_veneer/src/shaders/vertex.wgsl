@@ -68,7 +68,8 @@ fn vertex(in: Attributes) -> Varyings {
 #endif
 #ifdef VENEER_BILLBOARD
     let turn = billboard::turn(world_from_mesh, part);
-    pose.normal = turn.rotation * billboard::rounded(turn, pose.normal, pose.position);
+    // A flipped group shows its back, whose normal the fragment stage reverses again.
+    pose.normal = turn.rotation * billboard::rounded(turn, pose.normal, pose.position) * billboard::group_flip();
     pose.position = billboard::turned(turn, pose.position);
     pose.tangent = vec4(turn.rotation * pose.tangent.xyz, pose.tangent.w);
 #endif

@@ -33,10 +33,21 @@ pub(super) struct BaseMaterial {
 
 impl BaseMaterial {
     pub fn supports(&self, stage: Stage) -> bool {
-        if stage == Stage::ReflectionOrLighting {
-            return self.supports(Stage::Reflection) || self.supports(Stage::Lighting);
+        match (stage, &self.custom) {
+            (Stage::ReflectionOrLighting, _) => {
+                self.supports(Stage::Reflection) || self.supports(Stage::Lighting)
+            }
+            (Stage::ReflectionOrCutOut, _) => self.supports(Stage::Reflection) || self.is_cut_out(),
+            (_, Some(custom)) => custom.shaders.support.has(stage),
+            (_, None) => stage != Stage::Reflection,
         }
-        self.custom.as_ref().map_or(stage != Stage::Reflection, |custom| custom.shaders.support.has(stage))
+    }
+
+    /// Whether its base colour texture cuts holes in it.
+    pub fn is_cut_out(&self) -> bool {
+        matches!(self.alpha_mode, AlphaMode::Mask(_) | AlphaMode::AlphaToCoverage)
+            && self.textures.iter().any(|texture| texture.slot.field == "base_color_texture")
+            && self.supports(Stage::Material)
     }
 
     pub fn new(material: &StandardMaterial, world: &World) -> Self {

@@ -22,12 +22,12 @@ enum Coordinates {
     Mapped,
 }
 
-/// Binds the textures, and returns the material flags that depend on them.
+/// Binds the textures, and returns the material flags that depend on them. It gives `None` while one is pending.
 pub(super) fn bind_base_textures(
     base: &BaseMaterial,
     context: &mut SurfaceContext,
     builder: &mut SurfaceBuilder,
-) -> Result<Flags, ResolveError> {
+) -> Option<Flags> {
     let mut flags = Flags::NONE;
     // Every image is asked for before any is waited for, so that they are made side by side.
     let mut is_pending = false;
@@ -48,11 +48,12 @@ pub(super) fn bind_base_textures(
             Ok(_) => {}
             Err(ResolveError::Pending) => is_pending = true,
             Err(ResolveError::Invalid(error)) => {
-                return Err(error.within(format_args!("in the material's `{}`", texture.slot.field)).into());
+                let field = texture.slot.field;
+                builder.reject(field, error.within(format_args!("in the material's `{field}`")));
             }
         }
     }
-    if is_pending { Err(ResolveError::Pending) } else { Ok(flags) }
+    (!is_pending).then_some(flags)
 }
 
 /// Returns the game's image, if the texture is bound.
@@ -80,7 +81,9 @@ fn bind_base_texture(
         "specular_tint_texture" => (color, Some(Priority::Detail)),
         _ => (ImageOperation::Data, Some(Priority::Detail)),
     };
-    if priority.is_some_and(|priority| !builder.include(OptionalPart::texture(slot.field, priority))) {
+    if builder.is_rejected(slot.field)
+        || priority.is_some_and(|priority| !builder.include(OptionalPart::texture(slot.field, priority)))
+    {
         // Without its texture, the whole mesh would glow.
         if slot.field == "emissive_texture" {
             builder.row[1] *= Vec4::W;

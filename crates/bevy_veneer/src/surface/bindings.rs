@@ -35,8 +35,23 @@ pub(crate) enum BindingValue {
     IntegerImage(Handle<Image>),
     Data(DataTexture),
     Sampler(SamplerChoice),
-    /// One of the [`SharedBuffers`], by its name and its size in bytes.
-    Shared(&'static str, u64),
+    Shared(SharedBuffer),
+}
+
+/// Names one of the [`SharedBuffers`].
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct SharedBuffer {
+    /// The shader def of its binding.
+    pub name: &'static str,
+    /// It tells apart the buffers that have one name.
+    pub index: usize,
+    pub bytes: usize,
+}
+
+impl SharedBuffer {
+    pub const fn new(name: &'static str, bytes: usize) -> Self {
+        Self { name, index: 0, bytes }
+    }
 }
 
 impl Binding {
@@ -88,16 +103,16 @@ impl DataTexture {
 
 /// Uniform buffers that all derived materials share, for data that belongs to the scene and not to one mesh.
 #[derive(Resource, Default)]
-pub(crate) struct SharedBuffers(HashMap<&'static str, Buffer>);
+pub(crate) struct SharedBuffers(HashMap<SharedBuffer, Buffer>);
 
 impl SharedBuffers {
-    /// The buffer of this name, which is made on first use.
-    pub fn get(&mut self, name: &'static str, size: u64, device: &RenderDevice) -> &Buffer {
-        self.0.entry(name).or_insert_with(|| {
+    /// It is made on first use.
+    pub fn get(&mut self, buffer: SharedBuffer, device: &RenderDevice) -> &Buffer {
+        self.0.entry(buffer).or_insert_with(|| {
             let usage = BufferUsages::UNIFORM | BufferUsages::COPY_DST;
             device.create_buffer(&BufferDescriptor {
-                label: Some(name),
-                size,
+                label: Some(buffer.name),
+                size: buffer.bytes as u64,
                 usage,
                 mapped_at_creation: false,
             })

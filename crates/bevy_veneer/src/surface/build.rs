@@ -1,4 +1,4 @@
-//! Running the techniques of one mesh, and again with fewer parts if the result does not fit the device.
+//! Running the techniques of one mesh, and again with fewer parts if one is not valid or the result does not fit the device.
 
 use std::sync::Arc;
 
@@ -9,6 +9,7 @@ use super::{
     base_material::BaseMaterial,
     base_textures::bind_base_textures,
     budget::Budget,
+    builder::Rejection,
     context::TechniqueSource,
     pages::TableKind,
     pipeline::{MAX_MESH_VARYINGS, mesh_varyings},
@@ -45,12 +46,20 @@ pub(super) fn build_material(
     builder: &mut SurfaceBuilder,
 ) -> Outcome {
     builder.omitted.clear();
+    builder.rejected.clear();
+    builder.spaces = default();
     builder.key.keeps_previous = settings.has_motion_vectors;
     let mut shortage = None;
     loop {
-        if let Some(failure) = apply_techniques(base, techniques, settings.debug_view, context, builder) {
-            return failure;
+        match apply_techniques(base, techniques, settings.debug_view, context, builder) {
+            Attempt::Finished => {}
+            Attempt::Pending => return Outcome::Pending,
+            Attempt::Spoiled if has_nothing_to_draw(techniques, context) => {
+                return Outcome::Plain(rejection_problems(techniques, context.world, builder));
+            }
+            Attempt::Spoiled => continue,
         }
+
         let whole_mesh = |error: ValidationError, context: &SurfaceContext| {
             Outcome::Plain(vec![problem_of(error, &techniques.sources[0], context.world)])
         };
@@ -66,6 +75,7 @@ pub(super) fn build_material(
             let mut problems = shortage.map_or(Vec::new(), |shortage| {
                 omitted_part_problems(&shortage, techniques, context.world, builder)
             });
+            problems.extend(rejection_problems(techniques, context.world, builder));
             problems.extend(builder.warnings.drain(..).map(|(technique, error)| Problem {
                 is_partial: true,
                 ..problem_of(error, &techniques.sources[technique], context.world)
@@ -84,27 +94,63 @@ pub(super) fn problem_of(error: ValidationError, technique: &TechniqueSource, wo
     error.on(technique.owner, world.get(technique.owner), technique.name)
 }
 
-/// It gives `None` if the builder now holds a material.
+/// How one run of the techniques has ended.
+enum Attempt {
+    /// The builder holds a material.
+    Finished,
+    Pending,
+    /// The builder holds half of something that cannot be finished, and knows how to avoid that in the next run.
+    Spoiled,
+}
+
+fn has_nothing_to_draw(techniques: &MeshTechniques, context: &SurfaceContext) -> bool {
+    let mut sources = techniques.sources.iter().enumerate();
+    sources.clone().all(|(index, _)| context.is_rejected(index))
+        || sources.any(|(index, source)| source.is_essential && context.is_rejected(index))
+}
+
+fn rejection_problems(
+    techniques: &MeshTechniques,
+    world: &World,
+    builder: &mut SurfaceBuilder,
+) -> Vec<Problem> {
+    let problem = |Rejection { technique, part, error }| Problem {
+        is_partial: part.is_some(),
+        ..problem_of(error, &techniques.sources[technique], world)
+    };
+    builder.rejected.drain(..).map(problem).collect()
+}
+
 fn apply_techniques(
     base: &Arc<BaseMaterial>,
     techniques: &MeshTechniques,
     debug_view: DebugView,
     context: &mut SurfaceContext,
     builder: &mut SurfaceBuilder,
-) -> Option<Outcome> {
+) -> Attempt {
     builder.start(base);
-    let (world, mut is_pending, mut problems) = (context.world, false, Vec::new());
-    let mut note = |error, technique: usize| match error {
-        ResolveError::Pending => is_pending = true,
-        ResolveError::Invalid(error) => {
-            problems.push(problem_of(error, &techniques.sources[technique], world))
-        }
-    };
+    let known_rejections = builder.rejected.len();
+    let is_spoiled =
+        |builder: &SurfaceBuilder| builder.rejected.len() > known_rejections || builder.spaces.is_full;
+
+    let mut is_pending = false;
     for (index, apply) in techniques.functions.iter().enumerate() {
-        (context.owner, builder.technique) = (techniques.sources[index].owner, index);
-        apply(context, builder).unwrap_or_else(|error| note(error, index));
+        context.enter_technique(index, builder);
+        match apply(context, builder) {
+            Ok(()) => {}
+            Err(ResolveError::Pending) => is_pending = true,
+            Err(ResolveError::Invalid(error)) => {
+                context.reject(index);
+                builder.rejected.push(Rejection { technique: index, part: None, error });
+            }
+        }
+        // A later technique that builds on this one would report the same fault again.
+        if is_spoiled(builder) {
+            return Attempt::Spoiled;
+        }
     }
-    let is_whole = builder.omitted.is_empty() && builder.warnings.is_empty();
+
+    let is_whole = builder.omitted.is_empty() && builder.warnings.is_empty() && builder.rejected.is_empty();
     builder.summary = is_whole.then(|| builder.summarize(context.inputs.len()));
     let debug_def = match debug_view {
         DebugView::Off | DebugView::Stencil => None,
@@ -117,11 +163,15 @@ fn apply_techniques(
         builder.material.is_forward = true;
     }
     builder.technique = builder.material.mapping_technique;
-    match bind_base_textures(base, context, builder) {
-        Ok(flags) => builder.finish(base, flags),
-        Err(error) => note(error, builder.technique),
+    let flags = bind_base_textures(base, context, builder);
+    match flags {
+        _ if is_spoiled(builder) => Attempt::Spoiled,
+        Some(flags) if !is_pending => {
+            builder.finish(base, flags);
+            Attempt::Finished
+        }
+        _ => Attempt::Pending,
     }
-    if problems.is_empty() { is_pending.then_some(Outcome::Pending) } else { Some(Outcome::Plain(problems)) }
 }
 
 /// What the material takes. It looks at the mesh only if the worst that a mesh can add would not fit.

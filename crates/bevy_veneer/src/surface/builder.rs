@@ -13,6 +13,7 @@ use super::{
     bindings::Binding,
     bounds::AabbPadding,
     key::{BlendOverride, MaterialKey},
+    spaces::SpaceBank,
 };
 use crate::diagnostics::ValidationError;
 
@@ -44,6 +45,8 @@ pub(crate) struct DerivedMaterial {
     pub moves_vertices: bool,
     /// Whether the surface has holes that its alpha does not tell.
     pub discards: bool,
+    /// Whether the material's alpha cuts out a reflection that is blended over it.
+    pub cuts_reflection: bool,
     /// The entity about which the mesh turns to face each view.
     pub turns_about: Option<Entity>,
     pub draw_order: DrawOrder,
@@ -53,6 +56,10 @@ pub(crate) struct DerivedMaterial {
     pub is_blended: bool,
     /// Whether the picture depends on the order in which its triangles blend.
     pub blends_in_order: bool,
+    /// Whether it is cut out, and what remains can fade. It then both blends and writes its depth.
+    pub fades_cut_out: bool,
+    /// Whether its size is given in pixels.
+    pub is_sized_in_pixels: bool,
     /// Whether its shader reads the depth prepass.
     pub reads_depth: bool,
     /// Whether the material's own shader shows the mirror's reflection.
@@ -109,6 +116,8 @@ pub(crate) struct MaterialOverrides {
     /// Draws in the transparent pass whatever the alpha mode is, so that lighting can give it an alpha. What the alpha
     /// mode cuts out stays cut out.
     pub is_always_blended: bool,
+    /// Writes its depth wherever it is not clear, though it is blended.
+    pub writes_depth: bool,
     /// Whether the vertex shader makes up the vertices, and `ChunkedMeshes` says how many there are.
     pub is_chunked: bool,
     /// The mesh itself, if some of its bindings will be replaced in each view.
@@ -130,6 +139,15 @@ pub(super) struct TechniqueSummary {
     flags: DerivedMaterial,
 }
 
+/// A technique, or a part of one, that is left out because its input is not valid.
+pub(super) struct Rejection {
+    /// The technique's place among those of the mesh.
+    pub technique: usize,
+    /// The part's field. It is `None` for the whole technique.
+    pub part: Option<&'static str>,
+    pub error: ValidationError,
+}
+
 /// A derived material in the making. One builder serves all meshes in turn, so that it rarely allocates.
 #[derive(Default)]
 pub(crate) struct SurfaceBuilder {
@@ -143,6 +161,10 @@ pub(crate) struct SurfaceBuilder {
     pub(super) row: Vec<Vec4>,
     /// The place of the current technique among those of the mesh.
     pub(super) technique: usize,
+    /// The place of the current layer, or other part with rates of its own, within its technique.
+    pub part: usize,
+    pub(super) rejected: Vec<Rejection>,
+    pub(super) spaces: SpaceBank,
     pub(super) included: Vec<OptionalPart>,
     pub(super) omitted: Vec<OptionalPart>,
     /// What each technique has had to leave out.
@@ -151,12 +173,13 @@ pub(crate) struct SurfaceBuilder {
 }
 
 impl SurfaceBuilder {
-    /// Starts over from `base`. It keeps the list of omitted parts.
+    /// Starts over from `base`. It keeps the lists of omitted and rejected parts.
     pub(super) fn start(&mut self, base: &Arc<BaseMaterial>) {
         let is_unlit = base.flags & Flags::UNLIT.bits() != 0;
         self.material = MaterialOverrides { alpha_mode: base.alpha_mode, is_unlit, ..default() };
         (self.flags, self.padding, self.parts, self.key.varyings) = default();
         self.warnings.clear();
+        self.spaces.start();
         self.key.shader_defs.clear();
         self.key.bindings.clear();
         self.included.clear();
@@ -281,6 +304,20 @@ impl SurfaceBuilder {
         is_included
     }
 
+    /// Reports the part in this field. The mesh is then built again, and the technique must leave the part out.
+    pub fn reject(&mut self, part: &'static str, error: ValidationError) {
+        self.rejected.push(Rejection { technique: self.technique, part: Some(part), error });
+    }
+
+    pub fn is_rejected(&self, part: &str) -> bool {
+        self.rejected.iter().any(|rejection| rejection.part == Some(part))
+    }
+
+    /// The value of a setting that the technique can do without. An error is reported, and gives `None`.
+    pub fn valid<T>(&mut self, setting: Result<T, ValidationError>) -> Option<T> {
+        setting.map_err(|error| self.warn(error)).ok()
+    }
+
     /// Reports a problem that the technique has a fallback for.
     pub fn warn(&mut self, error: ValidationError) {
         self.warnings.push((self.technique, error));
@@ -316,6 +353,11 @@ impl SurfaceBuilder {
             self.material.alpha_mode,
             AlphaMode::Opaque | AlphaMode::Mask(_) | AlphaMode::AlphaToCoverage
         )
+    }
+
+    /// Whether the game's material has a texture that cuts holes in it.
+    pub fn has_cut_out_texture(&self) -> bool {
+        self.base.as_ref().is_some_and(|base| base.is_cut_out())
     }
 
     /// Lets alpha make holes in an opaque material.
@@ -372,6 +414,7 @@ impl SurfaceBuilder {
         self.key.is_chunked = material.is_chunked;
         self.flags.blends_in_order =
             matches!(material.alpha_mode, AlphaMode::Blend | AlphaMode::Premultiplied);
+        self.flags.fades_cut_out = material.is_always_blended && !self.is_blended();
         self.override_blending();
         self.flags.is_blended = self.is_blended() || self.key.blend_override.is_some();
         self.define_if("VENEER_NO_PBR_LIGHTING", self.material.is_unlit);
@@ -381,17 +424,19 @@ impl SurfaceBuilder {
 
     fn override_blending(&mut self) {
         let (is_blended, order) = (self.is_blended(), self.flags.draw_order);
-        let is_needed = (self.material.is_always_blended && !is_blended) || order != DrawOrder::ByDistance;
-        let blends_by_alpha = !is_blended || self.material.alpha_mode == AlphaMode::Blend;
-        self.key.blend_override = is_needed.then_some(BlendOverride {
+        let needs_own_pass = self.flags.fades_cut_out || order != DrawOrder::ByDistance;
+        let blends_by_alpha = needs_own_pass && (!is_blended || self.material.alpha_mode == AlphaMode::Blend);
+        self.key.blend_override = (needs_own_pass || self.material.writes_depth).then_some(BlendOverride {
             blends_by_alpha,
             tests_depth: order != DrawOrder::Last,
-            writes_depth: order != DrawOrder::Last && !is_blended,
+            writes_depth: self.material.writes_depth || (order != DrawOrder::Last && !is_blended),
         });
-        if is_needed && blends_by_alpha {
+        self.define_if("VENEER_DISCARDS_CLEAR", self.material.writes_depth);
+
+        if blends_by_alpha {
             // Order-independent transparency has a depth test of its own, and leaves this mode alone.
-            (self.key.alpha_mode, self.key.render_method) =
-                (AlphaMode::Premultiplied, OpaqueRendererMethod::Forward);
+            self.key.alpha_mode = AlphaMode::Premultiplied;
+            self.key.render_method = OpaqueRendererMethod::Forward;
             self.define_if("MAY_DISCARD", !is_blended);
         }
     }

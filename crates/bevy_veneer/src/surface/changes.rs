@@ -10,6 +10,7 @@ use bevy::{
 use super::{
     Technique,
     context::Input,
+    rates::Rates,
     surfaces::{SurfaceRecord, Surfaces},
     technique::Techniques,
 };
@@ -17,7 +18,8 @@ use crate::{
     changes::Changes,
     diagnostics::DebugView,
     images::changed_asset,
-    schedule::{InternalSystems, VeneerSystems, is_in_use},
+    loading::track_assets,
+    schedule::{InternalSystems, VeneerSystems, is_device_replaced, is_in_use},
 };
 
 pub(super) fn plugin(app: &mut App) {
@@ -34,7 +36,7 @@ pub(super) fn plugin(app: &mut App) {
             (
                 (mark_dirty_meshes, mark_dirty_assets).distributive_run_if(has_seen_technique),
                 mark_dirty_spaces.run_if(|surfaces: Res<Surfaces>| surfaces.caches.spaces.is_in_use()),
-                mark_all_dirty.run_if(resource_changed::<DebugView>),
+                mark_all_dirty.run_if(is_device_replaced.or_eager(resource_changed::<DebugView>)),
                 enable_motion_vectors.run_if(needs_motion_vectors),
             )
                 .in_set(MarkDirtySurfaces),
@@ -88,18 +90,28 @@ fn mark_dirty_technique<T: Technique>(
     changed: Changes<T>,
     components: Query<(Ref<T>, Has<Children>)>,
     mut removed: RemovedComponents<T>,
+    (mut rates, time): (ResMut<Rates>, Res<Time>),
     dirty: ResMut<DirtySurfaces>,
 ) {
     let dirty = dirty.into_inner();
+    for entity in removed.read() {
+        rates.forget::<T>(entity);
+        dirty.trees.insert(entity);
+    }
+
     changed.for_each(|entity, _| {
         let Ok((component, has_children)) = components.get(entity) else { return };
-        match component.is_added() || (has_children && T::IS_INHERITED) {
-            true => _ = dirty.trees.insert(entity),
-            false if T::HAS_FIXED_STAGE => dirty.edited.push(entity),
-            false => _ = dirty.entities.insert(entity),
+        rates.update(entity, &component, &time);
+        if component.is_added() || (has_children && T::IS_INHERITED) {
+            // Descendants may inherit the component.
+            dirty.trees.insert(entity);
+        } else if T::HAS_FIXED_STAGE {
+            // The same techniques still apply, so try the fast path.
+            dirty.edited.push(entity);
+        } else {
+            dirty.entities.insert(entity);
         }
     });
-    dirty.trees.extend(removed.read());
     dirty.has_seen_technique = true;
 }
 
@@ -124,6 +136,7 @@ fn mark_dirty_meshes(
 
 /// Has meshes rebuilt when their material of this type is edited, replaced or removed.
 pub(super) fn track_material<M: Material>(app: &mut App) {
+    track_assets(app, |material: &MeshMaterial3d<M>| Some(material.id()));
     app.add_systems(
         PostUpdate,
         mark_dirty_materials::<M>.run_if(has_seen_technique).in_set(MarkDirtySurfaces),
@@ -171,11 +184,11 @@ fn mark_users<A: Asset>(asset: AssetId<A>, surfaces: &mut Surfaces, dirty: &mut 
 
 /// A mesh that follows an entity is rebuilt when that entity gains or loses its transform.
 fn mark_dirty_spaces(
-    surfaces: Res<Surfaces>,
+    mut surfaces: ResMut<Surfaces>,
     transforms: Query<(), With<GlobalTransform>>,
     mut dirty: ResMut<DirtySurfaces>,
 ) {
-    dirty.watched.extend(surfaces.caches.spaces.changed(|entity| transforms.contains(entity)));
+    dirty.watched.extend(surfaces.caches.spaces.take_changed(|entity| transforms.contains(entity)));
 }
 
 fn needs_motion_vectors(surfaces: Res<Surfaces>, cameras: Query<(), With<MotionVectorPrepass>>) -> bool {

@@ -18,7 +18,11 @@ use bevy::{
     prelude::*,
 };
 
-use super::{Stage, spaces::TrackedTransforms};
+use super::{
+    Stage, SurfaceBuilder,
+    rates::{Rates, Travel},
+    spaces::TrackedTransforms,
+};
 use crate::{
     diagnostics::{ResolveError, ValidationError},
     images::{DerivedImages, ImageOperation, ResolvedImage, missing_asset_error},
@@ -37,6 +41,7 @@ pub(super) struct TechniqueSource {
     pub name: &'static str,
     pub kind: TypeId,
     pub displaces: bool,
+    pub is_essential: bool,
     pub stage: Stage,
     pub instead: &'static str,
     pub owner: Entity,
@@ -85,9 +90,65 @@ pub(crate) struct SurfaceContext<'a> {
     pub(super) inputs: &'a mut Vec<Input>,
     /// Whether an image will be replaced by a better one, so that the mesh must be built again.
     pub(super) is_provisional: bool,
+    /// The type of the current technique's component.
+    kind: TypeId,
+    /// It has a bit for each of `techniques` that is left out.
+    rejected: u32,
 }
 
 impl<'a> SurfaceContext<'a> {
+    pub(super) fn new(
+        world: &'a World,
+        entity: Entity,
+        techniques: &'a [TechniqueSource],
+        caches: CacheAccess<'a>,
+        inputs: &'a mut Vec<Input>,
+    ) -> Self {
+        let kind = TypeId::of::<()>();
+        Self {
+            world,
+            entity,
+            owner: entity,
+            techniques,
+            caches,
+            inputs,
+            is_provisional: false,
+            kind,
+            rejected: 0,
+        }
+    }
+
+    /// Makes the technique at this place the current one.
+    pub(super) fn enter_technique(&mut self, index: usize, builder: &mut SurfaceBuilder) {
+        self.owner = self.techniques[index].owner;
+        self.kind = self.techniques[index].kind;
+        builder.technique = index;
+        builder.part = 0;
+    }
+
+    pub(super) fn reject(&mut self, technique: usize) {
+        self.rejected |= 1 << technique;
+    }
+
+    pub(super) fn is_rejected(&self, technique: usize) -> bool {
+        self.rejected & (1 << technique) != 0
+    }
+
+    fn valid_techniques(&self) -> impl Iterator<Item = &TechniqueSource> {
+        let all = self.techniques.iter().enumerate();
+        all.filter(|&(index, _)| !self.is_rejected(index)).map(|(_, technique)| technique)
+    }
+
+    /// How far the rate at this place among the current technique's `rates` has moved its value.
+    pub fn travel(&self, rate: usize) -> Travel {
+        self.world.resource::<Rates>().travel(self.owner, self.kind, rate)
+    }
+
+    /// The same for another technique, which is on `owner`.
+    pub fn travel_of<C: Component>(&self, owner: Entity, rate: usize) -> Travel {
+        self.world.resource::<Rates>().travel(owner, TypeId::of::<C>(), rate)
+    }
+
     /// The mesh is built again when this asset changes.
     pub fn read(&mut self, asset: impl Into<UntypedAssetId>) {
         self.inputs.push(Input::Asset(asset.into()));
@@ -161,15 +222,15 @@ impl<'a> SurfaceContext<'a> {
         self.world.get::<Mesh3d>(self.entity).map(|mesh| &mesh.0).ok_or(ResolveError::Pending)
     }
 
-    /// The `C` that reaches the mesh, and the entity that has it.
+    /// The `C` that reaches the mesh, and the entity that has it. One that is not valid does not count.
     pub fn technique<C: Component>(&self) -> Option<(&'a C, Entity)> {
-        let owner = self.techniques.iter().find(|technique| technique.kind == TypeId::of::<C>())?.owner;
+        let owner = self.valid_techniques().find(|technique| technique.kind == TypeId::of::<C>())?.owner;
         Some((self.world.get(owner)?, owner))
     }
 
     /// Whether a technique displaces the mesh, so that its vertex normals are not those of the surface.
     pub fn is_displaced(&self) -> bool {
-        self.techniques.iter().any(|technique| technique.displaces)
+        self.valid_techniques().any(|technique| technique.displaces)
     }
 
     /// Works as if the current component were on `owner`.
@@ -180,13 +241,21 @@ impl<'a> SurfaceContext<'a> {
         outcome
     }
 
-    /// The index of another entity's transform in the shader's `entity_spaces`.
-    pub fn space_index(&mut self, entity: Entity) -> Result<u32, ResolveError> {
+    /// Binds another entity's transform, and gives its index for the shader's `entity_from_world`.
+    pub fn follow(&mut self, entity: Entity, builder: &mut SurfaceBuilder) -> Result<u32, ResolveError> {
         self.watch(entity);
-        match self.caches.read().spaces.known_index(entity) {
-            Some(index) if self.world.get::<GlobalTransform>(entity).is_some() => Ok(index),
-            _ => Ok(self.caches.write()?.spaces.index_of(entity, self.world)?),
-        }
+        let known = self.caches.read().spaces.known_place(entity, builder.spaces.choices());
+        let place = match known {
+            Some(place) if self.world.get::<GlobalTransform>(entity).is_some() => Some(place),
+            _ => self.caches.write()?.spaces.track(entity, builder.spaces.choices(), self.world)?,
+        };
+
+        let Some(place) = place else {
+            builder.spaces.is_full = true;
+            return Ok(0);
+        };
+        place.bind(builder);
+        Ok(place.index)
     }
 
     /// A mesh that has left the main world is assumed to have the attribute.

@@ -115,18 +115,15 @@ impl Scene<'_> {
         builder.start(record.base.as_ref()?);
         inputs.clear();
         inputs.push(Input::Asset(record.material?));
-        let mut context = SurfaceContext {
-            world: self.world,
-            entity,
-            owner: entity,
-            techniques: &record.techniques.sources,
-            caches: CacheAccess::Shared(self.images, &self.surfaces.caches),
-            inputs,
-            is_provisional: false,
-        };
+        let caches = CacheAccess::Shared(self.images, &self.surfaces.caches);
+        let mut context = SurfaceContext::new(self.world, entity, &record.techniques.sources, caches, inputs);
+        builder.rejected.clear();
         for (index, apply) in record.techniques.functions.iter().enumerate() {
-            (context.owner, builder.technique) = (record.techniques.sources[index].owner, index);
+            context.enter_technique(index, builder);
             apply(&mut context, builder).ok()?;
+            if !builder.rejected.is_empty() {
+                return None;
+            }
         }
         let (old, new) = (&*self.pages.page(row.page).key, &builder.key);
         let is_same = builder.summarize(inputs.len()) == *summary

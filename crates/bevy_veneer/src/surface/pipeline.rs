@@ -186,12 +186,32 @@ fn specialize(
     if has_mapping && passes_uvs && !is_defined("VERTEX_UVS_A") {
         more.extend(["VERTEX_UVS", "VERTEX_UVS_A", "VENEER_GENERATED_UVS"].map(Into::into));
     }
+    // A game's own shader may write any alpha, unless it is an extension that calls Bevy's lighting.
+    let controls_alpha = key.custom.is_none() || is_defined("VENEER_EXTENSION_LIGHTING");
+    if is_defined("VENEER_HOLES") && descriptor.multisample.count > 1 && (controls_alpha || !is_main_pass) {
+        more.push("VENEER_SOFT_HOLES".into());
+        if is_main_pass {
+            more.extend(cover_by_alpha(descriptor));
+        }
+    }
     descriptor.vertex.shader_defs.push("VENEER_VERTEX_STAGE".into());
     let fragment_defs = descriptor.fragment.as_mut().map(|fragment| &mut fragment.shader_defs);
     for stage in [Some(&mut descriptor.vertex.shader_defs), fragment_defs].into_iter().flatten() {
         stage.extend(shader_defs.iter().chain(&more).cloned());
     }
     Ok(())
+}
+
+/// Turns on alpha to coverage, unless the material blends. It gives the shader def that `holes.wgsl` needs for that.
+fn cover_by_alpha(descriptor: &mut RenderPipelineDescriptor) -> Option<ShaderDefVal> {
+    let target = descriptor.fragment.as_mut()?.targets.first_mut()?.as_mut()?;
+    if target.blend.is_some_and(|blend| blend != BlendState::REPLACE) {
+        return None;
+    }
+    // The alpha must not make an opaque target translucent.
+    target.blend = Some(BlendState { color: BlendComponent::REPLACE, alpha: BlendComponent::OVER });
+    descriptor.multisample.alpha_to_coverage_enabled = true;
+    Some(ShaderDefVal::UInt("VENEER_HOLE_SAMPLES".into(), descriptor.multisample.count))
 }
 
 fn override_blending(descriptor: &mut RenderPipelineDescriptor, blending: BlendOverride) {

@@ -76,3 +76,10 @@ fn reflection_factor(reflectivity: f32, fresnel: f32, cosine: f32) -> f32 {
 fn linear_to_srgb(decoded: vec3<f32>) -> vec3<f32> {
     return select(1.055 * pow(decoded, vec3(1.0 / 2.4)) - 0.055, decoded * 12.92, decoded <= vec3(0.0031308));
 }
+
+// A threshold between 0 and 1, from a 4x4 Bayer matrix.
+fn dither(pixel: vec2<f32>) -> f32 {
+    let y = u32(pixel.y);
+    let mixed = u32(pixel.x) ^ y;
+    return (f32(((mixed & 1u) << 3u) | ((y & 1u) << 2u) | (mixed & 2u) | ((y & 2u) >> 1u)) + 0.5) / 16.0;
+}

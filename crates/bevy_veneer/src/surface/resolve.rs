@@ -49,6 +49,8 @@ struct Resolver {
     settings: BuildSettings,
     builder: SurfaceBuilder,
     inputs: Vec<Input>,
+    /// The pending meshes that have no stand-in for what they wait for.
+    unfinished: EntityHashSet,
 }
 
 fn take_resource<R: Resource<Mutability = bevy::ecs::component::Mutable> + Default>(world: &mut World) -> R {
@@ -71,16 +73,19 @@ fn resolve_surfaces(world: &mut World, mut edits: Local<NumberEdits>) {
         settings,
         builder: default(),
         inputs: Vec::new(),
+        unfinished: default(),
     };
     resolver.rebuild_dirty(world, &mut edits);
 
-    let Resolver { mut surfaces, pages, images, techniques, .. } = resolver;
+    let Resolver { mut surfaces, pages, images, techniques, unfinished, .. } = resolver;
     let Surfaces { caches, users, fitted_models, .. } = &mut surfaces;
     caches.models.clear();
     caches.spaces.release_unused(|entity| users.of(Input::Entity(entity)).next().is_some());
     fitted_models.retain(|&model, _| world.get_entity(model).is_ok());
     let mut status = world.resource_mut::<VeneerStatus>();
-    (status.waiting_surfaces, status.materials) = (surfaces.pending.len(), pages.count_in_use());
+    status.waiting_surfaces = surfaces.pending.len();
+    status.unfinished_surfaces = unfinished.len();
+    status.materials = pages.count_in_use();
     *world.resource_mut() = surfaces;
     *world.resource_mut() = pages;
     *world.resource_mut() = images;
@@ -145,14 +150,16 @@ impl Resolver {
             match &base {
                 Some(base) => techniques.retain_supported(|stage| base.supports(stage)),
                 // The mesh is built again when its material has loaded.
-                None => techniques.retain_supported(|stage| material.is_some() || stage != Stage::Reflection),
+                None => techniques
+                    .retain_supported(|stage| material.is_some() || stage != Stage::ReflectionOrCutOut),
             }
             let custom = base.as_ref().and_then(|base| base.custom.as_ref());
             if custom.is_none_or(|custom| custom.shaders.failure.get().is_none()) {
-                techniques.ignore(Stage::Reflection);
+                techniques.ignore(Stage::ReflectionOrCutOut);
             }
         }
-        let Some(mesh) = mesh.filter(|_| !techniques.is_empty()) else {
+        // A mesh whose material needs no technique keeps its record, because an edit to the material may change that.
+        let Some(mesh) = mesh.filter(|_| !techniques.is_empty() || material.is_some()) else {
             if let Some(mut record) = self.surfaces.records.remove(&entity) {
                 self.surfaces.users.update(entity, &mut record.inputs, &[]);
                 commit(
@@ -185,15 +192,9 @@ impl Resolver {
         let Some(record) = self.surfaces.records.get_mut(&entity) else { return };
         self.inputs.clear();
         self.inputs.extend(record.material.map(Input::Asset));
-        let mut context = SurfaceContext {
-            world,
-            entity,
-            owner: entity,
-            techniques: &record.techniques.sources,
-            caches: CacheAccess::Exclusive(&mut self.images, &mut self.surfaces.caches),
-            inputs: &mut self.inputs,
-            is_provisional: false,
-        };
+        let caches = CacheAccess::Exclusive(&mut self.images, &mut self.surfaces.caches);
+        let mut context =
+            SurfaceContext::new(world, entity, &record.techniques.sources, caches, &mut self.inputs);
         let mut outcome = match &record.base {
             Some(base) if !record.techniques.sources.is_empty() => {
                 context.is_provisional = base.custom.as_ref().is_some_and(|custom| custom.shaders.is_loading);
@@ -206,6 +207,9 @@ impl Resolver {
         }
         if context.is_provisional || matches!(outcome, Outcome::Pending) {
             self.surfaces.pending.insert(entity);
+        }
+        if matches!(outcome, Outcome::Pending) {
+            self.unfinished.insert(entity);
         }
         let is_final = matches!(outcome, Outcome::Built(_)) && !context.is_provisional;
         record.summary = self.builder.summary.take().filter(|_| is_final);

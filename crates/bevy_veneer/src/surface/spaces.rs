@@ -1,6 +1,12 @@
-//! The transforms of the entities that mappings follow. They are in one buffer, so that moving one rebuilds nothing.
+//! The transforms of the entities that mappings follow. They are in shared buffers, so that moving one rebuilds nothing.
+//!
+//! A *bank* is as many as fit one uniform buffer. A mesh binds one bank, which must hold all the entities that it follows,
+//! so an entity can be in several.
+
+use std::ops::Range;
 
 use bevy::{
+    ecs::entity::EntityHashMap,
     prelude::*,
     render::{
         render_resource::ShaderStages,
@@ -8,99 +14,159 @@ use bevy::{
     },
 };
 
-use super::{BindingValue, SharedBuffers};
+use super::{BindingValue, SharedBuffer, SharedBuffers, SurfaceBuilder};
 use crate::diagnostics::ValidationError;
 
-/// This many matrices fit the smallest uniform buffer that any device has. `mapping.wgsl` has the same number.
-const MAX_SPACES: usize = 232;
-const BYTES: u64 = size_of::<[Mat4; MAX_SPACES]>() as u64;
-/// The buffers of this frame's and the last frame's matrices, named by their shader defs.
-const BUFFERS: [&str; 2] = ["VENEER_ENTITY_SPACES", "VENEER_PREVIOUS_ENTITY_SPACES"];
+/// This many matrices fit the smallest uniform buffer that any device has. `parameters.wgsl` has the same number.
+const BANK_LEN: usize = 232;
 
 #[derive(Default)]
-pub(super) struct TrackedTransforms(Vec<Option<Tracked>>);
+pub(super) struct TrackedTransforms(Vec<Bank>);
+
+#[derive(Default)]
+struct Bank {
+    entities: EntityHashMap<Tracked>,
+    /// The indices that have been given back.
+    free: Vec<u32>,
+}
 
 struct Tracked {
-    entity: Entity,
+    index: u32,
     has_transform: bool,
 }
 
-impl TrackedTransforms {
-    /// An entity that has no transform is tracked too, in case it gets one.
-    pub fn index_of(&mut self, entity: Entity, world: &World) -> Result<u32, ValidationError> {
-        let has_transform = world.get::<GlobalTransform>(entity).is_some();
-        let known = self.0.iter().position(|slot| slot.as_ref().is_some_and(|slot| slot.entity == entity));
-        let index = known.or_else(|| self.0.iter().position(Option::is_none)).unwrap_or(self.0.len());
-        if index == MAX_SPACES {
-            let cause = format_args!(
-                "it follows {entity}, and {MAX_SPACES} other entities are being followed already, which is the most"
-            );
-            return Err(ValidationError::new(
-                cause,
-                "Use `Space::Object` or `Space::World` for what does not move",
-            ));
+/// Where an entity's transform is.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    bank: usize,
+    pub index: u32,
+}
+
+/// The bank of the mesh that is being built.
+#[derive(Default)]
+pub(super) struct SpaceBank {
+    chosen: Option<usize>,
+    /// The banks before this one had no room for all of the mesh's entities.
+    first_allowed: usize,
+    /// Whether an entity did not fit the chosen bank, so that the mesh must be built again.
+    pub is_full: bool,
+}
+
+impl SpaceBank {
+    pub fn start(&mut self) {
+        if let Some(full) = self.chosen.take().filter(|_| self.is_full) {
+            self.first_allowed = full + 1;
         }
-        self.0.resize_with(self.0.len().max(index + 1), || None);
-        self.0[index] = Some(Tracked { entity, has_transform });
-        if !has_transform {
+        self.is_full = false;
+    }
+
+    /// The banks in which the mesh's next entity may be.
+    pub fn choices(&self) -> Range<usize> {
+        self.chosen.map_or(self.first_allowed..usize::MAX, |bank| bank..bank + 1)
+    }
+}
+
+impl Place {
+    pub fn bind(self, builder: &mut SurfaceBuilder) {
+        builder.spaces.chosen = Some(self.bank);
+        for buffer in buffers_of(self.bank) {
+            builder.bind(buffer.name, ShaderStages::VERTEX_FRAGMENT, BindingValue::Shared(buffer));
+        }
+    }
+}
+
+/// Those of this frame's and the last frame's matrices.
+fn buffers_of(bank: usize) -> [SharedBuffer; 2] {
+    ["VENEER_ENTITY_SPACES", "VENEER_PREVIOUS_ENTITY_SPACES"]
+        .map(|name| SharedBuffer { index: bank, ..SharedBuffer::new(name, size_of::<[Mat4; BANK_LEN]>()) })
+}
+
+impl TrackedTransforms {
+    /// Finds or makes a place in one of `banks`, if there is room. An entity that has no transform is tracked too, in
+    /// case it gets one.
+    pub fn track(
+        &mut self,
+        entity: Entity,
+        banks: Range<usize>,
+        world: &World,
+    ) -> Result<Option<Place>, ValidationError> {
+        let has_room = |&bank: &usize| self.0.get(bank).is_none_or(|bank| bank.entities.len() < BANK_LEN);
+        let known = self.find(entity, banks.clone()).map(|(bank, _)| bank);
+        let Some(bank) = known.or_else(|| banks.clone().find(has_room)) else { return Ok(None) };
+
+        self.0.resize_with(self.0.len().max(bank + 1), default);
+        let Bank { entities, free } = &mut self.0[bank];
+        let next = entities.len() as u32;
+        let new = || Tracked { index: free.pop().unwrap_or(next), has_transform: false };
+        let tracked = entities.entry(entity).or_insert_with(new);
+
+        tracked.has_transform = world.get::<GlobalTransform>(entity).is_some();
+        if !tracked.has_transform {
             let cause =
                 format_args!("the entity that its `space` follows, {entity}, is gone or has no `Transform`");
             return Err(ValidationError::new(cause, "Name an entity that has one"));
         }
-        Ok(index as u32)
+        Ok(Some(Place { bank, index: tracked.index }))
     }
 
-    /// The index of an entity that is tracked already, and had a transform when it was last asked for.
-    pub fn known_index(&self, entity: Entity) -> Option<u32> {
-        let is_match = |slot: &Tracked| slot.entity == entity && slot.has_transform;
-        self.0.iter().position(|slot| slot.as_ref().is_some_and(is_match)).map(|index| index as u32)
+    /// The place of an entity that is tracked already, and had a transform when it was last asked for.
+    pub fn known_place(&self, entity: Entity, banks: Range<usize>) -> Option<Place> {
+        let (bank, tracked) = self.find(entity, banks)?;
+        tracked.has_transform.then_some(Place { bank, index: tracked.index })
+    }
+
+    fn find(&self, entity: Entity, banks: Range<usize>) -> Option<(usize, &Tracked)> {
+        let mut existing = banks.start..banks.end.min(self.0.len());
+        existing.find_map(|bank| Some((bank, self.0[bank].entities.get(&entity)?)))
     }
 
     pub fn is_in_use(&self) -> bool {
-        self.0.iter().any(Option::is_some)
+        self.0.iter().any(|bank| !bank.entities.is_empty())
     }
 
-    /// The tracked entities that have gained or lost their transform.
-    pub fn changed(&self, has_transform: impl Fn(Entity) -> bool) -> impl Iterator<Item = Entity> {
-        self.0
-            .iter()
-            .flatten()
-            .filter(move |slot| slot.has_transform != has_transform(slot.entity))
-            .map(|slot| slot.entity)
+    /// The tracked entities that have gained or lost their transform since the last call.
+    pub fn take_changed(&mut self, has_transform: impl Fn(Entity) -> bool) -> Vec<Entity> {
+        let mut changed = Vec::new();
+        for (&entity, tracked) in self.0.iter_mut().flat_map(|bank| &mut bank.entities) {
+            if tracked.has_transform != has_transform(entity) {
+                tracked.has_transform = !tracked.has_transform;
+                changed.push(entity);
+            }
+        }
+        changed
     }
 
     pub fn release_unused(&mut self, is_used: impl Fn(Entity) -> bool) {
-        self.0.iter_mut().for_each(|slot| _ = slot.take_if(|slot| !is_used(slot.entity)));
+        for Bank { entities, free } in &mut self.0 {
+            free.extend(entities.extract_if(|&entity, _| !is_used(entity)).map(|(_, tracked)| tracked.index));
+        }
     }
 
-    /// Writes both buffers. `previous` holds what the last call wrote.
+    /// Writes the buffers of each bank. `previous` holds what the last call wrote.
     pub fn upload(
         &self,
         transforms: &Query<&GlobalTransform>,
-        previous: &mut Vec<(Entity, Mat4)>,
+        previous: &mut EntityHashMap<Mat4>,
         buffers: &mut SharedBuffers,
         (device, queue): (&RenderDevice, &RenderQueue),
     ) {
-        let invert = |slot: &Option<Tracked>| {
-            let entity = slot.as_ref()?.entity;
-            Some((entity, Mat4::from(transforms.get(entity).ok()?.affine().inverse())))
-                .filter(|(_, matrix)| matrix.is_finite())
-        };
-        let current: Vec<_> =
-            self.0.iter().map(|slot| invert(slot).unwrap_or((Entity::PLACEHOLDER, Mat4::ZERO))).collect();
-        let before = |(index, now): (usize, &(Entity, Mat4))| {
-            previous.get(index).filter(|before| before.0 == now.0).unwrap_or(now).1
-        };
-        let matrices: [Vec<Mat4>; 2] =
-            [current.iter().map(|now| now.1).collect(), current.iter().enumerate().map(before).collect()];
-        for (name, matrices) in BUFFERS.into_iter().zip(matrices) {
-            queue.write_buffer(buffers.get(name, BYTES, device), 0, bytemuck::cast_slice(&matrices));
+        let mut current = EntityHashMap::with_capacity(previous.len());
+        for (number, bank) in self.0.iter().enumerate().filter(|(_, bank)| !bank.entities.is_empty()) {
+            let mut now = vec![Mat4::ZERO; bank.entities.len() + bank.free.len()];
+            let mut before = now.clone();
+            for (&entity, &Tracked { index, .. }) in &bank.entities {
+                let inverse =
+                    transforms.get(entity).map(|transform| Mat4::from(transform.affine().inverse()));
+                let Some(inverse) = inverse.ok().filter(Mat4::is_finite) else { continue };
+                now[index as usize] = inverse;
+                before[index as usize] = previous.get(&entity).copied().unwrap_or(inverse);
+                current.insert(entity, inverse);
+            }
+
+            for (buffer, matrices) in buffers_of(number).into_iter().zip([now, before]) {
+                queue.write_buffer(buffers.get(buffer, device), 0, bytemuck::cast_slice(&matrices));
+            }
         }
         *previous = current;
     }
-}
-
-/// The bindings that a mapping needs in order to follow an entity.
-pub(crate) fn entity_space_bindings() -> [(&'static str, ShaderStages, BindingValue); 2] {
-    BUFFERS.map(|name| (name, ShaderStages::VERTEX_FRAGMENT, BindingValue::Shared(name, BYTES)))
 }

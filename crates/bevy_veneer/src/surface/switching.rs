@@ -7,7 +7,7 @@ use std::hash::Hash;
 
 use bevy::{
     asset::UntypedAssetId,
-    ecs::system::SystemState,
+    ecs::{entity::EntityHashMap, system::SystemState},
     pbr::{
         Lightmap, MaterialExtractionSystems, MeshExtractionSystems, RenderMeshInstances,
         late_sweep_material_instances,
@@ -27,11 +27,11 @@ use super::{
     held_edits::hold_edits_of_type,
     pages::{MaterialPages, Row},
     surfaces::Surfaces,
-    upload::{UploadParams, upload_pages},
+    upload::{GpuPages, UploadParams, upload_pages},
 };
 use crate::bevy_internals::{
-    MaterialInstances, MeshLighting, PipelineCompilation, is_compiling, manual_material_id,
-    request_mesh_pipelines,
+    MaterialInstances, MeshLighting, PipelineCompilation, has_started_on_device, is_compiling,
+    manual_material_id, request_mesh_pipelines,
 };
 use crate::{changes::Changes, images::ExtractCubemaps};
 
@@ -48,10 +48,15 @@ pub(super) fn plugin(app: &mut App) {
                 .before(late_sweep_material_instances)
                 .before(MeshExtractionSystems),
         )
-        .add_systems(ExtractSchedule, extract_derived_materials.in_set(SwitchMaterials));
+        .add_systems(
+            ExtractSchedule,
+            extract_derived_materials.run_if(has_started_on_device).in_set(SwitchMaterials),
+        );
     replace_materials_of_type::<StandardMaterial>(app);
     let has_spaces = |surfaces: Extract<Res<Surfaces>>| surfaces.caches.spaces.is_in_use();
-    let extract_entity_spaces = extract_entity_spaces.run_if(has_spaces).before(extract_derived_materials);
+    let extract_entity_spaces = extract_entity_spaces
+        .run_if(has_spaces.and_then(has_started_on_device))
+        .before(extract_derived_materials);
     app.sub_app_mut(RenderApp).add_systems(ExtractSchedule, extract_entity_spaces.in_set(ExtractSurfaces));
 }
 
@@ -73,7 +78,7 @@ fn extract_entity_spaces(
     transforms: Extract<Query<&GlobalTransform>>,
     (device, queue): (Res<RenderDevice>, Res<RenderQueue>),
     mut buffers: ResMut<SharedBuffers>,
-    mut previous: Local<Vec<(Entity, Mat4)>>,
+    mut previous: Local<EntityHashMap<Mat4>>,
 ) {
     surfaces.caches.spaces.upload(&transforms, &mut previous, &mut buffers, (&device, &queue));
 }
@@ -97,7 +102,7 @@ fn extract_derived_materials(
                 let own = || material_of(main_world, entity);
                 let material = row.map(|row| row_id(&pages, row)).or_else(own);
                 let is_waiting =
-                    material.is_some_and(|material| must_wait(world, main_world, entity, material));
+                    material.is_some_and(|material| must_wait(world, main_world, entity, row, material));
                 ready.extend((!is_waiting).then_some((entity, row, material)));
                 is_waiting
             });
@@ -117,12 +122,22 @@ fn row_id(pages: &MaterialPages, row: Row) -> UntypedAssetId {
     manual_material_id(pages.page(row.page).serial, row.slot)
 }
 
-/// Asks for the pipelines that `entity` needs with `material`, and returns whether any is still compiling.
-fn must_wait(world: &mut World, main_world: &World, entity: Entity, material: UntypedAssetId) -> bool {
+/// Asks for the pipelines that `entity` needs with `material`, and returns whether it must wait for those or for images.
+fn must_wait(
+    world: &mut World,
+    main_world: &World,
+    entity: Entity,
+    row: Option<Row>,
+    material: UntypedAssetId,
+) -> bool {
     // The earlier material may not suit a new mesh, and a mesh that was not drawn in the last frame has no look to keep.
     let drawn_mesh = world.resource::<RenderMeshInstances>().mesh_asset_id(entity.into());
     let is_same_mesh =
         drawn_mesh.is_some() && drawn_mesh == main_world.get::<Mesh3d>(entity).map(|mesh| mesh.id());
+    let page = row.and_then(|row| world.resource::<GpuPages>().0.get(row.page)?.as_ref());
+    if is_same_mesh && page.is_some_and(|page| page.awaits_images) {
+        return true;
+    }
     if !is_same_mesh || *world.resource::<PipelineCompilation>() == PipelineCompilation::Synchronous {
         return false;
     }

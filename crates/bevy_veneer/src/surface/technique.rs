@@ -15,6 +15,9 @@ pub(crate) trait Technique: Component + Reflect + TypePath + Finite {
     /// Whether it changes the surface's shape in a way that only the fragment stage knows the normals of.
     const DISPLACES: bool = false;
 
+    /// Whether it gives the mesh its shape, so that the other techniques have nothing to act on without it.
+    const IS_ESSENTIAL: bool = false;
+
     /// Where in the shaders it acts, which a custom material may not allow.
     const STAGE: Stage = Stage::Material;
 
@@ -34,6 +37,20 @@ pub(crate) trait Technique: Component + Reflect + TypePath + Finite {
     /// It runs on every edit, so it should not allocate. A number must go into the builder's parameters and never
     /// decide a shader def or a binding, or animating it would make new pipelines.
     fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError>;
+
+    /// Takes the place of `apply` once that has failed, and its error is being reported.
+    fn apply_fallback(
+        _context: &mut SurfaceContext,
+        _builder: &mut SurfaceBuilder,
+    ) -> Result<(), ResolveError> {
+        Ok(())
+    }
+
+    /// The rates at which the shader moves something, in a fixed order. [`SurfaceContext::travel`] tells what `apply`
+    /// must add to each, so that nothing leaps when its rate changes.
+    fn rates(&self) -> impl Iterator<Item = Vec3> {
+        std::iter::empty()
+    }
 }
 
 /// A part of the shaders that techniques act on.
@@ -47,9 +64,11 @@ pub(crate) enum Stage {
     /// The surface's colours and normal, before it is lit.
     Material,
     Lighting,
-    /// A custom shader's own use of its mirror's reflection. No other material misses it.
+    /// A custom shader's own use of its mirror's reflection.
     Reflection,
-    /// The same, or else the lighting, for a reflection that cannot be blended over the material.
+    /// The same, or else the alpha that cuts the material out. No other material misses it.
+    ReflectionOrCutOut,
+    /// The same as `Reflection`, or else the lighting, for a reflection that cannot be blended over the material.
     ReflectionOrLighting,
 }
 
@@ -100,6 +119,7 @@ impl Techniques {
                 name: T::short_type_path(),
                 kind: TypeId::of::<T>(),
                 displaces: T::DISPLACES,
+                is_essential: T::IS_ESSENTIAL,
                 stage: T::STAGE,
                 instead: T::INSTEAD,
                 owner: Entity::PLACEHOLDER,
@@ -107,6 +127,14 @@ impl Techniques {
             is_inherited: T::IS_INHERITED,
             stage: T::stage,
             apply: |context, builder| {
+                if context.is_rejected(builder.technique) {
+                    // Only one error is reported for each technique.
+                    return match T::apply_fallback(context, builder) {
+                        Err(ResolveError::Pending) => Err(ResolveError::Pending),
+                        _ => Ok(()),
+                    };
+                }
+
                 let Some(component) = context.world.get::<T>(context.owner) else { return Ok(()) };
                 if !component.all_finite() {
                     require_finite(component)?;

@@ -9,7 +9,7 @@ use bevy::{
     prelude::*,
     render::{
         GpuResourceAppExt, Render, RenderApp, RenderSystems,
-        render_asset::{RenderAssets, prepare_assets},
+        render_asset::{RenderAssetBytesPerFrameLimiter, RenderAssets, prepare_assets},
         render_resource::*,
         renderer::{RenderDevice, RenderQueue},
         sync_world::MainEntity,
@@ -58,6 +58,8 @@ pub(super) struct GpuPage {
     custom_bindings: Option<BindingResources>,
     /// Whether those must be made anew.
     pub has_stale_custom_bindings: bool,
+    /// Whether `RenderAssetBytesPerFrame` may be holding one of its images back.
+    pub awaits_images: bool,
     /// Whether Bevy draws its meshes.
     is_drawn: bool,
     /// A copy of what the bind group holds, if each view replaces some of it.
@@ -84,6 +86,7 @@ pub(super) fn upload_pages(
         .map(|(index, page)| (index, material_properties(world, &page.key, kind)))
         .collect();
 
+    let delays_uploads = world.resource::<RenderAssetBytesPerFrameLimiter>().max_bytes.is_some();
     let (mut uploaded, mut registry, device, queue) = state.get_mut(world)?;
     uploaded.0.resize_with(pages.pages.len(), || None);
     for (gpu, page) in uploaded.0.iter_mut().zip(&pages.pages) {
@@ -106,6 +109,7 @@ pub(super) fn upload_pages(
             bound_images: None,
             custom_bindings: (!is_loading && !has_bindings).then(|| BindingResources(Vec::new())),
             has_stale_custom_bindings: has_bindings,
+            awaits_images: delays_uploads,
             is_drawn: !is_loading,
             view_template: None,
         });
@@ -227,8 +231,8 @@ impl BindingResolver<'_> {
             BindingValue::Sampler(choice) => {
                 sampler(self.samplers.get(choice, &self.default_sampler, &self.device))
             }
-            &BindingValue::Shared(name, size) => {
-                OwnedBindingResource::Buffer(self.shared.get(name, size, &self.device).clone())
+            &BindingValue::Shared(buffer) => {
+                OwnedBindingResource::Buffer(self.shared.get(buffer, &self.device).clone())
             }
         }
     }
@@ -239,10 +243,15 @@ pub(super) fn prepare_page_bind_groups(
     mut pages: ResMut<GpuPages>,
     mut resolver: BindingResolver,
     mut registry: MaterialRegistry,
+    limiter: Res<RenderAssetBytesPerFrameLimiter>,
 ) {
     let has_new_images = resolver.images.is_changed();
     for page in pages.0.iter_mut().flatten().filter(|page| has_new_images || page.bound_images.is_none()) {
-        if page.is_drawn != page.custom_bindings.is_some() {
+        // As with Bevy's own materials, a mesh waits for its images, and keeps its bind group while one is replaced.
+        let images = resolver.image_views(&page.key);
+        page.awaits_images = limiter.max_bytes.is_some() && images.contains(&None);
+        let has_images = !page.awaits_images || page.bound_images.is_some();
+        if page.is_drawn != (page.custom_bindings.is_some() && has_images) {
             page.is_drawn = !page.is_drawn;
             registry.set_slots(
                 page.serial,
@@ -251,9 +260,10 @@ pub(super) fn prepare_page_bind_groups(
                 page.is_drawn.then_some(&page.properties),
             );
         }
-        let images = Some(resolver.image_views(&page.key));
+
+        let images = Some(images);
         let (true, Some(table), Some(layout), Some(custom)) = (
-            page.bound_images != images,
+            page.bound_images != images && !page.awaits_images,
             &page.table,
             &page.properties.material_layout,
             &page.custom_bindings,

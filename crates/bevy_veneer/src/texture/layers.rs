@@ -13,7 +13,7 @@ pub use self::{
     mask::MaskRange,
 };
 use super::{ColorMap, CylinderDecal, Decal, Isolines, Mapping, Sampling, Scalar, Source, TexGen};
-use crate::{diagnostics::impl_finite, reflect::OmitIfUnset, surface::add_technique};
+use crate::{diagnostics::impl_finite, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
     load_shader_library!(app, "layers/combine.wgsl");
@@ -51,8 +51,6 @@ pub struct TextureLayers {
     #[entities]
     pub layers: Vec<Layer>,
 }
-
-impl_finite!(TextureLayers { layers });
 
 impl TextureLayers {
     /// Creates a stack of layers, from the lowest to the uppermost.
@@ -92,10 +90,8 @@ pub struct Layer {
     pub strength: f32,
     /// Limits the layer to a range of slopes. The slope is the angle between the surface's normal and the world's +Y,
     /// in radians, so it is 0 on level ground and π/2 on a wall. Default: `None`, for no limit.
-    #[reflect(@OmitIfUnset)]
     pub slope: Option<MaskRange>,
     /// Limits the layer to a range of the world's y, in world units. Default: `None`, for no limit.
-    #[reflect(@OmitIfUnset)]
     pub height: Option<MaskRange>,
 }
 

@@ -90,7 +90,8 @@ impl TexGen {
         Self::new(Mapping::TwoPart(TwoPart::new(Shape::Cylinder)))
     }
 
-    /// Projects the image along X, Y and Z, and blends the three by the normal. It repeats every `size` units.
+    /// Projects the image along X, Y and Z, and blends the three by the normal. It repeats every `size` units, and its
+    /// tiles stay square on an entity that is scaled unevenly.
     pub fn triplanar(size: f32) -> Self {
         Self::new(Mapping::Triplanar(Triplanar { size, ..default() }))
     }
@@ -171,7 +172,7 @@ pub enum Space {
     World,
     /// The view space of each camera, which looks along -Z. The texture moves with the camera.
     Eye,
-    /// The local space of another entity. The texture moves with it. Up to 232 entities can be used in this way.
+    /// The local space of another entity. The texture moves with it.
     Entity(#[entities] Entity),
 }
 

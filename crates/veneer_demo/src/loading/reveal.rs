@@ -7,10 +7,11 @@ use bevy::{
     camera::visibility::VisibilitySystems,
     ecs::{archetype::Archetype, entity::EntityHashSet},
     prelude::*,
+    render::{MainWorld, RenderApp, render_resource::PipelineCache},
 };
 use bevy_veneer::VeneerSystems;
 
-use super::{Loading, Pipelines};
+use super::Loading;
 
 pub const COMPILES_WITHIN_FRAME: bool = cfg!(any(target_arch = "wasm32", target_os = "macos"));
 /// How many meshes are added after a frame that has needed a new pipeline. Otherwise the number grows by this factor.
@@ -24,6 +25,7 @@ pub fn plugin(app: &mut App) {
             .before(VisibilitySystems::CheckVisibility)
             .before(VeneerSystems::Probes),
     );
+    app.sub_app_mut(RenderApp).add_systems(ExtractSchedule, shorten_step);
 }
 
 #[derive(Resource, Default)]
@@ -45,7 +47,7 @@ impl HiddenMeshes {
 
 /// `Visibility` belongs to the game's own systems, so this overrides what Bevy derives from it, for one frame.
 fn hide_meshes(
-    (loading, pipelines): (Res<Loading>, Res<Pipelines>),
+    loading: Res<Loading>,
     state: ResMut<HiddenMeshes>,
     mut meshes: Query<(Entity, &Archetype, &mut InheritedVisibility), With<Mesh3d>>,
 ) {
@@ -54,7 +56,7 @@ fn hide_meshes(
     if !loading.is_making_art && (loading.is_done() || !COMPILES_WITHIN_FRAME) {
         return state.shown.clear();
     }
-    state.step = if pipelines.new > 0 { 1 } else { state.step.max(1) }.saturating_mul(SMALLEST_STEP);
+    state.step = state.step.max(1).saturating_mul(SMALLEST_STEP);
     let (mut left, mut chosen) = (if loading.is_making_art { 0 } else { state.step }, None);
     for (entity, archetype, mut visibility) in &mut meshes {
         if !visibility.get() || state.shown.contains(&entity) {
@@ -66,6 +68,13 @@ fn hide_meshes(
             *visibility = InheritedVisibility::HIDDEN;
             state.hidden.push(entity);
         }
+    }
+}
+
+fn shorten_step(mut main_world: ResMut<MainWorld>, cache: Res<PipelineCache>, mut known: Local<usize>) {
+    let total = cache.pipelines().count();
+    if std::mem::replace(&mut *known, total) != total {
+        main_world.resource_mut::<HiddenMeshes>().step = 1;
     }
 }
 

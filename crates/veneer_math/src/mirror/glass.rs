@@ -9,6 +9,8 @@ const FLATNESS: f32 = 2e-4;
 const LEAST_SHARE_OF_SURFACE: f32 = 0.3;
 /// The least fraction of the view from the front that the glass takes. Bevels take the rest.
 const LEAST_SHARE_OF_FRONT: f32 = 0.6;
+/// The least size of a slab's top face, as a fraction of its underside. Kerbs and rims take the rest.
+const LEAST_SHARE_OF_UNDERSIDE: f32 = 0.25;
 /// How many triangles are tried as the seed of the glass.
 const SEEDS: usize = 64;
 
@@ -56,7 +58,7 @@ struct Facets {
 
 impl Glass {
     /// Finds the largest flat face of counter-clockwise `triangles`. Of two equal faces, as a thin
-    /// box has, it takes the one toward +Z, else +Y, else +X.
+    /// box has, it takes the one toward +Z, else +Y, else +X. Of a slab whose largest face is its underside, it takes the top.
     pub fn find(triangles: &[[Vec3; 3]]) -> Result<Self, GlassError> {
         let facets = Facets::new(triangles)?;
         let plane = facets.largest_plane(|_| true).ok_or(GlassError::Empty)?;
@@ -69,6 +71,13 @@ impl Glass {
             .sum();
         if area < LEAST_SHARE_OF_SURFACE * surface || area < LEAST_SHARE_OF_FRONT * front {
             return Err(GlassError::Curved);
+        }
+
+        if plane.normal().y < -0.999
+            && let Some(top) = facets.largest_plane(|facet| facet.plane.normal().y > 0.999)
+            && facets.area_in(top) >= LEAST_SHARE_OF_UNDERSIDE * area
+        {
+            return facets.glass(top);
         }
         facets.glass(plane)
     }
@@ -220,6 +229,16 @@ mod tests {
         assert_eq!(front.plane.coefficients(), Vec3::Z.extend(-0.05));
         assert_eq!(front.triangles, [2, 3]);
         assert_eq!(front.reverse(&triangles).triangles, [0, 1]);
+    }
+
+    #[test]
+    fn a_road_with_kerbs_reflects_on_top_and_a_ceiling_below() {
+        let underside = quad(Vec3::ZERO, Vec3::X, Vec3::Z);
+        let road = quad(Vec3::Y * 0.05, Vec3::Z, Vec3::X * 0.7);
+        let kerbs = [-0.85, 0.85].map(|x| quad(Vec3::new(x, 0.1, 0.0), Vec3::Z, Vec3::X * 0.15));
+        let slab = [underside, road, kerbs[0], kerbs[1]].concat();
+        assert_eq!(Glass::find(&slab).unwrap().triangles, [2, 3]);
+        assert_eq!(Glass::find(&underside).unwrap().plane.normal(), Vec3::NEG_Y);
     }
 
     #[test]

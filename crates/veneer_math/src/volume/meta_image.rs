@@ -30,8 +30,8 @@ use super::is_within_limits;
 ///
 /// ```
 /// # use veneer_math::volume::MetaImage;
-/// let header = MetaImage::parse("DimSize = 2 1 1\nElementType = MET_SHORT\nElementDataFile = a.raw")?;
-/// assert_eq!(header.values(&[1, 0, 255, 255]).collect::<Vec<_>>(), [1.0, -1.0]);
+/// let header = MetaImage::from_bytes(b"DimSize = 2 1 1\nElementType = MET_SHORT\nElementDataFile = a.raw")?;
+/// assert_eq!(header.data_files(), ["a.raw"]);
 /// # Ok::<(), veneer_math::volume::MetaImageError>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
@@ -41,11 +41,8 @@ pub struct MetaImage {
     pub size: UVec3,
     /// The size of one voxel. It is positive: a negative spacing in the header reverses its axis instead.
     pub spacing: Vec3,
-    /// The name of the data file, as it is written. It may also be `LOCAL`, `LIST` or a pattern, which
-    /// [`data_files`](Self::data_files) resolves.
-    pub data_file: String,
     /// The bytes before the voxels. `None` if the voxels are the file's last bytes.
-    pub skip: Option<u64>,
+    skip: Option<u64>,
     element: Element,
     is_big_endian: bool,
     is_compressed: bool,
@@ -60,15 +57,11 @@ impl MetaImage {
     /// The most bytes in a header, with its list of files.
     pub const LONGEST_HEADER: usize = 256 * 1024;
 
-    /// Keys may come in any order and letter case, and unknown ones are passed over. Only an
-    /// `ElementDataFile` that is `LOCAL` or `LIST` must come last.
-    pub fn parse(text: &str) -> Result<Self, MetaImageError> {
-        Self::from_text(text, Some(text::local_header_length(text.as_bytes()).unwrap_or(text.len())))
-    }
-
     /// Reads the header at the start of a file, as UTF-8, Latin-1 or UTF-16.
     ///
-    /// `start` is the whole file, or more than [`LONGEST_HEADER`](Self::LONGEST_HEADER) bytes of it.
+    /// `start` is the whole file, or more than [`LONGEST_HEADER`](Self::LONGEST_HEADER) bytes of it. Keys may come in
+    /// any order and letter case, and unknown ones are passed over. Only an `ElementDataFile` that is `LOCAL` or `LIST`
+    /// must come last.
     pub fn from_bytes(start: &[u8]) -> Result<Self, MetaImageError> {
         let start = &start[..start.len().min(Self::LONGEST_HEADER + 1)];
         let local_length = text::local_header_length(start);
@@ -90,7 +83,7 @@ impl MetaImage {
         })?;
         let (size, dimensions) = read_size(&entries)?;
         let spacing = read_spacing(&entries)?;
-        let (data_file, data_files) = data_files::read(&entries, size, dimensions)?;
+        let data_files = data_files::read(&entries, size, dimensions)?;
         let header_length = match (data_files.is_empty(), local_length) {
             (false, _) => 0,
             (true, Some(length)) => length as u64,
@@ -103,7 +96,6 @@ impl MetaImage {
         Ok(Self {
             size,
             spacing: spacing.abs(),
-            data_file,
             skip: read_skip(&entries, header_length, is_compressed)?,
             element: entries.required("ElementType", Element::NAMES, Element::named)?,
             is_big_endian: entries
@@ -124,18 +116,13 @@ impl MetaImage {
     }
 
     /// The number of bytes that the voxels take, once they are inflated.
-    pub fn data_length(&self) -> u64 {
+    fn data_length(&self) -> u64 {
         self.size.as_u64vec3().element_product() * self.element.bytes() as u64
     }
 
     /// Whether each voxel is one unsigned byte.
     pub fn is_bytes(&self) -> bool {
         self.element == Element::Unsigned(1)
-    }
-
-    /// The voxels in `data`, with x running fastest. Compressed data must be [unpacked](Self::unpack) first.
-    pub fn values(&self, data: &[u8]) -> impl Iterator<Item = f32> + Clone {
-        data.chunks_exact(self.element.bytes()).map(|bytes| self.element.value(bytes, self.is_big_endian))
     }
 }
 

@@ -27,7 +27,7 @@ use bevy::{
     pbr::{ScreenSpaceTransmission, ViewFogUniformOffset},
     prelude::*,
     render::{
-        Extract, MainWorld, Render, RenderApp, RenderSystems,
+        Extract, MainWorld, Render, RenderApp, RenderStartup, RenderSystems,
         batching::gpu_preprocessing::{GpuPreprocessingMode, GpuPreprocessingSupport},
         camera::{ExtractedCamera, MipBias},
         render_resource::{TextureFormat, TextureUsages},
@@ -54,6 +54,7 @@ pub(super) fn plugin(app: &mut App) {
     };
     app.sub_app_mut(RenderApp)
         .init_resource::<RenderInternalViews>()
+        .add_systems(RenderStartup, despawn_views.ambiguous_with_all())
         .add_systems(ExtractSchedule, extract_internal_views.run_if(has_work).in_set(ExtractInternalViews))
         .add_systems(
             Render,
@@ -83,6 +84,13 @@ pub(in crate::bevy_internals) struct ExtractedInternalView {
 
 pub(super) fn has_extracted_views(views: Res<RenderInternalViews>) -> bool {
     !views.is_empty()
+}
+
+/// When Bevy recovers from a lost device, the views still hold that device's buffers.
+fn despawn_views(mut commands: Commands, mut views: ResMut<RenderInternalViews>) {
+    for (_, view) in views.0.drain() {
+        commands.entity(view).despawn();
+    }
 }
 
 pub(in crate::bevy_internals) fn extract_internal_views(world: &mut World) {

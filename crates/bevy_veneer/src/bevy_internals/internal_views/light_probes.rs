@@ -98,7 +98,7 @@ fn extract_light_probes<C: LightProbeComponent>(
             ]);
         }
         if !list.binding_index_to_textures.is_empty() {
-            commands.entity(entity).insert((list, Records::<C>(records, PhantomData)));
+            commands.entity(entity).try_insert((list, Records::<C>(records, PhantomData)));
         } else if lit.contains(entity) {
             commands.entity(entity).remove::<(RenderViewLightProbes<C>, Records<C>)>();
         }

@@ -25,6 +25,8 @@ use crate::billboard::{
 
 /// The alpha below which a pointer passes through a blended billboard.
 const FAINT: f32 = 0.05;
+/// A sprite is cut out at this alpha, even if its material is opaque.
+const SPRITE_CUTOFF: f32 = 0.5;
 
 /// What a custom shader discards cannot be known, so it counts as drawing all but a sprite's clear texels.
 static CUSTOM_MATERIAL: LazyLock<StandardMaterial> =
@@ -106,13 +108,17 @@ impl TargetItem<'_, '_> {
         }
         (root.turn.opacity(root.transform.translation.into()) >= FAINT).then_some(())?;
         let turn = root.turn.about(root.transform, root.pivot_of_parts, 0.0);
-        let backfaces = if root.turn.signs == Vec3::ONE { Backfaces::Cull } else { Backfaces::Include };
+        let backfaces = if root.turn.signs == Vec3::ONE && !root.turn.is_flipped() {
+            Backfaces::Cull
+        } else {
+            Backfaces::Include
+        };
         let (hit, uv) = hit_mesh(assets.meshes.get(self.mesh)?, turn * world_from_mesh, ray, backfaces)?;
         let texel = material.base_color_texture.as_ref().zip(uv).and_then(|(image, uv)| {
             let image = assets.images.get(image)?;
             alpha_at(image, material.uv_transform.transform_point2(uv).fract_gl() * image.size_f32())
         });
-        is_drawn(material, texel).then_some(hit)
+        is_drawn(material, texel, 0.0).then_some(hit)
     }
 
     /// This does what `corner` in `sprite.wgsl` does, backwards.
@@ -128,15 +134,15 @@ impl TargetItem<'_, '_> {
         let toward_eye =
             transform.inverse().transform_vector3(root.turn.viewpoint.toward(transform.translation.into()));
         let crowd = assets.crowds.as_ref().and_then(|crowds| crowds.get(self.entity));
-        let lost = assets
-            .playbacks
-            .as_ref()?
-            .time_lost_to_wraps(self.entity, crowd.map_or(0, |it| it.started_in(index)));
-        let (index, is_mirrored) =
-            sprite.frame_at(member, assets.time.elapsed_secs_wrapped() + lost, toward_eye);
+        let playbacks = assets.playbacks.as_ref().filter(|_| member.is_valid())?;
+        let lost = playbacks.time_lost_to_wraps(self.entity, crowd.map_or(0, |it| it.started_in(index)));
+        let time = assets.time.elapsed_secs_wrapped() + lost;
+        let (mut index, is_mirrored) =
+            sprite.frame_at(member, time, playbacks.added_frames(self.entity), toward_eye);
         let (frame, tallest) = match &sprite.sheet {
             Some(sheet) => {
                 let frames = &assets.sheets.get(sheet)?.textures;
+                index = index.min(frames.len().saturating_sub(1));
                 (frames.get(index)?.as_rect(), frames.iter().map(URect::height).max()? as f32)
             }
             None => assets
@@ -153,7 +159,8 @@ impl TargetItem<'_, '_> {
         let flip = BVec2::new(sprite.flip_x ^ member.flip_x ^ is_mirrored, sprite.flip_y ^ member.flip_y);
         let texel = frame.min + Vec2::select(flip, -local, local) / texel_size + whole / 2.0 - offset;
         let alpha = || alpha_at(assets.images.get(&sprite.image)?, texel);
-        (frame.contains(texel) && is_drawn(material, alpha())).then_some(hit)
+        let is_seen = frame.contains(texel) && sprite.tint.alpha() * member.tint.alpha() >= FAINT;
+        (is_seen && is_drawn(material, alpha(), SPRITE_CUTOFF)).then_some(hit)
     }
 
     /// Where the ray meets the plane of a sprite or a text of this size: in the world, and in the quad's own units with y
@@ -205,9 +212,9 @@ fn alpha_at(image: &Image, texel: Vec2) -> Option<f32> {
 }
 
 /// A texel that cannot be read counts as solid.
-fn is_drawn(material: &StandardMaterial, texel_alpha: Option<f32>) -> bool {
+fn is_drawn(material: &StandardMaterial, texel_alpha: Option<f32>, opaque_cutoff: f32) -> bool {
     let cutoff = match material.alpha_mode {
-        AlphaMode::Opaque => 0.0,
+        AlphaMode::Opaque => opaque_cutoff,
         AlphaMode::Mask(cutoff) => cutoff,
         _ => FAINT,
     };

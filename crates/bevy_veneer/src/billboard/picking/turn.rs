@@ -27,11 +27,11 @@ impl Viewpoint<'_> {
         self.faced().affine().transform_vector3(axis).normalize_or(axis)
     }
 
-    /// The size of a pixel at `point`, in world units.
+    /// The size of a logical pixel at `point`, in world units.
     fn pixel_size(&self, point: Vec3) -> f32 {
         let (clip_from_view, camera) = (self.camera.clip_from_view(), self.camera_transform.affine());
         let distance = (clip_from_view * camera.inverse().transform_point3(point).extend(1.0)).w;
-        let rows = self.camera.physical_viewport_size().unwrap_or(UVec2::ONE).y as f32;
+        let rows = self.camera.logical_viewport_size().unwrap_or(Vec2::ONE).y;
         2.0 * distance.max(0.0) * camera.y_axis.length() / (clip_from_view.y_axis.y.abs() * rows)
     }
 }
@@ -42,9 +42,16 @@ pub(super) struct Turn<'a> {
     pub viewpoint: Viewpoint<'a>,
     /// Those of the scale of the billboard's entity.
     pub signs: Vec3,
+    /// Whether it is a group that reads the same way in a mirror.
+    pub is_readable: bool,
 }
 
 impl Turn<'_> {
+    /// Whether left and right change places, to undo a reflection.
+    pub fn is_flipped(&self) -> bool {
+        self.is_readable && self.viewpoint.camera_transform.affine().matrix3.determinant() < 0.0
+    }
+
     /// The change to the world that turns what lies at `origin`. The `pivot` is in that space, and `roll` is added.
     pub fn about(&self, origin: Affine3A, pivot: Vec3, roll: f32) -> Affine3A {
         let (billboard, viewpoint, position) =
@@ -69,6 +76,8 @@ impl Turn<'_> {
                 Mat3::from_cols(x, toward.cross(x), toward)
             }
         };
+        let facing =
+            facing * Mat3::from_diagonal(Vec3::ONE.with_x(if self.is_flipped() { -1.0 } else { 1.0 }));
         let rotation =
             facing * Mat3::from_rotation_z(billboard.roll + roll) * own.transpose() * self.scale(position);
         Affine3A::from_mat3_translation(rotation, position)

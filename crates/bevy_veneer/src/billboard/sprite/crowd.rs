@@ -10,7 +10,7 @@ use bevy::prelude::*;
 pub(super) use self::members::CrowdExtent;
 pub(in crate::billboard) use self::prepare::{ExtractCrowds, PreparedCrowds};
 use super::BillboardSprite;
-use crate::reflect::{OmitIfUnset, Unit};
+use crate::reflect::Unit;
 
 pub(super) fn plugin(app: &mut App) {
     app.add_plugins((prepare::plugin, sorting::plugin));
@@ -35,7 +35,7 @@ pub(super) fn plugin(app: &mut App) {
 ///     ));
 /// }
 /// ```
-#[derive(Component, Reflect, Clone, Debug, Default, PartialEq)]
+#[derive(Component, Reflect, Clone, Debug, PartialEq)]
 #[reflect(Component, Default, Clone, Debug)]
 #[type_path = "bevy_veneer::sprite::crowd"]
 #[require(BillboardSprite)]
@@ -45,15 +45,20 @@ pub struct BillboardCrowd {
     /// The copies of the sprite, of which there may be two million. Default: empty.
     pub members: Vec<CrowdMember>,
     /// Whether the GPU sorts a blended crowd from back to front for each view. Otherwise the members are blended in the
-    /// order of the list. Default: `false`.
-    #[reflect(@OmitIfUnset)]
+    /// order of the list. A crowd that is cut out or additive needs no sorting, and gets none. Default: `true`.
     pub sorted: bool,
 }
 
+impl Default for BillboardCrowd {
+    fn default() -> Self {
+        Self::new([])
+    }
+}
+
 impl BillboardCrowd {
-    /// Creates an unsorted crowd of these members.
+    /// Creates a crowd of these members.
     pub fn new(members: impl IntoIterator<Item = CrowdMember>) -> Self {
-        Self { members: members.into_iter().collect(), sorted: false }
+        Self { members: members.into_iter().collect(), sorted: true }
     }
 
     /// Sets [`sorted`](Self::sorted).
@@ -87,10 +92,8 @@ pub struct CrowdMember {
     #[reflect(@-4.0..=4.0_f32, @Unit::Seconds)]
     pub phase: f32,
     /// Whether the member is flipped horizontally, relative to the sprite. Default: `false`.
-    #[reflect(@OmitIfUnset)]
     pub flip_x: bool,
     /// Whether the member is flipped vertically, relative to the sprite. Default: `false`.
-    #[reflect(@OmitIfUnset)]
     pub flip_y: bool,
 }
 

@@ -1,11 +1,12 @@
-//! Starting flipbooks, and following those that play once.
+//! Starting flipbooks, keeping their place when their rate changes, and following those that play once.
 //!
-//! The GPU's clock wraps, by default after an hour, which would start them over. So each remembers how often the clock
-//! had wrapped when its phase was set, and the shader's phase makes up for every wrap since.
+//! The shader shows frame `(time + phase) * rate + added_frames`. Its clock wraps, by default after an hour. A loop then
+//! adds the frames that the wrap would skip. A flipbook that plays once remembers how often the clock had wrapped when
+//! its phase was set, and the shader's phase makes up for every wrap since.
 
 use bevy::{ecs::entity::EntityHashMap, prelude::*};
 
-use super::BillboardSprite;
+use super::{BillboardCrowd, BillboardSprite, Flipbook};
 use crate::{
     changes::Changes,
     schedule::{InternalSystems, is_in_use},
@@ -45,20 +46,24 @@ pub struct FlipbookEnded {
     pub entity: Entity,
 }
 
-/// The sprites whose flipbook plays once.
+/// The sprites that have a flipbook.
 #[derive(Resource, Default)]
 pub(in crate::billboard) struct Playbacks {
-    sprites: EntityHashMap<Playback>,
+    /// They are apart from the others, because they need no work in an ordinary frame.
+    loops: EntityHashMap<Playback>,
+    single_runs: EntityHashMap<Playback>,
     /// How often the clock has wrapped.
     pub wraps: u32,
     wrap_period: f32,
 }
 
+#[derive(Clone, Copy)]
 struct Playback {
+    flipbook: Flipbook,
     phase: f32,
+    added_frames: f32,
     /// How often the clock had wrapped when the phase was set.
     started_in: u32,
-    duration: f32,
     has_ended: bool,
 }
 
@@ -66,37 +71,107 @@ impl Playbacks {
     /// The seconds to add to a sprite's phase. Wraps that came before `since` do not count.
     pub fn time_lost_to_wraps(&self, sprite: Entity, since: u32) -> f32 {
         let wraps = |playback: &Playback| self.wraps.saturating_sub(playback.started_in.max(since));
-        self.sprites.get(&sprite).map_or(0, wraps) as f32 * self.wrap_period
+        self.single_runs.get(&sprite).map_or(0, wraps) as f32 * self.wrap_period
+    }
+
+    pub fn added_frames(&self, sprite: Entity) -> f32 {
+        self.get(sprite).map_or(0.0, |playback| playback.added_frames)
+    }
+
+    fn get(&self, sprite: Entity) -> Option<&Playback> {
+        self.loops.get(&sprite).or_else(|| self.single_runs.get(&sprite))
+    }
+
+    fn set(&mut self, sprite: Entity, playback: Option<Playback>) {
+        for (playbacks, looping) in [(&mut self.loops, true), (&mut self.single_runs, false)] {
+            match playback {
+                Some(playback) if playback.flipbook.looping == looping => playbacks.insert(sprite, playback),
+                _ => playbacks.remove(&sprite),
+            };
+        }
+    }
+
+    fn follow_clock(&mut self, time: &Time, dirty: &mut DirtySurfaces) {
+        let wraps = (time.elapsed().as_nanos() / time.wrap_period().as_nanos()) as u32;
+        let new_wraps = f64::from(wraps) - f64::from(self.wraps);
+        self.wraps = wraps;
+        self.wrap_period = time.wrap_period().as_secs_f32();
+        if new_wraps == 0.0 {
+            return;
+        }
+
+        dirty.entities.extend(self.single_runs.keys());
+        for (&sprite, Playback { flipbook, added_frames, .. }) in &mut self.loops {
+            let skipped = new_wraps * time.wrap_period().as_secs_f64() * f64::from(flipbook.rate);
+            let skipped = skipped.rem_euclid(flipbook.frames.max(1).into()) as f32;
+            if skipped != 0.0 {
+                *added_frames += skipped;
+                dirty.edited.push(sprite);
+            }
+        }
+    }
+
+    /// The playback of a sprite that has been added or changed. `now` is by the shaders' clock.
+    fn changed(
+        &self,
+        entity: Entity,
+        sprite: &BillboardSprite,
+        is_crowd: bool,
+        now: f32,
+    ) -> Option<Playback> {
+        let mut flipbook = sprite.flipbook?;
+        // The technique reports numbers that are not finite.
+        let finite = |number: f32| if number.is_finite() { number } else { 0.0 };
+        flipbook.rate = finite(flipbook.rate);
+        let phase = if sprite.restart { -now } else { finite(sprite.phase) };
+
+        let is_same_animation =
+            |earlier: &&Playback| Flipbook { rate: flipbook.rate, ..earlier.flipbook } == flipbook;
+        // A negative phase says when the flipbook starts.
+        let has_new_start = |earlier: &&Playback| sprite.restart || (phase != earlier.phase && phase < 0.0);
+        // The members of a crowd that plays once say that each for itself, so they have no place in common to keep.
+        let has_own_place = flipbook.looping || !is_crowd;
+
+        let Some(&earlier) =
+            self.get(entity).filter(is_same_animation).filter(|earlier| !has_new_start(earlier))
+        else {
+            let starts_now = !flipbook.looping && has_own_place && !sprite.restart && phase >= 0.0;
+            let added_frames = if starts_now { -now * flipbook.rate } else { 0.0 };
+            return Some(Playback {
+                flipbook,
+                phase,
+                added_frames,
+                started_in: self.wraps,
+                has_ended: false,
+            });
+        };
+
+        let mut playback = Playback { flipbook, phase, ..earlier };
+        if has_own_place {
+            let seconds = now + phase + self.time_lost_to_wraps(entity, 0);
+            playback.added_frames += (earlier.flipbook.rate - flipbook.rate) * seconds;
+        }
+        Some(playback)
     }
 }
 
 fn start_flipbooks(
     mut sprites: ParamSet<(Changes<BillboardSprite>, Query<&mut BillboardSprite>)>,
-    (time, playbacks): (Res<Time>, ResMut<Playbacks>),
+    crowds: Query<(), With<BillboardCrowd>>,
+    (time, mut playbacks): (Res<Time>, ResMut<Playbacks>),
     mut removed: RemovedComponents<BillboardSprite>,
     mut dirty: ResMut<DirtySurfaces>,
 ) {
-    let playbacks = playbacks.into_inner();
-    removed.read().for_each(|sprite| _ = playbacks.sprites.remove(&sprite));
-    let wraps = (time.elapsed().as_nanos() / time.wrap_period().as_nanos()) as u32;
-    if std::mem::replace(&mut playbacks.wraps, wraps) != wraps {
-        dirty.entities.extend(playbacks.sprites.keys());
-    }
-    playbacks.wrap_period = time.wrap_period().as_secs_f32();
+    removed.read().for_each(|sprite| playbacks.set(sprite, None));
+    playbacks.follow_clock(&time, &mut dirty);
 
     let (now, mut restarted) = (time.elapsed_secs_wrapped(), Vec::new());
     sprites.p0().for_each(|entity, sprite| {
         restarted.extend(sprite.restart.then_some(entity));
-        let Some(flipbook) = sprite.flipbook.filter(|flipbook| !flipbook.looping) else {
-            playbacks.sprites.remove(&entity);
-            return;
-        };
-        let phase = if sprite.restart { -now } else { sprite.phase };
-        let earlier = playbacks.sprites.get(&entity).filter(|it| it.phase == phase && !sprite.restart);
-        let (started_in, has_ended) = earlier.map_or((wraps, false), |it| (it.started_in, it.has_ended));
-        let duration = flipbook.frames as f32 / flipbook.rate.max(0.0);
-        playbacks.sprites.insert(entity, Playback { phase, started_in, duration, has_ended });
+        let playback = playbacks.changed(entity, sprite, crowds.contains(entity), now);
+        playbacks.set(entity, playback);
     });
+
     for entity in restarted {
         if let Ok(mut sprite) = sprites.p1().get_mut(entity) {
             // It has been marked as changed already, by whatever set `restart`.
@@ -107,10 +182,12 @@ fn start_flipbooks(
 }
 
 fn end_flipbooks(mut commands: Commands, time: Res<Time>, playbacks: ResMut<Playbacks>) {
-    let Playbacks { sprites, wraps, wrap_period } = playbacks.into_inner();
-    for (&entity, playback) in sprites {
+    let Playbacks { single_runs, wraps, wrap_period, .. } = playbacks.into_inner();
+    for (&entity, playback) in single_runs {
         let lost = wraps.saturating_sub(playback.started_in) as f32 * *wrap_period;
-        let has_ended = time.elapsed_secs_wrapped() + (playback.phase + lost) >= playback.duration;
+        let seconds = time.elapsed_secs_wrapped() + (playback.phase + lost);
+        let has_ended =
+            seconds * playback.flipbook.rate + playback.added_frames >= playback.flipbook.frames as f32;
         if !std::mem::replace(&mut playback.has_ended, has_ended) && has_ended {
             commands.trigger(FlipbookEnded { entity });
         }

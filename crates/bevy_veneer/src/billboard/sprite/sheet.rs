@@ -2,10 +2,7 @@
 
 use bevy::prelude::*;
 
-use crate::{
-    diagnostics::impl_finite,
-    reflect::{OmitIfUnset, Unit},
-};
+use crate::{diagnostics::impl_finite, reflect::Unit};
 
 /// An animation that shows frames of a sprite sheet one after another.
 ///
@@ -77,7 +74,6 @@ pub struct Directions {
     pub turns_left: bool,
     /// Whether the sheet has only the half turn between the front and the back, such as five directions of eight. The
     /// rest are drawn by flipping those. Default: `false`.
-    #[reflect(@OmitIfUnset)]
     pub mirrored: bool,
 }
 
@@ -166,11 +162,19 @@ impl Default for SheetTrim {
 #[cfg(feature = "picking")]
 impl super::BillboardSprite {
     /// This does what `choose_frame` in `sprite.wgsl` does: it gives the index in the sheet, and whether that frame is
-    /// mirrored. `toward_eye` is in the entity's own space.
-    pub(crate) fn frame_at(&self, member: &super::CrowdMember, time: f32, toward_eye: Vec3) -> (usize, bool) {
+    /// mirrored. `toward_eye` is in the entity's own space, and `added_frames` is that of `Playbacks`.
+    pub(crate) fn frame_at(
+        &self,
+        member: &super::CrowdMember,
+        time: f32,
+        added_frames: f32,
+        toward_eye: Vec3,
+    ) -> (usize, bool) {
         let flipbook = self.flipbook.unwrap_or_default();
-        let (step, steps) =
-            (((time + self.phase + member.phase) * flipbook.rate).floor(), flipbook.frames.max(1) as f32);
+        let (step, steps) = (
+            ((time + self.phase + member.phase) * flipbook.rate + added_frames).floor(),
+            flipbook.frames.max(1) as f32,
+        );
         let step = if flipbook.looping { step.rem_euclid(steps) } else { step.clamp(0.0, steps - 1.0) };
         let directions = self.directions.unwrap_or(Directions::new(1));
         let turns = toward_eye.x.atan2(toward_eye.z) / std::f32::consts::TAU

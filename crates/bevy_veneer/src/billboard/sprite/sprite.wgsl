@@ -60,7 +60,7 @@ fn wrapped(index: f32, count: f32) -> f32 {
 fn choose_frame(member: Member, world_from_mesh: mat4x4<f32>) -> ChosenFrame {
     // These are the number of frames, their stride, whether they loop, and their rate.
     let flipbook = setting(2u);
-    let elapsed = floor((frame_time() + setting(1u).y + member.phase) * flipbook.w);
+    let elapsed = floor((frame_time() + setting(1u).y + member.phase) * flipbook.w + setting(5u).x);
     let step = select(clamp(elapsed, 0.0, flipbook.x - 1.0), wrapped(elapsed, flipbook.x), flipbook.z != 0.0);
 
     // These are the number of directions, their stride, the front one, and the sign of a turn.

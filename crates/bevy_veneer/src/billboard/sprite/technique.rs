@@ -14,7 +14,7 @@ use super::{
     playback::Playbacks,
 };
 use crate::{
-    billboard::quads::require_quad,
+    billboard::quads::{fade_by_tint, require_quad},
     diagnostics::{ResolveError, ValidationError, require_positive},
     images::ImageOperation,
     surface::{
@@ -72,6 +72,7 @@ impl Technique for BillboardSprite {
         "Give it a quad, and turn that with `bevy_veneer::library::billboard_rotation`";
 
     const IS_INHERITED: bool = false;
+    const IS_ESSENTIAL: bool = true;
 
     fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
         require_positive("height", self.height)?;
@@ -87,18 +88,39 @@ impl Technique for BillboardSprite {
             false => None,
         };
         let extent = crowd.map_or(Ok(CrowdExtent::SINGLE), |crowd| crowd.extent.clone())?;
+        if let Some(error) = crowd.and_then(|crowd| crowd.member_error.clone()) {
+            builder.warn(error);
+        }
+
+        if self.tint.alpha() < 1.0 || extent.is_translucent {
+            fade_by_tint(builder);
+        }
+
         let size = context.asset(&self.image, "image")?.size().max(UVec2::ONE);
-        let sheet = self.bind_sheet(size, context, builder)?;
+        let sheet = match self.bind_sheet(size, context, builder) {
+            Err(ResolveError::Invalid(error)) => builder.valid(Err(error)),
+            sheet => sheet?,
+        };
+        // What is wrong with a sheet would be reported again for each setting that depends on it.
+        let has_lost_sheet = self.sheet.is_some() && sheet.is_none();
         let whole_image = [size.as_vec2()];
         let (sizes, largest) =
             sheet.as_ref().map_or((&whole_image[..], whole_image[0]), |it| (&it.sizes, it.largest));
-        let (reference_height, largest) = match &self.trim {
-            Some(trim) => (trim.size.y, trim.apply(sizes, builder)?),
-            None => (largest.y, largest),
-        };
-        let (flipbook, directions) =
-            (self.flipbook.unwrap_or_default(), self.directions.unwrap_or(Directions::new(1)));
-        self.check_frames(flipbook, directions, extent.last_frame, sizes.len() as u32)?;
+        let trim = self.trim.as_ref().filter(|_| !has_lost_sheet);
+        let trimmed = trim.and_then(|trim| {
+            let largest = trim.apply(sizes, builder);
+            Some((trim.size.y, builder.valid(largest)?))
+        });
+        let (reference_height, largest) = trimmed.unwrap_or((largest.y, largest));
+
+        let flipbook =
+            self.flipbook.and_then(|flipbook| builder.valid(check_flipbook(flipbook))).unwrap_or_default();
+        let directions = self.directions.and_then(|directions| builder.valid(check_directions(directions)));
+        let directions = directions.unwrap_or(Directions::new(1));
+        if !has_lost_sheet {
+            // The shader shows the last frame in place of any later one.
+            builder.valid(self.check_last_frame(flipbook, directions, extent.last_frame, sizes.len() as u32));
+        }
 
         let image = context.image(&self.image, ImageOperation::Color { cutout: builder.cutout() })?;
         let sampler = SamplerChoice::of(context.world, &self.image, [ImageAddressMode::ClampToEdge; 2]);
@@ -125,10 +147,9 @@ impl Technique for BillboardSprite {
         let turn_sign = if directions.turns_left { 1.0 } else { -1.0 };
         let texel_size = self.height / reference_height;
         // A crowd has this in the phase of each member.
-        let wrapped_time = match (crowd, flipbook.looping) {
-            (None, false) => context.world.resource::<Playbacks>().time_lost_to_wraps(context.entity, 0),
-            _ => 0.0,
-        };
+        let playbacks = context.world.resource::<Playbacks>();
+        let wrapped_time =
+            if crowd.is_some() { 0.0 } else { playbacks.time_lost_to_wraps(context.entity, 0) };
         let offset = builder.add_parameters(&[
             self.tint.to_linear().to_vec4().max(Vec4::ZERO),
             Vec4::new(texel_size, self.phase + wrapped_time, self.frame as f32, directions.drawn() as f32),
@@ -139,6 +160,7 @@ impl Technique for BillboardSprite {
                 .as_vec3()
                 .extend(turn_sign),
             Vec4::from((BVec2::new(self.flip_x, self.flip_y).into(), size.as_vec2())),
+            Vec4::splat(playbacks.added_frames(context.entity)),
         ]);
         builder.define_number("VENEER_SPRITE", offset);
         builder.add_varyings("VENEER_SPRITE_LOCATION", 2);
@@ -193,28 +215,13 @@ impl BillboardSprite {
         Ok(Some(frames))
     }
 
-    fn check_frames(
+    fn check_last_frame(
         &self,
         flipbook: Flipbook,
         directions: Directions,
         last_member_frame: u32,
         count: u32,
     ) -> Result<(), ValidationError> {
-        for (field, frames) in [("flipbook.frames", flipbook.frames), ("directions.count", directions.count)]
-        {
-            if frames == 0 {
-                return Err(ValidationError::new(
-                    format_args!("it would have no frames, because its `{field}` is 0"),
-                    "Set it to at least 1",
-                ));
-            }
-        }
-        let (front, sides) = (directions.front % directions.count, directions.count);
-        if directions.mirrored && front != 0 && 2 * u64::from(front) != u64::from(sides) {
-            let allowed =
-                "0, or half the `count`: a mirrored sheet runs from the face to the back, or the other way";
-            return Err(ValidationError::field("directions.front", front, allowed));
-        }
         let steps = [
             (self.frame, 1),
             (last_member_frame, 1),
@@ -233,4 +240,28 @@ impl BillboardSprite {
         }
         Ok(())
     }
+}
+
+fn require_frames(field: &str, frames: u32) -> Result<(), ValidationError> {
+    if frames > 0 {
+        return Ok(());
+    }
+    let cause = format_args!("it would have no frames, because its `{field}` is 0");
+    Err(ValidationError::new(cause, "Set it to at least 1"))
+}
+
+fn check_flipbook(flipbook: Flipbook) -> Result<Flipbook, ValidationError> {
+    require_frames("flipbook.frames", flipbook.frames).map(|()| flipbook)
+}
+
+fn check_directions(directions: Directions) -> Result<Directions, ValidationError> {
+    require_frames("directions.count", directions.count)?;
+
+    let front = directions.front % directions.count;
+    if directions.mirrored && front != 0 && 2 * u64::from(front) != u64::from(directions.count) {
+        let allowed =
+            "0, or half the `count`: a mirrored sheet runs from the face to the back, or the other way";
+        return Err(ValidationError::field("directions.front", front, allowed));
+    }
+    Ok(directions)
 }

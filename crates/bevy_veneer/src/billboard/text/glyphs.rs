@@ -23,8 +23,18 @@ const NOT_DEFINED: u32 = 0;
 #[derive(Default)]
 pub(super) struct GlyphCache(HashMap<(Typeface, u32), Option<StoredGlyph>>);
 
-/// A font's data, its index in that, and a hash of its variation.
-type Typeface = (u64, u32, u64);
+/// A hash of a font and its variation.
+type Typeface = u64;
+
+/// A font file begins with the checksums of its tables.
+const HEADER_BYTES: usize = 512;
+
+/// A system font is known by its contents, because its data gets a new id whenever it has been idle for a few frames.
+fn typeface_of(run: &Run<TextBrush>) -> Typeface {
+    let bytes: &[u8] = run.font().data.as_ref();
+    let header = &bytes[..bytes.len().min(HEADER_BYTES)];
+    FixedHasher.hash_one((header, bytes.len(), run.font().index, run.normalized_coords()))
+}
 
 #[derive(Clone)]
 struct StoredGlyph {
@@ -34,10 +44,12 @@ struct StoredGlyph {
 }
 
 impl GlyphCache {
-    /// Fills `placed`, with a colour for each span. It gives the first character that cannot be drawn.
+    /// Fills `placed`, with a colour for each span. `scale` units of the layout make a font pixel. It gives the first
+    /// character that cannot be drawn.
     pub fn place(
         &mut self,
         layout: &Layout<TextBrush>,
+        scale: f32,
         colors: &[LinearRgba],
         placed: &mut Vec<PlacedGlyph>,
         (storage, scaling): (&mut TextStorage, &mut ScaleCx),
@@ -48,9 +60,8 @@ impl GlyphCache {
             let PositionedLayoutItem::GlyphRun(glyphs) = item else { continue };
             let run = glyphs.run();
             let color = colors.get(glyphs.style().brush.section_index as usize).copied().unwrap_or_default();
-            let typeface =
-                (run.font().data.id(), run.font().index, FixedHasher.hash_one(run.normalized_coords()));
-            let (font_size, mut may_lack_glyph) = (run.font_size(), false);
+            let typeface = typeface_of(run);
+            let (font_size, mut may_lack_glyph) = (run.font_size() / scale, false);
             for glyph in glyphs.positioned_glyphs() {
                 let stored = match self.0.get(&(typeface, glyph.id)) {
                     Some(stored) => stored.clone(),
@@ -61,8 +72,8 @@ impl GlyphCache {
                 };
                 may_lack_glyph |= glyph.id == NOT_DEFINED || stored.is_none();
                 placed.extend(stored.map(|StoredGlyph { bounds, curves }| {
-                    let [min, max] =
-                        [bounds.min, bounds.max].map(|it| Vec2::new(glyph.x, glyph.y) + it * font_size);
+                    let [min, max] = [bounds.min, bounds.max]
+                        .map(|it| Vec2::new(glyph.x, glyph.y) / scale + it * font_size);
                     PlacedGlyph { bounds: Rect { min, max }, font_size, curves, color }
                 }));
             }

@@ -20,6 +20,7 @@ use super::{
     BillboardText,
     glyphs::GlyphCache,
     grid::GridBuilder,
+    marks::without_surplus_marks,
     storage::{StorageFull, TextStorage},
     validation::{FontUnits, MAX_LENGTH, check_bounds, check_span, no_font_error},
 };
@@ -27,7 +28,7 @@ use crate::{
     changes::Changes,
     diagnostics::{ResolveError, ValidationError},
     images::DataImageWrites,
-    schedule::{InternalSystems, is_in_use},
+    schedule::{InternalSystems, is_device_replaced, is_in_use},
     surface::DirtySurfaces,
 };
 
@@ -41,6 +42,23 @@ pub(super) fn plugin(app: &mut App) {
             .after(AnimationSystems)
             .after(detect_text_needs_rerender),
     );
+    app.add_systems(
+        PostUpdate,
+        renew_storage
+            .run_if(is_device_replaced)
+            .after(InternalSystems::Crowds)
+            .before(InternalSystems::Texts),
+    );
+}
+
+fn renew_storage(
+    mut prepared: ResMut<PreparedTexts>,
+    (mut images, mut writes): (ResMut<Assets<Image>>, ResMut<DataImageWrites>),
+) {
+    if let Some(storage) = &mut prepared.storage {
+        storage.renew_image(&mut images);
+        storage.upload(&mut images, &mut writes);
+    }
 }
 
 #[derive(Resource, Default)]
@@ -73,7 +91,23 @@ pub(in crate::billboard) struct TextShape {
     pub start: usize,
     /// The first character that its font cannot draw.
     pub missing: Option<char>,
+    /// Whether a letter has lost some of its marks.
+    pub is_trimmed: bool,
+    /// Whether the colour of every span has an alpha of 1.
+    pub is_opaque: bool,
 }
+
+/// What laying a text out has found.
+struct Measured {
+    /// The size of its box, in font pixels.
+    size: Vec2,
+    /// How many units of the layout make one font pixel.
+    scale: f32,
+    is_trimmed: bool,
+}
+
+/// Parley rounds baselines to whole units, so a text with a smaller font is laid out larger by a power of ten.
+const SMALLEST_LAID_OUT: f32 = 8.0;
 
 impl PreparedTexts {
     pub fn shape(&self, text: Entity) -> Result<&TextShape, ResolveError> {
@@ -191,14 +225,14 @@ impl PreparedTexts {
         storage: &mut TextStorage,
         dirty: &mut DirtySurfaces,
     ) -> Result<(), StorageFull> {
-        let size = typesetter.lay_out(entity, units);
+        let measured = typesetter.lay_out(entity, units);
         let Ok((text, style)) = typesetter.texts.get(entity) else { return Ok(()) };
         let new = || PreparedText { source: default(), block: 0..0, shape: Err(ResolveError::Pending) };
         let prepared = self.texts.entry(entity).or_insert_with(new);
         prepared.source.0.clone_from(&text.text);
         prepared.source.1 = outline_width(text);
-        let (size, layout) = match (size, style) {
-            (Ok(size), Some((.., computed))) => (size, computed.buffer()),
+        let (Measured { size, scale, is_trimmed }, layout) = match (measured, style) {
+            (Ok(measured), Some((.., computed))) => (measured, computed.buffer()),
             (outcome, _) => {
                 let (error, is_about_font) = outcome.err().unwrap_or((ResolveError::Pending, false));
                 self.waiting.extend(is_about_font.then_some(entity));
@@ -211,13 +245,23 @@ impl PreparedTexts {
         };
         dirty.edited.push(entity);
         let Typesetter { grid, colors, scale_context, .. } = typesetter;
-        let shape = self.glyphs.place(layout, colors, &mut grid.glyphs, (storage, scale_context)).and_then(
-            |missing| {
+        let is_opaque = colors.iter().all(LinearRgba::is_fully_opaque);
+        let shape = self
+            .glyphs
+            .place(layout, scale, colors, &mut grid.glyphs, (storage, scale_context))
+            .and_then(|missing| {
                 let (area, filter_reach) = grid.build(prepared.source.1);
                 storage.replace(&mut prepared.block, &grid.texels)?;
-                Ok(TextShape { size, area, filter_reach, start: prepared.block.start, missing })
-            },
-        );
+                Ok(TextShape {
+                    size,
+                    area,
+                    filter_reach,
+                    start: prepared.block.start,
+                    missing,
+                    is_trimmed,
+                    is_opaque,
+                })
+            });
         let outcome = shape.as_ref().map(|_| ()).map_err(|_| StorageFull);
         prepared.shape = shape.map_err(|StorageFull| {
             ValidationError::new("all the texts together need more than 64 MB", "Show fewer or shorter ones")
@@ -228,16 +272,20 @@ impl PreparedTexts {
 }
 
 impl Typesetter<'_, '_> {
-    /// Gives the size of the text's box. An error comes with whether a font that is yet to be added could mend it.
-    fn lay_out(&mut self, entity: Entity, units: FontUnits) -> Result<Vec2, (ResolveError, bool)> {
+    /// An error comes with whether a font that is yet to be added could mend it.
+    fn lay_out(&mut self, entity: Entity, units: FontUnits) -> Result<Measured, (ResolveError, bool)> {
         let invalid = |error: ValidationError| (ResolveError::from(error), false);
         let (mut characters, mut font) = (0, None);
+        let mut smallest_font = SMALLEST_LAID_OUT;
         self.colors.clear();
         for span @ (_, _, text, style, color, ..) in self.reader.iter(entity) {
             let lacks_font = matches!(&style.font, FontSource::Handle(font) if !self.fonts.contains(font));
             check_span(span, &mut characters, (units, &self.fonts, &self.server))
                 .map_err(|error| (error, lacks_font))?;
             self.colors.push(color.to_linear());
+            if !text.is_empty() {
+                smallest_font = smallest_font.min(style.font_size.eval(units.viewport, units.rem));
+            }
             if font.is_none() && !text.trim().is_empty() {
                 font = Some(style.font.clone());
             }
@@ -251,16 +299,28 @@ impl Typesetter<'_, '_> {
         check_bounds(bounds).map_err(invalid)?;
         let bounds =
             TextBounds { width: bounds.width.filter(|_| layout.linebreak != LineBreak::NoWrap), ..*bounds };
+        let scale = ops::powf(10.0, ops::log10(SMALLEST_LAID_OUT / smallest_font).ceil());
+        let scaled_bounds = TextBounds {
+            width: bounds.width.map(|width| width * scale),
+            height: bounds.height.map(|height| height * scale),
+        };
+
+        let mut spans: Vec<_> = self.reader.iter(entity).collect();
+        let trimmed = without_surplus_marks(spans.iter().map(|&(_, _, text, ..)| text));
+        for ((_, _, text, ..), kept) in spans.iter_mut().zip(trimmed.iter().flatten()) {
+            *text = kept;
+        }
+
         // A change to the block is how Bevy asks for a new layout, so this must not count as one.
         let computed = computed.bypass_change_detection();
         self.pipeline
             .update_buffer(
                 &self.fonts,
-                self.reader.iter(entity),
+                spans.into_iter(),
                 layout.linebreak,
                 layout.justify,
-                bounds,
-                1.0,
+                scaled_bounds,
+                scale,
                 computed,
                 &mut self.font_context,
                 &mut self.layout_context,
@@ -274,8 +334,9 @@ impl Typesetter<'_, '_> {
             // Bevy marks the `TextFont` as changed when a font of its family is added.
             return Err(invalid(no_font_error(&font)));
         }
-        let laid_out = Vec2::new(layout.full_width(), layout.height()).ceil();
+        let laid_out = Vec2::new(layout.full_width(), layout.height()).ceil() / scale;
         let size = Vec2::new(bounds.width.unwrap_or(laid_out.x), bounds.height.unwrap_or(laid_out.y));
-        Ok(if characters == 0 { Vec2::ZERO } else { size })
+        let size = if characters == 0 { Vec2::ZERO } else { size };
+        Ok(Measured { size, scale, is_trimmed: trimmed.is_some() })
     }
 }

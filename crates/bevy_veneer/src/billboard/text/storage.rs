@@ -70,11 +70,16 @@ impl TextStorage {
         self.changed.push(start..start + texels.len());
     }
 
+    /// Makes the image anew, so that the next upload writes all of it.
+    pub fn renew_image(&mut self, images: &mut Assets<Image>) {
+        self.image.resize(self.texels.len().next_power_of_two().max(FIRST_CAPACITY), images);
+        self.changed.push(0..self.texels.len());
+    }
+
     /// `images` is touched only when the image must grow, so that Bevy sees no change to it otherwise.
     pub fn upload(&mut self, images: &mut ResMut<Assets<Image>>, writes: &mut DataImageWrites) {
         if self.image.capacity() < self.texels.len().max(1) {
-            self.image.resize(self.texels.len().next_power_of_two().max(FIRST_CAPACITY), images);
-            self.changed.push(0..self.texels.len());
+            self.renew_image(images);
         }
         self.changed.sort_unstable_by_key(|range| range.start);
         let mut changed = self.changed.drain(..).peekable();

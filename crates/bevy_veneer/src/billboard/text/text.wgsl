@@ -8,8 +8,7 @@
 //
 // Lengths are in font pixels from the top left corner of the text's box.
 
-#import bevy_pbr::mesh_view_bindings::view
-#import bevy_veneer::{billboard::{Corner, Part}, parameters::parameter, point::linear_part}
+#import bevy_veneer::{billboard::{Corner, Part, group_flip, is_view_mirrored}, parameters::parameter}
 
 @group(#{MATERIAL_BIND_GROUP}) @binding(#{VENEER_TEXT_STORAGE}) var text_storage: texture_2d<u32>;
 
@@ -17,13 +16,16 @@ fn setting(index: u32) -> vec4<f32> {
     return parameter(#{VENEER_TEXT}u + index);
 }
 
+fn tint() -> vec4<f32> {
+    return setting(0u);
+}
+
 fn corner(uv: vec2<f32>) -> Corner {
     let quad = setting(1u);
     let anchor_and_size = setting(2u);
     let pixel_size = setting(3u).x;
     let position = (quad.xy + uv * quad.zw - anchor_and_size.xy) * vec2(pixel_size, -pixel_size);
-    // A view is left-handed after an odd number of reflections.
-    let is_flipped = setting(3u).z != 0.0 && determinant(linear_part(view.world_from_view)) < 0.0;
+    let is_flipped = (setting(3u).z != 0.0 && is_view_mirrored()) != (group_flip() < 0.0);
     let part = Part(vec3(0.0), anchor_and_size.zw * pixel_size, 0.0);
     return Corner(vec3(position, 0.0), vec2(select(uv.x, 1.0 - uv.x, is_flipped), uv.y), part, vec4(0.0), vec4(1.0));
 }
@@ -172,11 +174,17 @@ fn color_at(uv: vec2<f32>) -> vec4<f32> {
     let quad = setting(1u);
     let dx = dpdx(uv);
     let dy = dpdy(uv);
-    let pixel = max(sqrt(dx * dx + dy * dy) * quad.zw, vec2(1e-6));
+#ifdef VENEER_TEXT_JITTERED
+    // The camera gathers a pixel's area over many frames.
+    let width = 0.125;
+#else
+    let width = 1.0;
+#endif
+    let pixel = max(width * sqrt(dx * dx + dy * dy) * quad.zw, vec2(1e-6));
     let position = quad.xy + uv * quad.zw;
     let letters = letters_at(position, pixel);
     let color = letters + plate_at(position, pixel) * (1.0 - letters.a);
-    let tinted = vec4(color.rgb / max(color.a, 1e-6), color.a) * setting(0u);
+    let tinted = vec4(color.rgb / max(color.a, 1e-6), color.a) * tint();
 #ifdef VENEER_PREMULTIPLIED
     return premultiplied(tinted);
 #else

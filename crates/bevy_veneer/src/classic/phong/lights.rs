@@ -14,26 +14,30 @@ use bevy::{
 
 use super::{Phong, numbers};
 use crate::{
+    bevy_internals::has_started_on_device,
     diagnostics::{Reporter, ValidationError, VeneerProblems, require_finite},
     reflect::Unit,
     schedule::InternalSystems,
-    surface::{ExtractSurfaces, SharedBuffers},
+    surface::{ExtractSurfaces, SharedBuffer, SharedBuffers},
 };
 
 const MOST_LIGHTS: usize = 8;
 /// A `Light` of `phong.wgsl` takes this many vectors.
 const LIGHT_ROWS: usize = 9;
 
-/// The shader def and the size of the buffer, which holds the count and then the lights.
-pub(super) const LIGHTS_BUFFER: (&str, u64) =
-    ("VENEER_PHONG_LIGHTS", size_of::<[Vec4; 1 + MOST_LIGHTS * LIGHT_ROWS]>() as u64);
+/// It holds the count and then the lights.
+pub(super) const LIGHTS_BUFFER: SharedBuffer =
+    SharedBuffer::new("VENEER_PHONG_LIGHTS", size_of::<[Vec4; 1 + MOST_LIGHTS * LIGHT_ROWS]>());
 
 pub(super) fn plugin(app: &mut App) {
     let collect_phong_lights =
         collect_phong_lights.after(TransformSystems::Propagate).after(VisibilitySystems::VisibilityPropagate);
     app.init_resource::<PhongLights>()
         .add_systems(PostUpdate, collect_phong_lights.in_set(InternalSystems::Lights).run_if(has_work));
-    app.sub_app_mut(RenderApp).add_systems(ExtractSchedule, extract_phong_lights.after(ExtractSurfaces));
+    app.sub_app_mut(RenderApp).add_systems(
+        ExtractSchedule,
+        extract_phong_lights.run_if(has_started_on_device).after(ExtractSurfaces),
+    );
 }
 
 /// A component that makes its entity a light for [`Phong`] surfaces. Other surfaces ignore it.
@@ -283,6 +287,6 @@ fn extract_phong_lights(
     if lighting.is_in_use {
         let count = UVec4::splat(lighting.lights.len() as u32);
         let bytes = [bytemuck::bytes_of(&count), bytemuck::cast_slice(&lighting.lights)].concat();
-        queue.write_buffer(buffers.get(LIGHTS_BUFFER.0, LIGHTS_BUFFER.1, &device), 0, &bytes);
+        queue.write_buffer(buffers.get(LIGHTS_BUFFER, &device), 0, &bytes);
     }
 }

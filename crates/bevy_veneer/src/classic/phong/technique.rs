@@ -41,11 +41,7 @@ impl Technique for Phong {
         builder.define_if("VENEER_PHONG_LOCAL_VIEWER", self.local_viewer);
         builder.define_if("VENEER_PHONG_SEPARATE_SPECULAR", self.separate_specular);
         builder.define_if("VENEER_PHONG_SRGB", self.srgb_arithmetic);
-        builder.bind(
-            LIGHTS_BUFFER.0,
-            ShaderStages::VERTEX_FRAGMENT,
-            BindingValue::Shared(LIGHTS_BUFFER.0, LIGHTS_BUFFER.1),
-        );
+        builder.bind(LIGHTS_BUFFER.name, ShaderStages::VERTEX_FRAGMENT, BindingValue::Shared(LIGHTS_BUFFER));
 
         let color = |color| numbers(color, self.srgb_arithmetic);
         let offset = builder.add_parameters(&[color(self.global_ambient)]);

@@ -22,24 +22,28 @@ use bevy::{
 
 use super::{EnvironmentProbe, camera::ProbeCameras};
 use crate::{
+    bevy_internals::StalledPipelines,
     diagnostics::{
         Problem, Reporter, ValidationError, VeneerProblems, VeneerStatus, require_finite, require_positive,
     },
     images::cubemap::{CubemapJob, CubemapSource, LARGEST_FACE, blank},
     images::{CubemapRenderer, DerivedImages},
-    schedule::InternalSystems,
+    schedule::{InternalSystems, is_device_replaced},
     surface::{DirtySurfaces, ExtractSurfaces},
 };
 
 const FACES: usize = 6;
-/// After this many faces a capture is shown, even if something is always missing from it.
-const MAX_FACES_PER_CAPTURE: usize = 20 * FACES;
+/// After this many faces a capture is shown as it is, while it goes on until nothing is missing from it.
+const MAX_UNSHOWN_FACES: usize = 20 * FACES;
 const FORMAT: TextureFormat = TextureFormat::Rgba16Float;
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<Probes>().init_resource::<Captures>().add_systems(
         PostUpdate,
-        schedule_probe_captures.in_set(InternalSystems::Captures).ambiguous_with(CameraUpdateSystems),
+        (restart_probes.run_if(is_device_replaced), schedule_probe_captures)
+            .chain()
+            .in_set(InternalSystems::Captures)
+            .ambiguous_with(CameraUpdateSystems),
     );
     app.sub_app_mut(RenderApp)
         .init_resource::<Captures>()
@@ -104,6 +108,12 @@ impl EnvironmentProbe {
     }
 }
 
+fn restart_probes(mut probes: ResMut<Probes>, mut images: ResMut<Assets<Image>>) {
+    for state in probes.0.values_mut() {
+        *state = ProbeState::new(&state.settings, None, &mut images);
+    }
+}
+
 fn schedule_probe_captures(
     probes: Query<(Entity, Ref<EnvironmentProbe>, Option<&Name>)>,
     (mut removed, cameras): (RemovedComponents<EnvironmentProbe>, ProbeCameras),
@@ -148,9 +158,9 @@ fn schedule_probe_captures(
             );
         }
         let Some(state) = states.0.get_mut(&probe) else { continue };
-        let is_due = state.progress.complete.load(Relaxed) < FACES
-            && state.progress.drawn.load(Relaxed) < MAX_FACES_PER_CAPTURE;
-        if !is_due && state.published.as_ref() != Some(&state.cubemap) {
+        let is_due = state.progress.complete.load(Relaxed) < FACES;
+        let is_shown = !is_due || state.progress.drawn.load(Relaxed) >= MAX_UNSHOWN_FACES;
+        if is_shown && state.published.as_ref() != Some(&state.cubemap) {
             state.published = Some(state.cubemap.clone());
             dirty.watched.insert(probe);
         }
@@ -215,23 +225,25 @@ fn extract_probe_captures(mut main_world: ResMut<MainWorld>, mut captures: ResMu
         return;
     }
     // Only now is it known what this frame has begun to load. A sky's light is missing from its first frame, say.
-    let mut others = main_world.resource::<VeneerStatus>().clone();
-    // A mesh that shows a video is always waiting for its mipmaps.
-    (others.waiting_probes, others.waiting_surfaces) = (0, 0);
-    let is_scene_ready = others.is_ready() && !main_world.resource::<DerivedImages>().is_busy();
+    let is_scene_ready = !main_world.resource::<VeneerStatus>().is_loading()
+        && !main_world.resource::<DerivedImages>().is_busy();
     captures.0.iter_mut().for_each(|capture| capture.is_scene_ready = is_scene_ready);
 }
 
 /// The cameras draw into images of their own, since the scene may show the cubemap.
-fn copy_probe_faces(mut captures: ResMut<Captures>, mut renderer: CubemapRenderer, queue: Res<RenderQueue>) {
+fn copy_probe_faces(
+    mut captures: ResMut<Captures>,
+    (mut renderer, queue): (CubemapRenderer, Res<RenderQueue>),
+    stalled: Res<StalledPipelines>,
+) {
     for Capture { job, progress, is_scene_ready, .. } in captures.0.drain(..) {
         let is_drawn = renderer.encode(&job).map(|commands| queue.submit([commands.finish()])).is_some();
         // A capture that is finished stays so.
         let is_complete = progress.complete.load(Relaxed) >= FACES
-            || is_drawn && is_scene_ready && !renderer.is_compiling();
+            || is_drawn && is_scene_ready && stalled.count_compiling(&renderer.cache) == 0;
         for (count, goes_on) in [(&progress.drawn, is_drawn), (&progress.complete, is_complete)] {
             count.store(
-                if goes_on { MAX_FACES_PER_CAPTURE.min(count.load(Relaxed) + job.images.len()) } else { 0 },
+                if goes_on { MAX_UNSHOWN_FACES.min(count.load(Relaxed) + job.images.len()) } else { 0 },
                 Relaxed,
             );
         }

@@ -42,7 +42,7 @@ impl CoplanarGroup {
             method: ReflectionMethod::Stencil,
             detail: parent.detail.stricter(first.quality.detail),
             is_linear: parent.is_linear
-                || self.filter.is_some_and(|it| it.contents != TextureContents::Color),
+                || self.filter.is_some_and(|it| it.contents >= TextureContents::LinearHeights),
             is_reflection,
             excluded: without_own_surface(&viewer.excluded[usize::from(is_reflection)], first, faces),
             world_from_view: transform * parent.world_from_view,

@@ -40,11 +40,13 @@ impl ReflectionTextureSettings {
 }
 
 /// What a reflection texture holds. Each has all that the one before it has.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub(in crate::mirror) enum TextureContents {
     Color,
-    /// The colour is linear, and the alpha tells how far each texel is from the mirror's plane.
+    /// The alpha tells how far each texel is from the mirror's plane.
     Heights,
+    /// The colour is linear, so that a material can light with it.
+    LinearHeights,
     /// A second texture has it blurred by each power of two.
     BlurLevels,
 }

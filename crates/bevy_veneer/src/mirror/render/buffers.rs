@@ -15,7 +15,7 @@ use bevy::{
 };
 
 use crate::{
-    mirror::face::Face,
+    mirror::face::{Face, Vertex},
     mirror::plan::{MirrorFace, ReflectionMethod, SeenFace, View},
     mirror::{reflector::MirrorShading, view_plans::FramePlans},
 };
@@ -25,7 +25,7 @@ pub(super) const INSTANCE_ROWS: usize = 9;
 #[derive(Resource)]
 pub(super) struct MirrorBuffers {
     /// The key is the face's address. The `Weak` keeps that address from being given to another face.
-    faces: HashMap<usize, (Weak<Face>, Buffer)>,
+    faces: HashMap<usize, (Weak<Face>, Arc<[Buffer]>)>,
     pub instances: RawBufferVec<[Vec4; INSTANCE_ROWS]>,
     /// What the instance buffer holds. Each upload costs a staging buffer, and most mirrors stand still.
     uploaded: Vec<[Vec4; INSTANCE_ROWS]>,
@@ -37,11 +37,11 @@ impl Default for MirrorBuffers {
     }
 }
 
-/// One draw call, for mirrors that have the same face.
+/// What is drawn together, for mirrors that have the same face.
 #[derive(Clone)]
 pub(super) struct MirrorBatch {
-    pub vertices: Buffer,
-    pub vertex_count: u32,
+    /// There are several only if the face is too large for one buffer.
+    pub vertices: Arc<[Buffer]>,
     pub instances: Range<u32>,
 }
 
@@ -70,15 +70,10 @@ impl MirrorBuffers {
         let batch = |seen: &SeenFace| {
             let (index, face) = (seen.index, &plans.faces[seen.index]);
             let drawn = seen.near_cap.as_ref().unwrap_or(&face.face);
-            let (_, vertices) = self.faces.entry(Arc::as_ptr(drawn).addr()).or_insert_with(|| {
-                let contents = bytemuck::cast_slice(&drawn.vertices);
-                let descriptor = BufferInitDescriptor {
-                    label: Some("mirror_face"),
-                    contents,
-                    usage: BufferUsages::VERTEX,
-                };
-                (Arc::downgrade(drawn), device.create_buffer_with_data(&descriptor))
-            });
+            let (_, vertices) = self
+                .faces
+                .entry(Arc::as_ptr(drawn).addr())
+                .or_insert_with(|| (Arc::downgrade(drawn), upload_face(drawn, device)));
             let first = self.instances.push(instance(
                 face,
                 &plans.shadings[index],
@@ -87,20 +82,30 @@ impl MirrorBuffers {
                 viewport,
                 composite_numbers(index),
             )) as u32;
-            MirrorBatch {
-                vertices: vertices.clone(),
-                vertex_count: drawn.vertices.len() as u32,
-                instances: first..first + 1,
-            }
+            MirrorBatch { vertices: vertices.clone(), instances: first..first + 1 }
         };
         view.faces.iter().map(batch).collect()
     }
 }
 
+fn upload_face(face: &Face, device: &RenderDevice) -> Arc<[Buffer]> {
+    let triangles_per_buffer =
+        device.limits().max_buffer_size.min(1 << 30) as usize / size_of::<[Vertex; 3]>();
+    let upload = |vertices: &[Vertex]| {
+        let contents = bytemuck::cast_slice(vertices);
+        device.create_buffer_with_data(&BufferInitDescriptor {
+            label: Some("mirror_face"),
+            contents,
+            usage: BufferUsages::VERTEX,
+        })
+    };
+    face.vertices.chunks(3 * triangles_per_buffer).map(upload).collect()
+}
+
 /// Joins neighbours that can be drawn as instances.
 pub(super) fn merged(batches: &[MirrorBatch]) -> Vec<MirrorBatch> {
-    let runs =
-        batches.chunk_by(|a, b| a.vertices.id() == b.vertices.id() && a.instances.end == b.instances.start);
+    let runs = batches
+        .chunk_by(|a, b| Arc::ptr_eq(&a.vertices, &b.vertices) && a.instances.end == b.instances.start);
     runs.map(|run| MirrorBatch {
         instances: run[0].instances.start..run[run.len() - 1].instances.end,
         ..run[0].clone()

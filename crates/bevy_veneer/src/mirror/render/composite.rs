@@ -177,6 +177,7 @@ impl CompositeBuilder<'_, '_> {
             ("MIRROR_DERIVED_MATERIAL", derived.is_some()),
             ("VENEER_NO_VARYINGS", derived.is_some()),
             ("MIRROR_MASK", is_masked),
+            ("VENEER_SOFT_HOLES", derived.is_some() && attachments.samples > 1),
             ("VERTEX_UVS_A", derived.is_some() && face.face.has_uvs),
         ];
         let defs = (derived.iter().flat_map(|(key, ..)| &key.shader_defs))

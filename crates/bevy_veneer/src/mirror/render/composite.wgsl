@@ -2,7 +2,7 @@
 // own.
 
 #import bevy_pbr::mesh_view_bindings::view
-#import bevy_veneer::{bump, face, holes, mirror_fog, mirror_mask, parameters, point::{Point, picture_flip, reflection_factor, toward_eye}, reflected_view, texgen}
+#import bevy_veneer::{bump, face, holes, layers, material::read_material, material_textures, mirror_fog, mirror_mask, parameters, point::{Point, picture_flip, reflection_factor, toward_eye}, reflected_view, texgen}
 
 #ifdef MULTISAMPLED
 @group(1) @binding(0) var reflection: texture_multisampled_2d<f32>;
@@ -61,6 +61,39 @@ fn ripple(point: Point, normal: vec3<f32>, eye: vec3<f32>, distortion: f32) -> v
     return turn * inverseSqrt(1.0 + dot(turn, turn));
 }
 
+fn texel_at(in: Fragment, pixel: vec2<f32>) -> vec2<f32> {
+    return clamp((pixel - in.placement.xy) * in.placement.zw, vec2(0.5), in.reflection.xy - 0.5);
+}
+
+#ifdef VENEER_BUMP
+// How much of its ripple a pixel takes. What stands on the mirror takes none at its foot, and never so much that the
+// lookup would pass that foot and find what is behind it. `cosine` is that of the angle of view.
+fn ripple_gain(in: Fragment, cosine: f32) -> f32 {
+#ifdef MIRROR_DEPTH
+    return 0.0;
+#else ifdef MIRROR_MOTION
+    return 0.0;
+#else
+    // The alpha is `h / (h + H)`, for a thing `h` above the plane and an eye `H` above it.
+    let height = textureLoad(reflection, vec2<i32>(texel_at(in, in.position.xy)), 0).a;
+    // Filtering reaches one texel further.
+    return saturate(0.5 * height * cosine / WIDEST_TURN - 1.0 / max(in.reflection.w * abs(in.placement.w), 1.0));
+#endif
+}
+#endif
+
+#ifdef VENEER_CUTS_REFLECTION
+// How much of a pixel the material's alpha leaves.
+fn left_by_alpha(point: Point, lookups: texgen::Lookups) -> f32 {
+    let own = read_material();
+    var alpha = own.base_color.a * material_textures::base_color_texel(material_textures::coordinates_of(point, lookups)).a;
+#ifdef VENEER_LAYERS
+    alpha = layers::base_color(layers::read_layers(point, lookups), vec4(alpha)).a;
+#endif
+    return f32(alpha >= own.alpha_cutoff);
+}
+#endif
+
 @fragment
 fn fragment(in: Fragment) -> @location(0) vec4<f32> {
     var point: Point;
@@ -82,17 +115,20 @@ fn fragment(in: Fragment) -> @location(0) vec4<f32> {
 #endif
 #ifdef VENEER_BUMP
     normal = bump::bumped(normal, point, lookups);
-    pixel += in.reflection.w * ripple(point, normal, eye, in.surface.z);
+    pixel += in.reflection.w * ripple(point, normal, eye, in.surface.z) * ripple_gain(in, dot(point.world_normal, eye));
 #endif
     var fraction = in.surface.w * reflection_factor(in.shading.w, in.facing.w, dot(normal, eye));
 #ifdef MIRROR_MASK
     fraction *= mirror_mask::value(mask, mask_sampler, point, in.surface.xy, in.material.y != 0.0);
 #endif
 #ifdef VENEER_HOLES
-    fraction *= f32(!holes::is_hole(point, lookups));
+    fraction *= holes::coverage(point, lookups);
+#endif
+#ifdef VENEER_CUTS_REFLECTION
+    fraction *= left_by_alpha(point, lookups);
 #endif
 
-    let texel = clamp((pixel - in.placement.xy) * in.placement.zw, vec2(0.5), in.reflection.xy - 0.5);
+    let texel = texel_at(in, pixel);
     // A pixel has one depth and one motion, so they are those of whichever shows more, the reflection or the material.
     let prevalence = smoothstep(0.3, 0.7, fraction);
 #ifdef MIRROR_DEPTH
@@ -100,7 +136,7 @@ fn fragment(in: Fragment) -> @location(0) vec4<f32> {
     return vec4(mix(reflected_view::ordinary_depth(in.position.xyz), depth, prevalence));
 #else ifdef MIRROR_MOTION
     let in_texels = textureLoad(reflection, vec2<i32>(texel), 0).xy * in.reflection.xy;
-    return vec4(in_texels / (in.placement.zw * view.viewport.zw), 0.0, 1.0) * prevalence;
+    return vec4(in_texels / (in.placement.zw * view.main_pass_viewport.zw), 0.0, 1.0) * prevalence;
 #else
     let color = textureSampleLevel(reflection, reflection_sampler, texel / vec2<f32>(textureDimensions(reflection)), 0.0);
     return vec4(mirror_fog::tinted(color.rgb, in.shading.rgb, in.position.xyz) * fraction, fraction);

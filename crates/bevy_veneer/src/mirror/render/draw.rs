@@ -22,7 +22,7 @@ use super::{
     prepare::{PreparedMirrorPasses, ReflectionPass, StencilDraw, ViewerPasses},
     target::{Colors, ReflectionTarget},
 };
-use crate::{bevy_internals::ReflectedViews, driver_bugs};
+use crate::{bevy_internals::ReflectedViews, driver_bugs, mirror::face::Vertex};
 
 /// The opaque or the sorted items of one view.
 #[derive(Clone, Copy)]
@@ -280,8 +280,11 @@ pub(super) fn draw_batch<'w>(
     batch: &'w MirrorBatch,
 ) {
     pass.set_vertex_buffer(0, instances.slice(..));
-    pass.set_vertex_buffer(1, batch.vertices.slice(..));
-    pass.draw(0..batch.vertex_count, batch.instances.clone());
+    for vertices in batch.vertices.iter() {
+        let count = vertices.size() as usize / size_of::<Vertex>();
+        pass.set_vertex_buffer(1, vertices.slice(..));
+        pass.draw(0..count as u32, batch.instances.clone());
+    }
 }
 
 fn draw_binned<'w, I: BinnedPhaseItem>(

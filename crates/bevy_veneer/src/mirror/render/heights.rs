@@ -1,4 +1,4 @@
-//! The passes that prepare a reflection texture for `planar.wgsl`: one writes each texel's height above the mirror into
+//! The passes that prepare a reflection texture for bent rays: one writes each texel's height above the mirror into
 //! its alpha, and for a physically based mirror more make the levels that `glossy.wgsl` explains.
 
 use bevy::{
@@ -121,7 +121,8 @@ impl HeightPassBuilder<'_, '_> {
 
         let whole = vec![(output.viewport.as_rect(), 0)];
         let key = MirrorPipelineKey::Heights { depth_samples: output.attachments.samples };
-        let mut passes = vec![self.pass(key, [depth, colors.resolved.clone()], &settings, whole)];
+        let format = output.attachments.color;
+        let mut passes = vec![self.pass(key, ([depth, colors.resolved.clone()], format), &settings, whole)];
         let levels = (contents == TextureContents::BlurLevels).then(|| {
             // The last level's texels are about a third of the picture high.
             let count = (tree.viewer.size.y as f32 * view.density).clamp(8.0, 4096.0).log2() as u32 - 1;
@@ -139,7 +140,12 @@ impl HeightPassBuilder<'_, '_> {
                 };
                 let key = MirrorPipelineKey::BlurLevel { is_first: level == 0 };
                 let textures = [std::mem::replace(&mut source, destination.clone()), destination];
-                passes.push(self.pass(key, textures, &settings, (0..LAYERS).map(viewport).collect()));
+                passes.push(self.pass(
+                    key,
+                    (textures, Some(LINEAR_FORMAT)),
+                    &settings,
+                    (0..LAYERS).map(viewport).collect(),
+                ));
             }
             texture.default_view
         });
@@ -149,7 +155,7 @@ impl HeightPassBuilder<'_, '_> {
     fn pass(
         &mut self,
         key: MirrorPipelineKey,
-        [source, destination]: [TextureView; 2],
+        ([source, destination], format): ([TextureView; 2], Option<TextureFormat>),
         settings: &Buffer,
         viewports: Vec<(Rect, u32)>,
     ) -> HeightPass {
@@ -157,7 +163,7 @@ impl HeightPassBuilder<'_, '_> {
         let sampler = self.samplers.get(&SamplerChoice::AppDefault, &linear, &self.device);
         let layout = self.pipelines.cache.get_bind_group_layout(&height_pass_layout(&key));
         let entries = BindGroupEntries::sequential((&source, &sampler, settings.as_entire_binding()));
-        let attachments = Attachments { color: Some(LINEAR_FORMAT), depth: Depth::None, samples: 1 };
+        let attachments = Attachments { color: format, depth: Depth::None, samples: 1 };
         HeightPass {
             source: self.device.create_bind_group("mirror_heights", &layout, &entries),
             pipeline: self.pipelines.get(key, attachments, 0),

@@ -2,7 +2,7 @@
 // that `glossy.wgsl` explains.
 
 #import bevy_pbr::mesh_view_bindings::view
-#import bevy_veneer::{face, glossy, point::toward_eye, reflected_view}
+#import bevy_veneer::{face, glossy, point::{is_parallel, toward_eye}, reflected_view}
 
 struct Settings {
     // Its product with a point that this view sees is how far beyond the mirror that seems to be.
@@ -41,11 +41,66 @@ fn vertex(@builtin(vertex_index) index: u32) -> Texel {
 #ifdef HEIGHTS
 @fragment
 fn fragment(in: Texel) -> @location(0) vec4<f32> {
-    let depth = textureLoad(source, vec2<i32>(in.position.xy), 0).r;
+    var depth = textureLoad(source, vec2<i32>(in.position.xy), 0).r;
+#ifdef MULTISAMPLED
+    // Where a thing stands on the mirror, the other samples see past it. So the nearest one counts.
+    for (var sample = 1u; sample < textureNumSamples(source); sample++) {
+        depth = max(depth, textureLoad(source, vec2<i32>(in.position.xy), i32(sample)).r);
+    }
+#endif
     let height = dot(settings.heights, vec4(reflected_view::world_position(vec3(in.position.xy, depth)), 1.0));
     return vec4(select(height / (abs(height) + settings.height_unit.x), 1.0, depth == 0.0));
 }
 #else ifdef FIRST_LEVEL
+// The line of sight from a point of the floor back to the camera, in this view's clip space. At 1 it has the eye's height.
+struct Sightline {
+    start: vec4<f32>,
+    step: vec4<f32>,
+}
+
+fn texel_on(line: Sightline, along: f32) -> vec2<f32> {
+    let clip = line.start + line.step * along;
+    return (clip.xy / max(clip.w, 1e-6) * vec2(0.5, -0.5) + 0.5) * view.viewport.zw;
+}
+
+// Where the line would meet an upright wall through whatever the picture shows at `along`.
+fn wall_at(line: Sightline, along: f32) -> f32 {
+    let texel = clamp(texel_on(line, along), vec2(0.5), view.viewport.zw - 0.5);
+    let fraction = min(textureLoad(source, vec2<i32>(texel), 0).a, 0.999);
+    let in_perspective = 1.0 - (1.0 - along) / ((1.0 + along) * (1.0 - fraction));
+    return select(in_perspective, 2.0 * along - fraction / (1.0 - fraction), is_parallel(view.clip_from_view));
+}
+
+// Whether a wall hides the floor at this texel from the camera. What the floor reflects there is beyond that wall, and
+// must not be blurred into what is before it. The wall's own reflection tells where it stands and how high it is.
+fn is_behind_wall(texel: vec2<f32>) -> bool {
+    let normal = normalize(settings.heights.xyz);
+    // The texels at the very foot are mixed, so they count as hidden too.
+    let position = reflected_view::world_position(vec3(texel + 2.5 * reflected_view::direction_on_screen(texel, -normal), 1.0));
+    let to_eye = reflect(toward_eye(position), normal);
+    if dot(to_eye, normal) < 1e-3 {
+        // There is no floor above the horizon.
+        return true;
+    }
+    let step = to_eye * settings.height_unit.x / dot(to_eye, normal);
+    let line = Sightline(view.clip_from_world * vec4(position, 1.0), view.clip_from_world * vec4(step, 0.0));
+
+    // At `along`, the line has moved `speed * along / (1 + approach * along)` texels in the picture.
+    let approach = line.step.w / line.start.w;
+    let speed = length((line.step.xy - line.start.xy * approach) * view.viewport.zw) * 0.5 / line.start.w;
+    // It is behind a wall from where it passes the foot until twice as far, so no step may double.
+    for (var texels = 1.0; texels < view.viewport.w && texels * (1.0 + approach) < speed; texels *= 1.7) {
+        let along = texels / (speed - approach * texels);
+        let wall = wall_at(line, along);
+        if wall > along {
+            let there = texel_on(line, wall);
+            let is_outside = any(there != clamp(there, vec2(0.0), view.viewport.zw));
+            return is_outside || wall_at(line, wall) > wall - 0.4 * min(wall, abs(1.0 - wall));
+        }
+    }
+    return false;
+}
+
 @fragment
 fn fragment(in: Texel) -> @location(0) vec4<f32> {
     let corner = 2 * vec2<i32>(in.place * glossy::used_texels(view.viewport.zw, 0.0));
@@ -53,6 +108,9 @@ fn fragment(in: Texel) -> @location(0) vec4<f32> {
     for (var index = 0; index < 4; index++) {
         let texel = textureLoad(source, min(corner + vec2(index & 1, index >> 1u), vec2<i32>(view.viewport.zw) - 1), 0);
         sum += vec4(min(texel.rgb, vec3(BRIGHTEST)), 1.0) * glossy::layer_weights(texel.a)[in.level_and_layer.y];
+    }
+    if sum.a > 0.0 && is_behind_wall(vec2<f32>(corner + 1)) {
+        return vec4(0.0);
     }
     return sum / 4.0;
 }

@@ -4,7 +4,7 @@
 // same heights.
 
 #import bevy_render::maths::PI_2
-#import bevy_veneer::parameters::{frame_time, parameter}
+#import bevy_veneer::parameters::{frame_time, parameter, parameter_number}
 
 const START: u32 = #{VENEER_WATER}u;
 const WAVES: u32 = 4u;
@@ -35,15 +35,17 @@ fn reflectance() -> f32 {
     return 2.5 * (ior() - 1.0) / (ior() + 1.0);
 }
 
-fn phase(wave: vec4<f32>, position: vec2<f32>) -> f32 {
-    return PI_2 * fract(dot(wave.xy, position) - fract(wave.z * frame_time()));
+fn phase(index: u32, position: vec2<f32>) -> f32 {
+    let wave = parameter(START + 2u + index);
+    let offset = parameter_number(START + 2u + WAVES + RIPPLES, index);
+    return PI_2 * fract(dot(wave.xy, position) - fract(wave.z * frame_time()) - offset);
 }
 
 fn height(position: vec2<f32>) -> f32 {
     var sum = 0.0;
     for (var index = 0u; index < WAVES; index++) {
         let wave = parameter(START + 2u + index);
-        sum += wave.w * sin(phase(wave, position));
+        sum += wave.w * sin(phase(index, position));
     }
     return sum;
 }
@@ -65,7 +67,7 @@ fn slope(position: vec2<f32>, footprint: mat2x2<f32>) -> Slope {
         let steepest = PI_2 * wave.w * wave.xy;
         let cycles = abs(wave.xy * footprint);
         let clarity = saturate(1.5 - 4.0 * (cycles.x + cycles.y));
-        let swing = cos(phase(wave, select(dragged, position, index < WAVES))) * clarity;
+        let swing = cos(phase(index, select(dragged, position, index < WAVES))) * clarity;
         gradient += steepest * swing;
         dragged += DRAG * swing * vec2(-wave.y, wave.x) / dot(wave.xy, wave.xy);
         lost += dot(steepest, steepest) * (1.0 - clarity * clarity) / 2.0;

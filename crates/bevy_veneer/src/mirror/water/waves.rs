@@ -15,6 +15,7 @@ const CLOCK_PERIOD: f32 = 3600.0;
 const WAVES: [(f32, f32, f32); 4] =
     [(1.0, 0.42, 0.0), (0.77, 0.27, 0.7), (0.61, 0.19, -0.5), (0.5, 0.12, 1.6)];
 const RIPPLES: usize = 7;
+pub(super) const COUNT: usize = WAVES.len() + RIPPLES;
 /// Each ripple is this much shorter than the one before, and turned from it by the golden angle.
 const RIPPLE_RATIO: f32 = 0.76;
 const GOLDEN_ANGLE: f32 = 2.399_963;
@@ -25,14 +26,14 @@ fn wave(water: &Water, length: f32, angle: f32, amplitude: f32) -> Vec4 {
     Vec4::from((cycles, (frequency * CLOCK_PERIOD).round() / CLOCK_PERIOD, amplitude))
 }
 
-pub(super) fn waves(water: &Water) -> [Vec4; 4] {
+fn waves(water: &Water) -> [Vec4; 4] {
     WAVES.map(|(length, height, angle)| {
         wave(water, length * water.wave_length, angle, height * water.wave_height / 2.0)
     })
 }
 
 /// All are equally steep, and together their mean slope is that of the settings.
-pub(super) fn ripples(water: &Water) -> [Vec4; RIPPLES] {
+fn ripples(water: &Water) -> [Vec4; RIPPLES] {
     std::array::from_fn(|index| {
         let length = water.ripple_length * RIPPLE_RATIO.powi(index as i32);
         let slope = water.ripple_slope * (2.0 / RIPPLES as f32).sqrt();
@@ -40,8 +41,18 @@ pub(super) fn ripples(water: &Water) -> [Vec4; RIPPLES] {
     })
 }
 
+/// The waves, and then the ripples.
+pub(super) fn all(water: &Water) -> [Vec4; COUNT] {
+    let mut all = [Vec4::ZERO; COUNT];
+    all[..WAVES.len()].copy_from_slice(&waves(water));
+    all[WAVES.len()..].copy_from_slice(&ripples(water));
+    all
+}
+
 pub(super) fn height(water: &Water, position: Vec2, seconds: f32) -> f32 {
-    let height =
-        |wave: Vec4| wave.w * ops::sin(TAU * (wave.xy().dot(position) - (wave.z * seconds).fract()).fract());
-    waves(water).into_iter().map(height).sum()
+    let height = |(index, wave): (usize, Vec4)| {
+        let cycles = water.phases.cycles_at(index, seconds).unwrap_or((wave.z * seconds).fract());
+        wave.w * ops::sin(TAU * (wave.xy().dot(position) - cycles).fract())
+    };
+    waves(water).into_iter().enumerate().map(height).sum()
 }

@@ -13,7 +13,7 @@ use serde::de::{
 
 use super::{OneOf, Reader, each_field};
 use crate::{
-    editing::{blank, part_mut, parts, switch_variant},
+    editing::{blank, default_like, part_mut, parts, set_part, switch_variant},
     preset::links::{AssetLink, EntityLink, handle_in, set_handle},
 };
 
@@ -111,9 +111,18 @@ impl<'de> Visitor<'de> for Fill<'_, '_> {
 
     fn visit_map<M: de::MapAccess<'de>>(mut self, map: M) -> Result<(), M::Error> {
         let names: Vec<_> = parts(self.0).filter_map(|part| part.name()).collect();
+        let mut omitted: Vec<usize> = (0..names.len()).collect();
         each_field(map, OneOf("field", &names), |index, map| {
+            omitted.retain(|&other| other != index);
             map.next_value_seed(self.part::<M::Error>(index)?)
-        })
+        })?;
+
+        // Only now is it known which constructor the omitted fields are to follow.
+        let Some(defaults) = default_like(self.0) else { return Ok(()) };
+        for (index, default) in parts(&*defaults).enumerate().filter(|(index, _)| omitted.contains(index)) {
+            set_part(self.0, index, default.value);
+        }
+        Ok(())
     }
 
     fn visit_none<E: Error>(mut self) -> Result<(), E> {

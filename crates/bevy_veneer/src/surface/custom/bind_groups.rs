@@ -14,6 +14,7 @@ use bevy::{
 
 use super::{CustomMaterials, material_type::Registration};
 use crate::{
+    bevy_internals::has_started_on_device,
     images::changed_asset,
     surface::{
         ExtractSurfaces,
@@ -30,7 +31,10 @@ pub(super) fn add_systems<R: Registration>(app: &mut App) {
         .before(prepare_page_bind_groups);
     app.sub_app_mut(RenderApp)
         .insert_resource(StaleMaterials::<R::Material>(Vec::new()))
-        .add_systems(ExtractSchedule, extract_custom_materials::<R::Material>.after(ExtractSurfaces))
+        .add_systems(
+            ExtractSchedule,
+            extract_custom_materials::<R::Material>.run_if(has_started_on_device).after(ExtractSurfaces),
+        )
         .add_systems(Render, prepare);
 }
 

@@ -7,7 +7,7 @@ use bevy::{
 
 use super::{Attribute, Combine, Layer, MaskRange, TextureLayers};
 use crate::{
-    diagnostics::{ResolveError, ValidationError},
+    diagnostics::{Finite, ResolveError, ValidationError, require_finite},
     images::ImageOperation,
     surface::{
         BindingValue, OptionalPart, Priority, SurfaceBuilder, SurfaceContext, Technique, pack_choices,
@@ -49,19 +49,21 @@ impl Technique for TextureLayers {
 
     fn apply(&self, context: &mut SurfaceContext, builder: &mut SurfaceBuilder) -> Result<(), ResolveError> {
         let (count, most) = (self.layers.len(), LAYERS.len());
-        if count == 0 {
-            return Ok(());
-        } else if count > most {
-            return Err(ValidationError::new(
-                format_args!("it has {count} layers, and {most} is the most"),
-                "Merge or remove some",
-            )
-            .into());
+        if count > most {
+            let cause = format_args!("it has {count} layers, and only the first {most} are drawn");
+            builder.warn(ValidationError::new(cause, "Merge or remove some"));
         }
-        if self.layers.iter().any(Layer::cuts) {
+
+        let valid: [Option<&Layer>; 4] = std::array::from_fn(|index| {
+            self.layers.get(index).filter(|_| !builder.is_rejected(LAYERS[index].field))
+        });
+        if valid.iter().all(Option::is_none) {
+            return Ok(());
+        }
+        if valid.into_iter().flatten().any(Layer::cuts) {
             builder.cut_out();
         }
-        builder.material.is_forward |= self.layers.iter().any(|layer| layer.attribute == Attribute::Lit);
+        builder.material.is_forward |= valid.iter().flatten().any(|layer| layer.attribute == Attribute::Lit);
         builder.define("VENEER_LAYERS");
 
         // All images are asked for before any is waited for, so that they are made side by side.
@@ -71,21 +73,36 @@ impl Technique for TextureLayers {
                 !layer.source.is_texture()
                     || builder.include(OptionalPart::texture(names.field, Priority::Layer))
             };
-            let Some(layer) = self.layers.get(index).filter(fits) else {
+            let Some(layer) = valid[index].filter(fits) else {
                 [names.choices, names.source[0], names.source[1], names.sampling]
                     .into_iter()
                     .for_each(|name| builder.define_number(name, 0));
                 continue;
             };
+            builder.part = index;
             match layer.add_to(names, context, builder) {
                 Ok(()) => {}
                 Err(ResolveError::Pending) => outcome = Err(ResolveError::Pending),
                 Err(ResolveError::Invalid(error)) => {
-                    return Err(error.within(format_args!("in `{}`", names.field)).into());
+                    builder.reject(names.field, error.within(format_args!("in `{}`", names.field)));
+                    break;
                 }
             }
         }
         outcome
+    }
+
+    fn rates(&self) -> impl Iterator<Item = Vec3> {
+        self.layers
+            .iter()
+            .flat_map(|layer| SourceBinding::rates(Some(&layer.source), layer.coordinates.as_ref()))
+    }
+}
+
+/// Each layer is checked on its own, so that a bad one costs only itself.
+impl Finite for TextureLayers {
+    fn all_finite(&self) -> bool {
+        true
     }
 }
 
@@ -106,6 +123,10 @@ impl Layer {
         context: &mut SurfaceContext,
         builder: &mut SurfaceBuilder,
     ) -> Result<(), ResolveError> {
+        if !self.all_finite() {
+            require_finite(self)?;
+        }
+
         let mut binding =
             SourceBinding::new(&self.source, self.coordinates.as_ref(), Some(names.slot), context, builder)?;
         if binding.has_alpha && self.passes_alpha() {

@@ -11,12 +11,19 @@ use super::{Pattern, Scalar, Source, Volume, Voxels};
 use crate::{
     diagnostics::{ResolveError, ValidationError, require_positive, require_rotation},
     images::{ImageOperation, ResolvedImage},
-    surface::{BindingValue, SamplerChoice, SurfaceBuilder, SurfaceContext, pack_choices, pack_flags},
+    surface::{
+        BindingValue, SamplerChoice, SurfaceBuilder, SurfaceContext, Travel, pack_choices, pack_flags,
+    },
     texture::texgen::{Mapping, Planes, Space, TexGen, VertexSlot},
 };
 
 /// The shader defs of the volumes that one mesh can read.
 const VOLUMES: [&str; 2] = ["VENEER_VOLUME_A", "VENEER_VOLUME_B"];
+
+/// The places of one source's rates, among those that [`SourceBinding::rates`] gives.
+const SCROLL: usize = 0;
+const DRIFT: usize = 1;
+const RATES_PER_SOURCE: usize = 2;
 
 /// These are the constants of `source.wgsl`, where 0 stands for a layer that is absent.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -71,6 +78,18 @@ pub(crate) struct SourceBinding {
 }
 
 impl SourceBinding {
+    /// A technique's `rates` are these, for each of its parts in turn.
+    pub fn rates(source: Option<&Source>, own: Option<&TexGen>) -> [Vec3; RATES_PER_SOURCE] {
+        let mut rates = [Vec3::ZERO; RATES_PER_SOURCE];
+        if let Some(own) = own {
+            rates[SCROLL] = own.transform.scroll.extend(0.0);
+        }
+        if let Some(Source::Pattern(pattern)) = source {
+            rates[DRIFT] = pattern.drift;
+        }
+        rates
+    }
+
     /// For a layer, which has a `slot` and shows colours, or else for heights. The caller binds an image.
     pub fn new(
         source: &Source,
@@ -82,8 +101,10 @@ impl SourceBinding {
         let mut binding = Self { repeat: Vec2::ONE, window: Vec2::X, ..default() };
         match source {
             Source::Image(image) => {
-                binding.mapping =
-                    own.map(|own| own.add_mapping(Some(image), slot, context, builder)).transpose()?;
+                let scrolled = travel(SCROLL, context, builder).repeating;
+                binding.mapping = own
+                    .map(|own| own.add_mapping(Some(image), slot, scrolled, context, builder))
+                    .transpose()?;
             }
             Source::ColorMap(map) => {
                 (binding.kind, binding.window) = (Kind::ColorMap, window(map.min, map.max)?);
@@ -98,6 +119,7 @@ impl SourceBinding {
             Source::Pattern(pattern) => {
                 binding.map_solid(own, position(1.0), context, builder)?;
                 binding.read_pattern(pattern)?;
+                binding.solid_from_mapped *= Mat4::from_translation(-travel(DRIFT, context, builder).exact);
                 builder.define("VENEER_PATTERNS");
             }
             Source::Volume(volume) => {
@@ -169,6 +191,10 @@ impl SourceBinding {
         let stated = own.map(|own| (own, context.owner)).or(context.technique::<TexGen>());
         let (mut coordinates, owner) =
             stated.map_or((TexGen::new(usual), context.owner), |(stated, owner)| (stated.clone(), owner));
+        let scrolled = match stated {
+            Some(_) if own.is_none() => context.travel_of::<TexGen>(owner, 0),
+            _ => travel(SCROLL, context, builder),
+        };
         // A solid has a value at every point, so it needs no blending of three sides.
         if let Mapping::Triplanar(triplanar) = coordinates.mapping
             && triplanar.size > 0.0
@@ -176,7 +202,7 @@ impl SourceBinding {
             coordinates.mapping = position(triplanar.size);
         }
         context.as_owner(owner, |context| {
-            self.mapping = Some(coordinates.add_mapping(None, None, context, builder)?);
+            self.mapping = Some(coordinates.add_mapping(None, None, scrolled.exact, context, builder)?);
             Ok(match (coordinates.mapping == Mapping::Bounds, coordinates.space) {
                 (true, Space::Object) => Some(context.model_bounds()?.half_size().into()),
                 (is_bounds, _) => is_bounds.then_some(Vec3::ONE),
@@ -203,8 +229,9 @@ impl SourceBinding {
         let height = TexGen::new(Mapping::Planar(Planes::default().with_r(Vec4::Y)))
             .in_space(own.map_or(default(), |own| own.space));
         let coordinates = if scalar == Scalar::Height { Some(&height) } else { own };
+        let scrolled = travel(SCROLL, context, builder).exact;
         self.mapping = coordinates
-            .map(|coordinates| coordinates.add_mapping(None, slot, context, builder))
+            .map(|coordinates| coordinates.add_mapping(None, slot, scrolled, context, builder))
             .transpose()?;
         Ok(())
     }
@@ -273,6 +300,10 @@ impl SourceBinding {
         self.variant = index as u32;
         Ok(())
     }
+}
+
+fn travel(rate: usize, context: &SurfaceContext, builder: &SurfaceBuilder) -> Travel {
+    context.travel(builder.part * RATES_PER_SOURCE + rate)
 }
 
 /// The mapping that gives (x, y, z), in units of `size`.

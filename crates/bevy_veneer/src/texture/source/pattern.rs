@@ -51,7 +51,7 @@ pub struct Pattern {
     /// Default: 0.5, or 0.3 from [`Pattern::wood`].
     #[reflect(@0.01..=4.0_f32, @Unit::Length)]
     pub size: f32,
-    /// The colours for the numbers from 0 to 1. Default: black to white.
+    /// The colours for the numbers from 0 to 1. Default: black to white, or those of wood or marble.
     pub ramp: Ramp,
     /// The random seed. Each value gives different noise. Default: 0.
     #[reflect(@0..=99_u32)]

@@ -77,11 +77,26 @@ fn mapped_from_source(choices: Choices) -> mat4x4<f32> {
 
 // `MappingFormula::aim` says what this means for each formula.
 fn aim(choices: Choices) -> vec4<f32> {
-    return select(parameter(choices.offset + 6u), vec4(DEFAULT_SHARPNESS), choices.offset == 0u);
+    return select(parameter(choices.offset + 6u), vec4(DEFAULT_SHARPNESS, 1.0, 0.0, 0.0), choices.offset == 0u);
 }
 
 fn mapped_normal(choices: Choices, normal: vec3<f32>) -> vec3<f32> {
     return select(parameter_matrix(choices.offset + 7u) * normal, normal, choices.offset == 0u);
+}
+
+// The factors that keep a triplanar mapping's tiles square on an entity that is scaled unevenly. The tiles then have their
+// size in the world, unless every axis is enlarged or every axis is shrunk. So an even scale still scales them.
+fn triplanar_stretch(point: Point, choices: Choices) -> vec3<f32> {
+    if choices.formula != TRIPLANAR || choices.source != FROM_MESH {
+        return vec3(1.0);
+    }
+    var axes = linear_part(point.world_from_mesh);
+    if choices.offset != 0u {
+        // Up to the factor in `aim.y`, this is the matrix from the owner's space to the mesh's.
+        axes *= transpose(parameter_matrix(choices.offset + 7u));
+    }
+    let scale = max(vec3(length(axes[0]), length(axes[1]), length(axes[2])) * aim(choices).y, vec3(1e-12));
+    return scale / clamp(1.0, min(scale.x, min(scale.y, scale.z)), max(scale.x, max(scale.y, scale.z)));
 }
 
 // The point in the space that the mapping's matrix starts from.
@@ -177,7 +192,7 @@ fn coordinates(point: Point, choices: Choices) -> vec4<f32> {
     } else if formula == SECOND_UV {
         return vec4(point.second_uv, 0.0, 1.0);
     } else if formula <= TRIPLANAR {
-        return mapped_from_source(choices) * vec4(located.position, 1.0);
+        return mapped_from_source(choices) * vec4(located.position, 1.0) * vec4(triplanar_stretch(point, choices), 1.0);
     } else if formula <= CYLINDER_DECAL {
         return vec4(on_image(on_shape(located, choices), formula, aim(choices).x), 0.0, 1.0);
     } else if formula == SPHERE_MAP {

@@ -11,10 +11,7 @@ use super::{
 };
 use crate::{
     diagnostics::ResolveError,
-    surface::{
-        MappedTextures, Priority, Stage, SurfaceBuilder, SurfaceContext, Technique, entity_space_bindings,
-        pack_choices,
-    },
+    surface::{MappedTextures, Priority, Stage, SurfaceBuilder, SurfaceContext, Technique, pack_choices},
 };
 
 /// A varying in which a mapping can be evaluated at the vertices.
@@ -69,19 +66,25 @@ impl Technique for TexGen {
             _ => None,
         };
         let slot = VertexSlot { location: "VENEER_TEXGEN_LOCATION", field: "evaluation" };
-        let choices = self.add_mapping(image.as_ref(), Some(slot), context, builder)?;
+        let choices =
+            self.add_mapping(image.as_ref(), Some(slot), context.travel(0).repeating, context, builder)?;
         builder.define_number("VENEER_TEXGEN", choices);
         Ok(())
+    }
+
+    fn rates(&self) -> impl Iterator<Item = Vec3> {
+        std::iter::once(self.transform.scroll.extend(0.0))
     }
 }
 
 impl TexGen {
     /// Writes the mapping to the row, and gives the choices that `mapping.wgsl` takes. A decal has the shape of `image`.
-    /// Without a `slot`, the mapping is evaluated at each fragment.
+    /// Without a `slot`, the mapping is evaluated at each fragment. `scrolled` is the travel of its `scroll`.
     pub(crate) fn add_mapping(
         &self,
         image: Option<&Handle<Image>>,
         slot: Option<VertexSlot>,
+        scrolled: Vec3,
         context: &mut SurfaceContext,
         builder: &mut SurfaceBuilder,
     ) -> Result<u32, ResolveError> {
@@ -100,16 +103,16 @@ impl TexGen {
             Space::Object => (SourceSpace::Mesh, 0, Mat4::from(context.owner_from_mesh())),
             Space::World => (SourceSpace::World, 0, Mat4::IDENTITY),
             Space::Eye => (SourceSpace::Eye, 0, Mat4::IDENTITY),
-            Space::Entity(entity) => (SourceSpace::Entity, context.space_index(entity)?, Mat4::IDENTITY),
+            Space::Entity(entity) => (SourceSpace::Entity, context.follow(entity, builder)?, Mat4::IDENTITY),
         };
-        if source == SourceSpace::Entity {
-            entity_space_bindings()
-                .into_iter()
-                .for_each(|(name, stages, value)| builder.bind(name, stages, value));
-        }
         let is_at_rest = self.space == Space::Object
             && !matches!(formula, Formula::MeshUv | Formula::SecondUv | Formula::Window);
-        if if source == SourceSpace::Mesh { !is_at_rest || projection.reflects() } else { is_at_rest } {
+        let needs_mesh_matrix = if source == SourceSpace::Mesh {
+            !is_at_rest || projection.reflects() || formula == Formula::Triplanar
+        } else {
+            is_at_rest
+        };
+        if needs_mesh_matrix {
             builder.add_optional_varyings(
                 "VENEER_MESH_MATRIX_LOCATION",
                 3,
@@ -128,12 +131,14 @@ impl TexGen {
             });
         let evaluation = if is_at_vertices { self.evaluation } else { Evaluation::PerFragment };
 
-        let affine = Mat3::from(self.transform.affine());
+        let affine = Mat3::from(Affine2::from_translation(scrolled.truncate()) * self.transform.affine());
         let offset =
             builder.add_parameters(&[0, 1].map(|axis| affine.row(axis).extend(self.transform.scroll[axis])));
-        let aim = (formula == Formula::Decal)
-            .then(|| space_from_source.inverse() * projection.aim)
-            .filter(|aim| aim.is_finite());
+        let aim = match formula {
+            Formula::Decal => space_from_source.inverse() * projection.aim,
+            Formula::Triplanar => projection.aim.with_y(space_from_source.determinant().abs().recip()),
+            _ => projection.aim,
+        };
         let Mat4 { x_axis: s, y_axis: t, z_axis: r, w_axis: q } =
             (projection.mapped_from_space * space_from_source).transpose();
         let Mat3 { x_axis: x, y_axis: y, z_axis: z } = projection.normal_transform(space_from_source);
@@ -142,7 +147,7 @@ impl TexGen {
             t,
             r,
             q,
-            aim.unwrap_or(projection.aim),
+            if aim.is_finite() { aim } else { projection.aim },
             x.extend(space_index as f32),
             y.extend(0.0),
             z.extend(0.0),

@@ -84,7 +84,8 @@ fn to_lookups(point: Point, choices: mapping::Choices, footprint: mat3x3<f32>, q
     let located = mapping::locate(point, choices);
     let aim = mapping::aim(choices);
     if choices.formula == mapping::TRIPLANAR {
-        return triplanar(footprint, normalize_or(mapping::mapped_normal(choices, located.normal), vec3(0.0, 1.0, 0.0)), aim.x);
+        let normal = mapping::mapped_normal(choices, located.normal) / mapping::triplanar_stretch(point, choices);
+        return triplanar(footprint, normalize_or(normal, vec3(0.0, 1.0, 0.0)), aim.x);
     }
     let lookup = Lookup(footprint[0].xy, footprint[1].xy, footprint[2].xy, ends_of(choices.formula));
     let r = footprint[0].z;

@@ -32,12 +32,8 @@ fn unquoted(name: &str) -> &str {
     name.trim_matches('"')
 }
 
-/// The value as it is written, and the files that it stands for.
-pub(super) fn read(
-    entries: &Entries,
-    size: UVec3,
-    dimensions: usize,
-) -> Result<(String, Vec<String>), MetaImageError> {
+/// The files that the value stands for.
+pub(super) fn read(entries: &Entries, size: UVec3, dimensions: usize) -> Result<Vec<String>, MetaImageError> {
     let value = entries.required(KEY, "the name of a file, LOCAL or LIST", |value| {
         (!unquoted(value).is_empty()).then_some(value)
     })?;
@@ -56,7 +52,7 @@ pub(super) fn read(
     } else {
         vec![unquoted(value).to_owned()]
     };
-    Ok((unquoted(value).to_owned(), names))
+    Ok(names)
 }
 
 /// Names such as `50%.raw` and `my%20data.raw` are not patterns.

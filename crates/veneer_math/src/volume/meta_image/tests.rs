@@ -15,6 +15,10 @@ const LINES: [&str; 7] = [
     "ElementDataFile = Kopf Ü.raw",
 ];
 
+fn parse(text: &str) -> Result<MetaImage, MetaImageError> {
+    MetaImage::from_bytes(text.as_bytes())
+}
+
 proptest! {
     #[test]
     fn a_volume_header_reads_the_same_however_it_is_saved(
@@ -28,9 +32,9 @@ proptest! {
             let (key, value) = line.split_once(" = ").unwrap();
             format!("{}{equals}{value}{ending}", if shouts { key.to_uppercase() } else { key.to_lowercase() })
         });
-        let clean = MetaImage::parse(&LINES.join("\n")).unwrap();
+        let clean = parse(&LINES.join("\n")).unwrap();
         prop_assert_eq!((clean.spacing, clean.data_length()), (Vec3::new(0.5, 1.0, 2.5), 48));
-        prop_assert_eq!(MetaImage::parse(&(mark + &saved.collect::<String>())), Ok(clean));
+        prop_assert_eq!(parse(&(mark + &saved.collect::<String>())), Ok(clean));
     }
 
     #[test]
@@ -40,7 +44,7 @@ proptest! {
     ) {
         let mut lines = LINES.map(String::from);
         lines[line] = format!("{} = {value}", LINES[line].split(' ').next().unwrap());
-        if let Ok(header) = MetaImage::parse(&lines.join("\n")) {
+        if let Ok(header) = parse(&lines.join("\n")) {
             prop_assert!((1..=8 * MOST_VOXELS).contains(&header.data_length()));
             prop_assert!(header.spacing.is_finite() && header.spacing.min_element() > 0.0);
         }
@@ -56,7 +60,7 @@ proptest! {
         ] {
             for (order, bytes) in [("False", big.iter().rev().copied().collect()), ("True", big.clone())] {
                 let text = LINES.join("\n").replace("SHORT", kind).replace("True", order);
-                prop_assert_eq!(MetaImage::parse(&text).unwrap().values(&bytes).next(), Some(expected));
+                prop_assert_eq!(MetaVolume::new(&parse(&text).unwrap(), bytes.repeat(24)).unwrap().values().next(), Some(expected));
             }
         }
     }
@@ -84,7 +88,7 @@ fn a_volume_header_that_is_refused_is_told_why() {
         ("ObjectType = Image", "CompressedData = T\nHeaderSize = -1", "compressed"),
         ("DimSize", "Size", "no `DimSize`"),
     ] {
-        let error = MetaImage::parse(&LINES.join("\n").replace(from, to)).unwrap_err().to_string();
+        let error = parse(&LINES.join("\n").replace(from, to)).unwrap_err().to_string();
         assert!(error.contains(words), "{error}");
     }
 }

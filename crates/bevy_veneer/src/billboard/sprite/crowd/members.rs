@@ -23,6 +23,8 @@ pub(in crate::billboard) struct CrowdExtent {
     pub origins: Aabb,
     pub largest: f32,
     pub last_frame: u32,
+    /// Whether the tint of any member has an alpha below 1.
+    pub is_translucent: bool,
 }
 
 impl CrowdExtent {
@@ -30,6 +32,7 @@ impl CrowdExtent {
         origins: Aabb { center: Vec3A::ZERO, half_extents: Vec3A::ZERO },
         largest: 1.0,
         last_frame: 0,
+        is_translucent: false,
     };
 }
 
@@ -40,17 +43,20 @@ struct BlockExtent {
     max: Vec3,
     largest: f32,
     last_frame: u32,
+    is_translucent: bool,
+    /// The first member that is not valid, with its index. The extent leaves those out.
+    invalid: Option<(usize, CrowdMember)>,
 }
 
 #[derive(Default)]
 pub(super) struct Members {
+    /// A member that is not valid has a stand-in here, which draws nothing.
     pub list: Vec<CrowdMember>,
     /// Looking for edits is limited by the speed of memory, and these are a seventh of the size of `list`.
     hashes: Vec<u64>,
     /// How often the clock had wrapped when each member's phase was set.
     pub started_in: Vec<u32>,
-    /// An error is the index of a member that is not valid.
-    blocks: Vec<Result<BlockExtent, usize>>,
+    blocks: Vec<BlockExtent>,
 }
 
 impl Members {
@@ -73,42 +79,52 @@ impl Members {
         self.started_in.truncate(kept);
         for index in changed.iter().map(|&index| index as usize) {
             self.hashes[index] = hash(&new[index]);
-            if std::mem::replace(&mut self.list[index], new[index]).phase != new[index].phase {
+            if std::mem::replace(&mut self.list[index], drawn(&new[index])).phase != new[index].phase {
                 self.started_in[index] = start_of(&new[index]);
             }
         }
         changed.extend(kept as u32..new.len() as u32);
-        self.list.extend_from_slice(&new[kept..]);
+        self.list.extend(new[kept..].iter().map(drawn));
         self.hashes.extend(new[kept..].iter().map(hash));
         self.started_in.extend(new[kept..].iter().map(start_of));
 
-        self.blocks.resize(new.len().div_ceil(BLOCK_LEN), Err(0));
+        self.blocks.resize(new.len().div_ceil(BLOCK_LEN), BlockExtent::EMPTY);
         let edited = changed.chunk_by(|&a, &b| a as usize / BLOCK_LEN == b as usize / BLOCK_LEN);
         let cut = self.blocks.len().checked_sub(1).filter(|_| is_shorter);
         for block in edited.map(|run| run[0] as usize / BLOCK_LEN).chain(cut) {
             let start = block * BLOCK_LEN;
-            self.blocks[block] =
-                measure(&new[start..new.len().min(start + BLOCK_LEN)]).map_err(|bad| start + bad);
+            self.blocks[block] = measure(&new[start..new.len().min(start + BLOCK_LEN)], start);
         }
         changed
     }
 
-    pub fn extent(&self) -> Result<CrowdExtent, ValidationError> {
-        let merged = self.blocks.iter().copied().reduce(|a, b| Ok(a?.merge(b?)));
-        match merged {
-            None => Ok(CrowdExtent::SINGLE),
-            Some(Ok(BlockExtent { min, max, largest, last_frame })) => {
-                Ok(CrowdExtent { origins: Aabb::from_min_max(min, max), largest, last_frame })
-            }
-            Some(Err(index)) => Err(ValidationError::new(
-                format_args!(
-                    "member {index} of its crowd has a negative size, or a number that is NaN or infinite: {:?}",
-                    self.list[index]
-                ),
+    /// It comes with the error of the first member that is left out.
+    pub fn extent(&self) -> (CrowdExtent, Option<ValidationError>) {
+        let BlockExtent { min, max, largest, last_frame, is_translucent, invalid } =
+            self.blocks.iter().copied().fold(BlockExtent::EMPTY, BlockExtent::merge);
+        let error = invalid.map(|(index, member)| {
+            ValidationError::new(
+                format_args!("member {index} of its crowd has a negative size, or a number that is NaN or infinite: {member:?}"),
                 "Give it finite numbers and a `size` of 0 or more",
-            )),
+            )
+        });
+
+        if min.x > max.x {
+            return (CrowdExtent::SINGLE, error);
         }
+        (CrowdExtent { origins: Aabb::from_min_max(min, max), largest, last_frame, is_translucent }, error)
     }
+}
+
+impl CrowdMember {
+    #[inline]
+    pub(in crate::billboard) fn is_valid(&self) -> bool {
+        (self.position.element_sum() + self.size + self.roll + self.phase).is_finite() && self.size >= 0.0
+    }
+}
+
+fn drawn(member: &CrowdMember) -> CrowdMember {
+    if member.is_valid() { *member } else { CrowdMember::default().with_size(0.0) }
 }
 
 fn differences(old: &[u64], new: &[CrowdMember]) -> Vec<u32> {
@@ -155,18 +171,33 @@ fn hash(member: &CrowdMember) -> u64 {
     mix(mix(mix(state, *roll, *phase), a, b), c, alpha)
 }
 
-fn measure(members: &[CrowdMember]) -> Result<BlockExtent, usize> {
-    let mut extent = BlockExtent { min: Vec3::MAX, max: Vec3::MIN, largest: 0.0, last_frame: 0 };
-    for (index, &CrowdMember { position, size, roll, phase, frame, .. }) in members.iter().enumerate() {
-        if !((position.element_sum() + size + roll + phase).is_finite() && size >= 0.0) {
-            return Err(index);
+/// `start` is the index of the first of these members.
+fn measure(members: &[CrowdMember], start: usize) -> BlockExtent {
+    let mut extent = BlockExtent::EMPTY;
+    for (index, member) in (start..).zip(members) {
+        if !member.is_valid() {
+            extent.invalid.get_or_insert((index, *member));
+            continue;
         }
-        extent = extent.merge(BlockExtent { min: position, max: position, largest: size, last_frame: frame });
+        extent.min = extent.min.min(member.position);
+        extent.max = extent.max.max(member.position);
+        extent.largest = extent.largest.max(member.size);
+        extent.last_frame = extent.last_frame.max(member.frame);
+        extent.is_translucent |= member.tint.alpha() < 1.0;
     }
-    Ok(extent)
+    extent
 }
 
 impl BlockExtent {
+    const EMPTY: Self = Self {
+        min: Vec3::MAX,
+        max: Vec3::MIN,
+        largest: 0.0,
+        last_frame: 0,
+        is_translucent: false,
+        invalid: None,
+    };
+
     #[inline]
     fn merge(self, other: Self) -> Self {
         Self {
@@ -174,6 +205,8 @@ impl BlockExtent {
             max: self.max.max(other.max),
             largest: self.largest.max(other.largest),
             last_frame: self.last_frame.max(other.last_frame),
+            is_translucent: self.is_translucent || other.is_translucent,
+            invalid: self.invalid.or(other.invalid),
         }
     }
 }

@@ -17,7 +17,7 @@ use crate::{
     billboard::sprite::playback::Playbacks,
     diagnostics::{ValidationError, VeneerStatus},
     images::{DataImage, DataImageWrites},
-    schedule::{InternalSystems, is_in_use},
+    schedule::{InternalSystems, is_device_replaced, is_in_use},
     surface::{AabbPadding, DerivedMaterial, DirtySurfaces, ExtractSurfaces, RotationBounds},
 };
 
@@ -33,6 +33,10 @@ pub(super) fn plugin(app: &mut App) {
             upload_members.in_set(InternalSystems::CrowdUploads),
         )
             .distributive_run_if(is_in_use::<BillboardCrowd>),
+    );
+    app.add_systems(
+        PostUpdate,
+        renew_images.run_if(is_device_replaced).in_set(InternalSystems::Crowds).before(find_changed_members),
     );
     let has_crowds = |crowds: Extract<Res<PreparedCrowds>>, meshes: Res<ChunkedMeshes>| {
         !crowds.0.is_empty() || !meshes.0.is_empty()
@@ -53,6 +57,8 @@ pub(in crate::billboard) struct PreparedCrowd {
     /// The members, by their slots.
     pub image: DataImage,
     pub extent: Result<CrowdExtent, ValidationError>,
+    /// Why a member is left out.
+    pub member_error: Option<ValidationError>,
     members: Members,
     chunks: Chunks,
     /// The members that have changed since the last upload. It is `None` if the crowd has not.
@@ -78,6 +84,7 @@ impl PreparedCrowd {
         Self {
             image: DataImage::new(images),
             extent: Ok(CrowdExtent::SINGLE),
+            member_error: None,
             members: default(),
             chunks: default(),
             changed: None,
@@ -102,13 +109,15 @@ impl PreparedCrowd {
         let len = crowd.members.len();
         self.changed =
             Some(self.members.update(if len <= MAX_MEMBERS { &crowd.members } else { &[] }, wraps));
-        self.extent = match len <= MAX_MEMBERS {
-            true => self.members.extent(),
-            false => Err(ValidationError::new(
-                format_args!("its crowd has {len} members, and {MAX_MEMBERS} is the most"),
-                "Split it among several entities",
-            )),
+        let (extent, member_error) = self.members.extent();
+        self.member_error = member_error;
+        self.extent = if len <= MAX_MEMBERS {
+            Ok(extent)
+        } else {
+            let cause = format_args!("its crowd has {len} members, and {MAX_MEMBERS} is the most");
+            Err(ValidationError::new(cause, "Split it among several entities"))
         };
+
         let (needed, capacity) = (self.members.list.len().max(1) * TEXELS_PER_MEMBER, self.image.capacity());
         if !(needed..=needed * 7 / 4 + 128).contains(&capacity) {
             // A crowd that was resized once tends to be resized again, so reserve spare capacity.
@@ -142,6 +151,13 @@ impl PreparedCrowd {
         }
         (self.is_uploaded, self.version) = (true, self.version.wrapping_add(1));
         runs.iter().map(ExactSizeIterator::len).sum()
+    }
+}
+
+fn renew_images(mut crowds: ResMut<PreparedCrowds>, mut images: ResMut<Assets<Image>>) {
+    for crowd in crowds.0.values_mut() {
+        crowd.image.resize(crowd.image.capacity(), &mut images);
+        crowd.is_uploaded = false;
     }
 }
 
@@ -214,7 +230,7 @@ fn extract_crowds(
             entity.into(),
             ChunkedMesh { quads, chunks, world_from_local: transform.affine(), radius },
         );
-        if settings.sorted && derived.is_blended {
+        if settings.sorted && (derived.blends_in_order || derived.fades_cut_out) {
             to_sort.0.push(CrowdToSort {
                 entity: entity.into(),
                 members: crowd.image.handle.id(),

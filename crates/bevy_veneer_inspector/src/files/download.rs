@@ -5,7 +5,7 @@ use std::{io, path::Path};
 use wasm_bindgen::{JsCast, JsValue};
 use web_sys::{Blob, HtmlAnchorElement, Url};
 
-pub(super) fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
+pub(crate) fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     download(&path.file_name().unwrap_or_default().to_string_lossy(), bytes)
         .map_err(|error| io::Error::other(format!("the browser refused the download with {error:?}")))
 }

@@ -1,0 +1,138 @@
+//! Handing a `Mirror`, a `Portal` or `Water` from an entity without a mesh, such as a glTF node, to the meshes below it.
+
+use bevy::{
+    ecs::{component::Mutable, entity::EntityHashMap, query::QueryData},
+    prelude::*,
+};
+
+use super::{Mirror, Portal, Water};
+use crate::{billboard::BillboardQuad, mirror_quality::MirrorQuality, schedule::InternalSystems};
+
+pub(super) fn plugin(app: &mut App) {
+    let has_work = |nodes: Query<(), IsNode>,
+                    meshes: Query<(), Or<(With<MeshOfNode>, With<ReflectorNode>)>>| {
+        !nodes.is_empty() || !meshes.is_empty()
+    };
+    app.add_systems(PostUpdate, copy_to_meshes.run_if(has_work).in_set(InternalSystems::Nodes));
+}
+
+type IsNode = (Or<(With<Mirror>, With<Portal>, With<Water>)>, Without<Mesh3d>);
+
+/// Marks a node that stands for meshes, so that it needs none of its own.
+#[derive(Component)]
+#[component(clone_behavior = Ignore)]
+pub(super) struct ReflectorNode;
+
+/// This is on a mesh that has copies of a node's components. It is saved and cloned with them.
+#[derive(Component, Reflect, Clone, Copy, PartialEq)]
+#[reflect(Component, Clone)]
+#[type_path = "bevy_veneer::mirror"]
+pub(crate) struct MeshOfNode {
+    #[entities]
+    node: Entity,
+    // Which components are copies, and not the mesh's own.
+    mirror: bool,
+    portal: bool,
+    water: bool,
+    quality: bool,
+}
+
+/// This is on a portal's mesh whose exit corresponds to that ancestor, and not to the mesh itself.
+#[derive(Component, Reflect, Clone, Copy)]
+#[reflect(Component, Clone)]
+#[type_path = "bevy_veneer::mirror"]
+pub(crate) struct PortalFrame(#[entities] pub Entity);
+
+impl MeshOfNode {
+    /// The node, if the mesh's portal is a copy of that one's.
+    pub(super) fn portal_owner(&self) -> Option<Entity> {
+        self.portal.then_some(self.node)
+    }
+}
+
+#[derive(QueryData)]
+struct Reflecting {
+    mirror: Option<&'static Mirror>,
+    portal: Option<&'static Portal>,
+    water: Option<&'static Water>,
+    quality: Option<&'static MirrorQuality>,
+}
+
+#[cfg(feature = "gltf")]
+type IsScene = With<WorldAssetRoot>;
+#[cfg(not(feature = "gltf"))]
+type IsScene = With<Mesh3d>;
+
+fn copy_to_meshes(
+    mut commands: Commands,
+    (nodes, scenes): (Query<(Entity, Has<ReflectorNode>), IsNode>, Query<(), IsScene>),
+    (children, meshes): (Query<&Children>, Query<(), (With<Mesh3d>, Without<BillboardQuad>)>),
+    (components, records): (Query<Reflecting>, Query<(Entity, &MeshOfNode)>),
+    marked: Query<Entity, With<ReflectorNode>>,
+) {
+    // A node's meshes are its children. If it has none, they are those of the nodes below it.
+    let mut owners = EntityHashMap::default();
+    for (node, is_marked) in &nodes {
+        let (mut unvisited, mut has_meshes) = (vec![node], false);
+        while let Some(parent) = unvisited.pop() {
+            let below = || children.get(parent).into_iter().flatten().copied();
+            if below().any(|child| meshes.contains(child)) {
+                owners.extend(below().filter(|&child| meshes.contains(child)).map(|mesh| (mesh, node)));
+                has_meshes = true;
+            } else {
+                unvisited.extend(below().filter(|&child| !nodes.contains(child)));
+            }
+        }
+
+        // A scene has no meshes until it has loaded.
+        let stands_for_meshes = has_meshes || (scenes.contains(node) && !children.contains(node));
+        if stands_for_meshes && !is_marked {
+            commands.entity(node).try_insert(ReflectorNode);
+        } else if is_marked && !stands_for_meshes {
+            commands.entity(node).try_remove::<ReflectorNode>();
+        }
+    }
+    for former in marked.iter().filter(|&entity| !nodes.contains(entity)) {
+        commands.entity(former).try_remove::<ReflectorNode>();
+    }
+
+    let orphans = records.iter().map(|(mesh, _)| mesh).filter(|mesh| !owners.contains_key(mesh));
+    for mesh in owners.keys().copied().chain(orphans) {
+        let Ok(present) = components.get(mesh) else { continue };
+        let node = owners.get(&mesh).copied();
+        let wanted = node.and_then(|node| components.get(node).ok());
+        let earlier = records.get(mesh).ok().map(|(_, &record)| record);
+
+        let mut mesh = commands.entity(mesh);
+        let (wanted, was) = (wanted.as_ref(), |is_copy: fn(MeshOfNode) -> bool| earlier.is_some_and(is_copy));
+        let mirror = copy(&mut mesh, wanted.and_then(|it| it.mirror), present.mirror, was(|it| it.mirror));
+        let portal = copy(&mut mesh, wanted.and_then(|it| it.portal), present.portal, was(|it| it.portal));
+        let water = copy(&mut mesh, wanted.and_then(|it| it.water), present.water, was(|it| it.water));
+        let quality =
+            copy(&mut mesh, wanted.and_then(|it| it.quality), present.quality, was(|it| it.quality));
+
+        match node.map(|node| MeshOfNode { node, mirror, portal, water, quality }) {
+            record if record == earlier => {}
+            Some(record) => _ = mesh.try_insert(record),
+            None => _ = mesh.try_remove::<MeshOfNode>(),
+        }
+    }
+}
+
+/// Makes the mesh's component equal to the node's, unless it is the mesh's own. It returns whether it now is a copy.
+fn copy<C: Component<Mutability = Mutable> + Clone + PartialEq>(
+    mesh: &mut EntityCommands,
+    wanted: Option<&C>,
+    present: Option<&C>,
+    was_copy: bool,
+) -> bool {
+    if present.is_some() && !was_copy {
+        return false;
+    }
+    match wanted {
+        _ if wanted == present => {}
+        Some(component) => _ = mesh.try_insert(component.clone()),
+        None => _ = mesh.try_remove::<C>(),
+    }
+    wanted.is_some()
+}
