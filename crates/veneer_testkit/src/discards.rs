@@ -48,10 +48,10 @@ impl Walk<'_> {
                 }
                 // Nothing after this branch is reached through it.
                 Statement::Return { .. } => return false,
-                Statement::Emit(range) => {
-                    if range.clone().any(|handle| takes_derivative(&self.function.expressions[handle])) {
-                        self.note_derivative(self.function.name.clone().unwrap_or_default(), has_discarded);
-                    }
+                Statement::Emit(range)
+                    if range.clone().any(|handle| takes_derivative(&self.function.expressions[handle])) =>
+                {
+                    self.note_derivative(self.function.name.clone().unwrap_or_default(), has_discarded);
                 }
                 Statement::Call { function, .. } => {
                     let callee = &self.called[function.index()];

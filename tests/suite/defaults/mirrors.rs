@@ -54,6 +54,19 @@ fn on_a_node_each_applies_to_its_meshes_follows_edits_and_comes_off() {
 }
 
 #[test]
+fn an_edited_copy_becomes_the_meshs_own() {
+    let mut app = TestApp::shared();
+    let node = app.spawn((Mirror::default(), at(0.0, 0.0, 0.0), Visibility::default())).id();
+    let meshes = [0.0, 2.0].map(|x| app.put(square(1.0), paint(BLUE), (ChildOf(node), at(x, 0.0, 0.0))));
+    app.settle();
+    app.get_mut::<Mirror>(meshes[0]).unwrap().roughness = 0.25;
+    app.update();
+    app.get_mut::<Mirror>(node).unwrap().roughness = 0.5;
+    app.update();
+    assert_eq!(meshes.map(|mesh| app.get::<Mirror>(mesh).unwrap().roughness), [0.25, 0.5]);
+}
+
+#[test]
 fn a_portal_on_a_node_is_crossed_as_that_node_and_is_closed_while_it_is_hidden() {
     let mut app = TestApp::shared();
     let exit = app.spawn(at(10.0, 0.0, 0.0)).id();
@@ -76,9 +89,10 @@ fn a_portal_on_a_node_is_crossed_as_that_node_and_is_closed_while_it_is_hidden()
 }
 
 #[test]
-fn a_portal_to_an_empty_shows_the_same_under_rotate_meshes() {
+fn a_thin_portal_to_an_empty_shows_the_same_under_rotate_meshes() {
     let folder = tempfile::tempdir().unwrap();
-    let corners = [[-1.0_f32, -1.0, 0.0], [1.0, -1.0, 0.0], [0.0, 1.0, 0.0]];
+    let front = [[-1.0_f32, -1.0, 0.02], [1.0, -1.0, 0.02], [0.0, 1.0, 0.02]];
+    let corners = [front, front.map(|[x, y, z]| [-x, y, -z])].concat();
     let bytes: Vec<u8> = corners.as_flattened().iter().flat_map(|number| number.to_le_bytes()).collect();
     fs::write(folder.path().join("door.bin"), bytes).unwrap();
     let door =
@@ -88,9 +102,9 @@ fn a_portal_to_an_empty_shows_the_same_under_rotate_meshes() {
         "scenes": [{ "nodes": [0, 1] }],
         "nodes": [door, { "name": "Exit", "translation": [20, 0, 0] }],
         "meshes": [{ "primitives": [{ "attributes": { "POSITION": 0 } }] }],
-        "accessors": [{ "bufferView": 0, "componentType": 5126, "count": 3, "type": "VEC3", "min": [-1, -1, 0], "max": [1, 1, 0] }],
-        "bufferViews": [{ "buffer": 0, "byteLength": 36 }],
-        "buffers": [{ "uri": "door.bin", "byteLength": 36 }],
+        "accessors": [{ "bufferView": 0, "componentType": 5126, "count": 6, "type": "VEC3", "min": [-1, -1, -0.02], "max": [1, 1, 0.02] }],
+        "bufferViews": [{ "buffer": 0, "byteLength": 72 }],
+        "buffers": [{ "uri": "door.bin", "byteLength": 72 }],
     });
 
     let mut app = TestApp::shared();
@@ -182,7 +196,6 @@ fn light_at_foot(
     app.put(Cuboid::new(40.0, 8.0, 0.2), paint(BLACK), at(0.0, 4.0, -0.1));
     app.put(ground(40.0), floor, finish);
     let picture = app.render();
-    picture.keep(&format!("{msaa:?}-{height}"));
     picture.crop(URect::new(0, 50, 160, 80)).pixels().flat_map(|(_, rgb)| rgb).max().unwrap()
 }
 

@@ -57,6 +57,15 @@ impl Face {
     }
 }
 
+/// What decides which faces of a mesh reflect.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct FaceChoice {
+    pub plane: Option<MirrorPlane>,
+    pub two_sided: bool,
+    /// Whether glTF's `rotate_meshes` has given the vertices half a turn about Y.
+    pub is_turned: bool,
+}
+
 /// Our copy of a mesh, which may leave the main world after its first frame.
 pub(super) struct Triangles {
     pub positions: Vec<[Vec3; 3]>,
@@ -96,12 +105,10 @@ impl Triangles {
     }
 
     /// The front, then the back if it is asked for.
-    pub fn faces(
-        &self,
-        plane: Option<MirrorPlane>,
-        two_sided: bool,
-    ) -> Result<Vec<Arc<Face>>, ValidationError> {
+    pub fn faces(&self, choice: FaceChoice) -> Result<Vec<Arc<Face>>, ValidationError> {
+        let FaceChoice { plane, two_sided, is_turned } = choice;
         let front = match plane {
+            None if is_turned => self.find_turned_glass(),
             None => Glass::find(&self.positions),
             Some(MirrorPlane { point, normal }) => {
                 let no_direction = || {
@@ -125,6 +132,14 @@ impl Triangles {
         })?;
         let back = two_sided.then(|| front.reverse(&self.positions));
         Ok([Some(front), back].into_iter().flatten().map(|glass| Arc::new(self.face(glass))).collect())
+    }
+
+    /// Of two equal faces, it takes the one that would be taken had the vertices not been turned.
+    fn find_turned_glass(&self) -> Result<Glass, GlassError> {
+        let half_turn = Affine3A::from_scale(Vec3::new(-1.0, 1.0, -1.0));
+        let as_modelled = |corners: &[Vec3; 3]| corners.map(|corner| half_turn.transform_point3(corner));
+        let glass = Glass::find(&self.positions.iter().map(as_modelled).collect::<Vec<_>>())?;
+        Glass::in_plane(&self.positions, glass.plane.transformed(&half_turn).ok_or(GlassError::NotFinite)?)
     }
 
     fn face(&self, Glass { plane, triangles, outline, .. }: Glass) -> Face {

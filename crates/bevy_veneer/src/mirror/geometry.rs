@@ -17,7 +17,7 @@ use bevy::{
 
 use super::{
     Mirror, MirrorPlane, Portal, Water,
-    face::{Face, Triangles},
+    face::{Face, FaceChoice, Triangles},
 };
 use crate::{
     diagnostics::{
@@ -103,8 +103,8 @@ impl MirrorSourceItem<'_, '_> {
 
 struct CachedMesh {
     triangles: Triangles,
-    /// The faces for the last plane and `two_sided` that were asked for, which are usually the same for all its mirrors.
-    last: Option<((Option<MirrorPlane>, bool), Result<Vec<Arc<Face>>, ValidationError>)>,
+    /// The faces for the last choice that was asked for, which is usually the same for all its mirrors.
+    last: Option<(FaceChoice, Result<Vec<Arc<Face>>, ValidationError>)>,
 }
 
 type MirrorChanges<'w, 's, F> = (
@@ -261,11 +261,24 @@ impl MirrorCache {
             }
         };
         require_finite(mirror)?;
-        let key = (mirror.plane, mirror.two_sided || inputs.is_water);
+        let key = FaceChoice {
+            plane: mirror.plane,
+            two_sided: mirror.two_sided || inputs.is_water,
+            is_turned: is_turned_primitive(world, entity, handle),
+        };
         known.last.take_if(|(cached_key, _)| *cached_key != key);
-        let compute = || (key, known.triangles.faces(key.0, key.1));
+        let compute = || (key, known.triangles.faces(key));
         Ok(known.last.get_or_insert_with(compute).1.clone()?)
     }
+}
+
+/// Under `rotate_meshes`, Bevy turns the vertices of a glTF primitive, and turns its entity back within its node.
+fn is_turned_primitive(world: &World, entity: Entity, mesh: &Mesh3d) -> bool {
+    let is_primitive =
+        mesh.0.path().and_then(|path| path.label()).is_some_and(|label| label.contains("/Primitive"));
+    let is_turned_back =
+        |transform: &Transform| transform.rotation.y.abs() > 0.9999 && transform.translation == Vec3::ZERO;
+    is_primitive && world.get::<ChildOf>(entity).is_some() && world.get(entity).is_some_and(is_turned_back)
 }
 
 /// Returns the planes of the entity's [`Mirror`], [`Portal`] or [`Water`], in its local space.

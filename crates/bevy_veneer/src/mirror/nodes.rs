@@ -1,7 +1,7 @@
 //! Handing a `Mirror`, a `Portal` or `Water` from an entity without a mesh, such as a glTF node, to the meshes below it.
 
 use bevy::{
-    ecs::{component::Mutable, entity::EntityHashMap, query::QueryData},
+    ecs::{entity::EntityHashMap, query::QueryData},
     prelude::*,
 };
 
@@ -44,6 +44,9 @@ pub(crate) struct MeshOfNode {
 pub(crate) struct PortalFrame(#[entities] pub Entity);
 
 impl MeshOfNode {
+    const NONE: Self =
+        Self { node: Entity::PLACEHOLDER, mirror: false, portal: false, water: false, quality: false };
+
     /// The node, if the mesh's portal is a copy of that one's.
     pub(super) fn portal_owner(&self) -> Option<Entity> {
         self.portal.then_some(self.node)
@@ -52,10 +55,10 @@ impl MeshOfNode {
 
 #[derive(QueryData)]
 struct Reflecting {
-    mirror: Option<&'static Mirror>,
-    portal: Option<&'static Portal>,
-    water: Option<&'static Water>,
-    quality: Option<&'static MirrorQuality>,
+    mirror: Option<Ref<'static, Mirror>>,
+    portal: Option<Ref<'static, Portal>>,
+    water: Option<Ref<'static, Water>>,
+    quality: Option<Ref<'static, MirrorQuality>>,
 }
 
 #[cfg(feature = "gltf")]
@@ -85,7 +88,7 @@ fn copy_to_meshes(
         }
 
         // A scene has no meshes until it has loaded.
-        let stands_for_meshes = has_meshes || (scenes.contains(node) && !children.contains(node));
+        let stands_for_meshes = has_meshes || scenes.contains(node);
         if stands_for_meshes && !is_marked {
             commands.entity(node).try_insert(ReflectorNode);
         } else if is_marked && !stands_for_meshes {
@@ -103,36 +106,57 @@ fn copy_to_meshes(
         let wanted = node.and_then(|node| components.get(node).ok());
         let earlier = records.get(mesh).ok().map(|(_, &record)| record);
 
-        let mut mesh = commands.entity(mesh);
-        let (wanted, was) = (wanted.as_ref(), |is_copy: fn(MeshOfNode) -> bool| earlier.is_some_and(is_copy));
-        let mirror = copy(&mut mesh, wanted.and_then(|it| it.mirror), present.mirror, was(|it| it.mirror));
-        let portal = copy(&mut mesh, wanted.and_then(|it| it.portal), present.portal, was(|it| it.portal));
-        let water = copy(&mut mesh, wanted.and_then(|it| it.water), present.water, was(|it| it.water));
+        let was = earlier.unwrap_or(MeshOfNode::NONE);
+        let mut mesh = MeshCopies { commands: commands.entity(mesh), has_same_node: Some(was.node) == node };
+        let wanted = wanted.as_ref();
+        let mirror =
+            mesh.copy(wanted.and_then(|it| it.mirror.as_ref()), present.mirror.as_deref(), was.mirror);
+        let portal =
+            mesh.copy(wanted.and_then(|it| it.portal.as_ref()), present.portal.as_deref(), was.portal);
+        let water = mesh.copy(wanted.and_then(|it| it.water.as_ref()), present.water.as_deref(), was.water);
         let quality =
-            copy(&mut mesh, wanted.and_then(|it| it.quality), present.quality, was(|it| it.quality));
+            mesh.copy(wanted.and_then(|it| it.quality.as_ref()), present.quality.as_deref(), was.quality);
 
         match node.map(|node| MeshOfNode { node, mirror, portal, water, quality }) {
             record if record == earlier => {}
-            Some(record) => _ = mesh.try_insert(record),
-            None => _ = mesh.try_remove::<MeshOfNode>(),
+            Some(record) => _ = mesh.commands.try_insert(record),
+            None => _ = mesh.commands.try_remove::<MeshOfNode>(),
         }
     }
 }
 
-/// Makes the mesh's component equal to the node's, unless it is the mesh's own. It returns whether it now is a copy.
-fn copy<C: Component<Mutability = Mutable> + Clone + PartialEq>(
-    mesh: &mut EntityCommands,
-    wanted: Option<&C>,
-    present: Option<&C>,
-    was_copy: bool,
-) -> bool {
-    if present.is_some() && !was_copy {
-        return false;
+struct MeshCopies<'a> {
+    commands: EntityCommands<'a>,
+    has_same_node: bool,
+}
+
+impl MeshCopies<'_> {
+    /// Makes the mesh's component equal to the node's, unless it is the mesh's own. It returns whether it now is a copy.
+    fn copy<C: Component + Clone + PartialEq>(
+        &mut self,
+        wanted: Option<&Ref<C>>,
+        present: Option<&C>,
+        was_copy: bool,
+    ) -> bool {
+        if present.is_some() && !was_copy {
+            return false;
+        }
+        let Some(wanted) = wanted else {
+            if present.is_some() {
+                self.commands.try_remove::<C>();
+            }
+            return false;
+        };
+        if present == Some(wanted) {
+            return true;
+        }
+
+        // A copy that the game has edited becomes the mesh's own. One that holds a NaN only seems edited.
+        let copy = C::clone(wanted);
+        if present.is_some() && self.has_same_node && !wanted.is_changed() && copy == **wanted {
+            return false;
+        }
+        self.commands.try_insert(copy);
+        true
     }
-    match wanted {
-        _ if wanted == present => {}
-        Some(component) => _ = mesh.try_insert(component.clone()),
-        None => _ = mesh.try_remove::<C>(),
-    }
-    wanted.is_some()
 }

@@ -28,8 +28,11 @@ fn plan(viewer: &Viewer, faces: &[MirrorFace], previous_keys: &HashSet<u64>) -> 
 
 /// Unit squares that face +Z before they are placed.
 fn faces(targets: impl IntoIterator<Item = Transform>) -> Vec<MirrorFace> {
-    let face =
-        Triangles::read(&Rectangle::new(1.0, 1.0).into()).unwrap().faces(None, false).unwrap().remove(0);
+    let face = Triangles::read(&Rectangle::new(1.0, 1.0).into())
+        .unwrap()
+        .faces(crate::mirror::face::FaceChoice { plane: None, two_sided: false, is_turned: false })
+        .unwrap()
+        .remove(0);
     let place = |(index, place): (u32, Transform)| MirrorFace {
         entity: Entity::from_raw_u32(index).unwrap(),
         face: face.clone(),
