@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::*;
-use crate::demo::inspector::{ACCENT, BALL, full_slider, is_red, tab_row};
+use crate::demo::inspector::{ACCENT, BALL, full_slider, is_red, save_anyway, tab_row};
 
 fn drop_file(page: &mut Page, name: &str, bytes: &[u8]) {
     page.evaluate::<bool>(&format!(
@@ -37,6 +37,8 @@ fn the_inspector_edits_with_the_mouse_downloads_a_preset_and_takes_dropped_files
     });
     page.run::<()>("page.nextDownload = page.waitForEvent('download')");
     page.click(32, tabs + 43);
+    let agree = page.wait_for("a question", save_anyway);
+    page.click(agree.x, agree.y);
     let (name, path): (String, String) =
         page.run("const download = await page.nextDownload; return [download.suggestedFilename(), await download.path()]");
     let preset = std::fs::read_to_string(path).unwrap();

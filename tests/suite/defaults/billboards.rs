@@ -89,6 +89,17 @@ fn a_shadow_fades_with_its_billboard() {
 }
 
 #[test]
+fn a_light_at_the_pivot_does_not_turn_a_billboard_black() {
+    let mut app = TestApp::shared();
+    app.camera(head_on());
+    app.sun(Vec3::Z, false);
+    app.put(square(1.0), matte(), Billboard::spherical().with_shadows(true));
+    let expected = app.render();
+    app.spawn(PointLight { intensity: 0.0, ..default() });
+    app.render().assert_matches(&expected, 1, 1.0);
+}
+
+#[test]
 fn the_picking_plugin_changes_no_ray_of_the_games() {
     let mut app = TestApp::new(default(), |app| _ = app.add_plugins(MeshPickingPlugin));
     let camera = app.camera(head_on());

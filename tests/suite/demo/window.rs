@@ -70,6 +70,8 @@ fn the_inspector_picks_edits_undoes_saves_and_reloads() {
         (screen.crop(URect::new(105, 0, 140, 80)).count(ACCENT) > 100).then_some(())
     });
     click(32, tabs + 43);
+    let agree = desktop.wait_for("a question", save_anyway);
+    click(agree.x, agree.y);
     let saved = desktop.wait_for("a file", |_| {
         let mut files =
             std::fs::read_dir(folder.path().join("assets")).ok()?.flatten().map(|file| file.path());

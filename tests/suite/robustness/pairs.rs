@@ -100,7 +100,12 @@ fn assert_draws(app: &mut TestApp, techniques: &[Technique], form: Form) -> Pict
         log.is_empty() && drawn.iter().all(|&pixels| pixels > 3000),
         "{names:?} on {form:?}: {drawn:?} pixels, {log:?}"
     );
-    assert!(pictures[0].agreement(&pictures[1], 12) > 0.995, "{names:?} on {form:?} differ when deferred");
+    assert!(
+        pictures[0].agreement(&pictures[1], 12) > 0.995,
+        "{names:?} on {form:?} differ when deferred: see {:?} and {:?}",
+        pictures[0].keep("forward"),
+        pictures[1].keep("deferred")
+    );
     pictures[0].clone()
 }
 

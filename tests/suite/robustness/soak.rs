@@ -13,14 +13,8 @@ use crate::scramble::Scrambler;
 const ACTIONS: usize = 2000;
 const ACTIONS_A_FRAME: usize = 25;
 const MOST_ENTITIES: usize = 10;
-/// A refusal, and the four fallbacks that random values lead to.
-const EXPECTED_MESSAGES: [&str; 5] = [
-    "is no active 3D camera",
-    " has no effect: ",
-    "Subdivide the mesh",
-    "its `target`",
-    "has no outline for",
-];
+/// Random values lead to problems, of a whole component or of a part.
+const EXPECTED_MESSAGES: [&str; 2] = [" has no effect: ", " is drawn in part: "];
 
 struct Soak<'a> {
     app: &'a mut TestApp,

@@ -188,9 +188,9 @@ fn rounded(by: Turn, normal: vec3<f32>, position: vec3<f32>) -> vec3<f32> {
 }
 
 // The nearest point that is the same in every view. Shadows are looked up there, because the billboard that a light
-// sees passes through it too.
+// sees passes through it too. It lies a hair in front, because a light at that very point would have no direction.
 fn nearest_fixed_point(by: Turn, position: vec3<f32>) -> vec3<f32> {
-    return by.origin + by.axis * select(0.0, dot(by.axis, position - by.origin), FACING >= FACING_CYLINDRICAL);
+    return by.origin + 1e-3 * by.front + by.axis * select(0.0, dot(by.axis, position - by.origin), FACING >= FACING_CYLINDRICAL);
 }
 
 // In a light's view, moves whatever is in front of those points back along its ray, so that it cannot shade them.
