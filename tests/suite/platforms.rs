@@ -92,23 +92,13 @@ fn custom_shaders_stay_valid_in_tint_with_the_plugins_changes() {
     );
     put_custom(&mut app, square(1.0), Extended { base: matte(), extension: Wind {} }, look.clone());
     let fading = Extended { base: matte(), extension: LateDerivative::<false> {} };
-    put_custom(&mut app, square(1.0), fading, (look, half_faded()));
+    put_custom(&mut app, square(1.0), fading, (look.clone(), half_faded()));
+    put_custom(&mut app, square(1.0), Extended { base: matte(), extension: LateDerivative::<true> {} }, look);
     put_custom(&mut app, square(1.0), Textured::<true> { image }, (TexGen::spherical(), Lattice::default()));
     put_custom(&mut app, square(1.0), Reflecting { offset_and_blur: Vec3::ZERO }, Mirror::default());
     app.settle();
     let variants = app.shader_variants();
     assert!(variants.iter().filter(|variant| variant.path().contains("adapted")).count() >= 5);
-    assert_eq!(errors(&app, &variants, str::to_owned), [""; 0]);
-    drop(app);
-
-    // Variants are found by their path, and this is another copy of a shader above.
-    let mut app = custom_app(default());
-    app.camera(head_on());
-    let look = (BumpMap::of(Pattern::noise()), Lattice::default());
-    put_custom(&mut app, square(1.0), Extended { base: matte(), extension: LateDerivative::<true> {} }, look);
-    app.settle();
-    let variants = app.shader_variants();
-    assert!(variants.iter().any(|variant| variant.path().contains("adapted")));
     assert_eq!(errors(&app, &variants, str::to_owned), [""; 0]);
 }
 

@@ -6,10 +6,12 @@
 use std::{
     collections::{BTreeSet, HashMap},
     env, fs,
+    hash::BuildHasher,
     io::Write,
 };
 
 use bevy::{
+    platform::hash::FixedHasher,
     prelude::*,
     render::{
         render_resource::{DownlevelFlags, PipelineCache, PipelineDescriptor, WgpuFeatures},
@@ -75,7 +77,12 @@ impl ShaderVariant {
 
 /// Spaces separate the words of a variant.
 fn path_of(shader: &Shader) -> String {
-    shader.path.replace(' ', "_")
+    let path = shader.path.replace(' ', "_");
+    if !path.contains("adapted_by") {
+        return path;
+    }
+    // Two materials may each have another copy of one file.
+    format!("{path}#{:x}", FixedHasher.hash_one(shader.source.as_str()))
 }
 
 /// The shader and the shader defs of each stage.
