@@ -12,7 +12,7 @@ const CHUNK: usize = 16 * 1024;
 impl MetaImage {
     /// The bytes to read from a data file of this length, or from the header's own if the voxels follow it.
     ///
-    /// The range lies within the file, and is never much longer than [`data_length`](Self::data_length).
+    /// The range lies within the file, and is never much longer than the voxels that the header describes.
     pub fn stored_range(&self, file_length: u64) -> Result<Range<u64>, MetaImageError> {
         let length = self.length_per_file();
         let start = self.skip.unwrap_or(file_length.saturating_sub(length).max(self.header_length));
