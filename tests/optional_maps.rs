@@ -46,9 +46,16 @@ fn material_for(map: &str) -> StandardMaterial {
     match map {
         "anisotropy_texture" => material.anisotropy_strength = 1.0,
         "diffuse_transmission_texture" => material.diffuse_transmission = 1.0,
-        "specular_transmission_texture" | "thickness_texture" => {
+        "specular_transmission_texture" => {
             material.specular_transmission = 1.0;
             material.thickness = 1.0;
+        }
+        // Thickness shows only in how far the wall behind is shifted.
+        "thickness_texture" => {
+            material.base_color = Color::WHITE;
+            material.specular_transmission = 1.0;
+            material.thickness = 4.0;
+            material.ior = 2.4;
         }
         _ if map.starts_with("clearcoat") => {
             material.clearcoat = 1.0;
