@@ -11,6 +11,7 @@ import bevy_render::view::View;
 import package::library::reflected_view::{is_marked, without_oblique_clip};
 
 @group(1) @binding(0) var<uniform> own_view: View;
+
 @if(MULTISAMPLED)
 @group(1) @binding(1) var depths: texture_depth_multisampled_2d;
 @else

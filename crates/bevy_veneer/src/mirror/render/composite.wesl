@@ -18,6 +18,7 @@ import package::{
 @group(1) @binding(0) var reflection: texture_multisampled_2d<f32>;
 @else
 @group(1) @binding(0) var reflection: texture_2d<f32>;
+
 @group(1) @binding(1) var reflection_sampler: sampler;
 @group(1) @binding(2) var mask: texture_2d<f32>;
 @group(1) @binding(3) var mask_sampler: sampler;

@@ -18,6 +18,7 @@ struct Settings {
 @group(1) @binding(0) var source: texture_multisampled_2d<f32>;
 @else
 @group(1) @binding(0) var source: texture_2d<f32>;
+
 @group(1) @binding(1) var linear: sampler;
 @group(1) @binding(2) var<uniform> settings: Settings;
 

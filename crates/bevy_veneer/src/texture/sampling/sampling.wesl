@@ -111,6 +111,7 @@ fn filter_in_shader(image: texture_2d<f32>, settings: Settings, st: vec2<f32>, d
 fn sample_once(image: texture_2d<f32>, filtering: sampler, choices: u32, lookup: Lookup) -> vec4<f32> {
     var settings = read_settings(choices);
     let spread = settings.spread * exp2(view.mip_bias);
+    @if(VENEER_FILTERS_IN_SHADER)
     if (choices & IN_SHADER) != 0u {
         settings.wrap = select(settings.wrap, vec2(CLAMP), lookup.ends);
         return filter_in_shader(image, settings, lookup.st, lookup.dx * spread, lookup.dy * spread);

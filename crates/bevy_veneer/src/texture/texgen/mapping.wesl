@@ -1,4 +1,8 @@
 // Maps a point to (s, t, r, q). It takes no derivatives, so both stages can use it.
+//
+// The time to compose a shader grows faster than the number of its declarations. So `TexGen::add_mapping` sets a shader
+// def for each family of formulas that a material uses, and the others are left out. A mesh without UVs always has the
+// triplanar one, which is its default.
 
 import bevy_pbr::render::mesh_view_bindings::view;
 import package::{
@@ -189,25 +193,39 @@ fn on_image(position: vec3<f32>, formula: u32, stretch: f32) -> vec2<f32> {
     return face.center + face.axes * position;
 }
 
-fn coordinates(point: Point, choices: Choices) -> vec4<f32> {
+// The formulas that need the point in the mapping's own space.
+fn generated(point: Point, choices: Choices) -> vec4<f32> {
     let located = locate(point, choices);
     let formula = choices.formula;
-    let reflection = normalize_or(linear_part(mapped_from_source(choices)) * located.reflection, vec3(0.0, 0.0, 1.0));
-    if formula == MESH_UV {
-        return vec4(point.uv, 0.0, 1.0);
-    } else if formula == SECOND_UV {
-        return vec4(point.second_uv, 0.0, 1.0);
-    } else if formula <= TRIPLANAR {
-        return mapped_from_source(choices) * vec4(located.position, 1.0) * vec4(triplanar_stretch(point, choices), 1.0);
-    } else if formula <= CYLINDER_DECAL {
+
+    @if(VENEER_SHAPE_MAPPING)
+    if formula >= PLANE && formula <= CYLINDER_DECAL {
         return vec4(on_image(on_shape(located, choices), formula, aim(choices).x), 0.0, 1.0);
-    } else if formula == SPHERE_MAP {
-        return vec4(library::sphere_map_coordinates(reflection), 0.0, 1.0);
-    } else if formula == REFLECTION {
-        return vec4(reflection, 1.0);
-    } else if formula == NORMAL {
-        return vec4(normalize_or(mapped_normal(choices, located.normal), vec3(0.0, 0.0, 1.0)), 1.0);
     }
-    let clip = uncropped(view.unjittered_clip_from_world * vec4(point.world_position, 1.0));
-    return vec4(0.5 * (clip.w + vec2(clip.x, -clip.y)), 0.0, clip.w);
+
+    @if(VENEER_VIEW_MAPPING) {
+        let reflection = normalize_or(linear_part(mapped_from_source(choices)) * located.reflection, vec3(0.0, 0.0, 1.0));
+        if formula == SPHERE_MAP {
+            return vec4(library::sphere_map_coordinates(reflection), 0.0, 1.0);
+        } else if formula == REFLECTION {
+            return vec4(reflection, 1.0);
+        } else if formula == NORMAL {
+            return vec4(normalize_or(mapped_normal(choices, located.normal), vec3(0.0, 0.0, 1.0)), 1.0);
+        } else if formula == WINDOW {
+            let clip = uncropped(view.unjittered_clip_from_world * vec4(point.world_position, 1.0));
+            return vec4(0.5 * (clip.w + vec2(clip.x, -clip.y)), 0.0, clip.w);
+        }
+    }
+
+    var strq = mapped_from_source(choices) * vec4(located.position, 1.0);
+    @if(VENEER_TRIPLANAR_MAPPING || !VERTEX_UVS_A) strq *= vec4(triplanar_stretch(point, choices), 1.0);
+    return strq;
+}
+
+fn coordinates(point: Point, choices: Choices) -> vec4<f32> {
+    @if(VENEER_GENERATED_MAPPING || !VERTEX_UVS_A)
+    if choices.formula > SECOND_UV {
+        return generated(point, choices);
+    }
+    return vec4(select(point.uv, point.second_uv, choices.formula == SECOND_UV), 0.0, 1.0);
 }

@@ -75,23 +75,34 @@ fn ends_of(formula: u32) -> vec2<bool> {
     return vec2(is_single_copy, is_single_copy || formula == mapping::CYLINDER || formula == mapping::SPHERE);
 }
 
-fn to_lookups(point: Point, choices: mapping::Choices, footprint: mat3x3<f32>, q: f32) -> Lookups {
-    let located = mapping::locate(point, choices);
-    let aim = mapping::aim(choices);
-    if choices.formula == mapping::TRIPLANAR {
-        let normal = mapping::mapped_normal(choices, located.normal) / mapping::triplanar_stretch(point, choices);
-        return triplanar(footprint, normalize_or(normal, vec3(0.0, 1.0, 0.0)), aim.x);
-    }
-    let lookup = Lookup(footprint[0].xy, footprint[1].xy, footprint[2].xy, ends_of(choices.formula));
-    let r = footprint[0].z;
-    var coverage = 1.0;
+// How much of the pixel a decal covers. It is 1 for any other mapping.
+fn decal_coverage(point: Point, choices: mapping::Choices, lookup: Lookup, r: f32, q: f32) -> f32 {
     if choices.formula == mapping::DECAL {
+        let located = mapping::locate(point, choices);
+        let aim = mapping::aim(choices);
         let toward_source = normalize_or(aim.xyz - located.position * aim.w, vec3(0.0));
         let facing = saturate(dot(toward_source, located.normal) * point.side / GRAZING);
-        coverage = select(0.0, within_image(lookup) * facing, q > 0.0 && r > 0.0 && r < 1.001);
+        return select(0.0, within_image(lookup) * facing, q > 0.0 && r > 0.0 && r < 1.001);
     } else if choices.formula == mapping::CYLINDER_DECAL {
-        coverage = within_image(lookup);
+        return within_image(lookup);
     }
+    return 1.0;
+}
+
+fn to_lookups(point: Point, choices: mapping::Choices, footprint: mat3x3<f32>, q: f32) -> Lookups {
+    @if(VENEER_TRIPLANAR_MAPPING || !VERTEX_UVS_A)
+    if choices.formula == mapping::TRIPLANAR {
+        let located = mapping::locate(point, choices);
+        let normal = mapping::mapped_normal(choices, located.normal) / mapping::triplanar_stretch(point, choices);
+        return triplanar(footprint, normalize_or(normal, vec3(0.0, 1.0, 0.0)), mapping::aim(choices).x);
+    }
+
+    var lookup = Lookup(footprint[0].xy, footprint[1].xy, footprint[2].xy, vec2(false));
+    @if(VENEER_DECAL_MAPPING || VENEER_SHAPE_MAPPING || VENEER_VIEW_MAPPING) lookup.ends = ends_of(choices.formula);
+
+    let r = footprint[0].z;
+    @if(VENEER_DECAL_MAPPING) let coverage = decal_coverage(point, choices, lookup, r, q);
+    @else let coverage = 1.0;
     return Lookups(lookup, false, lookup, lookup, vec3(1.0, 0.0, 0.0), r, vec2(footprint[1].z, footprint[2].z), coverage);
 }
 
@@ -105,6 +116,8 @@ fn at_fragment(point: Point, bits: u32, interpolated: vec4<f32>) -> Lookups {
     let position = strq.xyz / nonzero(strq.w);
     var dx = dpdx(position);
     var dy = dpdy(position);
+
+    @if(VENEER_SHAPE_MAPPING)
     if is_per_fragment && (formula == mapping::CUBE || formula == mapping::DIE) {
         // The neighbouring pixel may lie on another face, so the derivatives are taken on the cube itself.
         let hit = mapping::on_shape(mapping::locate(point, choices), choices);
@@ -117,6 +130,7 @@ fn at_fragment(point: Point, bits: u32, interpolated: vec4<f32>) -> Lookups {
         dx.x = without_jump(dx.x, turn);
         dy.x = without_jump(dy.x, turn);
     }
+
     var footprint = mat3x3(position, dx, dy);
     @if(VENEER_PARALLAX) footprint[0] += mat2x3(dx, dy) * point.parallax;
     return transformed(to_lookups(point, choices, footprint, strq.w), mapping::texture_transform(choices, frame_time()));
