@@ -12,7 +12,7 @@ const LAYERS: [&[&str]; 8] = [
     &["texture"],
     &["surface"],
     &["images", "loading", "meshes"],
-    &["bevy_internals", "library"],
+    &["bevy_internals", "library", "reflection"],
     &[
         "changes",
         "diagnostics",
@@ -77,17 +77,18 @@ fn first_segments(code: &str, root: &str) -> Vec<String> {
 #[test]
 fn imports_point_down_and_no_two_modules_import_each_other() {
     let sources = files(SOURCE.as_ref());
-    let shader_module = |name: String| {
-        let declaration = format!("#define_import_path bevy_veneer::{name}");
-        module_of(&sources.iter().find(|(_, text)| text.lines().next() == Some(&declaration)).expect(&name).0)
-            .to_owned()
-    };
     let mut imports = BTreeSet::new();
     for (path, text) in sources.iter().filter(|(path, _)| path != "lib.rs") {
         let code = without_comments(text);
-        let imported = match path.ends_with(".wgsl") {
-            true => first_segments(&code, "bevy_veneer::").into_iter().map(shader_module).collect(),
-            false => first_segments(&code, "crate::"),
+        let imported = if path.ends_with(".wesl") {
+            // Either of these would hide an import from this test.
+            assert!(
+                !code.contains("bevy_veneer::") && !code.contains("super::"),
+                "{path} must use `package::`"
+            );
+            first_segments(&code, "package::")
+        } else {
+            first_segments(&code, "crate::")
         };
         imports.extend(
             imported
@@ -101,7 +102,7 @@ fn imports_point_down_and_no_two_modules_import_each_other() {
     for (from, to) in &imports {
         assert!(
             depth(from).is_some() && depth(to).is_some(),
-            "`{from}` imports `crate::{to}`: name a module that has a layer"
+            "`{from}` imports `{to}`: name a module that has a layer"
         );
         assert!(depth(from) <= depth(to), "`{from}` imports `{to}`, which is above it");
         assert!(!imports.contains(&(to.clone(), from.clone())), "`{from}` and `{to}` import each other");
@@ -109,7 +110,7 @@ fn imports_point_down_and_no_two_modules_import_each_other() {
 }
 
 #[test]
-fn a_technique_is_named_in_one_line_of_lib_rs_and_one_of_wgsl_outside_its_own_files() {
+fn a_technique_is_named_in_one_line_of_lib_rs_and_one_of_a_shader_outside_its_own_files() {
     let mut mentions = Vec::new();
     for (path, text) in
         files(SOURCE.as_ref()).into_iter().filter(|(path, _)| !path.starts_with("relief/lattice"))
@@ -120,7 +121,22 @@ fn a_technique_is_named_in_one_line_of_lib_rs_and_one_of_wgsl_outside_its_own_fi
     }
     mentions.sort();
     // The line in `relief.rs` is the `mod` that declares it.
-    assert_eq!(mentions, ["lib.rs", "relief.rs", "relief/holes.wgsl"].map(|path| (path.to_owned(), 1)));
+    assert_eq!(mentions, ["lib.rs", "relief.rs", "relief/holes.wesl"].map(|path| (path.to_owned(), 1)));
+}
+
+/// Bevy hands a `.wgsl` file to wgpu as it is, and WESL has no preprocessor either.
+#[test]
+fn no_shader_has_a_preprocessor_directive() {
+    let mut shaders = 0;
+    for folder in [SOURCE, "assets/shaders", "tests/shaders"] {
+        for (path, text) in files(folder.as_ref()) {
+            if path.ends_with(".wgsl") || path.ends_with(".wesl") {
+                assert!(!without_comments(&text).contains('#'), "{folder}/{path} has a `#` directive");
+                shaders += 1;
+            }
+        }
+    }
+    assert!(shaders > 60);
 }
 
 #[test]

@@ -131,7 +131,7 @@ fn a_derivative_after_a_discard_is_found_although_tint_allows_it() {
     app.put(square(1.0), matte(), (BumpMap::height(hills), half_faded()));
     app.settle();
     let mut variants = app.shader_variants();
-    variants.retain(|variant| variant.path().ends_with("forward.wgsl") && variant.0.contains("DITHER"));
+    variants.retain(|variant| variant.path().ends_with("forward.wesl") && variant.0.contains("DITHER"));
     assert_eq!(errors(&app, &variants, str::to_owned), [""; 0]);
 
     let line = "let shaded = shading::shade(in, shading::surface_point(in, is_front));";

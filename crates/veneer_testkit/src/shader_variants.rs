@@ -5,7 +5,9 @@
 
 use std::{
     collections::{BTreeSet, HashMap},
-    env, fs,
+    env,
+    fmt::Display,
+    fs,
     hash::BuildHasher,
     io::Write,
 };
@@ -14,13 +16,14 @@ use bevy::{
     platform::hash::FixedHasher,
     prelude::*,
     render::{
-        render_resource::{DownlevelFlags, PipelineCache, PipelineDescriptor, WgpuFeatures},
+        render_resource::{PipelineCache, PipelineDescriptor},
         renderer::RenderDevice,
     },
     shader::{ShaderCache, ShaderCacheSource, ShaderDefVal, Source},
 };
 use naga::{
-    back::{hlsl, msl, wgsl},
+    back::{hlsl, msl},
+    front::wgsl,
     valid::{Capabilities, ValidationFlags, Validator},
 };
 
@@ -40,7 +43,7 @@ pub struct ShaderVariant(pub String);
 impl ShaderVariant {
     fn new(path: &str, defs: &[ShaderDefVal]) -> Self {
         let word = |def: &ShaderDefVal| match def {
-            ShaderDefVal::Bool(name, _) if NATIVE_ONLY.contains(&name.as_str()) => None,
+            ShaderDefVal::Bool(name, _) if NATIVE_ONLY.contains(&name.as_ref()) => None,
             ShaderDefVal::Bool(name, value) => Some(format!(" {name}={value}")),
             ShaderDefVal::Int(name, value) => Some(format!(" {name}={value}")),
             ShaderDefVal::UInt(name, value) => Some(format!(" {name}={value}u")),
@@ -57,12 +60,15 @@ impl ShaderVariant {
     }
 
     fn defs(&self) -> Vec<ShaderDefVal> {
-        let def = |(name, value): (&str, &str)| match (value.parse(), value.strip_suffix('u')) {
-            (Ok(flag), _) => ShaderDefVal::Bool(name.into(), flag),
-            (_, Some(digits)) => {
-                ShaderDefVal::UInt(name.into(), digits.parse().expect("it was written as a number"))
+        let def = |(name, value): (&str, &str)| {
+            let name = name.to_owned().into();
+            if let Ok(flag) = value.parse() {
+                ShaderDefVal::Bool(name, flag)
+            } else if let Some(digits) = value.strip_suffix('u') {
+                ShaderDefVal::UInt(name, digits.parse().expect("it was written as a number"))
+            } else {
+                ShaderDefVal::Int(name, value.parse().expect("it was written as a number"))
             }
-            _ => ShaderDefVal::Int(name.into(), value.parse().expect("it was written as a number")),
         };
         self.0.split(' ').filter_map(|word| word.split_once('=')).map(def).collect()
     }
@@ -96,6 +102,8 @@ fn stages(pipeline: &PipelineDescriptor) -> Vec<(&Handle<Shader>, &[ShaderDefVal
             stages.extend(render.fragment.iter().map(|stage| (&stage.shader, &stage.shader_defs[..])));
             stages
         }
+        // The plugin has no mesh shaders.
+        PipelineDescriptor::MeshPipelineDescriptor(_) => Vec::new(),
     }
 }
 
@@ -103,8 +111,13 @@ fn stages(pipeline: &PipelineDescriptor) -> Vec<(&Handle<Shader>, &[ShaderDefVal
 pub(crate) fn in_pipelines(world: &World, render_world: &World, skip: usize) -> BTreeSet<ShaderVariant> {
     let storage_buffers =
         render_world.resource::<RenderDevice>().limits().max_storage_buffers_per_shader_stage;
-    // Bevy's cache adds this one to every shader.
-    let global = ShaderDefVal::UInt("AVAILABLE_STORAGE_BUFFER_BINDINGS".into(), storage_buffers);
+    // Bevy's cache adds these to every shader.
+    let global = [
+        ShaderDefVal::UInt("AVAILABLE_STORAGE_BUFFER_BINDINGS".into(), storage_buffers),
+        ShaderDefVal::Bool("AVAILABLE_STORAGE_BUFFER_BINDINGS__GE_3".into(), storage_buffers >= 3),
+        ShaderDefVal::Bool("AVAILABLE_STORAGE_BUFFER_BINDINGS__GE_6".into(), storage_buffers >= 6),
+    ];
+
     let mut variants = BTreeSet::new();
     for pipeline in render_world.resource::<PipelineCache>().pipelines().skip(skip) {
         for (shader, defs) in stages(&pipeline.descriptor) {
@@ -113,7 +126,7 @@ pub(crate) fn in_pipelines(world: &World, render_world: &World, skip: usize) -> 
                 || defs.contains(&"VENEER_SHADING_PASS".into())
                 || defs.contains(&"VENEER_EXTENSION".into())
             {
-                variants.insert(ShaderVariant::new(&path, &[defs, std::slice::from_ref(&global)].concat()));
+                variants.insert(ShaderVariant::new(&path, &[defs, &global].concat()));
             }
         }
     }
@@ -136,22 +149,26 @@ pub(crate) fn record(world: &World, render_world: &World, skip: usize) {
 
 /// Composes shaders as Bevy does, and translates them as wgpu does.
 pub struct ShaderTranslator {
-    cache: ShaderCache<naga::Module, ()>,
+    cache: ShaderCache<String, ()>,
     shaders: HashMap<String, AssetId<Shader>>,
 }
 
 impl ShaderTranslator {
     /// It takes the shaders that are loaded in `world`, each after `edit` has had its source.
     pub fn new(world: &World, edit: impl Fn(&str) -> String) -> Self {
-        let mut cache =
-            ShaderCache::new((), WgpuFeatures::empty(), DownlevelFlags::all(), |_, source, _| match source {
-                ShaderCacheSource::Naga(module) => Ok(module),
-                _ => unreachable!("Bevy composes WGSL into a module"),
-            });
+        let mut cache = ShaderCache::new((), |_, source, _| match source {
+            ShaderCacheSource::Wgsl(text) => Ok(text),
+            ShaderCacheSource::SpirV(_) => unreachable!("the cache is given no SPIR-V"),
+        });
         for (id, shader) in world.resource::<Assets<Shader>>().iter() {
-            let source = Source::Wgsl(edit(shader.source.as_str()).into());
+            let source = match &shader.source {
+                Source::Wesl(text) => Source::Wesl(edit(text).into()),
+                Source::Wgsl(text) => Source::Wgsl(edit(text).into()),
+                Source::SpirV(_) => continue,
+            };
             cache.set_shader(id, Shader { source, ..shader.clone() });
         }
+
         Self {
             cache,
             shaders: world
@@ -162,15 +179,17 @@ impl ShaderTranslator {
         }
     }
 
-    /// Checks the order of the variant's discards, translates it to MSL and HLSL, and gives the WGSL that a browser would get.
+    /// Checks the order of the variant's discards, and translates it to MSL and HLSL. The result is the WGSL that Bevy
+    /// hands to wgpu, which a browser gets unchanged.
     pub fn translate(&mut self, variant: &ShaderVariant) -> Result<String, String> {
-        let failed =
-            |step: &str, error: &dyn std::fmt::Debug| format!("{step} failed for {}: {error:?}", variant.0);
-        let shader = *self.shaders.get(variant.path()).ok_or_else(|| failed("Loading", &()))?;
+        let failed = |step: &str, error: &dyn Display| format!("{step} failed for {}: {error}", variant.0);
+        let shader = *self.shaders.get(variant.path()).ok_or_else(|| failed("Loading", &"no such shader"))?;
+        let text = self.cache.get(0, shader, &variant.defs()).map_err(|error| failed("Composing", &error))?;
+
         let module =
-            self.cache.get(0, shader, &variant.defs()).map_err(|error| failed("Composing", &error))?;
+            wgsl::parse_str(&text).map_err(|error| failed("Parsing", &error.emit_to_string(&text)))?;
         let info = Validator::new(ValidationFlags::all(), Capabilities::all()).validate(&module);
-        let info = info.map_err(|error| failed("Validation", &error))?;
+        let info = info.map_err(|error| failed("Validation", &error.emit_to_string(&text)))?;
         if let Some(function) = derivative_after_discard(&module) {
             return Err(format!("`{function}` takes a derivative after a discard, in {}", variant.0));
         }
@@ -186,6 +205,6 @@ impl ShaderTranslator {
             in_msl.map_err(|error| failed("MSL", &error))?;
             in_hlsl.map_err(|error| failed("HLSL", &error))?;
         }
-        wgsl::write_string(&module, &info, wgsl::WriterFlags::empty()).map_err(|error| failed("WGSL", &error))
+        Ok(text.to_string())
     }
 }
