@@ -13,7 +13,7 @@ use veneer_testkit::TestApp;
 
 const SHADER: Handle<Shader> = uuid_handle!("e4c1d9a2-0b57-4a3e-8c6f-71d2b9035fe8");
 const SOURCE: &str = "
-    @group(#{MATERIAL_BIND_GROUP}) @binding(0) var reflection: texture_2d<f32>;
+    @group(constants::MATERIAL_BIND_GROUP) @binding(0) var reflection: texture_2d<f32>;
     @fragment fn fragment(@builtin(position) pixel: vec4<f32>) -> @location(0) vec4<f32> {
         return textureLoad(reflection, vec2<i32>(pixel.xy), 0);
     }";
@@ -36,7 +36,7 @@ pub fn plugin(app: &mut App) {
     app.add_plugins(MaterialPlugin::<Screen>::default());
     app.world_mut()
         .resource_mut::<Assets<Shader>>()
-        .insert(&SHADER, Shader::from_wgsl(SOURCE, "screen.wgsl"))
+        .insert(&SHADER, Shader::from_wesl(SOURCE, "screen.wesl"))
         .unwrap();
 }
 

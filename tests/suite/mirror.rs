@@ -3,6 +3,7 @@
 mod arrangements;
 mod bad_input;
 mod cameras;
+mod compressed;
 mod contents;
 mod cost;
 mod drawn_things;

@@ -1,4 +1,4 @@
-//! All that depends on how Bevy 0.19 behaves beyond its documented API. It is the checklist for a new Bevy.
+//! All that depends on how Bevy 0.20 behaves beyond its documented API. It is the checklist for a new Bevy.
 //!
 //! Each file opens with what it assumes, and names the tests that fail when that stops being true.
 
@@ -18,6 +18,7 @@ mod pipeline_requests;
 mod recovery;
 mod reflected_views;
 mod reflection_schedule;
+mod shader_modules;
 mod shader_patches;
 mod shadow_cascades;
 mod stalled_pipelines;
@@ -55,6 +56,7 @@ pub(crate) use self::{
         prepare_reflected_views,
     },
     reflection_schedule::{ReflectionSchedule, ReflectionSystems},
+    shader_modules::{import_of, is_library_module, is_module_loading, module_path_of},
     shader_patches::ExtensionPatchesPlugin,
     shadow_cascades::{Cascade, Cascades},
     stalled_pipelines::{FindStalledPipelines, StalledPipelines},

@@ -55,10 +55,10 @@ use crate::{
 };
 
 pub(crate) fn plugin(app: &mut App) {
-    load_shader_library!(app, "mirror/glossy.wgsl");
-    load_shader_library!(app, "mirror/mask.wgsl");
-    load_shader_library!(app, "mirror/planar.wgsl");
-    load_shader_library!(app, "mirror/planar_lighting.wgsl");
+    load_shader_library!(app, "mirror/glossy.wesl");
+    load_shader_library!(app, "mirror/mask.wesl");
+    load_shader_library!(app, "mirror/planar.wesl");
+    load_shader_library!(app, "mirror/planar_lighting.wesl");
     app.add_plugins((nodes::plugin, water::plugin));
     add_technique::<Mirror>(app);
     add_technique::<Portal>(app);

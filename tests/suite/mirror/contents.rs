@@ -55,6 +55,39 @@ fn a_lit_glossy_scene_equals_its_mirrored_copy() {
 }
 
 #[test]
+fn several_mirrors_in_one_pass_each_show_their_own_meshes_and_shadows() {
+    let mut app = TestApp::shared();
+    for has_shadows in [false, true] {
+        app.clear();
+        still_life(&mut app);
+        app.sun(Vec3::new(-1.0, 1.0, -1.5), has_shadows);
+        app.camera((at(0.0, 0.0, 3.0), MirrorLimits::default().with_bounces(1)));
+        let panes = [(-1.0, 0.3), (0.0, 0.05), (1.0, -0.15)].map(|(x, turn)| {
+            let place = at(x, 0.0, 0.0).with_rotation(Quat::from_rotation_y(turn));
+            app.put(Rectangle::new(0.8, 1.6), paint(MAGENTA), (place, NotShadowCaster))
+        });
+
+        // The known answer has each pane as it looks while it is the only mirror.
+        let plain = app.render();
+        let mut expected = Picture(plain.0.clone());
+        for pane in panes {
+            app.set(pane, Mirror::default());
+            let alone = app.render();
+            app.entity_mut(pane).remove::<Mirror>();
+            let reflection = Vec::from_iter(alone.pixels().filter(|&(at, rgb)| rgb != plain.at(at.x, at.y)));
+            assert!(reflection.iter().filter(|(_, rgb)| *rgb != BLACK).count() > 500);
+            for (at, _) in reflection {
+                expected.0.put_pixel(at.x, at.y, *alone.0.get_pixel(at.x, at.y));
+            }
+        }
+
+        panes.into_iter().for_each(|pane| app.set(pane, Mirror::default()));
+        app.render().assert_matches(&expected, 2, 0.999);
+        assert_eq!(views(&app), 3);
+    }
+}
+
+#[test]
 fn sun_point_and_spot_shadows_are_reflected() {
     let mut app = TestApp::shared();
     let place = looking(Vec3::new(-1.5, 1.5, 3.0), Vec3::new(0.5, 0.0, 6.0));
@@ -195,9 +228,11 @@ fn gizmos_and_the_games_own_materials_are_reflected() {
             gizmos.line(Vec3::new(-1.0, 1.5, 4.0), Vec3::new(3.0, 1.0, 5.0), color(YELLOW));
         });
     });
-    let source = "@fragment fn fragment(@builtin(front_facing) is_front: bool, in: bevy_pbr::forward_io::VertexOutput) \
-                  -> @location(0) vec4<f32> { return vec4(abs(in.world_normal.xz), f32(is_front), 1.0); }";
-    app.resource_mut::<Assets<Shader>>().insert(&SIDED, Shader::from_wgsl(source, "sided.wgsl")).unwrap();
+    let source = "import bevy_pbr::render::forward_io::VertexOutput;
+        @fragment fn fragment(@builtin(front_facing) is_front: bool, in: VertexOutput) -> @location(0) vec4<f32> {
+            return vec4(abs(in.world_normal.xz), f32(is_front), 1.0);
+        }";
+    app.resource_mut::<Assets<Shader>>().insert(&SIDED, Shader::from_wesl(source, "sided.wesl")).unwrap();
     let (mesh, material) = (app.add_asset(Cuboid::from_length(1.5)), app.add_asset::<Sided>(Sided {}));
     app.spawn((Mesh3d(mesh), MeshMaterial3d(material), at(2.0, -0.5, 5.0)));
     let picture = assert_reflected(&mut app, (), 0.999);

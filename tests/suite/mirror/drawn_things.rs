@@ -91,13 +91,13 @@ fn a_mirror_far_from_the_origin_hides_a_mesh_whose_shader_rounds_differently() {
     }
     let mut app =
         TestApp::new(default(), |app| _ = app.add_plugins(MaterialPlugin::<Premultiplied>::default()));
-    let source = "#import bevy_pbr::{mesh_functions::get_world_from_local, mesh_view_bindings::view}
+    let source = "import bevy_pbr::render::{mesh_functions::get_world_from_local, mesh_view_bindings::view};
         @vertex fn vertex(@builtin(instance_index) index: u32, @location(0) at: vec3<f32>) -> @builtin(position) vec4<f32> {
             return (view.clip_from_world * get_world_from_local(index)) * vec4(at, 1.0);
         }
         @fragment fn fragment() -> @location(0) vec4<f32> { return vec4(0.0, 1.0, 0.0, 1.0); }";
     app.resource_mut::<Assets<Shader>>()
-        .insert(&SHADER, Shader::from_wgsl(source, "premultiplied.wgsl"))
+        .insert(&SHADER, Shader::from_wesl(source, "premultiplied.wesl"))
         .unwrap();
     let far = at(3000.0, 100.0, -4000.0).with_rotation(Quat::from_euler(EulerRot::YXZ, 0.7, 0.2, 0.1));
     let (mesh, material) = (app.add_asset(square(20.0)), app.add_asset::<Premultiplied>(Premultiplied {}));
@@ -211,12 +211,13 @@ fn another_plugins_phase_item_is_reflected() {
             .add_systems(Render, queue_pennants.in_set(RenderSystems::Queue))
             .add_systems(Render, prepare_pennant_bind_group.in_set(RenderSystems::PrepareBindGroups));
     });
-    let source = "@group(0) @binding(0) var<uniform> view: bevy_render::view::View;
+    let source = "import bevy_render::view::View;
+        @group(0) @binding(0) var<uniform> view: View;
         @vertex fn vertex(@builtin(vertex_index) index: u32) -> @builtin(position) vec4<f32> {
             return view.clip_from_world * vec4(2.0 * f32(index >> 1u), f32(index & 1u), 5.0, 1.0);
         }
         @fragment fn fragment() -> @location(0) vec4<f32> { return vec4(1.0, 1.0, 0.0, 1.0); }";
-    app.resource_mut::<Assets<Shader>>().insert(&PENNANT, Shader::from_wgsl(source, "pennant.wgsl")).unwrap();
+    app.resource_mut::<Assets<Shader>>().insert(&PENNANT, Shader::from_wesl(source, "pennant.wesl")).unwrap();
     app.spawn(Pennant);
     app.put(Sphere::new(0.5), paint(RED), at(0.2, 0.0, 4.0));
     assert!(assert_reflected(&mut app, (), 0.999).count(YELLOW) > 100);

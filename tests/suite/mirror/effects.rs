@@ -9,6 +9,7 @@ mod depth_and_motion;
 mod fog;
 mod scene_behind;
 mod screen_space;
+mod transparency;
 mod with_others;
 
 use std::f32::consts::{FRAC_PI_8, PI};

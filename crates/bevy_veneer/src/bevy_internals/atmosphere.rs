@@ -2,42 +2,40 @@
 //!
 //! Bevy would give each view lookup tables of its own, at a cost that does not shrink with the mirror. It would also
 //! make them for the reflected eye, which in a lake is under the ground. So a view uses its camera's tables, which
-//! `tables` computes early for that purpose, and `sky` draws the sky and the haze from them.
+//! `tables` computes early for that purpose, and `sky` draws the sky and the haze from them. `buffers` gives the view
+//! the planet's numbers.
 //!
-//! Assumes: a view's meshes are lit through the atmosphere if it has `ExtractedAtmosphere` and `AtmosphereTextures`.
-//! Without a `GpuAtmosphere`, none of Bevy's atmosphere passes runs for it, and with a second one Bevy uploads neither.
+//! Assumes: a view's meshes are lit through the atmosphere if it has `ExtractedAtmosphere`, `AtmosphereTextures` and
+//! an `AtmosphereBuffer`. Without `GpuAtmosphereSettings`, none of Bevy's atmosphere passes runs for it.
 //!
 //! Checked by: `the_sky_its_sun_its_haze_and_its_light_are_reflected_at_noon_and_at_sunset` and
 //! `a_mirror_without_the_sky_still_has_the_light_of_the_setting_sun`.
 
+mod buffers;
 mod sky;
 mod tables;
 
 use bevy::{
     pbr::{
-        ExtractedAtmosphere, GpuAtmosphereSettings,
-        resources::{AtmosphereTextures, GpuAtmosphere, prepare_atmosphere_uniforms},
+        ExtractedAtmosphere,
+        resources::{AtmosphereBuffer, AtmosphereTextures, GpuAtmosphere},
     },
     prelude::*,
     render::{Render, RenderApp, RenderSystems},
 };
 
+use self::buffers::{buffer_request, is_same_planet};
 pub(crate) use self::{sky::SkyPipelines, tables::PrepareAtmosphereTables};
 use super::{FitReflectedViews, internal_views::ExtractedInternalView};
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_plugins((tables::plugin, sky::plugin)).sub_app_mut(RenderApp).add_systems(
+    app.add_plugins((buffers::plugin, tables::plugin, sky::plugin)).sub_app_mut(RenderApp).add_systems(
         Render,
         (
             copy_atmospheres.run_if(any_with_component::<ExtractedAtmosphere>).in_set(FitReflectedViews),
-            (
-                remove_atmosphere_uniforms
-                    .after(prepare_atmosphere_uniforms)
-                    .before(RenderSystems::PrepareResources)
-                    .in_set(RenderSystems::Prepare),
-                share_atmosphere_textures.in_set(RenderSystems::PrepareResourcesFlush),
-            )
-                .run_if(has_views_with_atmosphere),
+            share_atmosphere_textures
+                .run_if(has_views_with_atmosphere)
+                .in_set(RenderSystems::PrepareResourcesFlush),
         ),
     );
 }
@@ -51,20 +49,22 @@ fn has_views_with_atmosphere(
 fn copy_atmospheres(
     mut commands: Commands,
     views: Query<(Entity, &ExtractedInternalView)>,
-    cameras: Query<&ExtractedAtmosphere, With<GpuAtmosphereSettings>>,
+    atmospheres: Query<&ExtractedAtmosphere>,
+    buffered: Query<&ExtractedAtmosphere, With<AtmosphereBuffer>>,
 ) {
     for (entity, view) in &views {
-        let mut entity = commands.entity(entity);
-        match view.camera.and_then(|camera| cameras.get(camera).ok()) {
-            Some(atmosphere) => entity.insert(atmosphere.clone()),
-            None => entity.remove::<(ExtractedAtmosphere, AtmosphereTextures, SkyPipelines)>(),
+        let Some(atmosphere) = view.camera.and_then(|camera| atmospheres.get(camera).ok()) else {
+            commands
+                .entity(entity)
+                .remove::<(ExtractedAtmosphere, GpuAtmosphere, AtmosphereBuffer, AtmosphereTextures)>()
+                .remove::<SkyPipelines>();
+            continue;
         };
-    }
-}
 
-fn remove_atmosphere_uniforms(mut commands: Commands, views: Query<Entity, With<ExtractedInternalView>>) {
-    for view in &views {
-        commands.entity(view).remove::<GpuAtmosphere>();
+        if !buffered.get(entity).is_ok_and(|earlier| is_same_planet(earlier, atmosphere)) {
+            commands.spawn(buffer_request(entity, atmosphere));
+        }
+        commands.entity(entity).insert(atmosphere.clone());
     }
 }
 

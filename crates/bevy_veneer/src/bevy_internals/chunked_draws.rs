@@ -178,6 +178,9 @@ fn has_compiled(pipelines: &PreprocessPipelines, cache: &PipelineCache) -> bool 
         pipelines.early_gpu_occlusion_culling_preprocess.pipeline_id,
         pipelines.late_gpu_occlusion_culling_preprocess.pipeline_id,
         pipelines.bin_unpacking.pipeline_id,
+        pipelines.uniform_allocation.local_scan.pipeline_id_local_scan,
+        pipelines.uniform_allocation.global_scan.pipeline_id_global_scan,
+        pipelines.uniform_allocation.fan.pipeline_id_fan,
     ];
     ids.into_iter().flatten().all(|id| cache.get_compute_pipeline(id).is_some())
 }

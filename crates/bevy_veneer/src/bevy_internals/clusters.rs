@@ -5,7 +5,7 @@
 //! clusters on the CPU, since that takes every parallel projection for a straight one.
 //!
 //! Assumes: `prepare_lights` reads a view's grid from its `ExtractedClusterConfig`, and a view that has lost it by
-//! `RenderSystems::Prepare` is not clustered. The buffers are laid out as `clustered_forward.wgsl` reads them.
+//! `RenderSystems::Prepare` is not clustered. The buffers are laid out as `clustered_forward.wesl` reads them.
 //!
 //! Checked by: `a_hundred_lamps_light_a_reflection_as_they_light_the_scene` and
 //! `an_oblique_camera_keeps_its_lights_where_bevy_clusters_on_the_cpu`.
@@ -98,7 +98,7 @@ fn extract_cluster_scene(
         Query<(
             (Entity, Option<&RenderEntity>),
             (&GlobalTransform, &ViewVisibility, Option<&RenderLayers>),
-            AnyOf<(&PointLight, &SpotLight, &LightProbe, &ClusteredDecal)>,
+            AnyOf<(&PointLight, &SpotLight, &RectLight, &LightProbe, &ClusteredDecal)>,
             Has<IrradianceVolume>,
         )>,
     >,
@@ -121,8 +121,9 @@ fn extract_cluster_scene(
             _ if !visibility.get() => continue,
             (Some(light), ..) => (Kind::PointLight, light.range),
             (_, Some(light), ..) => (Kind::SpotLight, light.range),
-            (_, _, Some(_), _) if is_volume => (Kind::IrradianceVolume, cube),
-            (_, _, Some(_), _) => (Kind::ReflectionProbe, cube),
+            (_, _, Some(light), ..) => (Kind::RectLight, light.range),
+            (.., Some(_), _) if is_volume => (Kind::IrradianceVolume, cube),
+            (.., Some(_), _) => (Kind::ReflectionProbe, cube),
             _ => (Kind::Decal, cube),
         };
         scene.objects.push(ClusterObject {
@@ -130,7 +131,7 @@ fn extract_cluster_scene(
             main_entity: entity.into(),
             render_entity: render_entity.map_or(Entity::PLACEHOLDER, RenderEntity::id),
             bounds: Sphere { center: transform.translation_vec3a(), radius },
-            layers: (is_on_cpu && kind <= Kind::SpotLight).then(|| layers.cloned().unwrap_or_default()),
+            layers: (is_on_cpu && kind <= Kind::RectLight).then(|| layers.cloned().unwrap_or_default()),
         });
     }
     scene.objects.sort_by_key(|object| object.kind);
@@ -141,7 +142,7 @@ fn choose_cluster_grids(
     scene: Res<ClusterScene>,
     views: Query<(Entity, &ExtractedView, &Frustum, Option<&RenderLayers>, Option<&ExtractedInternalView>)>,
 ) {
-    for (entity, view, frustum, layers, internal) in views.iter_many(&scene.views) {
+    for (entity, view, frustum, layers, internal) in views.iter_many(&scene.views).matched() {
         let is_seen = |&index: &usize| {
             let ClusterObject { kind, main_entity, bounds, layers: own, .. } = &scene.objects[index];
             frustum.intersects_sphere(bounds, false)
@@ -188,12 +189,14 @@ fn write_clusters(
 ) {
     let binding_type = pipeline.clustered_forward_buffer_binding_type;
     for (entity, (ViewClusters(grid, seen), mut uploaded), bindings, probes, volumes) in
-        views.iter_many_unique_mut(&scene.views)
+        views.iter_many_unique_mut(&scene.views).matched()
     {
         let objects = seen.iter().map(|&index| &scene.objects[index]).filter_map(|object| {
             let (main, render) = (&object.main_entity, object.render_entity);
             let index = match object.kind {
-                Kind::PointLight | Kind::SpotLight => *lights.entity_to_index.get(&render)? as u32,
+                Kind::PointLight | Kind::SpotLight | Kind::RectLight => {
+                    *lights.entity_to_index.get(&render)? as u32
+                }
                 Kind::ReflectionProbe => *probes?.main_entity_to_render_light_probe_index.get(main)?,
                 Kind::IrradianceVolume => *volumes?.main_entity_to_render_light_probe_index.get(main)?,
                 Kind::Decal => decals.get(render)? as u32,

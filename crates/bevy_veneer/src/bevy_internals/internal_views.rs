@@ -136,7 +136,7 @@ impl InternalViews {
     }
 
     /// Ids are the highest entity indices, which no world reaches. They are used again after a frame's pause, because
-    /// Bevy never forgets a view's pipeline key.
+    /// Bevy never forgets the pipeline key of a view's prepass.
     fn unused_id(&self) -> Entity {
         let used: EntityHashSet =
             self.earlier_ids.values().copied().chain(self.list.iter().map(|state| state.id)).collect();

@@ -1,6 +1,6 @@
 //! Running a camera's MSAA writeback before its reflections are drawn.
 //!
-//! Assumes: Bevy starts a multisampled camera that is not its target's first by copying the target into the
+//! Assumes: Bevy starts a multisampled camera that draws over an earlier image by copying that image into the
 //! samples, under the conditions repeated below. That copy would erase the reflections, which draw earlier.
 //!
 //! Checked by: `a_camera_over_another_keeps_the_picture_beneath`.
@@ -15,7 +15,7 @@ use bevy::{
         camera::ExtractedCamera,
         render_resource::*,
         renderer::{CurrentView, RenderContext},
-        view::{ExtractedView, ViewTarget},
+        view::ViewTarget,
     },
 };
 
@@ -46,7 +46,7 @@ impl MsaaWritebacks {
 
 fn queue_msaa_writebacks(
     reflected: Res<ReflectedViews>,
-    mut viewers: Query<(&mut ExtractedCamera, &ExtractedView, &Msaa)>,
+    mut cameras: Query<(&mut ExtractedCamera, &ViewTarget, &Msaa)>,
     (blit, cache): (Res<BlitPipeline>, Res<PipelineCache>),
     mut pipelines: ResMut<SpecializedRenderPipelines<BlitPipeline>>,
     mut writebacks: ResMut<MsaaWritebacks>,
@@ -54,17 +54,23 @@ fn queue_msaa_writebacks(
     writebacks.0.clear();
     for group in &reflected.0 {
         let Some(first) = group.simple_views().next().map(|view| view.entity) else { continue };
-        let Ok((mut camera, view, msaa)) = viewers.get_mut(group.viewer) else { continue };
-        let follows_another =
-            camera.sorted_camera_index_for_target > 0 || matches!(camera.clear_color, ClearColorConfig::None);
+        let Ok((camera, target, _)) = cameras.get(group.viewer) else { continue };
+        let follows_another = cameras.iter().any(|(other, other_target, _)| {
+            other_target.main_texture().id() == target.main_texture().id()
+                && other.sorted_camera_index_for_target < camera.sorted_camera_index_for_target
+        });
+        let keeps_image = matches!(camera.clear_color, ClearColorConfig::None)
+            || (follows_another && camera.viewport.is_none());
+
+        let Ok((mut camera, target, msaa)) = cameras.get_mut(group.viewer) else { continue };
         let is_due = match std::mem::replace(&mut camera.msaa_writeback, MsaaWriteback::Off) {
             MsaaWriteback::Off => false,
-            MsaaWriteback::Auto => follows_another,
+            MsaaWriteback::Auto => keeps_image,
             MsaaWriteback::Always => true,
         };
         if is_due && *msaa != Msaa::Off {
             let key = BlitPipelineKey {
-                target_format: view.target_format,
+                target_format: target.main_texture_format(),
                 samples: msaa.samples(),
                 blend_state: None,
                 source_space: None,

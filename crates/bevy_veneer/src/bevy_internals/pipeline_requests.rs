@@ -14,7 +14,6 @@ use bevy::{
     material::{
         MaterialProperties, OpaqueRendererMethod, RenderPhaseType,
         key::{ErasedMaterialPipelineKey, ErasedMeshPipelineKey},
-        specialize::BaseSpecializeFn,
     },
     mesh::MeshVertexBufferLayoutRef,
     pbr::*,
@@ -129,11 +128,8 @@ impl Draw {
     ) -> Option<CachedRenderPipelineId> {
         let view_key = *world.resource::<ViewKeyCache>().get(&view)?;
         let material_key: MeshPipelineKey = self.properties.mesh_pipeline_key_bits.downcast();
-        self.request(
-            world,
-            self.properties.base_specialize,
-            self.key_for_camera(view_key) | self.bicubic_key | material_key,
-        )
+        let key = self.erased_key(self.key_for_camera(view_key) | self.bicubic_key | material_key);
+        self.properties.base_specialize?(world, key, &self.layout, &self.properties).ok()
     }
 
     fn request_prepass(&self, world: &mut World, view: RetainedViewEntity) -> Option<CachedRenderPipelineId> {
@@ -150,7 +146,7 @@ impl Draw {
         if has_deferred && self.properties.render_method == OpaqueRendererMethod::Deferred {
             key |= MeshPipelineKey::DEFERRED_PREPASS | self.bicubic_key;
         }
-        self.request(world, self.properties.prepass_specialize, key)
+        self.request_depth_pass(world, key)
     }
 
     fn request_shadow(&self, world: &mut World, view: RetainedViewEntity) -> Option<CachedRenderPipelineId> {
@@ -160,21 +156,20 @@ impl Draw {
             MeshPipelineKey::MAY_DISCARD,
             !matches!(self.properties.alpha_mode, AlphaMode::Opaque | AlphaMode::Multiply),
         );
-        self.request(world, self.properties.prepass_specialize, key)
+        self.request_depth_pass(world, key)
     }
 
-    fn request(
-        &self,
-        world: &mut World,
-        specialize: Option<BaseSpecializeFn>,
-        key: MeshPipelineKey,
-    ) -> Option<CachedRenderPipelineId> {
-        let key = ErasedMaterialPipelineKey {
+    /// Prepasses and shadow maps are specialised by the same function.
+    fn request_depth_pass(&self, world: &mut World, key: MeshPipelineKey) -> Option<CachedRenderPipelineId> {
+        self.properties.prepass_specialize?(world, &self.erased_key(key), &self.layout, &self.properties).ok()
+    }
+
+    fn erased_key(&self, key: MeshPipelineKey) -> ErasedMaterialPipelineKey {
+        ErasedMaterialPipelineKey {
             type_id: self.material.type_id(),
             mesh_key: ErasedMeshPipelineKey::new(key),
             material_key: self.properties.material_key.clone(),
-        };
-        specialize?(world, key, &self.layout, &self.properties).ok()
+        }
     }
 }
 

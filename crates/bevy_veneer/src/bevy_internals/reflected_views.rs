@@ -19,7 +19,7 @@ use bevy::{
         camera::SortedCameras,
         render_resource::{TextureDescriptor, TextureDimension, TextureUsages},
         renderer::RenderDevice,
-        texture::{ColorAttachment, TextureCache},
+        texture::{DepthStencilAttachment, TextureCache},
         view::ExtractedView,
     },
 };
@@ -141,9 +141,9 @@ fn share_prepass_depth(
             usage: TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING,
             view_formats: &[],
         };
-        let depth = ColorAttachment::new(textures.get(&device, descriptor), None, None, None);
+        let depth = DepthStencilAttachment::new(textures.get(&device, descriptor), None, None, None);
         for &ReflectedView { entity, .. } in group.simple_views() {
-            // While any view has a prepass, every camera builds all the indirect draws a second time.
+            // While any view has a prepass, every camera builds its indirect draws a second time.
             commands.entity(entity).remove::<DepthPrepass>().insert(ViewPrepassTextures {
                 depth: Some(depth.clone()),
                 normal: None,

@@ -43,10 +43,10 @@ pub(crate) struct Cascades<'w, 's> {
 impl Cascades<'_, '_> {
     pub fn needed_by(&self, view: Entity) -> Vec<Cascade> {
         let lights = self.lights.get(view).map(|lights| lights.lights.as_slice()).unwrap_or_default();
-        let all = self.cascades.iter_many(lights).map(|(entity, shadow, view, frustum)| Cascade {
+        let all = self.cascades.iter_many(lights).matched().map(|(entity, shadow, view, frustum)| Cascade {
             entity,
             phase: view.retained_view_entity,
-            depth: shadow.depth_attachment.view.clone(),
+            depth: shadow.depth_attachment.depth_stencil_views.attachment_view().clone(),
             scissor: texels_within(frustum, view),
         });
         all.filter(|cascade| !cascade.scissor.is_empty()).collect()
@@ -59,7 +59,7 @@ fn remove_occlusion_culling(
     reflected: Res<ReflectedViews>,
     views: Query<(Entity, &OcclusionCullingSubviewEntities)>,
 ) {
-    for (view, cascades) in views.iter_many(reflected.entities()) {
+    for (view, cascades) in views.iter_many(reflected.entities()).matched() {
         commands.entity(view).remove::<OcclusionCullingSubviewEntities>();
         for &cascade in &cascades.0 {
             commands.entity(cascade).remove::<(OcclusionCulling, OcclusionCullingSubview)>();

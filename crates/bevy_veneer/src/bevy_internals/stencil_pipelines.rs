@@ -74,17 +74,31 @@ impl StencilPipelineVariants {
         if original == Id::INVALID {
             return original;
         }
-        *self.variants.entry((original, is_reversed)).or_insert_with(|| {
-            let mut descriptor = cache.get_render_pipeline_descriptor(original).clone();
+
+        let format = self.format;
+        let adapt = |primitive: &mut PrimitiveState, depth_stencil: &mut Option<DepthStencilState>| {
             if is_reversed {
-                let winding = &mut descriptor.primitive.front_face;
+                let winding = &mut primitive.front_face;
                 *winding = if *winding == FrontFace::Ccw { FrontFace::Cw } else { FrontFace::Ccw };
             }
-            if let Some(state) = &mut descriptor.depth_stencil {
-                state.format = self.format;
+            if let Some(state) = depth_stencil {
+                state.format = format;
                 state.stencil = stencil_equal(StencilOperation::Keep);
             }
-            let variant = cache.queue_render_pipeline(descriptor);
+        };
+
+        *self.variants.entry((original, is_reversed)).or_insert_with(|| {
+            // A pipeline with a mesh shader has the same type of id, but another type of descriptor.
+            let cached = cache.pipelines().nth(original.id()).map(|pipeline| &pipeline.descriptor);
+            let variant = if let Some(PipelineDescriptor::MeshPipelineDescriptor(descriptor)) = cached {
+                let mut descriptor = (**descriptor).clone();
+                adapt(&mut descriptor.primitive, &mut descriptor.depth_stencil);
+                cache.queue_mesh_pipeline(descriptor)
+            } else {
+                let mut descriptor = cache.get_render_pipeline_descriptor(original).clone();
+                adapt(&mut descriptor.primitive, &mut descriptor.depth_stencil);
+                cache.queue_render_pipeline(descriptor)
+            };
             self.originals.insert(variant, original);
             variant
         })
@@ -190,7 +204,7 @@ pub(crate) fn restore_phase_pipelines(
     variants: Res<StencilPipelineVariants>,
     mut phases: MeshPhases,
 ) {
-    for view in views.iter_many(reflected.entities()) {
+    for view in views.iter_many(reflected.entities()).matched() {
         phases.swap(&view.retained_view_entity, |variant| {
             variants.originals.get(&variant).copied().unwrap_or(variant)
         });

@@ -1,11 +1,12 @@
 //! Telling shaders what part of its camera's picture a reflected view shows, and giving it that camera's jitter.
 //!
 //! Bevy's view uniform has no room for more, and every shader already binds it. So the numbers are written over two
-//! fields that Bevy uploads and does not read, and `reflected_view.wgsl` reads them from there. The size of a
+//! fields that a reflected view can do without, and `reflected_view.wesl` reads them from there. The size of a
 //! logical pixel goes into padding, which `shader_patches.rs` gives a name.
 //!
-//! Assumes: `ViewUniform` has its fields at the offsets below. No shader of Bevy's reads `main_pass_viewport` or the
-//! frustum's far plane. In a view with `TemporalJitter`, Bevy ignores `ExtractedView::clip_from_world`.
+//! Assumes: `ViewUniform` has its fields at the offsets below. No shader of Bevy's reads the frustum's far plane, and
+//! only the skybox reads the corner of `main_pass_viewport`. `shader_patches.rs` makes it read that of `viewport`. In a
+//! view with `TemporalJitter`, Bevy ignores `ExtractedView::clip_from_world`.
 //!
 //! Checked by: `window_mapping_and_pixel_sized_billboards_measure_the_screen_on_every_route` and
 //! `temporal_anti_aliasing_smooths_a_reflection_and_does_not_smear_it`.
@@ -23,7 +24,8 @@ const MAIN_PASS_VIEWPORT: u64 = 480;
 const FAR_PLANE: u64 = 576;
 const PIXEL_SCALE: u64 = 604;
 
-/// It can be used once Bevy has uploaded the frame's uniforms.
+/// It can be used once Bevy has uploaded the frame's uniforms. It reads `ViewUniforms`, which that upload writes, so
+/// even a weakly ordered set keeps it after the upload.
 #[derive(SystemParam)]
 pub(crate) struct ViewUniformWriter<'w, 's> {
     views: Query<'w, 's, (&'static ExtractedView, &'static ViewUniformOffset)>,

@@ -13,8 +13,9 @@ use bevy::{
         GpuResourceAppExt, Render, RenderStartup, RenderSystems,
         batching::gpu_preprocessing::GpuPreprocessingSupport,
         mesh::allocator::MeshAllocator,
+        render_asset::RenderAssets,
         render_phase::*,
-        render_resource::{CachedRenderPipelineId, PipelineCache, PolygonMode},
+        render_resource::{CachedRenderPipelineId, CompareFunction, PipelineCache, PolygonMode},
         sync_world::{MainEntity, MainEntityHashSet},
         view::{ExtractedView, RenderVisibleEntities},
     },
@@ -22,7 +23,7 @@ use bevy::{
 
 use super::chunked_draws::{ChunkedMeshes, DrawChunks};
 
-const SHADER: &str = "embedded://bevy_pbr/render/wireframe.wgsl";
+const SHADER: &str = "embedded://bevy_pbr/render/wireframe.wesl";
 /// The size of the colour.
 const IMMEDIATE_BYTES: u32 = 16;
 
@@ -45,9 +46,9 @@ pub(super) fn add_to(render_app: &mut SubApp) {
 #[derive(Resource, Default)]
 pub(crate) struct MovedWireframes(pub MainEntityHashSet);
 
-/// The copy of each material's pipeline that draws lines.
+/// The copy of each material's pipeline that draws lines. The key also says whether they show through everything.
 #[derive(Resource, Default)]
-struct LinePipelines(HashMap<CachedRenderPipelineId, CachedRenderPipelineId>);
+struct LinePipelines(HashMap<(CachedRenderPipelineId, bool), CachedRenderPipelineId>);
 
 type DrawLines<Draw> = (
     SetItemPipeline,
@@ -77,11 +78,8 @@ fn requeue_wireframes(
         Res<ChunkedMeshes>,
         Query<(&ExtractedView, &RenderVisibleEntities)>,
     ),
-    (meshes, materials, wireframes): (
-        Res<RenderMeshInstances>,
-        Res<RenderMaterialInstances>,
-        Res<RenderWireframeInstances>,
-    ),
+    (meshes, materials): (Res<RenderMeshInstances>, Res<RenderMaterialInstances>),
+    (wireframes, styles): (Res<RenderWireframeInstances>, Res<RenderAssets<RenderWireframeMaterial>>),
     (allocator, support, server): (Res<MeshAllocator>, Res<GpuPreprocessingSupport>, Res<AssetServer>),
     (functions, specialized): (Res<DrawFunctions<Wireframe3d>>, Res<SpecializedMaterialPipelineCache>),
     (mut cache, mut pipelines): (ResMut<PipelineCache>, ResMut<LinePipelines>),
@@ -96,10 +94,12 @@ fn requeue_wireframes(
             phase.remove(entity);
             let original = *specialized.get(view)?.get(&entity)?;
             let instance = meshes.render_mesh_queue_data(entity)?;
-            let lines = || line_pipeline(original, &mut cache, &server);
+            let style = *wireframes.get(&entity)?;
+            let is_xray = styles.get(style).is_some_and(|style| style.xray_mode);
+            let lines = || line_pipeline(original, is_xray, &mut cache, &server);
             let key = Wireframe3dBatchSetKey {
-                pipeline: *pipelines.0.entry(original).or_insert_with(lines),
-                asset_id: wireframes.get(&entity)?.untyped(),
+                pipeline: *pipelines.0.entry((original, is_xray)).or_insert_with(lines),
+                asset_id: style.untyped(),
                 draw_function: if chunked.0.contains_key(&entity) {
                     functions.id::<DrawLines<DrawChunks>>()
                 } else {
@@ -126,6 +126,7 @@ fn requeue_wireframes(
 
 fn line_pipeline(
     original: CachedRenderPipelineId,
+    is_xray: bool,
     cache: &mut PipelineCache,
     server: &AssetServer,
 ) -> CachedRenderPipelineId {
@@ -139,6 +140,11 @@ fn line_pipeline(
 
     if let Some(depth) = &mut descriptor.depth_stencil {
         depth.bias.slope_scale = 1.0;
+        if is_xray {
+            depth.depth_compare = Some(CompareFunction::Always);
+            depth.depth_write_enabled = Some(false);
+            descriptor.primitive.cull_mode = None;
+        }
     }
     if let Some(fragment) = &mut descriptor.fragment {
         fragment.shader = server.load(SHADER);

@@ -2,17 +2,13 @@
 
 use std::sync::Arc;
 
-use bevy::{
-    math::Affine3A,
-    mesh::{PrimitiveTopology, VertexAttributeValues},
-    prelude::*,
-};
+use bevy::{math::Affine3A, mesh::PrimitiveTopology, prelude::*};
 use veneer_math::mirror::{Glass, GlassError, Plane};
 
 use super::MirrorPlane;
-use crate::diagnostics::ValidationError;
+use crate::{diagnostics::ValidationError, meshes::attributes};
 
-/// A position, a normal and UVs, as `face.wgsl` takes them.
+/// A position, a normal and UVs, as `face.wesl` takes them.
 pub(super) type Vertex = [f32; 8];
 
 /// One reflecting side of a mesh, in the mesh's own space.
@@ -78,8 +74,7 @@ impl Triangles {
         if mesh.try_has_morph_targets().map_err(gone)? {
             return Err(ValidationError::new("its mesh has morph targets", "Use a rigid mesh"));
         }
-        let positions = mesh.try_attribute_option(Mesh::ATTRIBUTE_POSITION).map_err(gone)?;
-        let positions = positions.and_then(VertexAttributeValues::as_float3).unwrap_or_default();
+        let positions = attributes::positions(mesh).unwrap_or_default();
         let indices: Vec<usize> = match mesh.try_indices_option().map_err(gone)? {
             Some(indices) => indices.iter().collect(),
             None => (0..positions.len()).collect(),
@@ -95,12 +90,8 @@ impl Triangles {
         };
         // A strip restarts at an index beyond the last vertex.
         let whole = triangles.iter().filter(|corners| corners.iter().all(|&i| i < positions.len()));
-        let uvs = match mesh.try_attribute_option(Mesh::ATTRIBUTE_UV_0).map_err(gone)? {
-            Some(VertexAttributeValues::Float32x2(uvs)) if uvs.len() >= positions.len() => {
-                Some(whole.clone().map(|corners| corners.map(|i| uvs[i].into())).collect())
-            }
-            _ => None,
-        };
+        let uvs = attributes::uvs(mesh).filter(|uvs| uvs.len() >= positions.len());
+        let uvs = uvs.map(|uvs| whole.clone().map(|corners| corners.map(|i| uvs[i].into())).collect());
         Ok(Self { positions: whole.map(|corners| corners.map(|i| positions[i].into())).collect(), uvs })
     }
 

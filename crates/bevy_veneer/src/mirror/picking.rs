@@ -1,5 +1,9 @@
 //! Following a ray through mirrors and portals, and a `bevy_picking` backend that does so for each pointer.
 
+mod compressed;
+
+use std::cell::RefCell;
+
 use bevy::{
     camera::visibility::RenderLayers,
     ecs::system::SystemParam,
@@ -12,6 +16,7 @@ use bevy::{
     prelude::*,
 };
 
+use self::compressed::CompressedMeshes;
 use super::{
     geometry::MirrorCache,
     reflector::{IsReflector, Reflector},
@@ -45,6 +50,7 @@ impl Plugin for MirrorPickingPlugin {
 ///
 /// The ray stops at a mirror that mostly shows its own material: water, a physically based mirror, or one whose
 /// `reflectivity` is below 0.5. It hits billboards as the camera draws them, also in a mirror or a portal.
+/// Unlike `MeshRayCast`, it also hits meshes with compressed positions.
 ///
 /// ```
 /// # use {bevy::prelude::*, bevy_veneer::MirrorRayCast};
@@ -59,6 +65,7 @@ impl Plugin for MirrorPickingPlugin {
 #[doc(alias("raycast", "laser", "ricochet"))]
 pub struct MirrorRayCast<'w, 's> {
     meshes: MeshRayCast<'w, 's>,
+    compressed: CompressedMeshes<'w, 's>,
     billboards: BillboardRayCast<'w, 's>,
     scene: MirrorScene<'w, 's>,
 }
@@ -128,10 +135,9 @@ impl MirrorRayCast<'_, '_> {
                     && !(is_reflected && scene.is_not_reflected(entity))
             };
             let is_wanted = |entity| is_seen(entity) && filter(entity);
-            let settings = MeshRayCastSettings::default().with_visibility(RayCastVisibility::Visible);
             let is_plain = |entity| is_wanted(entity) && !self.billboards.contains(entity);
-            let mesh = self.meshes.cast_ray(ray, &settings.with_filter(&is_plain)).first();
-            let mesh = mesh.map(|(entity, hit)| (hit.distance, *entity, hit.clone()));
+            let mesh = nearest_mesh(&mut self.meshes, &self.compressed, ray, is_plain);
+            let mesh = mesh.map(|(entity, hit)| (hit.distance, entity, hit));
             let billboards = self.billboards.cast_ray_in_view(ray, camera, passage, &layers).into_iter();
             let billboards =
                 billboards.filter(|&(entity, _)| is_wanted(entity)).filter_map(|(entity, hit)| {
@@ -153,6 +159,29 @@ impl MirrorRayCast<'_, '_> {
             passage = face.transform * passage;
         }
     }
+}
+
+fn nearest_mesh(
+    meshes: &mut MeshRayCast,
+    compressed: &CompressedMeshes,
+    ray: Ray3d,
+    is_wanted: impl Fn(Entity) -> bool,
+) -> Option<(Entity, RayMeshHit)> {
+    // Bevy asks the filter about each mesh whose bounds the ray meets, so no other mesh needs decoding.
+    let candidates = RefCell::new(Vec::new());
+    let filter = |entity| {
+        let is_candidate = is_wanted(entity);
+        if is_candidate {
+            candidates.borrow_mut().push(entity);
+        }
+        is_candidate
+    };
+    let settings = MeshRayCastSettings::default().with_visibility(RayCastVisibility::Visible);
+    let uncompressed = meshes.cast_ray(ray, &settings.with_filter(&filter)).first().cloned();
+
+    let hit = |entity| Some((entity, compressed.cast_ray(ray, entity)?));
+    let hits = candidates.take().into_iter().filter_map(hit).chain(uncompressed);
+    hits.min_by(|a, b| a.1.distance.total_cmp(&b.1.distance))
 }
 
 fn mesh_hit(hit: &HitData) -> Option<RayMeshHit> {

@@ -62,12 +62,12 @@ use crate::bevy_internals::{
 use crate::{images::ExtractCubemaps, surface::ExtractSurfaces};
 
 pub(super) fn plugin(app: &mut App) {
-    load_shader_library!(app, "render/face.wgsl");
-    embedded_asset!(app, "render/stencil.wgsl");
-    embedded_asset!(app, "render/composite.wgsl");
-    embedded_asset!(app, "render/blur.wgsl");
-    embedded_asset!(app, "render/copy_depth.wgsl");
-    embedded_asset!(app, "render/heights.wgsl");
+    load_shader_library!(app, "render/face.wesl");
+    embedded_asset!(app, "render/stencil.wesl");
+    embedded_asset!(app, "render/composite.wesl");
+    embedded_asset!(app, "render/blur.wesl");
+    embedded_asset!(app, "render/copy_depth.wesl");
+    embedded_asset!(app, "render/heights.wesl");
     let render_app = app.sub_app_mut(RenderApp);
 
     render_app

@@ -1,6 +1,6 @@
 //! What a mirror adds to its derived material, where that material's shader shows the reflection.
 //!
-//! That is so for a game's own shader that calls `sample_reflection`, and for `planar.wgsl`, which serves physically
+//! That is so for a game's own shader that calls `sample_reflection`, and for `planar.wesl`, which serves physically
 //! based mirrors, displaced ones and water. These bindings stay in a view that has no reflection, and their uniforms are
 //! all zeros there. `render/material_input.rs` replaces them in each view that has one.
 
@@ -27,9 +27,9 @@ pub(super) const BLUR_LEVELS: &str = "VENEER_BLUR_LEVELS";
 pub(super) const PLACEMENT: &str = "VENEER_REFLECTION_PLACEMENT";
 pub(super) const PLANAR: &str = "VENEER_PLANAR";
 
-/// The fields of `Placement` in `reflection.wgsl`, which documents them.
+/// The fields of `Placement` in `reflection.wesl`, which documents them.
 pub(super) type Placement = [Vec4; 3];
-/// The fields of `Planar` in `planar.wgsl`, which documents them.
+/// The fields of `Planar` in `planar.wesl`, which documents them.
 pub(super) type Planar = [Vec4; 10];
 
 impl Technique for Mirror {
@@ -113,13 +113,13 @@ impl Finite for Portal {
     }
 }
 
-/// Has `composite.wgsl` read the material's alpha.
+/// Has `composite.wesl` read the material's alpha.
 fn cut_reflection_out(builder: &mut SurfaceBuilder) {
     builder.flags.cuts_reflection = builder.has_cut_out_texture();
     builder.define_if("VENEER_CUTS_REFLECTION", builder.flags.cuts_reflection);
 }
 
-/// Turns on `planar.wgsl`.
+/// Turns on `planar.wesl`.
 pub(super) fn light_with_reflection(context: &SurfaceContext, builder: &mut SurfaceBuilder) {
     bind_view_texture(REFLECTION, context, builder);
     bind_uniform::<Planar>(PLANAR, builder);

@@ -1,6 +1,6 @@
 //! An internal view for each planned one, so that Bevy batches and lights it.
 
-use bevy::{camera::primitives::Frustum, math::primitives::HalfSpace, prelude::*};
+use bevy::{camera::primitives::Frustum, prelude::*, shape::HalfSpace};
 use veneer_math::mirror::Window;
 
 use super::{

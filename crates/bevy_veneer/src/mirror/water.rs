@@ -22,7 +22,7 @@ use crate::{
 };
 
 pub(super) fn plugin(app: &mut App) {
-    load_shader_library!(app, "water/water.wgsl");
+    load_shader_library!(app, "water/water.wesl");
     add_technique::<Water>(app);
     app.init_resource::<subdivision::CoarseWaves>().add_plugins(phases::plugin);
 }

@@ -168,3 +168,31 @@ fn a_mirror_without_the_sky_still_has_the_light_of_the_setting_sun() {
     assert_color(reflected.center(), direct.center(), 2);
     assert_color(reflected.at(3, 3), BLACK, 2);
 }
+
+#[test]
+fn the_light_in_a_mirror_follows_a_planet_that_moves() {
+    let mut app = TestApp::new(default(), |_| {});
+    let sun = spawn_planet(&mut app, SUNSET);
+    app.set(sun, looking(Vec3::new(0.0, SUNSET, 1.0), Vec3::ZERO));
+    app.put(square(4.0), matte(), at(0.0, 30.5, -5.0));
+    let planet = app.query_filtered::<Entity, With<Atmosphere>>().single(&app).unwrap();
+
+    // The view starts 50 km up, where the low sun is still white.
+    let take = |app: &mut TestApp, rig: Rig, descends: bool| {
+        app.set(rig.camera, (daylight_camera(), air()));
+        app.set(planet, at(0.0, -6.41e6, 0.0));
+        app.settle();
+        if descends {
+            app.set(planet, at(0.0, -6.36e6, 0.0));
+        }
+        app.next_frame()
+    };
+    let effect = Effect { eye: at(0.0, 30.5, 0.0), turned_off: MirrorEffects::none(), take };
+    let [high, low] = [false, true].map(|descends| {
+        let direct = effect.picture(&mut app, Route::Direct, descends, default());
+        let reflected = effect.picture(&mut app, Route::Perfect, descends, MirrorEffects::none());
+        assert_color(reflected.center(), direct.center(), 2);
+        direct.center()
+    });
+    assert!(Picture::gap(high, low) > 30, "{high:?} and {low:?}");
+}

@@ -2,7 +2,7 @@
 
 use bevy::{
     core_pipeline::prepass::{DepthPrepass, NormalPrepass},
-    pbr::{ScreenSpaceAmbientOcclusion, ViewTransmissionTexture},
+    pbr::{ScreenSpaceAmbientOcclusion, ScreenSpaceTransmission, ViewTransmissionTexture},
     render::{
         settings::{WgpuSettings, WgpuSettingsPriority},
         view::ViewTarget,
@@ -24,6 +24,7 @@ fn full_view_sizes(app: &TestApp) -> Vec<UVec2> {
 fn a_camera_without_effects_and_a_mirror_that_turns_them_off_stay_on_the_stencil_route() {
     let mut app = TestApp::shared();
     let camera = app.camera((eye(), DepthPrepass, NormalPrepass, DistanceFog::default()));
+    app.set(camera, ScreenSpaceTransmission::default());
     spawn_scene(&mut app, false);
     let glass = app.put(square(0.7), paint(GREY), Mirror::default());
     // Glass that the mirror does not see is no reason for a full view.

@@ -27,11 +27,11 @@ fn complete_fog_hides_the_tint_of_a_mirror() {
     app.put(Cuboid::new(90.0, 90.0, 0.1), paint(BLUE), at(0.0, 0.0, 8.0));
     let glass = app.put(square(20.0), paint(GREY), ());
     let camera = app.camera((at(0.0, 0.0, 5.0), white_fog(FogFalloff::Linear { start: 0.0, end: 2.0 })));
-    for tonemapping in [Tonemapping::None, Tonemapping::TonyMcMapface] {
+    for tonemapping in [Tonemapping::None, Tonemapping::Linear, Tonemapping::TonyMcMapface] {
         app.set(camera, tonemapping);
         app.entity_mut(glass).remove::<Mirror>();
         let fog = app.render();
-        assert!(tonemapping != Tonemapping::None || fog.center() == WHITE);
+        assert!(tonemapping == Tonemapping::TonyMcMapface || fog.center() == WHITE);
         for reflectivity in [1.0, 0.5] {
             app.set(glass, Mirror::default().with_tint(color(RED)).with_reflectivity(reflectivity));
             app.render().assert_matches(&fog, 1, 1.0);

@@ -49,7 +49,7 @@ impl MaterialExtension for Unchanged {}
 fn glass_of_the_games_own_material_type_shows_what_is_behind_it() {
     type Own = ExtendedMaterial<StandardMaterial, Unchanged>;
     let mut app = TestApp::new(default(), |app| _ = app.add_plugins(MaterialPlugin::<Own>::default()));
-    app.camera(at(0.0, 0.0, 2.0));
+    app.camera((at(0.0, 0.0, 2.0), ScreenSpaceTransmission::default()));
     app.put(square(9.0), paint(GREY), Mirror::default());
     app.put(Cuboid::from_length(2.0), paint(RED), at(0.0, 0.0, 6.0));
     let (mesh, material) =
@@ -62,7 +62,7 @@ fn glass_of_the_games_own_material_type_shows_what_is_behind_it() {
 #[test]
 fn glass_before_a_mirror_shows_the_reflection_and_glass_in_it_shows_from_its_first_frame() {
     let mut app = TestApp::shared();
-    app.camera(at(0.0, 0.0, 3.0));
+    app.camera((at(0.0, 0.0, 3.0), ScreenSpaceTransmission::default()));
     app.put(Cuboid::from_length(2.0), paint(RED), at(0.0, 0.0, 6.0));
     let mirror = app.put(square(9.0), paint(BLUE), ());
     let pane = app.put(Cuboid::new(1.0, 1.0, 0.1), glass(0.0), (at(0.0, 0.0, 1.0), NotReflected::default()));

@@ -86,7 +86,7 @@ struct DeferredTint {
 
 impl MaterialExtension for DeferredTint {
     fn deferred_fragment_shader() -> ShaderRef {
-        "../tests/shaders/tinted.wgsl".into()
+        "../tests/shaders/tinted.wesl".into()
     }
 }
 
@@ -94,7 +94,8 @@ impl MaterialExtension for DeferredTint {
 fn an_extension_that_has_only_a_deferred_shader_is_reflected() {
     type Own = ExtendedMaterial<StandardMaterial, DeferredTint>;
     let mut app = TestApp::new(default(), |app| _ = app.add_plugins(MaterialPlugin::<Own>::default()));
-    let _imported = app.load::<Shader>("../tests/shaders/light.wgsl", None);
+    let light = Shader::from_wesl(include_str!("../../../shaders/light.wesl"), "embedded://game/light.wesl");
+    let _imported = app.add_asset::<Shader>(light);
     app.insert_resource(DefaultOpaqueRendererMethod::deferred());
     spawn_yard(&mut app, matte());
     app.sun(Vec3::new(1.0, 1.3, 0.6), true);

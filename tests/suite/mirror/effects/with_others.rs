@@ -2,7 +2,7 @@
 
 use bevy::{
     core_pipeline::prepass::{DeferredPrepass, DepthPrepass},
-    pbr::{DefaultOpaqueRendererMethod, ScreenSpaceAmbientOcclusion},
+    pbr::{DefaultOpaqueRendererMethod, ScreenSpaceAmbientOcclusion, ScreenSpaceTransmission},
 };
 use veneer_testkit::Options;
 
@@ -36,7 +36,7 @@ fn roughness_ripples_and_a_mask_look_the_same_over_a_full_view_and_in_one() {
 #[test]
 fn a_full_view_and_a_stencil_one_show_in_each_other() {
     let mut app = TestApp::shared();
-    app.camera(at(0.0, 0.0, 3.0));
+    app.camera((at(0.0, 0.0, 3.0), ScreenSpaceTransmission::default()));
     let first = app.put(square(9.0), paint(GREY), Mirror::default());
     app.put(
         square(1.0),

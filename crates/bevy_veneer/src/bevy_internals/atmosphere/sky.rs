@@ -14,7 +14,9 @@ use bevy::{
         GpuResourceAppExt, Render, RenderApp, RenderSystems,
         render_resource::{binding_types::*, *},
         renderer::{RenderContext, ViewQuery},
-        view::{ExtractedView, ViewDepthTexture, ViewTarget, ViewUniform, ViewUniformOffset, ViewUniforms},
+        view::{
+            ExtractedView, ViewDepthStencilTexture, ViewTarget, ViewUniform, ViewUniformOffset, ViewUniforms,
+        },
     },
 };
 
@@ -25,7 +27,7 @@ use super::{
 use crate::bevy_internals::{ViewEffects, internal_views::ExtractedInternalView};
 
 pub(super) fn plugin(app: &mut App) {
-    embedded_asset!(app, "sky.wgsl");
+    embedded_asset!(app, "sky.wesl");
     app.sub_app_mut(RenderApp)
         .init_gpu_resource::<SkyShaders>()
         .init_gpu_resource::<SpecializedRenderPipelines<SkyShaders>>()
@@ -58,7 +60,7 @@ impl FromWorld for SkyShaders {
     fn from_world(world: &mut World) -> Self {
         Self {
             vertex: world.resource::<FullscreenShader>().clone(),
-            fragment: load_embedded_asset!(world, "sky.wgsl"),
+            fragment: load_embedded_asset!(world, "sky.wesl"),
         }
     }
 }
@@ -92,6 +94,7 @@ impl SpecializedRenderPipeline for SkyShaders {
                 shader_defs: (msaa != Msaa::Off).then(|| "MULTISAMPLED".into()).into_iter().collect(),
                 entry_point: Some(entry_point.into()),
                 targets: vec![Some(ColorTargetState { format, blend, write_mask: ColorWrites::COLOR })],
+                ..default()
             }),
             multisample: MultisampleState { count: msaa.samples(), ..default() },
             ..default()
@@ -119,7 +122,7 @@ fn draw_sky(
         &ExtractedInternalView,
         &SkyPipelines,
         &ViewTarget,
-        &ViewDepthTexture,
+        &ViewDepthStencilTexture,
         &ViewUniformOffset,
         &Msaa,
     )>,
@@ -130,11 +133,12 @@ fn draw_sky(
     if let Some(tables) = view.camera.and_then(|camera| tables.cameras.get(&camera))
         && let [Some(dim), Some(add)] = pipelines.0.map(|id| cache.get_render_pipeline(id))
         && let Some(uniforms) = uniforms.uniforms.binding()
+        && let Some(depth) = depth.attachment.depth_stencil_views().depth_only_view()
     {
         let bind_group = context.render_device().create_bind_group(
             "veneer_sky_view",
             &cache.get_bind_group_layout(&view_layout(msaa)),
-            &BindGroupEntries::sequential((uniforms, depth.view())),
+            &BindGroupEntries::sequential((uniforms, depth)),
         );
         let mut pass = context.begin_tracked_render_pass(RenderPassDescriptor {
             label: Some("veneer_sky"),

@@ -218,7 +218,7 @@ fn request_table_pipelines(
             cache.queue_compute_pipeline(ComputePipelineDescriptor {
                 label: Some(name.into()),
                 layout: vec![table_layout(dimension)],
-                shader: server.load(format!("embedded://bevy_pbr/atmosphere/{name}.wgsl")),
+                shader: server.load(format!("embedded://bevy_pbr/atmosphere/{name}.wesl")),
                 ..default()
             })
         }));

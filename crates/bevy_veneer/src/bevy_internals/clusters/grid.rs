@@ -32,6 +32,7 @@ const MOST_DEPTH_RATIO: f32 = 100.0;
 pub(super) enum Kind {
     PointLight,
     SpotLight,
+    RectLight,
     ReflectionProbe,
     IrradianceVolume,
     Decal,
@@ -154,7 +155,7 @@ impl ClusterLists {
         // Each offset starts at the end of its cell's list, and reaches the start as the list is filled backward.
         let mut end = 0;
         for cell in cells.iter_mut() {
-            end += cell[1] + cell[2] + cell[3] + cell[4] + cell[5];
+            end += cell[1] + cell[2] + cell[3] + cell[4] + cell[5] + cell[6];
             cell[0] = end;
         }
         self.indices.resize(end as usize, 0);
@@ -166,7 +167,8 @@ impl ClusterLists {
         }
     }
 
-    /// For a device with too few storage buffers, whose lists are short. All cells share one list of the lights.
+    /// For a device with too few storage buffers, whose lists are short. All cells share one list of the point and
+    /// spot lights. Bevy does not cluster rectangular lights on such a device.
     pub fn fill_packed(&mut self, objects: impl Iterator<Item = (Kind, u32, Sphere)>) {
         let fits = |&(kind, index, _): &(Kind, u32, Sphere)| {
             kind <= Kind::SpotLight && (index as usize) < MAX_UNIFORM_BUFFER_CLUSTERABLE_OBJECTS

@@ -5,14 +5,15 @@
 //! its own, though that target does not exist.
 //!
 //! Checked by: `the_skybox_fog_and_environment_light_are_reflected`, `a_bright_object_has_one_colour_both_ways` and
-//! `a_reflection_follows_each_setting_that_its_camera_gains_and_loses`.
+//! `a_reflection_follows_each_setting_that_its_camera_gains_and_loses`. For glass:
+//! `reflected_glass_shows_what_is_behind_it_only_while_the_camera_has_transmission`.
 
 use std::{mem::take, sync::Arc};
 
 use bevy::{
     camera::{
-        CameraMainTextureUsages, CameraOutputMode, CompositingSpace, Exposure, Hdr, ManualTextureViewHandle,
-        MsaaWriteback, NormalizedRenderTarget,
+        CameraMainTextureUsages, CameraOutputMode, Exposure, Hdr, ManualTextureViewHandle, MsaaWriteback,
+        NormalizedRenderTarget,
     },
     core_pipeline::{
         Core3d,
@@ -24,7 +25,7 @@ use bevy::{
         schedule::ScheduleLabel,
     },
     light::{ShadowFilteringMethod, Skybox},
-    pbr::{ScreenSpaceTransmission, ViewFogUniformOffset},
+    pbr::{ScreenSpaceTransmission, ViewFogUniformOffset, ViewTransmissionTexture},
     prelude::*,
     render::{
         Extract, MainWorld, Render, RenderApp, RenderStartup, RenderSystems,
@@ -131,10 +132,6 @@ fn extract_view(main_world: &World, state: &ViewState, order: isize, entity: &mu
             .then_some(NormalizedRenderTarget::TextureView(ManualTextureViewHandle(state.id.index_u32()))),
     };
     let hdr = view.is_hdr || output.is_none_or(|camera| camera.contains::<Hdr>());
-    let mut transmission = cloned::<ScreenSpaceTransmission>(output).unwrap_or_default();
-    if !view.effects.contains(ViewEffects::TRANSMISSION) {
-        transmission.steps = 0;
-    }
     entity.insert((
         ExtractedCamera {
             physical_viewport_size: Some(size),
@@ -149,7 +146,6 @@ fn extract_view(main_world: &World, state: &ViewState, order: isize, entity: &mu
             sorted_camera_index_for_target: 0,
             exposure: cloned::<Exposure>(lighting).unwrap_or_default().exposure(),
             hdr,
-            compositing_space: cloned::<CompositingSpace>(output).filter(|_| !view.is_hdr),
         },
         ExtractedView {
             retained_view_entity: RetainedViewEntity::new(state.id.into(), None, 0),
@@ -177,7 +173,6 @@ fn extract_view(main_world: &World, state: &ViewState, order: isize, entity: &mu
         cloned(output).filter(|_| !hdr).unwrap_or(Tonemapping::None),
         cloned(output).unwrap_or(DebandDither::Disabled),
         cloned(output).unwrap_or(MipBias(0.0)),
-        transmission,
         cloned::<ShadowFilteringMethod>(lighting).unwrap_or_default(),
     ));
     let can_draw_indirectly =
@@ -189,6 +184,15 @@ fn extract_view(main_world: &World, state: &ViewState, order: isize, entity: &mu
     let fog = cloned(lighting).filter(|_| view.effects.contains(ViewEffects::DISTANCE_FOG));
     set::<DistanceFog, ViewFogUniformOffset>(entity, fog);
     set::<Skybox, (SkyboxUniforms, SkyboxPipelineId, SkyboxBindGroup)>(entity, cloned(lighting));
+
+    // With no steps, glass stays in its camera's phase and pipeline, and shows nothing behind it.
+    let mut transmission = cloned::<ScreenSpaceTransmission>(lighting);
+    if let Some(transmission) = &mut transmission
+        && !view.effects.contains(ViewEffects::TRANSMISSION)
+    {
+        transmission.steps = 0;
+    }
+    set::<_, ViewTransmissionTexture>(entity, transmission);
 
     let Some(mut extracted) = entity.get_mut::<RenderExtractedVisibleEntities>() else { return };
     extracted.classes.values_mut().for_each(|class| class.entities.clear());

@@ -1,7 +1,7 @@
-//! Showing the meshes that have `NoCpuCulling` to the internal views.
+//! Choosing which of the meshes that have `NoCpuCulling` an internal view draws.
 //!
-//! Assumes: Bevy tells a view of such a mesh only in the frame in which the mesh appears or changes its layers. A view
-//! that comes later, as a mirror's does, would never hear of it.
+//! Assumes: Bevy lists every such mesh in a view's layers when the view or the mesh appears, or the mesh changes its
+//! layers. It does so before `RenderSystems::CreateViews`, and does not notice when the view changes its own layers.
 //!
 //! Checked by: `a_mesh_without_cpu_culling_is_reflected_by_a_later_mirror_and_after_the_camera_turns_back`.
 
@@ -12,23 +12,17 @@ use bevy::{
     ecs::entity::EntityHashSet,
     pbr::RenderGpuCulledEntities,
     prelude::*,
-    render::{
-        Render, RenderApp, RenderSystems,
-        sync_world::MainEntity,
-        view::{RenderShadowMapVisibleEntities, RenderVisibleEntities},
-    },
+    render::{Render, RenderApp, RenderSystems, sync_world::MainEntity, view::RenderVisibleEntities},
 };
 
-use super::{ExtractedInternalView, RenderInternalViews, extract::has_extracted_views};
+use super::{ExtractedInternalView, extract::has_extracted_views};
 
 pub(super) fn plugin(app: &mut App) {
     let has_meshes =
         |meshes: Option<Res<RenderGpuCulledEntities>>| meshes.is_some_and(|it| !it.entities.is_empty());
     app.sub_app_mut(RenderApp).add_systems(
         Render,
-        (update_views, fill_new_cascades)
-            .run_if(has_extracted_views.and_then(has_meshes))
-            .in_set(RenderSystems::CreateViews),
+        update_views.run_if(has_extracted_views.and_then(has_meshes)).in_set(RenderSystems::CreateViews),
     );
 }
 
@@ -53,22 +47,6 @@ fn update_views(
                 own.intersects(layers) && !view.excluded.contains(&*mesh)
             });
             filter.0 = current;
-        }
-    }
-}
-
-fn fill_new_cascades(
-    (meshes, views): (Res<RenderGpuCulledEntities>, Res<RenderInternalViews>),
-    mut lights: Query<(&RenderLayers, &mut RenderShadowMapVisibleEntities)>,
-) {
-    for (layers, mut cascades) in &mut lights {
-        for (cascade, visible) in &mut cascades.subviews {
-            // Those that have appeared in this frame are all that a new cascade has.
-            let is_new =
-                visible.get::<Mesh3d>().is_none_or(|it| it.entities_gpu_culling.len() <= meshes.added.len());
-            if is_new && views.contains_key(&*cascade.auxiliary_entity) {
-                update_list(visible, &meshes, |_, own| own.intersects(layers));
-            }
         }
     }
 }

@@ -4,7 +4,7 @@
 //! their numbers are written over the empty ones that Bevy uploads.
 //!
 //! Assumes: the uniform starts with the reflection probes, the irradiance volumes and their two counts, laid out as
-//! `LightProbes` is in `mesh_view_types.wgsl`.
+//! `LightProbes` is in `mesh_view_types.wesl`.
 //!
 //! Checked by: `reflection_probes_and_irradiance_volumes_light_a_reflection`.
 
@@ -70,7 +70,7 @@ fn extract_light_probes<C: LightProbeComponent>(
         let Some(&entity) = entities.get(&state.id) else { continue };
         let own = state.view.camera.and_then(|camera| cameras.get(camera).ok());
         let mut list = C::create_render_view_light_probes(own, &images);
-        let visible = probes.iter_many(state.visible.get(TypeId::of::<ClusterVisibilityClass>()));
+        let visible = probes.iter_many(state.visible.get(TypeId::of::<ClusterVisibilityClass>())).matched();
         let mut loaded: Vec<_> = visible.filter_map(|probe| Some((probe.3.id(&images)?, probe))).collect();
         let eye = state.view.world_from_view.translation;
         loaded.sort_by_key(|(_, probe)| (FloatOrd(probe.1.translation_vec3a().distance(eye)), probe.0));
@@ -105,7 +105,8 @@ fn extract_light_probes<C: LightProbeComponent>(
     }
 }
 
-/// `KIND` is the position of this kind's array and count in the uniform.
+/// `KIND` is the position of this kind's array and count in the uniform. Reading `LightProbesBuffer` is what orders
+/// this system after Bevy's upload.
 fn write_light_probes<C: Component, const KIND: u64>(
     views: Query<(&Records<C>, &ViewLightProbesUniformOffset)>,
     (uniforms, queue): (Res<LightProbesBuffer>, Res<RenderQueue>),

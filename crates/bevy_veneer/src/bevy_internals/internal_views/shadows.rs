@@ -12,21 +12,18 @@
 
 use bevy::{
     camera::{primitives::Frustum, visibility::*},
-    core_pipeline::core_3d::CORE_3D_DEPTH_FORMAT,
     light::{
         CascadeShadowConfig, Cascades, DirectionalLightShadowMap, NotShadowCaster, SimulationLightSystems,
         cascade::{Cascade, build_directional_light_cascades},
     },
-    math::{
-        Affine3A,
-        primitives::{HalfSpace, ViewFrustum},
-    },
-    pbr::{ExtractedDirectionalLight, ViewShadowBindings},
+    math::Affine3A,
+    pbr::{CORE_3D_SHADOW_MAP_FORMAT, ExtractedDirectionalLight, ViewShadowBindings},
     prelude::*,
     render::{
         GpuResourceAppExt, Render, RenderApp, RenderSystems, render_resource::*, renderer::RenderDevice,
         sync_world::MainEntity,
     },
+    shape::{HalfSpace, ViewFrustum},
     utils::Parallel,
 };
 
@@ -239,7 +236,7 @@ fn create_empty_shadow_maps(device: &RenderDevice) -> [TextureView; 2] {
         mip_level_count: 1,
         sample_count: 1,
         dimension: TextureDimension::D2,
-        format: CORE_3D_DEPTH_FORMAT,
+        format: CORE_3D_SHADOW_MAP_FORMAT,
         usage: TextureUsages::RENDER_ATTACHMENT | TextureUsages::TEXTURE_BINDING,
         view_formats: &[],
     });

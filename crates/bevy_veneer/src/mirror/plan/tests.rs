@@ -7,7 +7,7 @@ fn viewer(limits: MirrorLimits) -> Viewer {
     Viewer {
         entity: Entity::PLACEHOLDER,
         world_from_view: Affine3A::IDENTITY,
-        clip_from_view: Mat4::perspective_infinite_reverse_rh(PI / 2.0, 1.0, 0.1),
+        clip_from_view: bevy::math::proj::perspective_infinite_reverse(PI / 2.0, 1.0, 0.1),
         size: UVec2::splat(400),
         layers: default(),
         limits,

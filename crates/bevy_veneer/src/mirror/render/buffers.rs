@@ -113,7 +113,7 @@ pub(super) fn merged(batches: &[MirrorBatch]) -> Vec<MirrorBatch> {
     .collect()
 }
 
-/// The fields of `Instance` in `face.wgsl`, which documents them.
+/// The fields of `Instance` in `face.wesl`, which documents them.
 fn instance(
     face: &MirrorFace,
     shading: &MirrorShading,

@@ -6,10 +6,11 @@ use bevy::{
     ecs::system::SystemParam,
     image::{ImageAddressMode, ImageSamplerDescriptor},
     material::RenderPhaseType,
-    pbr::{MaterialBindGroupAllocators, PreparedMaterial, RenderMaterialInstances},
+    pbr::{PreparedMaterial, RenderMaterialInstances},
     prelude::*,
     render::{
         erased_render_asset::ErasedRenderAssets,
+        material_bind_groups::MaterialBindGroupAllocators,
         render_asset::RenderAssets,
         render_phase::TrackedRenderPass,
         render_resource::*,
@@ -98,7 +99,7 @@ impl CompositeBuilder<'_, '_> {
         self.materials.of(mirror).map_or(0, |(_, material)| material.properties.depth_bias as i32)
     }
 
-    /// The last field of `Instance` in `face.wgsl`, for the face with this index.
+    /// The last field of `Instance` in `face.wesl`, for the face with this index.
     pub fn instance_numbers(&self, plans: &FramePlans, face: usize) -> Vec4 {
         let slot =
             self.materials.of(plans.faces[face].entity).map_or(0, |(_, material)| material.binding.slot.0);

@@ -49,7 +49,7 @@ pub(super) fn queue_mirror_composites(
                 material_bind_group_index: None,
                 slabs: default(),
             };
-            let bin = OpaqueNoLightmap3dBinKey { asset_id: AssetId::<Mesh>::invalid().untyped() };
+            let bin = OpaqueNoLightmap3dBinKey { asset_id: AssetId::<Mesh>::default().untyped() };
             phase.add(batch_set, bin, entity, default(), BinnedRenderPhaseType::NonMesh);
         }
         let has_sorted = view.faces.iter().any(|face| materials.is_sorted(&extracted.plans, face.index));

@@ -16,7 +16,7 @@ use bevy::{
     render::{
         render_resource::*,
         renderer::{RenderContext, RenderDevice, ViewQuery},
-        view::{ViewDepthTexture, ViewUniformOffset},
+        view::{ViewDepthStencilTexture, ViewUniformOffset},
     },
 };
 
@@ -65,7 +65,7 @@ struct ReflectedDepth {
 
 #[derive(SystemParam)]
 pub(super) struct DepthPassBuilder<'w, 's> {
-    views: Query<'w, 's, (&'static ViewDepthTexture, Option<&'static ViewPrepassTextures>)>,
+    views: Query<'w, 's, (&'static ViewDepthStencilTexture, Option<&'static ViewPrepassTextures>)>,
     device: Res<'w, RenderDevice>,
     pipelines: Pipelines<'w>,
     allocator: TargetAllocator<'w>,
@@ -76,6 +76,11 @@ pub(super) struct DepthPassBuilder<'w, 's> {
 pub(super) fn copy_depth_key(samples: u32, is_to_color: bool) -> (MirrorPipelineKey, Attachments) {
     let (color, depth) = if is_to_color { (Some(DEPTH_AS_COLOR), Depth::None) } else { (None, Depth::Bevys) };
     (MirrorPipelineKey::CopyDepth, Attachments { color, depth, samples })
+}
+
+/// The view through which a shader reads one of Bevy's depth buffers.
+pub(super) fn depth_view(depth: &ViewDepthStencilTexture) -> Option<TextureView> {
+    depth.attachment.depth_stencil_views().depth_only_view().cloned()
 }
 
 pub(super) fn prepare_depth_passes(
@@ -123,7 +128,7 @@ impl DepthPassBuilder<'_, '_> {
 
     fn convert_prepass(&mut self, view: Entity, output: &ReflectionTarget) -> Option<DepthCopy> {
         let (depth, prepass) = self.views.get(view).ok()?;
-        let (source, destination) = (depth.view().clone(), prepass?.depth_view()?.clone());
+        let (source, destination) = (depth_view(depth)?, prepass?.depth_only_view()?.clone());
         Some(self.copy(&source, &destination, false, output))
     }
 
@@ -151,8 +156,8 @@ impl DepthPassBuilder<'_, '_> {
             return None;
         }
         let (depth, prepass) = self.views.get(parent).ok()?;
-        let size = UVec2::new(depth.texture.width(), depth.texture.height());
-        let (depth, prepass) = (depth.view().clone(), prepass.and_then(|it| it.depth_view()).cloned());
+        let size = UVec2::new(depth.texture().width(), depth.texture().height());
+        let (depth, prepass) = (depth_view(depth)?, prepass.and_then(|it| it.depth_only_view()).cloned());
         let texture = self.allocator.data_texture(size, output.attachments.samples, DEPTH_AS_COLOR);
 
         let (mut depth_draws, mut motion_draws) = (Vec::new(), Vec::new());
@@ -206,7 +211,7 @@ pub(super) fn convert_prepass_depth(
 
 pub(super) fn write_reflected_depth(
     world: &World,
-    view: ViewQuery<(&ViewUniformOffset, &ViewDepthTexture, Option<&ViewPrepassTextures>)>,
+    view: ViewQuery<(&ViewUniformOffset, &ViewDepthStencilTexture, Option<&ViewPrepassTextures>)>,
     prepared: Res<PreparedDepthPasses>,
     mut context: RenderContext,
 ) {
@@ -229,7 +234,7 @@ pub(super) fn write_reflected_depth(
 
 pub(super) fn restore_mirror_depth(
     world: &World,
-    view: ViewQuery<(&ViewUniformOffset, &ViewDepthTexture)>,
+    view: ViewQuery<(&ViewUniformOffset, &ViewDepthStencilTexture)>,
     (prepared, mirrors): (Res<PreparedDepthPasses>, Res<PreparedMirrorPasses>),
     mut context: RenderContext,
 ) {

@@ -12,7 +12,7 @@ use bevy::{
         render_phase::*,
         render_resource::*,
         renderer::{CurrentView, RenderContext, ViewQuery},
-        view::{ExtractedView, RetainedViewEntity, ViewDepthTexture, ViewTarget, ViewUniformOffset},
+        view::{ExtractedView, RetainedViewEntity, ViewDepthStencilTexture, ViewTarget, ViewUniformOffset},
     },
 };
 
@@ -58,7 +58,7 @@ pub(super) fn draw_reflections(
     let Some(viewer) = prepared.viewers.get(&viewer) else { return };
     let mut steps = Vec::new();
     for (view, ExtractedView { retained_view_entity: phase, .. }) in
-        views.iter_many(run.iter().map(|view| view.entity))
+        views.iter_many(run.iter().map(|view| view.entity)).matched()
     {
         let Some(prepared) = viewer.passes.get(&view) else { continue };
         let has_sorted = prepared.debug_fill.is_none()
@@ -126,7 +126,7 @@ fn draw_step<'w>(world: &'w World, pass: &mut TrackedRenderPass<'w>, step: Step<
 /// Runs for a viewer, between its prepasses and its main pass.
 pub(super) fn write_mirror_depth(
     world: &World,
-    view: ViewQuery<&ViewDepthTexture>,
+    view: ViewQuery<&ViewDepthStencilTexture>,
     prepared: Res<PreparedMirrorPasses>,
     mut context: RenderContext,
 ) {
@@ -139,7 +139,7 @@ pub(super) fn draw_mirror_depth(
     world: &World,
     viewer: &ViewerPasses,
     draws: &[StencilDraw],
-    depth: &ViewDepthTexture,
+    depth: &ViewDepthStencilTexture,
     context: &mut RenderContext,
 ) {
     if !draws.is_empty() {

@@ -1,4 +1,4 @@
-//! What `mirror_fog.wgsl` reads of the view that sees a tinted mirror.
+//! What `mirror_fog.wesl` reads of the view that sees a tinted mirror.
 
 use bevy::{
     core_pipeline::tonemapping::{
@@ -22,7 +22,7 @@ use bevy::{
     shader::ShaderDefVal,
 };
 
-/// A part of `bevy_pbr::mesh_view_bindings`. The whole would leave a derived material too few textures.
+/// A part of `bevy_pbr::render::mesh_view_bindings`. The whole would leave a derived material too few textures.
 pub(super) fn fog_view_layout() -> BindGroupLayoutDescriptor {
     let [lut, lut_sampler] = get_lut_bind_group_layout_entries();
     let entries = (
@@ -77,7 +77,8 @@ impl FogBindings<'_, '_> {
             (TONEMAPPING_LUT_SAMPLER_BINDING_INDEX, lut_sampler),
         ));
         let layout = cache.get_bind_group_layout(&fog_view_layout());
-        let tonemapping_defs = (!camera.hdr).then(|| tonemapping_defs(*tonemapping));
+        let tonemapping_defs =
+            (!camera.hdr && tonemapping.is_enabled()).then(|| tonemapping_defs(*tonemapping));
         Some(ViewFog {
             bind_group: self.device.create_bind_group("mirror_fog_view", &layout, &entries),
             offsets: [uniform.offset, lights.offset, fog.offset],
@@ -88,7 +89,7 @@ impl FogBindings<'_, '_> {
 
 fn tonemapping_defs(tonemapping: Tonemapping) -> [ShaderDefVal; 4] {
     let method = match tonemapping {
-        Tonemapping::None => "NONE",
+        Tonemapping::None | Tonemapping::Linear => "LINEAR",
         Tonemapping::Reinhard => "REINHARD",
         Tonemapping::ReinhardLuminance => "REINHARD_LUMINANCE",
         Tonemapping::AcesFitted => "ACES_FITTED",

@@ -1,5 +1,5 @@
 //! The passes that prepare a reflection texture for bent rays: one writes each texel's height above the mirror into
-//! its alpha, and for a physically based mirror more make the levels that `glossy.wgsl` explains.
+//! its alpha, and for a physically based mirror more make the levels that `glossy.wesl` explains.
 
 use bevy::{
     ecs::{entity::EntityHashMap, system::SystemParam},
@@ -8,13 +8,14 @@ use bevy::{
     render::{
         render_resource::*,
         renderer::{RenderContext, RenderDevice},
-        view::{ViewDepthTexture, ViewUniformOffset},
+        view::{ViewDepthStencilTexture, ViewUniformOffset},
     },
 };
 
 use super::{
     ExtractedMirrorViews, ViewTree,
     buffers::uniform_buffer,
+    depth::depth_view,
     draw::begin_plain_pass,
     pipelines::{Attachments, Depth, MirrorPipelineKey, Pipelines, height_pass_layout},
     prepare::PreparedMirrorPasses,
@@ -50,7 +51,7 @@ struct HeightPass {
 
 #[derive(SystemParam)]
 pub(super) struct HeightPassBuilder<'w, 's> {
-    views: Query<'w, 's, (&'static ViewUniformOffset, Option<&'static ViewDepthTexture>)>,
+    views: Query<'w, 's, (&'static ViewUniformOffset, Option<&'static ViewDepthStencilTexture>)>,
     device: Res<'w, RenderDevice>,
     pipelines: Pipelines<'w>,
     allocator: TargetAllocator<'w>,
@@ -110,7 +111,7 @@ impl HeightPassBuilder<'_, '_> {
             self.views.get(entity).ok().filter(|_| contents != TextureContents::Color)?;
         let depth_alone = TextureViewDescriptor { aspect: TextureAspect::DepthOnly, ..default() };
         let depth = match full_depth {
-            Some(depth) => depth.view().clone(),
+            Some(depth) => depth_view(depth)?,
             None => output.depth_stencil.texture().create_view(&depth_alone).into(),
         };
         let seeming_from_world = tree.views[view.parent].world_from_view * view.world_from_view.inverse();

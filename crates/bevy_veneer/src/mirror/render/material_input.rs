@@ -89,9 +89,10 @@ pub(super) fn prepare_reflection_inputs(
     }
     for ((parent, mirror), MaterialInput { textures, placement, planar }) in inputs {
         let texture =
-            |(name, view)| (name, OwnedBindingResource::TextureView(TextureViewDimension::D2, view));
-        let uniform =
-            |name, vectors: &[Vec4]| (name, OwnedBindingResource::Buffer(uniform_buffer(&device, vectors)));
+            |(name, view)| (name, UnpreparedBindingResource::TextureView(TextureViewDimension::D2, view));
+        let uniform = |name, vectors: &[Vec4]| {
+            (name, UnpreparedBindingResource::Buffer(uniform_buffer(&device, vectors)))
+        };
         let uniforms = [placement.map(|it| uniform(PLACEMENT, &it)), planar.map(|it| uniform(PLANAR, &it))];
         let group = pages
             .with(mirror, textures.into_iter().map(texture).chain(uniforms.into_iter().flatten()).collect());

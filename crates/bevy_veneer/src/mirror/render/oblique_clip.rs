@@ -9,6 +9,7 @@
 use bevy::{
     core_pipeline::prepass::PreviousViewData,
     math::Affine3A,
+    pbr::PreviousTemporalJitter,
     prelude::*,
     render::{camera::TemporalJitter, view::ExtractedView},
 };
@@ -68,20 +69,28 @@ pub(super) struct PreviousReflection(Affine3A);
 pub(super) fn prepare_previous_views(
     mut commands: Commands,
     extracted: Res<ExtractedMirrorViews>,
-    (viewers, reflections): (Query<&PreviousViewData>, Query<&PreviousReflection>),
+    viewers: Query<(&PreviousViewData, Option<&PreviousTemporalJitter>)>,
+    reflections: Query<&PreviousReflection>,
 ) {
     for tree in extracted.trees() {
-        let Ok(viewer) = viewers.get(tree.entities[0]) else { continue };
+        let Ok((viewer, jitter)) = viewers.get(tree.entities[0]) else { continue };
+        // Bevy would add the view's own jitter, which is zero. The last frame was drawn with the viewer's.
+        let mut jittered = viewer.clip_from_view;
+        if let Some(PreviousTemporalJitter { jitter, view_size }) = jitter {
+            jitter.jitter_projection(&mut jittered, *view_size);
+        }
+
         for (view, entity) in
             tree.reflected().filter(|(view, _)| view.effects.contains(ViewEffects::MOTION_VECTORS))
         {
             let reflection = view.world_from_view * tree.viewer.world_from_view.inverse();
             let previous = reflections.get(entity).map_or(reflection, |previous| previous.0);
             let view_from_world = viewer.view_from_world * previous.inverse();
-            let clip_from_view = view.crop * viewer.clip_from_view;
+            let clip_from_view = view.crop * jittered;
             let data = PreviousViewData {
                 view_from_world,
                 clip_from_world: clip_from_view * view_from_world,
+                unjittered_clip_from_world: view.crop * viewer.clip_from_view * view_from_world,
                 clip_from_view,
                 world_from_clip: view_from_world.inverse() * clip_from_view.inverse(),
                 view_from_clip: clip_from_view.inverse(),

@@ -5,6 +5,7 @@ use bevy::{
     core_pipeline::core_3d::CORE_3D_DEPTH_FORMAT,
     ecs::system::SystemParam,
     mesh::VertexBufferLayout,
+    pbr::CORE_3D_SHADOW_MAP_FORMAT,
     prelude::*,
     render::{
         globals::GlobalsUniform,
@@ -114,7 +115,7 @@ pub(super) struct Attachments {
 }
 
 impl Attachments {
-    pub const SHADOW_MAP: Self = Self { color: None, depth: Depth::Bevys, samples: 1 };
+    pub const SHADOW_MAP: Self = Self { color: None, depth: Depth::ShadowMap, samples: 1 };
 }
 
 /// The composite of a mirror that has no derived material.
@@ -131,6 +132,7 @@ pub(super) fn plain_composite(is_opaque: bool, is_masked: bool) -> MirrorPipelin
 pub(super) enum Depth {
     None,
     Bevys,
+    ShadowMap,
     WithStencil,
 }
 
@@ -149,7 +151,7 @@ pub(super) struct MirrorPipelines {
 impl FromWorld for MirrorPipelines {
     fn from_world(world: &mut World) -> Self {
         let image = texture_2d(TextureSampleType::Float { filterable: true });
-        // The numbers are those of `bevy_pbr::mesh_view_bindings`.
+        // The numbers are those of `bevy_pbr::render::mesh_view_bindings`.
         let view = ((0, uniform_buffer::<ViewUniform>(true)), (11, uniform_buffer::<GlobalsUniform>(false)));
         let view = BindGroupLayoutEntries::with_indices(ShaderStages::VERTEX_FRAGMENT, view);
         let blur = BindGroupLayoutEntries::single(ShaderStages::FRAGMENT, image);
@@ -157,11 +159,11 @@ impl FromWorld for MirrorPipelines {
             depth_stencil_format: depth_stencil_format(world),
             view_layout: BindGroupLayoutDescriptor::new("mirror_view", &view),
             blur_layout: BindGroupLayoutDescriptor::new("mirror_blur", &blur),
-            stencil_shader: load_embedded_asset!(world, "stencil.wgsl"),
-            composite_shader: load_embedded_asset!(world, "composite.wgsl"),
-            blur_shader: load_embedded_asset!(world, "blur.wgsl"),
-            copy_depth_shader: load_embedded_asset!(world, "copy_depth.wgsl"),
-            heights_shader: load_embedded_asset!(world, "heights.wgsl"),
+            stencil_shader: load_embedded_asset!(world, "stencil.wesl"),
+            composite_shader: load_embedded_asset!(world, "composite.wesl"),
+            blur_shader: load_embedded_asset!(world, "blur.wesl"),
+            copy_depth_shader: load_embedded_asset!(world, "copy_depth.wesl"),
+            heights_shader: load_embedded_asset!(world, "heights.wesl"),
         }
     }
 }
@@ -300,6 +302,7 @@ impl MirrorPipelines {
         let (format, stencil) = match depth {
             Depth::None => return None,
             Depth::Bevys => (CORE_3D_DEPTH_FORMAT, default()),
+            Depth::ShadowMap => (CORE_3D_SHADOW_MAP_FORMAT, default()),
             Depth::WithStencil => (self.depth_stencil_format, stencil_equal(stencil)),
         };
         let lift = DepthBiasState {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bevy::{
-    camera::{CompositingSpace, MainPassResolutionOverride, Viewport},
+    camera::{MainPassResolutionOverride, Viewport},
     ecs::{query::QueryData, system::SystemParam},
     image::ToExtents,
     prelude::*,
@@ -100,7 +100,7 @@ impl TargetAllocator<'_> {
         let viewport =
             Viewport::from_viewport_and_override(target.camera.viewport.as_ref(), target.resolution)
                 .unwrap_or(Viewport { physical_size: size, ..default() });
-        let (corner, background) = (viewport.physical_position, self.background(target.camera, false));
+        let (corner, background) = (viewport.physical_position, self.background(target.camera));
         let keeps_picture =
             matches!(target.camera.clear_color, ClearColorConfig::None) || self.writebacks.is_due(viewer);
         ReflectionTarget {
@@ -139,7 +139,7 @@ impl TargetAllocator<'_> {
                 multisampled: (samples > 1 && is_simple)
                     .then(|| self.texture("mirror_texture", size, samples, format)),
                 half_blurred: blurs.then(|| self.texture("mirror_texture", size, 1, format)),
-                clear: self.background(target.camera, view.is_linear),
+                clear: self.background(target.camera),
             })),
             depth_stencil: self.attachment(
                 "mirror_texture_depth",
@@ -155,17 +155,12 @@ impl TargetAllocator<'_> {
         }
     }
 
-    /// The clear colour, in the colour space that the viewer's own target holds, unless it is to be linear.
-    fn background(&self, camera: &ExtractedCamera, is_linear: bool) -> LinearRgba {
-        let color = match camera.clear_color {
-            ClearColorConfig::Custom(color) => color,
-            ClearColorConfig::Default | ClearColorConfig::None => self.clear_color.0,
-        };
-        LinearRgba::from_vec4(match camera.compositing_space.filter(|_| !is_linear) {
-            Some(CompositingSpace::Oklab) => Oklaba::from(color).to_vec4(),
-            Some(CompositingSpace::Srgb) => color.to_srgba().to_vec4(),
-            Some(CompositingSpace::Linear) | None => color.to_linear().to_vec4(),
-        })
+    /// The clear colour. A 3D camera's target is linear, whatever `CompositingSpace` it asks for.
+    fn background(&self, camera: &ExtractedCamera) -> LinearRgba {
+        match camera.clear_color {
+            ClearColorConfig::Custom(color) => color.to_linear(),
+            ClearColorConfig::Default | ClearColorConfig::None => self.clear_color.0.to_linear(),
+        }
     }
 
     fn texture(

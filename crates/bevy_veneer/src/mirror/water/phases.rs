@@ -36,7 +36,7 @@ impl Phases {
         Some((frequency * seconds).fract() + offset)
     }
 
-    /// The offsets, as `water.wgsl` reads them.
+    /// The offsets, as `water.wesl` reads them.
     pub fn offset_vectors(&self) -> [Vec4; waves::COUNT.div_ceil(4)] {
         let offset = |wave| self.cycles_at(wave, 0.0).unwrap_or(0.0);
         std::array::from_fn(|vector| {
@@ -71,7 +71,7 @@ impl fmt::Debug for Phases {
     }
 }
 
-fn restore_phases(inserted: On<Insert, Water>, mut waters: Query<&mut Water>, known: Res<KnownPhases>) {
+fn restore_phases(inserted: On<Insert<Water>>, mut waters: Query<&mut Water>, known: Res<KnownPhases>) {
     if let (Ok(mut water), Some(&phases)) = (waters.get_mut(inserted.entity), known.0.get(&inserted.entity)) {
         water.phases = phases;
     }

@@ -1,4 +1,4 @@
-//! The sine waves that make up the water's surface, for `water.wgsl` and for the game.
+//! The sine waves that make up the water's surface, for `water.wesl` and for the game.
 //!
 //! Each is a vector: its cycles per unit along x and z, its cycles per second, and its amplitude.
 
