@@ -5,6 +5,8 @@ mod library;
 mod plain;
 mod problems;
 mod reflection;
+mod sources;
+mod transparency;
 pub mod types;
 
 use bevy::prelude::*;

@@ -10,7 +10,7 @@
 //!
 //! `custom` does the same for materials of other types.
 //!
-//! This module knows no technique. They register through [`add_technique`], and the entry points in `shaders/` call their WGSL.
+//! This module knows no technique. They register through [`add_technique`], and the entry points in `shaders/` call their shaders.
 
 mod base_material;
 mod base_textures;
@@ -61,14 +61,14 @@ pub(crate) use self::{
 use crate::schedule::VeneerSystems;
 
 pub(crate) fn plugin(app: &mut App) {
-    load_shader_library!(app, "surface/bevy_varyings.wgsl");
-    load_shader_library!(app, "surface/debug.wgsl");
-    load_shader_library!(app, "surface/discards.wgsl");
-    load_shader_library!(app, "surface/material.wgsl");
-    load_shader_library!(app, "surface/mesh_vertex.wgsl");
-    load_shader_library!(app, "surface/parameters.wgsl");
-    load_shader_library!(app, "surface/point.wgsl");
-    load_shader_library!(app, "surface/varyings.wgsl");
+    load_shader_library!(app, "surface/bevy_varyings.wesl");
+    load_shader_library!(app, "surface/debug.wesl");
+    load_shader_library!(app, "surface/discards.wesl");
+    load_shader_library!(app, "surface/material.wesl");
+    load_shader_library!(app, "surface/mesh_vertex.wesl");
+    load_shader_library!(app, "surface/parameters.wesl");
+    load_shader_library!(app, "surface/point.wesl");
+    load_shader_library!(app, "surface/varyings.wesl");
 
     app.add_plugins((
         bindings::plugin,

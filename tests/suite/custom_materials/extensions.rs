@@ -207,17 +207,18 @@ fn a_reloaded_shader_shows_under_the_components() {
     let material = Extended { base: unlit(app.quarters()), extension: Tinted::NEUTRAL };
     put_custom(&mut app, square(2.0), material, TexGen::mesh_uvs().with_offset(Vec2::X * 0.5));
     assert_eq!(app.render().at(50, 30), GREEN);
-    let file: Handle<Shader> = app.resource::<AssetServer>().load("../tests/shaders/tinted.wgsl");
+    let file: Handle<Shader> = app.resource::<AssetServer>().load("../tests/shaders/tinted.wesl");
     // The second needs a binding that the first did without.
-    for (tint, expected) in
-        [("+ vec4(1.0, 0.0, 0.0, 0.0)", YELLOW), ("+ bevy_pbr::pbr_bindings::material.base_color", WHITE)]
-    {
+    for (tint, expected) in [
+        ("+ vec4(1.0, 0.0, 0.0, 0.0)", YELLOW),
+        ("+ bevy_pbr::render::pbr_bindings::material.base_color", WHITE),
+    ] {
         let source =
-            std::fs::read_to_string("tests/shaders/tinted.wgsl").unwrap().replace("* tinted.tint", tint);
+            std::fs::read_to_string("tests/shaders/tinted.wesl").unwrap().replace("* tinted.tint", tint);
         let mut shaders = app.resource_mut::<Assets<Shader>>();
         let old = shaders.get(&file).unwrap();
-        assert!(matches!(old.source, Source::Wgsl(_)));
-        let new = Shader::from_wgsl(source, old.path.clone());
+        assert!(matches!(old.source, Source::Wesl(_)));
+        let new = Shader::from_wesl(source, old.path.clone());
         shaders.insert(&file, new).unwrap();
         assert_eq!(app.render().at(50, 30), expected);
     }

@@ -1,4 +1,4 @@
-//! The WGSL library, in a material that is not registered. Each function must draw what its component does.
+//! The shader library, in a material that is not registered. Each function must draw what its component does.
 
 use bevy::{
     image::{ImageAddressMode, ImageSampler, ImageSamplerDescriptor},
@@ -31,7 +31,7 @@ impl From<&LibraryUser> for Function {
 }
 
 impl Material for LibraryUser {
-    shaders!(vertex_shader: "../tests/shaders/library.wgsl", fragment_shader: "../tests/shaders/library.wgsl");
+    shaders!(vertex_shader: "../tests/shaders/library.wesl", fragment_shader: "../tests/shaders/library.wesl");
 
     fn specialize(
         _: &MaterialPipeline,

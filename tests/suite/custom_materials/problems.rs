@@ -9,7 +9,7 @@ use super::*;
 struct Clashing {}
 
 impl Material for Clashing {
-    shaders!(fragment_shader: "../tests/shaders/clashing.wgsl");
+    shaders!(fragment_shader: "../tests/shaders/clashing.wesl");
 }
 
 #[derive(Asset, AsBindGroup, TypePath, Clone)]
@@ -19,7 +19,7 @@ struct HighBinding {
 }
 
 impl Material for HighBinding {
-    shaders!(fragment_shader: "../tests/shaders/clashing.wgsl");
+    shaders!(fragment_shader: "../tests/shaders/clashing.wesl");
 }
 
 #[test]

@@ -31,7 +31,7 @@ pub struct Toon {
 }
 
 impl MaterialExtension for Toon {
-    shaders!(fragment_shader: "shaders/toon.wgsl");
+    shaders!(fragment_shader: "shaders/toon.wesl");
 }
 
 #[derive(Asset, AsBindGroup, TypePath, Clone)]
@@ -41,7 +41,7 @@ pub struct Dissolve {
 }
 
 impl MaterialExtension for Dissolve {
-    shaders!(fragment_shader: "shaders/dissolve.wgsl", prepass_fragment_shader: "shaders/dissolve.wgsl");
+    shaders!(fragment_shader: "shaders/dissolve.wesl", prepass_fragment_shader: "shaders/dissolve.wesl");
 
     fn alpha_mode() -> Option<AlphaMode> {
         Some(AlphaMode::Mask(0.5))
@@ -72,7 +72,7 @@ impl From<&Tinted> for SwapsChannels {
 }
 
 impl MaterialExtension for Tinted {
-    shaders!(fragment_shader: "../tests/shaders/tinted.wgsl", deferred_fragment_shader: "../tests/shaders/tinted.wgsl");
+    shaders!(fragment_shader: "../tests/shaders/tinted.wesl", deferred_fragment_shader: "../tests/shaders/tinted.wesl");
 
     fn specialize(
         _: &MaterialExtensionPipeline,
@@ -96,21 +96,21 @@ pub struct Overlay {
 }
 
 impl MaterialExtension for Overlay {
-    shaders!(fragment_shader: "../tests/shaders/bindless.wgsl");
+    shaders!(fragment_shader: "../tests/shaders/bindless.wesl");
 }
 
 #[derive(Asset, AsBindGroup, TypePath, Clone)]
 pub struct Wind {}
 
 impl MaterialExtension for Wind {
-    shaders!(vertex_shader: "../tests/shaders/wind.wgsl");
+    shaders!(vertex_shader: "../tests/shaders/wind.wesl");
 }
 
 #[derive(Asset, AsBindGroup, TypePath, Clone)]
 pub struct LateDerivative<const HAS_VERTEX_SHADER: bool = false> {}
 
 impl<const HAS_VERTEX_SHADER: bool> MaterialExtension for LateDerivative<HAS_VERTEX_SHADER> {
-    shaders!(fragment_shader: "../tests/shaders/late_derivative.wgsl");
+    shaders!(fragment_shader: "../tests/shaders/late_derivative.wesl");
 
     fn vertex_shader() -> ShaderRef {
         if HAS_VERTEX_SHADER { Wind::vertex_shader() } else { ShaderRef::Default }
@@ -126,7 +126,7 @@ pub struct Textured<const CAN_BE_ADAPTED: bool = true> {
 
 impl<const CAN_BE_ADAPTED: bool> Material for Textured<CAN_BE_ADAPTED> {
     fn fragment_shader() -> ShaderRef {
-        if CAN_BE_ADAPTED { "../tests/shaders/textured.wgsl" } else { "../tests/shaders/locations.wgsl" }
+        if CAN_BE_ADAPTED { "../tests/shaders/textured.wesl" } else { "../tests/shaders/locations.wesl" }
             .into()
     }
 
@@ -149,7 +149,7 @@ pub struct Reflecting {
 }
 
 impl Material for Reflecting {
-    shaders!(fragment_shader: "../tests/shaders/reflecting.wgsl");
+    shaders!(fragment_shader: "../tests/shaders/reflecting.wesl");
 }
 
 /// A game's module stays loaded only while it is held.
@@ -180,7 +180,9 @@ pub fn custom_app(options: Options) -> TestApp {
             ),
             (MaterialPlugin::<Reflecting>::default(), VeneerMaterialPlugin::<Reflecting>::default()),
         ));
-        let module = app.world().resource::<AssetServer>().load("../tests/shaders/light.wgsl");
+        let module =
+            Shader::from_wesl(include_str!("../../shaders/light.wesl"), "embedded://game/light.wesl");
+        let module = app.world_mut().resource_mut::<Assets<Shader>>().add(module);
         app.insert_resource(LightModule(module));
     })
 }

@@ -1,8 +1,8 @@
 //! Counting the textures, samplers and buffers that Bevy's views bind, which a material must leave room for.
 //!
 //! Assumes: a main-pass pipeline has the view layouts that `MeshPipelineViewLayouts` gives for its key, the mesh adds
-//! one storage buffer, a lightmap adds one texture and one sampler, and wgpu counts every entry that is not a binding
-//! array, used or not.
+//! one storage buffer to the fragment stage, a lightmap adds one texture and one sampler, and wgpu counts every entry
+//! that is not a binding array, used or not.
 //!
 //! Checked by: `a_look_that_fills_every_free_binding_draws_whole`.
 

@@ -32,6 +32,10 @@ use bevy::{
         RenderStartup,
         camera::DirtySpecializations,
         erased_render_asset::ErasedRenderAssets,
+        material_bind_groups::{
+            MaterialBindGroupAllocator, MaterialBindGroupAllocators, MaterialBindGroupIndex,
+            MaterialBindGroupSlot, MaterialBindingId, RenderMaterialBindings,
+        },
         render_phase::{DrawFunctions, PhaseItem},
         render_resource::*,
         renderer::RenderDevice,
@@ -86,6 +90,9 @@ pub(crate) struct MaterialSettings {
     pub shaders: [PassShaders; 3],
     pub enables_prepass: bool,
     pub enables_shadows: bool,
+    pub enables_oit: bool,
+    /// Whether it stays in the transparent pass even if it reads the view's transmission texture.
+    pub needs_transparent_pass: bool,
     /// Whether `ViewMaterialBindGroups` may hold another bind group for it in each view.
     pub varies_by_view: bool,
     /// Whether `ChunkedMeshes` says what to draw of its mesh.
@@ -144,19 +151,19 @@ impl MaterialSettings {
             (DeferredFragmentShader.intern(), deferred.fragment),
         ];
         let render_phase_type = match self.alpha_mode {
+            _ if self.reads_view_transmission_texture && !self.needs_transparent_pass => {
+                RenderPhaseType::Transmissive
+            }
             AlphaMode::Blend | AlphaMode::Premultiplied | AlphaMode::Add | AlphaMode::Multiply => {
                 RenderPhaseType::Transparent
             }
-            _ if self.reads_view_transmission_texture => RenderPhaseType::Transmissive,
             AlphaMode::Mask(_) => RenderPhaseType::AlphaMask,
             AlphaMode::Opaque | AlphaMode::AlphaToCoverage => RenderPhaseType::Opaque,
         };
-        let mut key_bits = MeshPipelineKey::NONE;
-        key_bits.set(MeshPipelineKey::READS_VIEW_TRANSMISSION_TEXTURE, self.reads_view_transmission_texture);
         Arc::new(MaterialProperties {
             render_method: self.render_method,
             alpha_mode: self.alpha_mode,
-            mesh_pipeline_key_bits: ErasedMeshPipelineKey::new(key_bits),
+            mesh_pipeline_key_bits: ErasedMeshPipelineKey::new(MeshPipelineKey::NONE),
             depth_bias: self.depth_bias,
             reads_view_transmission_texture: self.reads_view_transmission_texture,
             render_phase_type,
@@ -170,6 +177,7 @@ impl MaterialSettings {
             material_key: self.key,
             shadows_enabled: self.enables_shadows,
             prepass_enabled: self.enables_prepass,
+            oit_enabled: self.enables_oit,
         })
     }
 }
@@ -191,14 +199,20 @@ fn specialize_main_pass(
 
 fn specialize_prepass(
     world: &mut World,
-    key: ErasedMaterialPipelineKey,
+    key: &ErasedMaterialPipelineKey,
     layout: &MeshVertexBufferLayoutRef,
     properties: &Arc<MaterialProperties>,
 ) -> Result<CachedRenderPipelineId, SpecializedMeshPipelineError> {
+    // Most meshes share a pipeline, and making the specializer copies all of its layouts.
+    let known = world.resource::<SpecializedMeshPipelines<PrepassPipelineSpecializer>>();
+    if let Some(id) = known.get_pipeline(key, layout) {
+        return Ok(id);
+    }
+
     let pipeline = world.resource::<PrepassPipeline>().clone();
     let specializer = PrepassPipelineSpecializer { pipeline, properties: properties.clone() };
     world.resource_scope(|world, mut pipelines: Mut<SpecializedMeshPipelines<PrepassPipelineSpecializer>>| {
-        pipelines.specialize(world.resource(), &specializer, key, layout)
+        pipelines.specialize(world.resource(), &specializer, key.clone(), layout)
     })
 }
 
@@ -217,19 +231,19 @@ impl MaterialRegistry<'_> {
 
     /// Meshes need the index while they are extracted, which is before the images that it will bind are uploaded.
     pub fn reserve_bind_group(&mut self) -> MaterialBindGroupIndex {
-        let nothing = UnpreparedBindGroup { bindings: BindingResources(Vec::new()) };
-        self.allocator().allocate_unprepared(nothing, &empty_layout()).group
+        self.allocator().allocate_unprepared(&mut default(), &empty_layout()).group
     }
 
-    /// Replaces what a bind group holds, and keeps its index.
+    /// Replaces what a bind group holds, and keeps its index. Bevy makes it again when a `ShaderBuffer` in it moves.
     pub fn set_bind_group(
         &mut self,
         group: MaterialBindGroupIndex,
         layout: &BindGroupLayoutDescriptor,
-        bindings: BindingResources,
+        binding_resources: UnpreparedBindingResources,
     ) {
         self.allocator().free(MaterialBindingId { group, slot: default() });
-        let new = self.allocator().allocate_unprepared(UnpreparedBindGroup { bindings }, layout);
+        let mut builder = BindGroupBuilder { binding_resources, data_buffer: Vec::new() };
+        let new = self.allocator().allocate_unprepared(&mut builder, layout);
         debug_assert_eq!(new.group, group);
     }
 

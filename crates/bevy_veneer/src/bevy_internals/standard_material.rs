@@ -1,6 +1,6 @@
 //! Reading a `StandardMaterial`'s textures, including those that exist only with one of Bevy's cargo features.
 //!
-//! Assumes: these are the names of its fields, `parallax_mapping.wgsl` reads the depth map from bindings 11 and 12,
+//! Assumes: these are the names of its fields, `parallax_mapping.wesl` reads the depth map from bindings 11 and 12,
 //! and no other shader module that ours import reads a material's bindings.
 //!
 //! Checked by: `every_texture_of_bevys_material_is_known` and `a_derived_material_draws_as_bevys_own_does`.
@@ -17,7 +17,7 @@ use bevy::{
 pub(crate) struct TextureSlot {
     pub field: &'static str,
     channel_field: &'static str,
-    /// Its number in `bevy_pbr::pbr_bindings`. Its sampler has the next.
+    /// Its number in `bevy_pbr::render::pbr_bindings`. Its sampler has the next.
     pub binding: u32,
     /// The flag that Bevy sets when the field has a texture, if there is one.
     flag: Option<Flags>,

@@ -16,7 +16,7 @@ use crate::bevy_internals::{MaterialTexture, default_render_method, material_tex
 pub(super) const BASE_VECTORS: usize = 10;
 
 pub(super) struct BaseMaterial {
-    /// The start of the row, in the order in which `material.wgsl` reads it.
+    /// The start of the row, in the order in which `material.wesl` reads it.
     pub vectors: [Vec4; BASE_VECTORS],
     pub flags: u32,
     pub key: StandardMaterialKey,

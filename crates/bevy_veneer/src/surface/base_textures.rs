@@ -4,7 +4,7 @@ use bevy::{
     image::ImageAddressMode,
     pbr::StandardMaterialFlags as Flags,
     prelude::*,
-    render::render_resource::{ShaderStages, TextureFormat, TextureViewDimension},
+    render::render_resource::{AstcChannel, ShaderStages, TextureFormat, TextureViewDimension},
 };
 
 use super::{
@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{bevy_internals::MaterialTexture, diagnostics::ResolveError, images::ImageOperation};
 
-/// How `material_textures.wgsl` reads a texture.
+/// How `material_textures.wesl` reads a texture.
 #[derive(Clone, Copy)]
 enum Coordinates {
     FirstUvs,
@@ -33,19 +33,11 @@ pub(super) fn bind_base_textures(
     let mut is_pending = false;
     for texture in &base.textures {
         match bind_base_texture(texture, context, builder) {
-            Ok(Some(image)) if texture.slot.field == "normal_map_texture" => {
-                flags |= Flags::from_bits_retain(base.flags) & Flags::FLIP_NORMAL_MAP_Y;
-                let format = context
-                    .world
-                    .resource::<Assets<Image>>()
-                    .get(&image)
-                    .map(|image| image.texture_descriptor.format);
-                flags.set(
-                    Flags::TWO_COMPONENT_NORMAL_MAP,
-                    format.as_ref().map(TextureFormat::components) == Some(2),
-                );
+            Ok(Some(image)) => {
+                let image = context.world.resource::<Assets<Image>>().get(&image);
+                flags |= texture_flags(base, texture, image.map(|image| image.texture_descriptor.format));
             }
-            Ok(_) => {}
+            Ok(None) => {}
             Err(ResolveError::Pending) => is_pending = true,
             Err(ResolveError::Invalid(error)) => {
                 let field = texture.slot.field;
@@ -54,6 +46,23 @@ pub(super) fn bind_base_textures(
         }
     }
     (!is_pending).then_some(flags)
+}
+
+/// The material flags that say how a bound texture is read. Bevy sets some by the format of the uploaded image.
+fn texture_flags(base: &BaseMaterial, texture: &MaterialTexture, format: Option<TextureFormat>) -> Flags {
+    let has_two_channels = format.is_some_and(|format| format.components() == 2);
+    let mut flags = Flags::NONE;
+    match texture.slot.field {
+        "normal_map_texture" => {
+            // Every ASTC format has four channels, of which Bevy's compressor fills two for a normal map.
+            let is_astc = matches!(format, Some(TextureFormat::Astc { channel: AstcChannel::Unorm, .. }));
+            flags.set(Flags::TWO_COMPONENT_NORMAL_MAP, has_two_channels || is_astc);
+            flags |= Flags::from_bits_retain(base.flags) & Flags::FLIP_NORMAL_MAP_Y;
+        }
+        "metallic_roughness_texture" => flags.set(Flags::METALLIC_ROUGHNESS_RG, has_two_channels),
+        _ => {}
+    }
+    flags
 }
 
 /// Returns the game's image, if the texture is bound.

@@ -257,7 +257,7 @@ impl SurfaceBuilder {
         self.key.bindings.iter().find(|binding| binding.number == number).map(|binding| &binding.value)
     }
 
-    /// Binds `linear_sampler` of `parameters.wgsl`, which repeats.
+    /// Binds `linear_sampler` of `parameters.wesl`, which repeats.
     pub fn bind_linear_sampler(&mut self) {
         let linear = SamplerChoice::Default([ImageAddressMode::Repeat; 2]).smooth();
         self.bind("VENEER_LINEAR_SAMPLER", ShaderStages::VERTEX_FRAGMENT, BindingValue::Sampler(linear));
@@ -423,21 +423,22 @@ impl SurfaceBuilder {
     }
 
     fn override_blending(&mut self) {
-        let (is_blended, order) = (self.is_blended(), self.flags.draw_order);
-        let needs_own_pass = self.flags.fades_cut_out || order != DrawOrder::ByDistance;
-        let blends_by_alpha = needs_own_pass && (!is_blended || self.material.alpha_mode == AlphaMode::Blend);
-        self.key.blend_override = (needs_own_pass || self.material.writes_depth).then_some(BlendOverride {
-            blends_by_alpha,
+        let is_blended = self.is_blended();
+        let order = self.flags.draw_order;
+        let needs_transparent_pass = self.flags.fades_cut_out || order != DrawOrder::ByDistance;
+        let is_overridden = needs_transparent_pass || self.material.writes_depth;
+        self.key.blend_override = is_overridden.then_some(BlendOverride {
+            needs_transparent_pass,
             tests_depth: order != DrawOrder::Last,
             writes_depth: self.material.writes_depth || (order != DrawOrder::Last && !is_blended),
         });
         self.define_if("VENEER_DISCARDS_CLEAR", self.material.writes_depth);
 
-        if blends_by_alpha {
-            // Order-independent transparency has a depth test of its own, and leaves this mode alone.
-            self.key.alpha_mode = AlphaMode::Premultiplied;
+        if needs_transparent_pass && !is_blended {
+            // The shader keeps the material's alpha mode, so a cut-out still discards.
+            self.key.alpha_mode = AlphaMode::Blend;
             self.key.render_method = OpaqueRendererMethod::Forward;
-            self.define_if("MAY_DISCARD", !is_blended);
+            self.define("MAY_DISCARD");
         }
     }
 }

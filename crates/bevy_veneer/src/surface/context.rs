@@ -6,16 +6,8 @@ use std::{
 };
 
 use bevy::{
-    asset::UntypedAssetId,
-    camera::primitives::MeshAabb,
-    ecs::entity::EntityHashMap,
-    math::{
-        Affine3A,
-        bounding::{Aabb3d, BoundingVolume},
-    },
-    mesh::MeshVertexAttribute,
-    platform::collections::HashMap,
-    prelude::*,
+    asset::UntypedAssetId, camera::primitives::MeshAabb, ecs::entity::EntityHashMap, math::Affine3A,
+    mesh::MeshVertexAttribute, platform::collections::HashMap, prelude::*,
 };
 
 use super::{
@@ -318,7 +310,7 @@ impl<'a> SurfaceContext<'a> {
     fn mesh_bounds(&mut self, mesh: &Handle<Mesh>) -> Result<Option<Aabb3d>, ResolveError> {
         let measure = |mesh: &Mesh| {
             let aabb =
-                mesh.compute_aabb().filter(|aabb| aabb.center.is_finite() && aabb.half_extents.is_finite());
+                mesh.get_aabb().filter(|aabb| aabb.center.is_finite() && aabb.half_extents.is_finite());
             Ok(aabb.map(|aabb| Aabb3d::new(aabb.center, aabb.half_extents.abs())))
         };
         match self.analyze(mesh, "mesh", measure) {

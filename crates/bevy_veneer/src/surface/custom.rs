@@ -9,16 +9,23 @@
 //!    (`exits.rs`).
 //! 3. For an extension, a shader def turns three of Bevy's functions into the plugin's (`shader_patches.rs`).
 //!
-//! `analysis.rs` reads the shaders' text to tell which of these apply, and so which techniques the material supports.
+//! `program.rs` parses the shaders and follows their names through the game's modules. From that, `analysis.rs` tells
+//! which of these apply, and so which techniques the material supports.
 
 mod analysis;
 mod bind_groups;
+mod copies;
 mod entry_point;
 mod exits;
 mod material_type;
+mod module;
 mod plugins;
 mod problems;
+mod program;
+mod reader;
 mod shaders;
+mod source_editor;
+mod syntax;
 
 use std::{any::TypeId, sync::Arc};
 

@@ -50,7 +50,9 @@ pub(super) struct MaterialKey {
 /// How the main pass's pipeline differs from the one that Bevy makes for the key's alpha mode.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct BlendOverride {
-    pub blends_by_alpha: bool,
+    /// Whether it must be blended in the transparent pass, in the plugin's order. Neither order-independent
+    /// transparency nor the transmissive pass may take it.
+    pub needs_transparent_pass: bool,
     pub tests_depth: bool,
     pub writes_depth: bool,
 }

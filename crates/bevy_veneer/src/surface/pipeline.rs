@@ -7,7 +7,9 @@ use bevy::{
         MaterialProperties,
         key::{ErasedMaterialKey, ErasedMaterialPipelineKey},
     },
-    mesh::{MeshVertexAttribute, MeshVertexBufferLayoutRef, VertexBufferLayout},
+    mesh::{
+        MeshAttributeCompressionFlags, MeshVertexAttribute, MeshVertexBufferLayoutRef, VertexBufferLayout,
+    },
     pbr::{MaterialPipeline, MaterialPipelineKey, StandardMaterialKey},
     prelude::*,
     render::render_resource::*,
@@ -24,7 +26,7 @@ use crate::{
     meshes::SCALAR_ATTRIBUTE,
 };
 
-/// These are in the order of their locations in `mesh_vertex.wgsl`, which are the same in every pass.
+/// These are in the order of their locations in `mesh_vertex.wesl`, which are the same in every pass.
 const ATTRIBUTES: [(MeshVertexAttribute, &str); 9] = [
     (Mesh::ATTRIBUTE_POSITION, "VERTEX_POSITIONS"),
     (Mesh::ATTRIBUTE_NORMAL, "VERTEX_NORMALS"),
@@ -37,7 +39,16 @@ const ATTRIBUTES: [(MeshVertexAttribute, &str); 9] = [
     (SCALAR_ATTRIBUTE, "VENEER_SCALARS"),
 ];
 
-/// The varyings of `varyings.wgsl` that belong to no technique. Each is the shader def for its location, and the
+/// The shader def for each attribute that a mesh can compress.
+const COMPRESSIONS: [(MeshAttributeCompressionFlags, &str); 5] = [
+    (MeshAttributeCompressionFlags::COMPRESS_POSITION, "VERTEX_POSITIONS_COMPRESSED"),
+    (MeshAttributeCompressionFlags::COMPRESS_NORMAL, "VERTEX_NORMALS_COMPRESSED"),
+    (MeshAttributeCompressionFlags::COMPRESS_UV0, "VERTEX_UVS_A_COMPRESSED"),
+    (MeshAttributeCompressionFlags::COMPRESS_UV1, "VERTEX_UVS_B_COMPRESSED"),
+    (MeshAttributeCompressionFlags::COMPRESS_TANGENT, "VERTEX_TANGENTS_COMPRESSED"),
+];
+
+/// The varyings of `varyings.wesl` that belong to no technique. Each is the shader def for its location, and the
 /// attributes of which the mesh needs one to have it. They follow the techniques' own without a gap.
 const VARYINGS: [(&str, &[usize]); 9] = [
     ("VENEER_WORLD_POSITION_LOCATION", &[]),
@@ -53,7 +64,7 @@ const VARYINGS: [(&str, &[usize]); 9] = [
 
 /// The shader defs for the locations of a mesh's own varyings, given whether it has each attribute.
 pub(super) fn mesh_varyings(
-    mut has: impl FnMut(&(MeshVertexAttribute, &str)) -> bool,
+    mut has: impl FnMut(&(MeshVertexAttribute, &'static str)) -> bool,
 ) -> impl Iterator<Item = &'static str> {
     let is_needed = move |(_, attributes): &(&str, &[usize])| {
         attributes.is_empty() || attributes.iter().any(|&index| has(&ATTRIBUTES[index]))
@@ -105,6 +116,7 @@ pub(super) fn material_properties(
         custom: key.custom.as_deref().map(CustomPipelineKey::from),
     };
     let custom = key.custom.as_deref();
+    let needs_transparent_pass = key.blend_override.is_some_and(|blending| blending.needs_transparent_pass);
     let settings = MaterialSettings {
         alpha_mode: key.alpha_mode,
         render_method: key.render_method,
@@ -123,6 +135,10 @@ pub(super) fn material_properties(
         enables_prepass: custom.is_none_or(|custom| custom.shaders.material.enables_prepass),
         enables_shadows: !key.is_shadowless
             && custom.is_none_or(|custom| custom.shaders.material.enables_shadows),
+        // Order-independent transparency has a depth test and an order of its own.
+        enables_oit: !needs_transparent_pass
+            && custom.is_none_or(|custom| custom.shaders.material.enables_oit),
+        needs_transparent_pass,
         varies_by_view: key.varies_by_view.is_some(),
         is_chunked: key.is_chunked,
     };
@@ -131,7 +147,7 @@ pub(super) fn material_properties(
 
 /// The plugin's shaders for the main pass, for shadows and prepasses, and for the deferred pass.
 pub(super) fn own_shaders(server: &AssetServer) -> [PassShaders; 3] {
-    let load = |name| Some(server.load(format!("embedded://bevy_veneer/shaders/{name}.wgsl")));
+    let load = |name| Some(server.load(format!("embedded://bevy_veneer/shaders/{name}.wesl")));
     ["forward", "prepass", "prepass"]
         .map(|fragment| PassShaders { vertex: load("vertex"), fragment: load(fragment) })
 }
@@ -165,7 +181,7 @@ fn specialize(
         descriptor.vertex.buffers = vec![vertex_layout(layout, &mut shader_defs)?];
         descriptor.vertex.entry_point = None;
     }
-    let is_defined = |name: &str| {
+    let is_defined = |name: &'static str| {
         [&shader_defs, &descriptor.vertex.shader_defs].iter().any(|defs| defs.contains(&name.into()))
     };
     let varyings = mesh_varyings(|&(_, name)| is_defined(name)).zip(key.varyings..);
@@ -194,6 +210,12 @@ fn specialize(
             more.extend(cover_by_alpha(descriptor));
         }
     }
+
+    // Bevy tells only the fragment stage, but a billboard's steps of depth depend on it too.
+    let uses_oit = ShaderDefVal::from("MATERIAL_OIT_ENABLED");
+    if descriptor.fragment.as_ref().is_some_and(|fragment| fragment.shader_defs.contains(&uses_oit)) {
+        descriptor.vertex.shader_defs.push(uses_oit);
+    }
     descriptor.vertex.shader_defs.push("VENEER_VERTEX_STAGE".into());
     let fragment_defs = descriptor.fragment.as_mut().map(|fragment| &mut fragment.shader_defs);
     for stage in [Some(&mut descriptor.vertex.shader_defs), fragment_defs].into_iter().flatten() {
@@ -202,7 +224,7 @@ fn specialize(
     Ok(())
 }
 
-/// Turns on alpha to coverage, unless the material blends. It gives the shader def that `holes.wgsl` needs for that.
+/// Turns on alpha to coverage, unless the material blends. It gives the shader def that `holes.wesl` needs for that.
 fn cover_by_alpha(descriptor: &mut RenderPipelineDescriptor) -> Option<ShaderDefVal> {
     let target = descriptor.fragment.as_mut()?.targets.first_mut()?.as_mut()?;
     if target.blend.is_some_and(|blend| blend != BlendState::REPLACE) {
@@ -215,10 +237,6 @@ fn cover_by_alpha(descriptor: &mut RenderPipelineDescriptor) -> Option<ShaderDef
 }
 
 fn override_blending(descriptor: &mut RenderPipelineDescriptor, blending: BlendOverride) {
-    let targets = descriptor.fragment.iter_mut().flat_map(|fragment| &mut fragment.targets).flatten();
-    targets
-        .filter(|_| blending.blends_by_alpha)
-        .for_each(|target| target.blend = Some(BlendState::ALPHA_BLENDING));
     if let Some(depth) = &mut descriptor.depth_stencil {
         depth.depth_write_enabled = Some(blending.writes_depth);
         if !blending.tests_depth {
@@ -240,6 +258,12 @@ fn vertex_layout(
         attributes.push(attribute.at_shader_location(location));
         shader_defs.push(name.into());
     }
+    for (flag, name) in COMPRESSIONS {
+        if layout.0.get_attribute_compression().contains(flag) {
+            shader_defs.push(name.into());
+        }
+    }
+
     if shader_defs.contains(&"VENEER_GENERATED_VERTICES".into()) {
         // Bevy wants a vertex buffer in every pipeline. With no stride, it is long enough for any number of vertices.
         attributes.truncate(1);

@@ -17,7 +17,7 @@ use bevy::{
 use super::{BindingValue, SharedBuffer, SharedBuffers, SurfaceBuilder};
 use crate::diagnostics::ValidationError;
 
-/// This many matrices fit the smallest uniform buffer that any device has. `parameters.wgsl` has the same number.
+/// This many matrices fit the smallest uniform buffer that any device has. `parameters.wesl` has the same number.
 const BANK_LEN: usize = 232;
 
 #[derive(Default)]

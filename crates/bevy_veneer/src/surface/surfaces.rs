@@ -5,7 +5,6 @@ use std::sync::{Arc, Weak};
 use bevy::{
     asset::UntypedAssetId,
     ecs::entity::{EntityHashMap, EntityHashSet},
-    math::bounding::Aabb3d,
     platform::collections::HashMap,
     prelude::*,
 };

@@ -5,13 +5,15 @@ use std::sync::Arc;
 use bevy::{
     ecs::system::{SystemParam, SystemState},
     material::MaterialProperties,
-    pbr::{MaterialBindGroupIndex, RenderMaterialBindings, RenderMaterialInstances},
+    pbr::RenderMaterialInstances,
     prelude::*,
     render::{
         GpuResourceAppExt, Render, RenderApp, RenderSystems,
+        material_bind_groups::{FallbackBuffer, MaterialBindGroupIndex, RenderMaterialBindings},
         render_asset::{RenderAssetBytesPerFrameLimiter, RenderAssets, prepare_assets},
         render_resource::*,
         renderer::{RenderDevice, RenderQueue},
+        storage::GpuShaderBuffer,
         sync_world::MainEntity,
         texture::{FallbackImage, GpuImage},
     },
@@ -55,7 +57,7 @@ pub(super) struct GpuPage {
     /// The views of the images in the bind group. It is `None` if the bind group must be made anew.
     bound_images: Option<Vec<Option<TextureViewId>>>,
     /// A custom material's own bindings. It is `None` until they can be made, as while their images load.
-    custom_bindings: Option<BindingResources>,
+    custom_bindings: Option<UnpreparedBindingResources>,
     /// Whether those must be made anew.
     pub has_stale_custom_bindings: bool,
     /// Whether `RenderAssetBytesPerFrame` may be holding one of its images back.
@@ -63,7 +65,7 @@ pub(super) struct GpuPage {
     /// Whether Bevy draws its meshes.
     is_drawn: bool,
     /// A copy of what the bind group holds, if each view replaces some of it.
-    view_template: Option<BindingResources>,
+    view_template: Option<UnpreparedBindingResources>,
 }
 
 pub(super) type UploadParams<'w> =
@@ -107,7 +109,7 @@ pub(super) fn upload_pages(
             slots: 0,
             table: None,
             bound_images: None,
-            custom_bindings: (!is_loading && !has_bindings).then(|| BindingResources(Vec::new())),
+            custom_bindings: (!is_loading && !has_bindings).then(default),
             has_stale_custom_bindings: has_bindings,
             awaits_images: delays_uploads,
             is_drawn: !is_loading,
@@ -131,8 +133,8 @@ pub(super) fn upload_pages(
 }
 
 impl GpuPage {
-    /// None of them may be `OwnedBindingResource::Data`.
-    pub fn set_custom_bindings(&mut self, bindings: BindingResources) {
+    /// None of them may be `UnpreparedBindingResource::Data`.
+    pub fn set_custom_bindings(&mut self, bindings: UnpreparedBindingResources) {
         (self.custom_bindings, self.has_stale_custom_bindings, self.bound_images) =
             (Some(bindings), false, None);
     }
@@ -213,13 +215,13 @@ impl BindingResolver<'_> {
         images.map(|image| image.map(|image| image.texture_view.id())).collect()
     }
 
-    fn resolve(&mut self, value: &BindingValue) -> OwnedBindingResource {
-        let sampler = |sampler| OwnedBindingResource::Sampler(SamplerBindingType::Filtering, sampler);
-        let flat = |view| OwnedBindingResource::TextureView(TextureViewDimension::D2, view);
+    fn resolve(&mut self, value: &BindingValue) -> UnpreparedBindingResource {
+        let sampler = |sampler| UnpreparedBindingResource::Sampler(SamplerBindingType::Filtering, sampler);
+        let flat = |view| UnpreparedBindingResource::TextureView(TextureViewDimension::D2, view);
         match value {
             &BindingValue::Image(ref image, dimension) => {
                 let image = self.image(image, dimension).unwrap_or(self.fallback.get(dimension));
-                OwnedBindingResource::TextureView(dimension, image.texture_view.clone())
+                UnpreparedBindingResource::TextureView(dimension, image.texture_view.clone())
             }
             BindingValue::IntegerImage(image) => flat(match self.images.get(image) {
                 Some(image) => image.texture_view.clone(),
@@ -232,7 +234,7 @@ impl BindingResolver<'_> {
                 sampler(self.samplers.get(choice, &self.default_sampler, &self.device))
             }
             &BindingValue::Shared(buffer) => {
-                OwnedBindingResource::Buffer(self.shared.get(buffer, &self.device).clone())
+                UnpreparedBindingResource::Buffer(self.shared.get(buffer, &self.device).clone())
             }
         }
     }
@@ -271,7 +273,7 @@ pub(super) fn prepare_page_bind_groups(
             continue;
         };
         let own = page.key.bindings.iter().map(|binding| (binding.number, resolver.resolve(&binding.value)));
-        let own = own.chain([(TABLE_BINDING, OwnedBindingResource::Buffer(table.clone()))]).collect();
+        let own = own.chain([(TABLE_BINDING, UnpreparedBindingResource::Buffer(table.clone()))]).collect();
         let bindings = overlaid(custom, own);
         page.view_template = page.key.varies_by_view.map(|_| overlaid(&bindings, Vec::new()));
         registry.set_bind_group(page.group, layout, bindings);
@@ -280,19 +282,23 @@ pub(super) fn prepare_page_bind_groups(
 }
 
 /// `above`, and copies of those of `below` whose numbers it does not have.
-fn overlaid(below: &BindingResources, mut above: Vec<(u32, OwnedBindingResource)>) -> BindingResources {
-    use OwnedBindingResource::*;
+fn overlaid(
+    below: &UnpreparedBindingResources,
+    mut above: Vec<(u32, UnpreparedBindingResource)>,
+) -> UnpreparedBindingResources {
+    use UnpreparedBindingResource::*;
     for (number, resource) in below.iter() {
         let copy = match resource {
             _ if above.iter().any(|(taken, _)| taken == number) => continue,
             Buffer(buffer) => Buffer(buffer.clone()),
             TextureView(dimension, view) => TextureView(*dimension, view.clone()),
             Sampler(kind, sampler) => Sampler(*kind, sampler.clone()),
-            Data(data) => Data(OwnedData(data.0.clone())),
+            ShaderBuffer(handle) => ShaderBuffer(handle.clone()),
+            Data(range) => Data(range.clone()),
         };
         above.push((*number, copy));
     }
-    BindingResources(above)
+    UnpreparedBindingResources(above)
 }
 
 /// Makes a view's own bind groups, for the materials that vary by view.
@@ -303,11 +309,13 @@ pub(crate) struct PageBindGroups<'w> {
     bindings: Res<'w, RenderMaterialBindings>,
     device: Res<'w, RenderDevice>,
     cache: Res<'w, PipelineCache>,
+    buffers: Res<'w, RenderAssets<GpuShaderBuffer>>,
+    fallback_buffer: Res<'w, FallbackBuffer>,
 }
 
 impl PageBindGroups<'_> {
     /// The bind group that `mesh` is drawn with, but with other resources for those of these shader defs that it binds.
-    pub fn with(&self, mesh: Entity, resources: Vec<(&str, OwnedBindingResource)>) -> Option<BindGroup> {
+    pub fn with(&self, mesh: Entity, resources: Vec<(&str, UnpreparedBindingResource)>) -> Option<BindGroup> {
         let material = self.instances.instances.get(&MainEntity::from(mesh))?.asset_id;
         let slot = self.bindings.get(&material)?.slot.0;
         let page =
@@ -318,7 +326,10 @@ impl PageBindGroups<'_> {
         let bindings = overlaid(page.view_template.as_ref()?, numbered.collect());
         let entries: Vec<_> = bindings
             .iter()
-            .map(|(number, resource)| BindGroupEntry { binding: *number, resource: resource.get_binding() })
+            .map(|(number, resource)| BindGroupEntry {
+                binding: *number,
+                resource: resource.get_binding(&self.fallback_buffer, &self.buffers),
+            })
             .collect();
         let layout = self.cache.get_bind_group_layout(page.properties.material_layout.as_ref()?);
         Some(self.device.create_bind_group("veneer_surface_in_view", &layout, &entries))

@@ -8,7 +8,7 @@ use bevy::{
     prelude::*,
     render::{
         Extract, Render, RenderApp, RenderSystems, render_asset::prepare_assets, render_resource::*,
-        renderer::RenderDevice, storage::GpuShaderBuffer, texture::GpuImage,
+        renderer::RenderDevice, texture::GpuImage,
     },
 };
 
@@ -27,7 +27,6 @@ pub(super) fn add_systems<R: Registration>(app: &mut App) {
         .run_if(|stale: Res<StaleMaterials<R::Material>>| !stale.0.is_empty())
         .in_set(RenderSystems::PrepareAssets)
         .after(prepare_assets::<GpuImage>)
-        .after(prepare_assets::<GpuShaderBuffer>)
         .before(prepare_page_bind_groups);
     app.sub_app_mut(RenderApp)
         .insert_resource(StaleMaterials::<R::Material>(Vec::new()))
@@ -82,28 +81,32 @@ fn prepare_custom_bindings<R: Registration>(
     for (index, material) in stale.0.drain(..) {
         let Some(Some(page)) = pages.0.get_mut(index) else { continue };
         let Some(shaders) = page.key.custom.as_ref().map(|custom| custom.shaders.clone()) else { continue };
-        let made = match shaders.binds_base {
-            true => material.unprepared_bind_group(&layout, &device, &mut param, true),
-            false => R::own_bindings(&material, &layout, &device, &mut param),
+
+        let mut builder = BindGroupBuilder::default();
+        let built = if shaders.binds_base {
+            material.build_bind_group(&layout, &device, &mut param, true, &mut builder)
+        } else {
+            R::own_bindings(&material, &layout, &device, &mut param, &mut builder)
         };
-        match made {
-            Ok(UnpreparedBindGroup { mut bindings }) => {
-                bindings.iter_mut().for_each(|(_, resource)| upload_data(resource, &device));
-                page.set_custom_bindings(bindings);
-            }
+        match built {
+            Ok(()) => page.set_custom_bindings(with_uploaded_data(builder, &device)),
             Err(AsBindGroupError::RetryNextUpdate) => {}
             Err(error) => shaders.fail(
-                format_args!("its `unprepared_bind_group` gives the error \"{error}\""),
-                "Have that method return its bindings",
+                format_args!("its `build_bind_group` gives the error \"{error}\""),
+                "Have that method add its bindings to the builder",
             ),
         }
     }
 }
 
 /// Bevy makes a buffer of plain data only in the bind groups that it creates itself.
-fn upload_data(resource: &mut OwnedBindingResource, device: &RenderDevice) {
-    if let OwnedBindingResource::Data(contents) = resource {
-        let descriptor = BufferInitDescriptor { label: None, contents, usage: BufferUsages::UNIFORM };
-        *resource = OwnedBindingResource::Buffer(device.create_buffer_with_data(&descriptor));
+fn with_uploaded_data(mut builder: BindGroupBuilder, device: &RenderDevice) -> UnpreparedBindingResources {
+    for (_, resource) in builder.binding_resources.iter_mut() {
+        if let UnpreparedBindingResource::Data(range) = resource {
+            let contents = &builder.data_buffer[range.start as usize..range.end as usize];
+            let descriptor = BufferInitDescriptor { label: None, contents, usage: BufferUsages::UNIFORM };
+            *resource = UnpreparedBindingResource::Buffer(device.create_buffer_with_data(&descriptor));
+        }
     }
+    builder.binding_resources
 }

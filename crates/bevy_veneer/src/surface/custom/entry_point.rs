@@ -1,178 +1,254 @@
-//! Rewriting the entry points of a game's fragment shader, so that they take the plugin's varyings.
+//! Rewrites the entry points of a game's fragment shader, so that they take the plugin's varyings.
 //!
 //! `fn fragment(in: VertexOutput) -> … {` becomes
-//! `fn fragment(veneer_in: Varyings, @builtin(front_facing) …) -> … { let in = enter(veneer_in, …);`.
-//! No line moves, so the compiler's errors name the lines of the game's own file.
+//! `fn fragment(@builtin(front_facing) veneer_is_front: bool, veneer_in: Varyings) -> … { let in = enter(veneer_in, …);`.
+//! Whatever is added for a conditional parameter has that parameter's condition.
 
-use std::ops::Range;
+use wgsl_parse::syntax::{Attribute, AttributeNode, BuiltinValue, FormalParameter, Function};
 
-const FRONT_FACING: &str = "@builtin(front_facing)";
+use super::{
+    program::Program,
+    source_editor::{FunctionSpans, SourceEditor},
+    syntax::{has_attribute, parameter_conditions},
+};
 
-/// Removes the comments, and keeps their line breaks.
-pub(super) fn without_comments(source: &str) -> String {
-    let (mut code, mut depth, mut is_line_comment) = (String::new(), 0_u32, false);
-    let mut letters = source.chars().peekable();
-    while let Some(letter) = letters.next() {
-        match (letter, letters.peek()) {
-            ('\n', _) => {
-                is_line_comment = false;
-                code.push(letter);
-            }
-            _ if is_line_comment => {}
-            ('/', Some('*')) => (depth, _) = (depth + 1, letters.next()),
-            ('*', Some('/')) if depth > 0 => {
-                (depth, _) = (depth - 1, letters.next());
-                code.push(' ');
-            }
-            _ if depth > 0 => {}
-            // The address in an import, such as "embedded://game/noise.wgsl", is no comment.
-            ('/', Some('/'))
-                if code.rsplit('\n').next().is_some_and(|line| line.matches('"').count() % 2 == 0) =>
-            {
-                is_line_comment = true
-            }
-            _ => code.push(letter),
+/// The module of `enter`.
+pub(super) const MODULE: &str = "bevy_veneer::shaders::custom_material";
+
+const VARYINGS: &str = "bevy_veneer::surface::varyings::Varyings";
+
+/// What a parameter of an entry point receives.
+#[derive(Clone, Copy, PartialEq)]
+enum Input {
+    VertexOutput,
+    FrontFacing,
+    /// Built-in values that can stay as they are.
+    Builtins,
+    /// Something that only Bevy's own varyings can give.
+    Other,
+}
+
+/// Whether the fragment entry points take a `VertexOutput`, and no other varying. A conditional one may take none at all.
+pub(super) fn can_be_adapted(program: &Program) -> bool {
+    let Some(module) = program.root() else { return false };
+    let mut has_vertex_output = false;
+    for (global, function) in module.entry_points(&Attribute::Fragment) {
+        let inputs = inputs_of(program, function);
+        let takes_vertex_output = inputs.contains(&Input::VertexOutput);
+        if inputs.contains(&Input::Other) || (!takes_vertex_output && !global.is_conditional) {
+            return false;
+        }
+        has_vertex_output |= takes_vertex_output;
+    }
+    has_vertex_output
+}
+
+/// The program must pass [`can_be_adapted`], and `editor` must hold the text of its own module.
+pub(super) fn adapt_entry_points(program: &Program, editor: &mut SourceEditor) -> Option<()> {
+    for (global, function) in program.root()?.entry_points(&Attribute::Fragment) {
+        let inputs = inputs_of(program, function);
+        if inputs.contains(&Input::VertexOutput) {
+            let spans = editor.function_spans(global.node.span())?;
+            provide_front_facing(function, &inputs, &spans, editor);
+            replace_vertex_outputs(function, &inputs, &spans, editor);
         }
     }
-    code
+    Some(())
 }
 
-/// Passes each fragment entry point through `rewrite`, as the text from after its attribute up to the next one. It
-/// gives `None` if there is none, or if `rewrite` does for any.
-pub(super) fn rewrite_entry_points(source: &str, rewrite: fn(&str) -> Option<String>) -> Option<String> {
-    // The copy must not take the original's place among the modules.
-    let code: String = without_comments(source)
-        .lines()
-        .flat_map(|line| [if line.contains("#define_import_path") { "" } else { line }, "\n"])
-        .collect();
-
-    let (start, functions) = code.split_once("@fragment")?;
-    let mut rewritten = start.to_owned();
-    for function in functions.split("@fragment") {
-        rewritten += "@fragment";
-        rewritten += &rewrite(function)?;
-    }
-    Some(rewritten)
+fn inputs_of(program: &Program, function: &Function) -> Vec<Input> {
+    function.parameters.iter().map(|parameter| input_of(program, parameter)).collect()
 }
 
-/// It gives `None` unless every fragment entry point takes a `VertexOutput`, and no other varying.
-pub(super) fn adapt_entry_points(source: &str) -> Option<String> {
-    rewrite_entry_points(source, adapt_function)
-}
-
-/// The places of a function's punctuation.
-pub(super) struct Signature {
-    /// The parenthesis before the parameters.
-    pub open: usize,
-    /// The parenthesis after them.
-    pub close: usize,
-    /// The brace that opens the body.
-    pub body: usize,
-}
-
-impl Signature {
-    /// That of the first function in `code`.
-    pub fn find(code: &str) -> Option<Self> {
-        let start = code.find("fn ")?;
-        let open = start + code[start..].find('(')?;
-        let close = closing_bracket(code, open, ['(', ')'])?;
-        // `#{` starts the name of a shader def.
-        let (body, _) = code.match_indices('{').find(|&(at, _)| at > close && !code[..at].ends_with('#'))?;
-        Some(Self { open, close, body })
-    }
-}
-
-/// The place of the bracket that closes the one at `start`.
-pub(super) fn closing_bracket(code: &str, start: usize, [opening, closing]: [char; 2]) -> Option<usize> {
-    let mut depth = 0;
-    let length = code[start..].find(|letter| {
-        depth += i32::from(letter == opening) - i32::from(letter == closing);
-        depth == 0
-    })?;
-    Some(start + length)
-}
-
-pub(super) fn is_in_word(letter: char) -> bool {
-    letter.is_alphanumeric() || letter == '_'
-}
-
-/// `code` starts with the function.
-fn adapt_function(code: &str) -> Option<String> {
-    let Signature { open, close, body } = Signature::find(code)?;
-    let parameters = &code[open..close];
-    if parameters.contains("@location") {
-        return None;
-    }
-    let (input, name) = vertex_output_parameter(parameters)?;
-    let (added, is_front) = match parameters.split_once(FRONT_FACING) {
-        Some((_, rest)) => (String::new(), rest.split(':').next()?.trim()),
-        None => (format!(", {FRONT_FACING} veneer_is_front: bool"), "veneer_is_front"),
+fn input_of(program: &Program, parameter: &FormalParameter) -> Input {
+    let is_front_facing = |attributes: &[AttributeNode]| {
+        has_attribute(attributes, |it| *it == Attribute::Builtin(BuiltinValue::FrontFacing))
     };
-    Some(format!(
-        "{}veneer_in: bevy_veneer::varyings::Varyings{added}{} let {name} = bevy_veneer::custom_material::enter(veneer_in, {is_front});{}",
-        &code[..open + input.start],
-        &code[open + input.end..=body],
-        &code[body + 1..],
-    ))
+    if is_front_facing(&parameter.attributes) {
+        return Input::FrontFacing;
+    }
+    if has_attribute(&parameter.attributes, Attribute::is_builtin) {
+        return Input::Builtins;
+    }
+    if program.is_vertex_output(&parameter.ty) {
+        return Input::VertexOutput;
+    }
+
+    // A built-in value cannot be taken twice, and the adapted entry point takes these two.
+    let is_free_builtin = |attribute: &Attribute| matches!(attribute, Attribute::Builtin(value) if !matches!(value, BuiltinValue::FrontFacing | BuiltinValue::Position));
+    match program.members_of(&parameter.ty) {
+        Some(members) if members.iter().all(|member| has_attribute(&member.attributes, is_free_builtin)) => {
+            Input::Builtins
+        }
+        _ => Input::Other,
+    }
 }
 
-/// The place and the name of the one parameter whose type is `VertexOutput`.
-fn vertex_output_parameter(parameters: &str) -> Option<(Range<usize>, &str)> {
-    const TYPE: &str = "VertexOutput";
-    let [(at, _)] = parameters.match_indices(TYPE).collect::<Vec<_>>()[..] else { return None };
-    let (mut before, end) = (&parameters[..at], at + TYPE.len());
-    if parameters[end..].starts_with(is_in_word) {
-        return None;
+/// Declares `veneer_is_front`: from the game's own parameter where there is one, and otherwise as a new parameter.
+fn provide_front_facing(
+    function: &Function,
+    inputs: &[Input],
+    spans: &FunctionSpans,
+    editor: &mut SourceEditor,
+) {
+    let mut absences = Vec::new();
+    let mut is_always_present = false;
+    for ((parameter, condition), input) in
+        function.parameters.iter().zip(parameter_conditions(function)).zip(inputs)
+    {
+        if *input != Input::FrontFacing {
+            continue;
+        }
+        let statement = format!("let veneer_is_front = {};", parameter.ident);
+        editor.insert(spans.body.start, format!(" {}{statement}", if_attribute(condition.as_deref())));
+        match condition {
+            Some(condition) => absences.push(format!("!({condition})")),
+            None => is_always_present = true,
+        }
     }
-    while let Some(path) = before.strip_suffix("::") {
-        before = path.trim_end_matches(is_in_word);
+
+    // As the first parameter, it cannot come between an `@if` and its `@else`.
+    if !is_always_present {
+        let condition = (!absences.is_empty()).then(|| absences.join(" && "));
+        let attribute = if_attribute(condition.as_deref());
+        editor.insert(
+            spans.parameters_start,
+            format!("{attribute}@builtin(front_facing) veneer_is_front: bool, "),
+        );
     }
-    let through_name = before.trim_end().strip_suffix(':')?.trim_end();
-    let start = through_name.trim_end_matches(is_in_word).len();
-    Some((start..end, &through_name[start..]))
+}
+
+fn replace_vertex_outputs(
+    function: &Function,
+    inputs: &[Input],
+    spans: &FunctionSpans,
+    editor: &mut SourceEditor,
+) {
+    let parameters = function.parameters.iter().zip(parameter_conditions(function)).zip(&spans.parameters);
+    for (((parameter, condition), span), input) in parameters.zip(inputs) {
+        if *input != Input::VertexOutput {
+            continue;
+        }
+        let statement = format!("let {} = {MODULE}::enter(veneer_in, veneer_is_front);", parameter.ident);
+        editor.replace(span.clone(), format!("veneer_in: {VARYINGS}"));
+        editor.insert(spans.body.start, format!(" {}{statement}", if_attribute(condition.as_deref())));
+    }
+}
+
+fn if_attribute(condition: Option<&str>) -> String {
+    condition.map_or(String::new(), |condition| format!("@if({condition}) "))
 }
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use super::{super::program::tests::read, *};
 
-    const VARYINGS: &str = "veneer_in: bevy_veneer::varyings::Varyings";
-    const ENTER: &str = "bevy_veneer::custom_material::enter(veneer_in,";
+    const IMPORT: &str = "import bevy_pbr::render::forward_io::VertexOutput;";
+    const FRONT: &str = "@builtin(front_facing) veneer_is_front: bool,";
+
+    /// The adapted source, with the plugin's paths left out. It must parse, and have as many lines as before.
+    fn adapted(source: &str) -> Option<String> {
+        let program = read(source, &[("io", IMPORT)]).unwrap();
+        if !can_be_adapted(&program) {
+            return None;
+        }
+        let mut editor = SourceEditor::new(source);
+        adapt_entry_points(&program, &mut editor).unwrap();
+        let adapted = editor.finish();
+        assert!(wgsl_parse::parse_str(&adapted).is_ok(), "{adapted}");
+        assert_eq!(adapted.lines().count(), source.lines().count());
+        Some(adapted.replace(VARYINGS, "Varyings").replace(&format!("{MODULE}::"), ""))
+    }
 
     #[test]
-    fn an_entry_point_is_adapted_however_it_is_written() {
-        let bare = "@fragment fn f(mesh:forward_io::VertexOutput) -> @location(#{N}) vec4f { go(); }";
-        assert_eq!(
-            adapt_entry_points(bare).unwrap().trim(),
-            format!(
-                "@fragment fn f({VARYINGS}, {FRONT_FACING} veneer_is_front: bool) -> @location(#{{N}}) vec4f \
-                 {{ let mesh = {ENTER} veneer_is_front); go(); }}"
-            )
+    fn an_entry_point_takes_the_plugins_varyings_and_gets_its_vertex_output_from_them() {
+        let source =
+            format!("{IMPORT} @fragment fn f(mesh:VertexOutput) -> @location(constants::N) vec4f {{go();}}");
+        let expected = format!(
+            "{IMPORT} @fragment fn f({FRONT} veneer_in: Varyings) -> @location(constants::N) vec4f \
+             {{ let mesh = enter(veneer_in, veneer_is_front);go();}}"
         );
-        let spread = "#define_import_path game\n// @fragment\n@fragment\r\nfn f(\n  @builtin(front_facing) facing: bool, \
-                      /* (é /* ) */ */\n  in : VertexOutput,\n) {\n}";
-        let adapted = adapt_entry_points(spread).unwrap();
-        assert!(adapted.contains(&format!("  {VARYINGS},\n) {{ let in = {ENTER} facing);\n")), "{adapted}");
-        assert!(adapted.lines().count() == spread.lines().count() && !adapted.contains("game"));
+        assert_eq!(adapted(&source), Some(expected));
+    }
+
+    #[test]
+    fn comments_and_line_breaks_stay_where_they_are() {
+        let source = format!(
+            "{IMPORT}\n// @fragment fn g(\n@fragment\r\nfn f( /* (é: /* ) */ {{ */\n  @builtin(front_facing) facing: bool,\n  \
+             in :\n VertexOutput, // last\n) {{\n}}"
+        );
+        let start = "{ let veneer_is_front = facing; let in = enter(veneer_in, veneer_is_front);\n";
+        let expected = source.replace("in :\n VertexOutput", "veneer_in: Varyings\n").replace("{\n", start);
+        assert_eq!(adapted(&source), Some(expected));
+    }
+
+    #[test]
+    fn bevys_vertex_output_is_known_by_any_name() {
+        for (declarations, name) in [
+            ("", "bevy_pbr::render::forward_io::VertexOutput"),
+            ("import bevy_pbr::prepass::io as prepass;", "prepass::VertexOutput"),
+            ("import bevy_pbr::render::forward_io::VertexOutput as Mesh;", "Mesh"),
+            ("alias Mesh = bevy_pbr::render::forward_io::VertexOutput;", "Mesh"),
+            ("import super::io::VertexOutput;", "VertexOutput"),
+            (
+                "@if(A) import bevy_pbr::prepass::io::VertexOutput; @else import package::shaders::io::VertexOutput;",
+                "VertexOutput",
+            ),
+        ] {
+            let source =
+                format!("{declarations} @fragment fn f(in: {name}, @builtin(sample_index) s: u32) {{}}");
+            let expected = format!("fn f({FRONT} veneer_in: Varyings, @builtin(sample_index) s: u32)");
+            assert!(adapted(&source).is_some_and(|adapted| adapted.contains(&expected)), "{source}");
+        }
+    }
+
+    #[test]
+    fn what_is_added_for_a_conditional_parameter_has_its_condition() {
+        let source = format!(
+            "{IMPORT} @fragment fn f(@if(A) @builtin(position) p: vec4f, @elif(B || C) b: VertexOutput, \
+             @else c: VertexOutput, @if(!A) @builtin(front_facing) front: bool) {{}}"
+        );
+        let expected = format!(
+            "{IMPORT} @fragment fn f(@if(!((!A))) {FRONT} @if(A) @builtin(position) p: vec4f, \
+             @elif(B || C) veneer_in: Varyings, @else veneer_in: Varyings, @if(!A) @builtin(front_facing) front: bool) \
+             {{ @if((!A)) let veneer_is_front = front; \
+             @if(!(A) && (B || C)) let b = enter(veneer_in, veneer_is_front); \
+             @if(!(A) && !(B || C)) let c = enter(veneer_in, veneer_is_front);}}"
+        );
+        assert_eq!(adapted(&source), Some(expected));
+    }
+
+    #[test]
+    fn each_conditional_entry_point_is_adapted_unless_it_takes_no_varyings() {
+        let source = format!(
+            "{IMPORT} @if(A) @fragment fn f(in: VertexOutput) {{}} @elif(B) {{ @fragment fn f(in: VertexOutput) {{}} }} \
+             @else @fragment fn f() {{}}"
+        );
+        let adapted = adapted(&source).unwrap();
+        assert!(adapted.matches("enter(").count() == 2 && adapted.ends_with("fn f() {}"), "{adapted}");
+    }
+
+    #[test]
+    fn a_struct_of_other_built_in_values_can_stay() {
+        let source = format!(
+            "{IMPORT} struct More {{ @builtin(sample_index) s: u32 }} @fragment fn f(in: VertexOutput, more: More) {{}}"
+        );
+        assert!(adapted(&source).is_some());
     }
 
     #[test]
     fn an_entry_point_with_other_varyings_is_left_alone() {
         for source in [
             "@fragment fn f(@location(2) uv: vec2f) {}",
-            "@fragment fn f(in: MyVertexOutput) {}",
-            "@fragment fn f(in: VertexOutputs) {}",
+            "struct Mine { @location(0) a: f32 } @fragment fn f(in: Mine) {}",
+            "@if(A) struct VertexOutput { @location(0) a: f32 } @fragment fn f(in: VertexOutput) {}",
+            "alias A = B; alias B = A; @fragment fn f(in: A) {}",
             "@fragment fn f(in: VertexOutput, @location(9) more: f32) {}",
+            "struct Side { @builtin(front_facing) f: bool } @fragment fn f(in: VertexOutput, side: Side) {}",
             "@fragment fn f(in: VertexOutput) {} @fragment fn g() {}",
-            "@fragment fn f(in: VertexOutput",
             "fn helper(in: VertexOutput) {}",
         ] {
-            assert_eq!(adapt_entry_points(source), None, "{source}");
+            assert_eq!(adapted(&format!("{IMPORT} {source}")), None, "{source}");
         }
-    }
-
-    #[test]
-    fn an_address_in_an_import_is_not_a_comment() {
-        assert_eq!(without_comments("#import \"a://b.wgsl\"::c // d"), "#import \"a://b.wgsl\"::c ");
     }
 }

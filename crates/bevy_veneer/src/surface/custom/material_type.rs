@@ -35,7 +35,8 @@ pub(super) trait Registration: 'static {
         layout: &BindGroupLayout,
         device: &RenderDevice,
         param: &mut SystemParamItem<<Self::Material as AsBindGroup>::Param>,
-    ) -> Result<UnpreparedBindGroup, AsBindGroupError>;
+        output: &mut BindGroupBuilder,
+    ) -> Result<(), AsBindGroupError>;
 }
 
 type Specialize = fn(
@@ -53,6 +54,7 @@ pub(in crate::surface) struct MaterialType {
     pub is_extension: bool,
     pub enables_prepass: bool,
     pub enables_shadows: bool,
+    pub enables_oit: bool,
     pub shaders: [PassShaders; 3],
     pub(super) id_on: fn(&World, Entity) -> Option<UntypedAssetId>,
     pub(super) read: fn(&World, UntypedAssetId, &Arc<CustomShaders>) -> Option<BaseMaterial>,
@@ -74,6 +76,7 @@ impl MaterialType {
             is_extension: R::IS_EXTENSION,
             enables_prepass: R::Material::enable_prepass(),
             enables_shadows: R::Material::enable_shadows(),
+            enables_oit: R::Material::enable_oit(),
             shaders: R::shaders()
                 .map(|[vertex, fragment]| PassShaders { vertex: load(vertex), fragment: load(fragment) }),
             id_on: |world, entity| Some(world.get::<MeshMaterial3d<R::Material>>(entity)?.id().untyped()),

@@ -45,7 +45,7 @@ type Extended<E> = ExtendedMaterial<StandardMaterial, E>;
 ///
 /// impl MaterialExtension for Toon {
 ///     fn fragment_shader() -> ShaderRef {
-///         "toon.wgsl".into()
+///         "toon.wesl".into()
 ///     }
 /// }
 ///
@@ -75,7 +75,7 @@ pub struct VeneerExtensionPlugin<E>(PhantomData<fn() -> E>);
 ///
 /// impl Material for Hologram {
 ///     fn fragment_shader() -> ShaderRef {
-///         "hologram.wgsl".into()
+///         "hologram.wesl".into()
 ///     }
 /// }
 ///
@@ -184,8 +184,9 @@ where
         layout: &BindGroupLayout,
         device: &RenderDevice,
         (_, param): &mut SystemParamItem<<Extended<E> as AsBindGroup>::Param>,
-    ) -> Result<UnpreparedBindGroup, AsBindGroupError> {
-        material.extension.unprepared_bind_group(layout, device, param, true)
+        output: &mut BindGroupBuilder,
+    ) -> Result<(), AsBindGroupError> {
+        material.extension.build_bind_group(layout, device, param, true, output)
     }
 }
 
@@ -223,7 +224,8 @@ where
         layout: &BindGroupLayout,
         device: &RenderDevice,
         param: &mut SystemParamItem<M::Param>,
-    ) -> Result<UnpreparedBindGroup, AsBindGroupError> {
-        material.unprepared_bind_group(layout, device, param, true)
+        output: &mut BindGroupBuilder,
+    ) -> Result<(), AsBindGroupError> {
+        material.build_bind_group(layout, device, param, true, output)
     }
 }
