@@ -11,7 +11,7 @@ struct Hologram {
 
 impl Material for Hologram {
     fn fragment_shader() -> ShaderRef {
-        "shaders/hologram.wgsl".into()
+        "shaders/hologram.wesl".into()
     }
 
     fn alpha_mode(&self) -> AlphaMode {

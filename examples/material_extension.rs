@@ -16,7 +16,7 @@ struct Toon {
 
 impl MaterialExtension for Toon {
     fn fragment_shader() -> ShaderRef {
-        "shaders/toon.wgsl".into()
+        "shaders/toon.wesl".into()
     }
 }
 

@@ -9,7 +9,7 @@ fn main() -> AppExit {
 
 fn set_up(mut commands: Commands, assets: Res<AssetServer>) {
     // Without tone mapping, the numbers reach the screen as they are.
-    let untouched = bevy::core_pipeline::tonemapping::Tonemapping::None;
+    let untouched = bevy::core_pipeline::tonemapping::Tonemapping::Linear;
     commands.spawn((
         Camera3d::default(),
         untouched,

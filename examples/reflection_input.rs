@@ -11,7 +11,7 @@ struct Pond {
 
 impl Material for Pond {
     fn fragment_shader() -> ShaderRef {
-        "shaders/pond.wgsl".into()
+        "shaders/pond.wesl".into()
     }
 }
 

@@ -11,11 +11,11 @@ struct Planet {
 
 impl Material for Planet {
     fn fragment_shader() -> ShaderRef {
-        "shaders/planet.wgsl".into()
+        "shaders/planet.wesl".into()
     }
 
     fn vertex_shader() -> ShaderRef {
-        "shaders/planet.wgsl".into()
+        "shaders/planet.wesl".into()
     }
 }
 

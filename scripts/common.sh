@@ -5,6 +5,25 @@ CACHE=${XDG_CACHE_HOME:-$HOME/.cache}/bevy_veneer
 # One build of Bevy serves every checkout.
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$CACHE/target}
 
+# Bevy asks for a newer Rust than it needs, and only a flag makes Cargo accept an older one. The variable passes the
+# answer on to the scripts that this one starts, so that it is said once.
+if [ -z "${VENEER_CARGO_FLAG+set}" ]; then
+    export VENEER_CARGO_FLAG=
+    asked=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' "$ROOT/Cargo.toml")
+    installed=$(rustc --version 2>/dev/null | cut -d ' ' -f 2) || true
+    if [ -n "$installed" ] && ! printf '%s\n' "$asked" "$installed" | sort --version-sort --check=quiet; then
+        VENEER_CARGO_FLAG=--ignore-rust-version
+        echo "Bevy asks for Rust $asked and this is $installed, so Cargo gets $VENEER_CARGO_FLAG." >&2
+    fi
+fi
+
+cargo() {
+    case $1 in
+    bench | build | check | clippy | doc | run | test) command cargo "$1" $VENEER_CARGO_FLAG "${@:2}" ;;
+    *) command cargo "$@" ;;
+    esac
+}
+
 # Vulkan and a software driver for it, what a window needs under X11, and what the demo's sound and gamepads are built
 # against.
 SYSTEM_PACKAGES=(libvulkan1 mesa-vulkan-drivers libxkbcommon-x11-0 libxcursor1 libxi6 libx11-xcb1

@@ -33,7 +33,7 @@ fn set_up(mut commands: Commands, assets: Res<AssetServer>, mut images: ResMut<A
     commands.spawn((
         Camera3d::default(),
         RenderTarget::from(picture),
-        Tonemapping::None,
+        Tonemapping::Linear,
         Transform::from_xyz(0.0, 0.0, 3.0),
     ));
     let paint = |color: Color| MeshMaterial3d(assets.add(StandardMaterial { unlit: true, ..color.into() }));

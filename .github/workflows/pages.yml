@@ -17,8 +17,8 @@ jobs:
       - uses: actions/checkout@v4
       - name: Install Rust
         run: |
-          rustup toolchain install 1.95 --profile minimal
-          rustup default 1.95
+          rustup toolchain install 1.97.1 --profile minimal
+          rustup default 1.97.1
       - uses: mamba-org/setup-micromamba@v2
       - run: scripts/web
       - uses: actions/upload-pages-artifact@v3

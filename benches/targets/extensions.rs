@@ -26,7 +26,7 @@ struct Toon {
 
 impl MaterialExtension for Toon {
     fn fragment_shader() -> ShaderRef {
-        "shaders/toon.wgsl".into()
+        "shaders/toon.wesl".into()
     }
 }
 

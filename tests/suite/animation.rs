@@ -7,9 +7,9 @@ use std::sync::Arc;
 
 use bevy::{
     mesh::MeshTag,
-    pbr::{PreparedMaterial, RenderMaterialBindings, RenderMeshInstances},
+    pbr::{PreparedMaterial, RenderMeshInstances},
     prelude::*,
-    render::erased_render_asset::ErasedRenderAssets,
+    render::{erased_render_asset::ErasedRenderAssets, material_bind_groups::RenderMaterialBindings},
 };
 use bevy_veneer::{VeneerStatus, prelude::*};
 use veneer_testkit::TestApp;
@@ -189,11 +189,12 @@ fn the_games_mesh_tag_reaches_the_gpu_unchanged() {
     let mut app = TestApp::shared();
     app.camera(head_on());
     let image = app.quarters();
-    let mapped = app.put(square(1.0), unlit(image.clone()), (quarter(1), Billboard::screen(), MeshTag(77)));
-    let sprite = app.spawn((BillboardSprite::new(image), MeshTag(u32::MAX), at(1.0, 0.0, 0.0))).id();
+    let mapped =
+        app.put(square(1.0), unlit(image.clone()), (quarter(1), Billboard::screen(), MeshTag::new(77)));
+    let sprite = app.spawn((BillboardSprite::new(image), MeshTag::new(u32::MAX), at(1.0, 0.0, 0.0))).id();
     assert_eq!(app.render().center(), GREEN);
     for (entity, tag) in [(mapped, 77), (sprite, u32::MAX)] {
-        assert_eq!(app.get::<MeshTag>(entity), Some(&MeshTag(tag)));
+        assert_eq!(app.get::<MeshTag>(entity), Some(&MeshTag::new(tag)));
         let instances = app.render_world().resource::<RenderMeshInstances>();
         assert_eq!(instances.render_mesh_queue_data(entity.into()).unwrap().tag(), tag);
     }

@@ -164,7 +164,7 @@ fn no_query_observer_or_saved_scene_of_the_game_meets_a_view() {
     app.camera(at(0.0, 0.0, 3.0));
     let ball = app.put(Sphere::new(1.0), paint(RED), at(0.0, 0.0, 5.0));
     let glass = app.put(square(2.0), paint(GREY), ());
-    app.add_observer(|_: On<Add, Camera>| panic!("the plugin has spawned a camera"));
+    app.add_observer(|_: On<Add<Camera>>| panic!("the plugin has spawned a camera"));
     app.settle();
     let entities =
         |app: &TestApp| app.iter_entities().filter(|entity| entity.contains::<Transform>()).count();

@@ -155,7 +155,7 @@ fn a_mesh_whose_shader_is_missing_holds_up_no_mirror_and_no_loading_screen() {
     struct Broken {}
     impl Material for Broken {
         fn fragment_shader() -> ShaderRef {
-            "absent.wgsl".into()
+            "absent.wesl".into()
         }
     }
 
@@ -168,5 +168,5 @@ fn a_mesh_whose_shader_is_missing_holds_up_no_mirror_and_no_loading_screen() {
     app.put(square(4.0), paint(GREY), Mirror::default());
 
     assert_eq!(first_frame_when_ready(&mut app).count(BLUE), 160 * 120);
-    assert!(app.take_log().iter().all(|line| line.contains("absent.wgsl")));
+    assert!(app.take_log().iter().all(|line| line.contains("absent.wesl")));
 }

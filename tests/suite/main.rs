@@ -9,6 +9,7 @@ mod billboard;
 mod browser;
 mod bump;
 mod cameras;
+mod compressed_meshes;
 mod continuity;
 mod custom_materials;
 mod defaults;

@@ -23,9 +23,9 @@ pub(crate) use self::{quads::BillboardQuad, sync::AddedMarkers};
 use crate::{diagnostics::impl_finite, reflect::Unit, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
-    load_shader_library!(app, "billboard/billboard.wgsl");
+    load_shader_library!(app, "billboard/billboard.wesl");
     // The entry points import it with or without the `text` feature.
-    load_shader_library!(app, "billboard/text/text.wgsl");
+    load_shader_library!(app, "billboard/text/text.wesl");
     app.add_plugins((cameras::plugin, draw_order::plugin, groups::plugin, scale_signs::plugin, sync::plugin));
     #[cfg(feature = "picking")]
     app.add_plugins(picking::plugin);

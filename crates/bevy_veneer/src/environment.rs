@@ -17,7 +17,7 @@ pub use self::{
 use crate::{diagnostics::impl_finite, reflect::Unit, surface::add_technique, texture::Combine};
 
 pub(crate) fn plugin(app: &mut App) {
-    load_shader_library!(app, "environment/environment.wgsl");
+    load_shader_library!(app, "environment/environment.wesl");
     app.add_plugins(sky::plugin);
     add_technique::<EnvironmentMap>(app);
 }

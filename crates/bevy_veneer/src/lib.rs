@@ -172,12 +172,12 @@ impl Plugin for VeneerPlugin {
             app.add_plugins((texture::plugin, relief::plugin, techniques::plugin));
             app.add_plugins((classic::camera::plugin, environment::probe::plugin, mirror::plugin));
             // The entry points are loaded now, so that the first mesh to need them does not wait for them.
-            load_shader_library!(app, "shaders/lighting.wgsl");
-            load_shader_library!(app, "shaders/shading.wgsl");
-            load_shader_library!(app, "shaders/custom_material.wgsl");
-            load_shader_library!(app, "shaders/vertex.wgsl");
-            load_shader_library!(app, "shaders/forward.wgsl");
-            load_shader_library!(app, "shaders/prepass.wgsl");
+            load_shader_library!(app, "shaders/lighting.wesl");
+            load_shader_library!(app, "shaders/shading.wesl");
+            load_shader_library!(app, "shaders/custom_material.wesl");
+            load_shader_library!(app, "shaders/vertex.wesl");
+            load_shader_library!(app, "shaders/forward.wesl");
+            load_shader_library!(app, "shaders/prepass.wesl");
         } else {
             app.add_plugins(mirror::plugin_without_renderer);
         }

@@ -24,7 +24,7 @@ use crate::{
 pub(crate) fn plugin(app: &mut App) {
     app.world_mut().resource_mut::<VeneerStatus>().is_settling = true;
     app.init_resource::<UsedAssets>()
-        .add_observer(|_: On<Add, Mesh3d>, mut used: ResMut<UsedAssets>| used.has_new_mesh = true)
+        .add_observer(|_: On<Add<Mesh3d>>, mut used: ResMut<UsedAssets>| used.has_new_mesh = true)
         .add_systems(
             PostUpdate,
             count_loading_assets.run_if(has_unchecked_assets).after(AssetEventSystems).ambiguous_with_all(),
@@ -54,7 +54,7 @@ type IsLoading = fn(&World, UntypedAssetId) -> bool;
 
 /// Has the status wait for the asset of each `C` that is inserted, and for all that the asset depends on.
 pub(crate) fn track_assets<C: Component, A: Asset>(app: &mut App, asset_of: fn(&C) -> Option<AssetId<A>>) {
-    app.add_observer(move |inserted: On<Insert, C>, components: Query<&C>, mut used: ResMut<UsedAssets>| {
+    app.add_observer(move |inserted: On<Insert<C>>, components: Query<&C>, mut used: ResMut<UsedAssets>| {
         if let Some(asset) = components.get(inserted.entity).ok().and_then(asset_of) {
             used.unchecked.insert(asset.untyped(), is_loading::<A>);
         }

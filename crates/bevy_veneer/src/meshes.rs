@@ -1,7 +1,10 @@
 //! Parametric surfaces, unwrapping and subdivision.
 //!
+//! These functions accept a compressed mesh, and return an uncompressed one.
+//!
 //! To bake a mapping into a mesh's UVs, see [`TexGen::bake`](crate::TexGen::bake).
 
+pub(crate) mod attributes;
 pub(crate) mod corners;
 mod parametric;
 mod subdivision;
@@ -61,6 +64,7 @@ pub fn unwrap(
     attribute: bevy::mesh::MeshVertexAttribute,
     padding: f32,
 ) -> Result<Mesh, MeshError> {
-    let corners = corners::Corners::of(mesh)?;
+    let mesh = attributes::decompressed(mesh);
+    let corners = corners::Corners::of(&mesh)?;
     corners.with_uvs(attribute, &veneer_math::atlas::unwrap(&corners.positions(), padding))
 }

@@ -7,5 +7,5 @@ pub(crate) mod lattice;
 use bevy::{prelude::*, shader::load_shader_library};
 
 pub(crate) fn plugin(app: &mut App) {
-    load_shader_library!(app, "relief/holes.wgsl");
+    load_shader_library!(app, "relief/holes.wesl");
 }

@@ -21,8 +21,8 @@ pub use self::{
 };
 
 pub(crate) fn plugin(app: &mut App) {
-    load_shader_library!(app, "texture/material_textures.wgsl");
-    load_shader_library!(app, "texture/motion.wgsl");
-    load_shader_library!(app, "texture/tangent_frame.wgsl");
+    load_shader_library!(app, "texture/material_textures.wesl");
+    load_shader_library!(app, "texture/motion.wesl");
+    load_shader_library!(app, "texture/tangent_frame.wesl");
     app.add_plugins(source::plugin);
 }

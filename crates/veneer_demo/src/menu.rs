@@ -89,7 +89,7 @@ fn spawn_menu(mut commands: Commands, screen: Res<State<Screen>>, game: Res<Game
             border_radius: BorderRadius::all(px(4)),
             ..default()
         };
-        menu.with_child((choice, Button, row, children![text("", 22.0, INK)]));
+        menu.with_child((choice, Pickable::default(), row, children![text("", 22.0, INK)]));
     }
 }
 
@@ -116,13 +116,17 @@ fn color_buttons(
 fn select_entry(
     mut commands: Commands,
     mut menu: Single<&mut Menu>,
-    rows: Query<(&Choice, &Interaction), Changed<Interaction>>,
+    mut entered: MessageReader<PointerOver>,
+    mut presses: MessageReader<PointerPress>,
+    rows: Query<&Choice>,
 ) {
-    for (&choice, &interaction) in rows.iter().filter(|row| *row.1 != Interaction::None) {
-        menu.current = menu.choices.iter().position(|&listed| listed == choice).unwrap_or(0);
-        if interaction == Interaction::Pressed {
-            commands.trigger(choice);
-        }
+    for choice in rows.iter_many(entered.read().map(|over| over.entity)).matched() {
+        menu.current = menu.choices.iter().position(|listed| listed == choice).unwrap_or(0);
+    }
+
+    let clicks = presses.read().filter(|press| press.button == PointerButton::Primary);
+    for &choice in rows.iter_many(clicks.map(|press| press.entity)).matched() {
+        commands.trigger(choice);
     }
 }
 

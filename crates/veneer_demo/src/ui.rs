@@ -9,6 +9,10 @@ pub const SHADE: Color = Color::srgba(0.03, 0.035, 0.06, 0.78);
 const DESIGNED_SIZE: Vec2 = Vec2::new(520.0, 720.0);
 
 pub fn plugin(app: &mut App) {
+    // Only buttons take the pointer, so that a caption or a notice covers none.
+    app.insert_resource(UiPickingSettings { require_markers: true })
+        .register_required_components::<Camera3d, UiPickingCamera>();
+
     // The camera has its new size only now, and the first frame after a resize must be laid out for it.
     app.add_systems(PostUpdate, scale_ui.after(CameraUpdateSystems).before(UiSystems::Prepare));
 }

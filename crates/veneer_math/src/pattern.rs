@@ -1,4 +1,4 @@
-//! Solid patterns, from 0 to 1. The plugin's `pattern.wgsl` has the same formulas, and this side bakes them.
+//! Solid patterns, from 0 to 1. The plugin's `pattern.wesl` has the same formulas, and this side bakes them.
 //!
 //! Each takes a `blur`: the width of the pixel or voxel, below which detail fades to its mean.
 

@@ -28,7 +28,9 @@ pub fn without_cargo_variables(mut command: Command) -> Command {
 /// Builds a `--bin` or an `--example` of the workspace, which `cargo test` may not have done, and gives its path.
 pub fn built_program(kind: &str, name: &str) -> PathBuf {
     let mut cargo = without_cargo_variables(Command::new(env::var_os("CARGO").unwrap_or("cargo".into())));
-    let built = cargo.args(["build", "--quiet", kind, name]).output().expect("cargo runs");
+    // The compiler has built this test, so it is new enough.
+    let built =
+        cargo.args(["build", "--quiet", "--ignore-rust-version", kind, name]).output().expect("cargo runs");
     assert!(built.status.success(), "{}", String::from_utf8_lossy(&built.stderr));
     let test = env::current_exe().expect("the test has a path");
     let folder = test.ancestors().nth(2).expect("the test is in `deps`").join(if kind == "--example" {

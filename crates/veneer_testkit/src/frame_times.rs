@@ -42,12 +42,7 @@ pub(crate) fn add_to(render_app: &mut SubApp) {
 
 fn end_frame(mut end: ResMut<FrameEnd>, mut pending: ResMut<PendingCommandBuffers>) {
     end.recorded_at = Instant::now();
-
-    if let Some(last) = end.last_commands.take() {
-        // Taking the frame's commands finishes the open encoders, which would otherwise come last.
-        let frame = pending.take();
-        pending.push(frame.into_iter().chain([last]));
-    }
+    pending.push(end.last_commands.take());
 }
 
 /// Two timestamps around the commands of one frame. They are recorded beforehand, so they add nothing to its CPU time.

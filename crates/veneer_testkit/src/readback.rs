@@ -52,5 +52,5 @@ pub(crate) fn download(
 
     buffer.slice(..).map_async(MapMode::Read, |outcome| outcome.expect("the buffer maps"));
     device.poll(PollType::wait_indefinitely()).expect("the device answers");
-    buffer.slice(..).get_mapped_range().to_vec()
+    buffer.slice(..).get_mapped_range().expect("the buffer is mapped").to_vec()
 }

@@ -149,7 +149,7 @@ impl TestApp {
     /// Spawns a camera with no MSAA, tone mapping or dither, unless `extras` has them.
     pub fn camera(&mut self, extras: impl Bundle) -> Entity {
         let target = RenderTarget::Image(self.target().into());
-        let plain = (Msaa::Off, Tonemapping::None, DebandDither::Disabled, ShadowLodOrigin);
+        let plain = (Msaa::Off, Tonemapping::Linear, DebandDither::Disabled, ShadowLodOrigin);
         self.spawn((Camera3d::default(), target, plain)).insert(extras).id()
     }
 

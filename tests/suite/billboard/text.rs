@@ -1,10 +1,12 @@
 //! A text must equal the same text drawn by Bevy in 2D.
 
+mod bad_input;
+
 use bevy::{
     camera::{RenderTarget, Viewport, visibility::NoFrustumCulling},
     core_pipeline::tonemapping::{DebandDither, Tonemapping},
     sprite::Anchor,
-    text::{LetterSpacing, LineHeight, TextBounds},
+    text::{InlineBox, InlineBoxKind, LetterSpacing, LineHeight, TextBounds},
 };
 use bevy_veneer::{TextOutline, TextPlate, VeneerStatus};
 
@@ -30,7 +32,7 @@ fn both_ways(
 ) -> [Picture; 2] {
     app.clear();
     let target = RenderTarget::Image(app.target().into());
-    app.spawn((Camera2d, target, Msaa::Off, Tonemapping::None, DebandDither::Disabled));
+    app.spawn((Camera2d, target, Msaa::Off, Tonemapping::Linear, DebandDither::Disabled));
     let flat = app.spawn((Text2d::new(text), NoFrustumCulling, anchor, at(offset.x, offset.y, 0.0))).id();
     style(app, flat);
     let expected = app.render();
@@ -103,6 +105,24 @@ fn spans_justification_wrapping_and_spacing_are_bevys() {
         assert!(pictures[0].count(CYAN) > 100 && pictures[0].count(YELLOW) > 20);
         assert_same_text(&pictures, 0.03);
     }
+}
+
+#[test]
+fn an_inline_box_and_a_list_of_fonts_are_laid_out_as_bevy_does() {
+    let mut app = TestApp::shared();
+    let fonts = FontSource::list([Handle::default(), egui_font(&mut app, "Ubuntu-Light")]);
+    let pictures = both_ways(&mut app, "Жук", Anchor::TOP_LEFT, Vec2::new(-70.0, 30.0), |app, text| {
+        app.set(text, TextFont { font: fonts.clone(), ..TextFont::from_font_size(30.0) });
+        app.spawn((ChildOf(text), InlineBox { kind: InlineBoxKind::InFlow, size: Vec2::new(25.0, 10.0) }));
+        app.spawn((
+            ChildOf(text),
+            TextSpan::new("12"),
+            TextColor(color(CYAN)),
+            TextFont::from_font_size(40.0),
+        ));
+    });
+    assert!(pictures[0].count(CYAN) > 50);
+    assert_same_text(&pictures, 0.03);
 }
 
 #[test]
@@ -371,90 +391,5 @@ fn a_lit_text_casts_the_shadow_of_its_letters() {
         "{shaded} of {}: see {:?}",
         ink(&letters),
         picture.keep("actual")
-    );
-}
-
-#[test]
-fn an_empty_text_draws_nothing_and_the_longest_is_drawn() {
-    let mut app = TestApp::shared();
-    pixel_camera(&mut app, Vec3::Z * 5.0);
-    let text = app.spawn(BillboardText::new("").with_plate(TextPlate::new(color(RED)))).id();
-    assert_eq!(app.render().count(BLACK), 160 * 120);
-    app.set(text, BillboardText::new(" \n "));
-    assert_eq!(app.render().count(BLACK), 160 * 120);
-    let longest = format!("{}\n", "#".repeat(99)).repeat(BillboardText::MAX_CHARACTERS / 100);
-    assert_same_text(
-        &both_ways(&mut app, &longest, Anchor::TOP_LEFT, Vec2::new(-600.0, 900.0), |_, _| {}),
-        0.03,
-    );
-}
-
-#[test]
-fn a_bad_text_gets_one_message_and_recovers() {
-    let mut app = TestApp::shared();
-    let (absent, junk) = (
-        bevy::asset::uuid_handle!("0c3ad8e0-3a43-4a59-8a5e-52f0e3a1c9d7"),
-        app.add_asset(Font::from_bytes(b"no font".to_vec())),
-    );
-    let (font, good) = (|font: &Handle<Font>| TextFont::from(font.clone()), || BillboardText::new("Shop"));
-    let faults: [(&dyn Fn(&mut TestApp, Entity), &str); 11] = [
-        (
-            &|app, it| app.set(it, BillboardText::new("é".repeat(1_000_000))),
-            "1000000 characters, and 10000 is the most",
-        ),
-        (&|app, it| app.set(it, font(&absent)), "its font does not exist"),
-        (&|app, it| app.set(it, font(&junk)), "holds no typeface"),
-        (&|app, it| app.set(it, TextFont::from("No Such Family")), "No Such Family"),
-        (&|app, it| app.set(it, TextFont::from_font_size(f32::NAN)), "`font_size` is NaN"),
-        (&|app, it| app.set(it, LineHeight::Px(f32::INFINITY)), "`LineHeight` is inf"),
-        (&|app, it| app.set(it, TextBounds::new_horizontal(f32::NAN)), "`TextBounds::width` is NaN"),
-        (&|app, it| app.set(it, good().with_pixel_size(0.0)), "`pixel_size`"),
-        (
-            &|app, it| app.set(it, good().with_outline(TextOutline::new(-1.0, Color::BLACK))),
-            "is drawn in part: its `outline.width` is -1",
-        ),
-        (
-            &|app, it| app.set(it, BillboardSprite::default()),
-            "is drawn in part: its entity is a `BillboardSprite` too",
-        ),
-        (
-            &|app, it| app.set(it, BillboardText::new("Shop 木")),
-            "is drawn in part: its font has no outline for '木'",
-        ),
-    ];
-    for (fault, cause) in faults {
-        app.clear();
-        pixel_camera(&mut app, Vec3::Z * 5.0);
-        let text = app.spawn((good(), Name::new("Sign"))).id();
-        let expected = app.render();
-        fault(&mut app, text);
-        assert_eq!(ink(&app.render()) > 0.0, cause.contains("in part"), "{cause}");
-        app.assert_one_problem(&["BillboardText", "Sign", cause]);
-        app.entity_mut(text).remove::<BillboardSprite>();
-        app.set(text, (good(), TextFont::default(), LineHeight::default(), TextBounds::default()));
-        app.render().assert_matches(&expected, 0, 1.0);
-    }
-}
-
-#[test]
-fn a_text_waits_for_its_font_file_and_says_so_if_that_fails() {
-    let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("mono.ttf"), bevy::text::DEFAULT_FONT_DATA).unwrap();
-    let mut app = TestApp::shared();
-    pixel_camera(&mut app, Vec3::Z * 5.0);
-    let text = app.spawn(BillboardText::new("Shop")).id();
-    let expected = app.render();
-    app.despawn(text);
-    let font = app.load::<Font>(folder.path().join("mono.ttf"), None);
-    let text = app.spawn((BillboardText::new("Shop"), TextFont::from(font))).id();
-    assert_same_text(&[app.render(), expected], 0.0);
-    let font = app.load::<Font>(folder.path().join("absent.ttf"), None);
-    app.set(text, TextFont::from(font));
-    app.settle();
-    let log = app.take_log();
-    assert_eq!(
-        log.iter().filter(|line| line.contains("BillboardText") && line.contains("absent.ttf")).count(),
-        1,
-        "{log:?}"
     );
 }

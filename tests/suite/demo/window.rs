@@ -40,6 +40,24 @@ fn the_title_leads_into_the_game_which_pauses() {
     assert_eq!(desktop.complaints(), [""; 0]);
 }
 
+#[test]
+fn the_mouse_chooses_from_the_menu_and_presses_the_gallerys_buttons() {
+    let folder = tempfile::tempdir().unwrap();
+    let (desktop, _demo) = open(&[], folder.path());
+    let play = desktop.wait_for("the title", chosen_row);
+
+    let gallery = play + 35;
+    desktop.perform(&format!("mousemove 200 {gallery}"));
+    desktop.wait_for("the second row", |screen| chosen_row(screen).filter(|row| row.abs_diff(gallery) < 5));
+    desktop.perform("click 1");
+    desktop.wait_for("the gallery's inspector", tab_row);
+
+    // Its button is the first of three at the top right.
+    desktop.perform("mousemove 650 30 click 1");
+    desktop.wait_for("no inspector", |screen| tab_row(screen).is_none().then_some(()));
+    assert_eq!(desktop.complaints(), [""; 0]);
+}
+
 fn wait_for_ball(desktop: &Desktop, red: bool) {
     let what = if red { "a red ball" } else { "a chrome ball" };
     desktop.wait_for(what, |screen| (is_red(screen.at(BALL.x, BALL.y)) == red).then_some(()));

@@ -40,7 +40,7 @@ fn every_component_is_written_with_its_defaults_and_with_paths() {
             ~TexGenTemplate::projector(#Other, 0.5)
             ~BillboardTemplate::toward(#Other)
             ~EnvironmentProbeTemplate::for_camera(#Other)
-            Children [(#Other Portal { exit: #Root } EnvironmentMap::of_probe(#Root) Displacement::of(FieldTemplate::slices(["a.png", "b.png"])) Lattice { count: Vec2::splat(3.0) })]
+            Children [#Other Portal { exit: #Root } EnvironmentMap::of_probe(#Root) Displacement::of(FieldTemplate::slices(["a.png", "b.png"])) Lattice { count: Vec2::splat(3.0) }]
         })
         .unwrap()
         .id();
@@ -72,6 +72,19 @@ fn every_component_is_written_with_its_defaults_and_with_paths() {
 }
 
 #[test]
+fn a_chain_of_builders_gives_the_same_component() {
+    let mut app = preset_app();
+    app.add_plugins(bevy::scene::ScenePlugin);
+    let scene = bsn! {
+        Mirror::from(Mirror::physical().with_roughness(0.1))
+        TexGen::spherical().with_rotation(0.5)
+    };
+    let entity = app.world_mut().spawn_scene(scene).unwrap();
+    assert_eq!(entity.get(), Some(&Mirror::physical().with_roughness(0.1)));
+    assert_eq!(entity.get(), Some(&TexGen::spherical().with_rotation(0.5)));
+}
+
+#[test]
 fn a_scene_in_bsn_draws_what_the_same_components_do() {
     let mut app = TestApp::shared();
     app.camera(head_on());
@@ -89,7 +102,7 @@ fn a_scene_in_bsn_draws_what_the_same_components_do() {
         MeshMaterial3d::<StandardMaterial>(asset_value(paint(RED)))
         TextureLayers::new(["checks.png"])
         ~TexGenTemplate::projector(#Projector, 0.5)
-        Children [(#Projector Transform::from_xyz(0.3, 0.2, 2.0))]
+        Children [#Projector Transform::from_xyz(0.3, 0.2, 2.0)]
     };
     app.spawn_scene(scene).unwrap();
     app.render().assert_matches(&expected, 0, 1.0);

@@ -4,6 +4,8 @@ use std::f32::consts::{FRAC_PI_2, PI};
 
 use bevy_veneer::{Decal, Lens, Mapping};
 
+use bevy::math::proj;
+
 use super::*;
 
 #[test]
@@ -13,8 +15,8 @@ fn a_projector_throws_its_image_as_a_camera_there_would_see_it() {
     let projector = app.spawn(pose).id();
     let screen = show_coordinates(&mut app, square(4.0), ());
     let lenses = [
-        (Lens::perspective(0.6).with_aspect(1.5), Mat4::perspective_rh(0.6, 1.5, 0.1, 10.0)),
-        (Lens::parallel(1.2), Mat4::orthographic_rh(-0.6, 0.6, -0.6, 0.6, 0.0, 10.0)),
+        (Lens::perspective(0.6).with_aspect(1.5), proj::perspective(0.6, 1.5, 0.1, 10.0)),
+        (Lens::parallel(1.2), proj::orthographic(-0.6, 0.6, -0.6, 0.6, 0.0, 10.0)),
     ];
     for (lens, clip_from_view) in lenses {
         app.set(screen, TexGen::new(Mapping::Projector(lens)).in_space(Space::Entity(projector)));

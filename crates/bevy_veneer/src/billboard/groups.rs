@@ -144,7 +144,7 @@ fn update_groups(
             let children = node.children.into_iter().flatten().rev();
             unvisited.extend(children.map(|&child| (child, Some(root_from_mesh))));
             if let Some(mesh) = node.mesh {
-                let measure = || meshes.get(mesh)?.compute_aabb();
+                let measure = || meshes.get(mesh)?.get_aabb();
                 let bounds = match node.is_quad {
                     true => (!node.is_crowd)
                         .then(|| Aabb::from_min_max(-Vec3::ONE.with_z(0.0), Vec3::ONE.with_z(0.0))),

@@ -43,8 +43,8 @@ pub(super) fn add_quad_kind<C: Component>(
     }
     let component = app.world_mut().register_component::<C>();
     app.world_mut().resource_mut::<Quads>().kinds.push(QuadKind { component, alpha_mode, material });
-    app.add_observer(|added: On<Add, C>, mut quads: ResMut<Quads>| _ = quads.changed.insert(added.entity))
-        .add_observer(|removed: On<Remove, C>, mut quads: ResMut<Quads>| {
+    app.add_observer(|added: On<Add<C>>, mut quads: ResMut<Quads>| _ = quads.changed.insert(added.entity))
+        .add_observer(|removed: On<Remove<C>>, mut quads: ResMut<Quads>| {
             _ = quads.changed.insert(removed.entity)
         });
 }

@@ -23,7 +23,7 @@ use crate::{
 };
 
 pub(crate) fn plugin(app: &mut App) {
-    load_shader_library!(app, "sprite/sprite.wgsl");
+    load_shader_library!(app, "sprite/sprite.wesl");
     if !app.is_plugin_added::<TextureAtlasPlugin>() {
         app.add_plugins(TextureAtlasPlugin);
     }

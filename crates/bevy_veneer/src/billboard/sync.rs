@@ -55,7 +55,7 @@ pub(super) struct SoftBillboard;
 pub(super) struct SizedInPixels;
 
 fn add_billboard_markers(
-    inserted: On<Insert, DerivedMaterial>,
+    inserted: On<Insert<DerivedMaterial>>,
     meshes: Query<(&DerivedMaterial, Has<ComputedBillboard>)>,
     mut commands: Commands,
 ) {
@@ -69,7 +69,7 @@ fn add_billboard_markers(
 }
 
 fn remove_billboard_markers(
-    removed: On<Remove, DerivedMaterial>,
+    removed: On<Remove<DerivedMaterial>>,
     billboards: Query<(), With<ComputedBillboard>>,
     mut commands: Commands,
 ) {

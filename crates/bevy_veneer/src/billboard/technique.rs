@@ -1,9 +1,6 @@
 //! A `Billboard`'s part of the derived material.
 
-use bevy::{
-    math::{Affine3A, bounding::BoundingVolume},
-    prelude::*,
-};
+use bevy::{math::Affine3A, prelude::*};
 
 use super::{
     Billboard, DepthMode, Facing, FadeRange,
@@ -95,7 +92,7 @@ impl Billboard {
         context: &mut SurfaceContext,
         builder: &mut SurfaceBuilder,
     ) -> Result<(), ResolveError> {
-        // The numbers match the constants of `library.wgsl`.
+        // The numbers match the constants of `library.wesl`.
         let (facing, axis, bent_axes) = match self.facing {
             Facing::Spherical => (0, Vec3::Y, Vec2::ONE),
             Facing::Screen => (1, Vec3::Y, Vec2::ONE),

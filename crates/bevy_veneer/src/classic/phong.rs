@@ -9,7 +9,7 @@ pub use self::lights::{PhongLight, PhongLightKind};
 use crate::{diagnostics::impl_finite, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
-    load_shader_library!(app, "phong/phong.wgsl");
+    load_shader_library!(app, "phong/phong.wesl");
     app.add_plugins(lights::plugin);
     add_technique::<Phong>(app);
 }

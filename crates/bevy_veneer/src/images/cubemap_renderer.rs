@@ -35,7 +35,7 @@ use crate::bevy_internals::{PipelineCompilation, is_compiling};
 pub(crate) struct ExtractCubemaps;
 
 pub(super) fn plugin(app: &mut App) {
-    embedded_asset!(app, "cubemap.wgsl");
+    embedded_asset!(app, "cubemap.wesl");
     let queue = CubemapQueue::default();
     queue.is_immediate.store(
         *app.world().resource::<PipelineCompilation>() == PipelineCompilation::Synchronous,
@@ -59,7 +59,7 @@ struct FaceUniform {
     /// The cell's first texel, and its size.
     cell: Vec4,
     layer: u32,
-    /// This is one of the projection constants of `cubemap.wgsl`.
+    /// This is one of the projection constants of `cubemap.wesl`.
     projection: u32,
     /// The face's width, in texels.
     side: f32,
@@ -134,7 +134,7 @@ impl CubemapPipelines {
 
 fn init_cubemap_pipelines(mut commands: Commands, assets: Res<AssetServer>, device: Res<RenderDevice>) {
     commands.insert_resource(CubemapPipelines {
-        shader: load_embedded_asset!(assets.as_ref(), "cubemap.wgsl"),
+        shader: load_embedded_asset!(assets.as_ref(), "cubemap.wesl"),
         sampler: device.create_sampler(&ImageSamplerDescriptor::linear().as_wgpu()),
         pipelines: default(),
     });

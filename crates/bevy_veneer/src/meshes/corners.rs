@@ -16,6 +16,7 @@ pub(crate) struct Corners<'a> {
 }
 
 impl<'a> Corners<'a> {
+    /// The mesh must not be compressed.
     pub fn of(mesh: &'a Mesh) -> Result<Self, MeshError> {
         let attributes = mesh.try_attributes().map_err(|_| MeshError::Extracted)?;
         let vertex_count = attributes.map(|(_, values)| values.len()).min().unwrap_or(0);

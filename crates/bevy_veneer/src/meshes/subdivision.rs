@@ -6,7 +6,7 @@ use bevy::{
     prelude::*,
 };
 
-use super::{MeshError, corners::Corners};
+use super::{MeshError, attributes::decompressed, corners::Corners};
 
 pub(super) const MOST_TRIANGLES: usize = 1 << 23;
 
@@ -24,6 +24,7 @@ pub(super) const MOST_TRIANGLES: usize = 1 << 23;
 /// ```
 #[doc(alias("tessellate"))]
 pub fn subdivide(mesh: &Mesh, longest_edge: f32) -> Result<Mesh, MeshError> {
+    let mesh = &*decompressed(mesh);
     let corners = Corners::of(mesh)?;
     let positions = mesh.attribute(Mesh::ATTRIBUTE_POSITION).and_then(Values::as_float3).unwrap_or_default();
     let mut positions: Vec<Vec3> = positions[..corners.vertex_count].iter().map(|&at| at.into()).collect();

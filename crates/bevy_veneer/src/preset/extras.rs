@@ -32,7 +32,7 @@ use crate::{
 };
 
 pub(super) fn plugin(app: &mut App) {
-    fn queue<C: Component>(added: On<Add, C>, mut extras: ResMut<Extras>) {
+    fn queue<C: Component>(added: On<Add<C>>, mut extras: ResMut<Extras>) {
         extras.spawned.insert(added.entity);
     }
     let systems = (

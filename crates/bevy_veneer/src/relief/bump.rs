@@ -19,7 +19,7 @@ use crate::{
 const MOST_PARALLAX_STEPS: u32 = 64;
 
 pub(crate) fn plugin(app: &mut App) {
-    load_shader_library!(app, "bump/bump.wgsl");
+    load_shader_library!(app, "bump/bump.wesl");
     add_technique::<BumpMap>(app);
 }
 

@@ -23,7 +23,7 @@ use crate::{
 };
 
 pub(crate) fn plugin(app: &mut App) {
-    load_shader_library!(app, "displacement/displacement.wgsl");
+    load_shader_library!(app, "displacement/displacement.wesl");
     add_technique::<Displacement>(app);
 }
 

@@ -9,7 +9,7 @@ use crate::{
 };
 
 pub(crate) fn plugin(app: &mut App) {
-    load_shader_library!(app, "lattice/lattice.wgsl");
+    load_shader_library!(app, "lattice/lattice.wesl");
     add_technique::<Lattice>(app);
 }
 

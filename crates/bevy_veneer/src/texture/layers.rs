@@ -16,8 +16,8 @@ use super::{ColorMap, CylinderDecal, Decal, Isolines, Mapping, Sampling, Scalar,
 use crate::{diagnostics::impl_finite, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
-    load_shader_library!(app, "layers/combine.wgsl");
-    load_shader_library!(app, "layers/layers.wgsl");
+    load_shader_library!(app, "layers/combine.wesl");
+    load_shader_library!(app, "layers/layers.wesl");
     add_technique::<TextureLayers>(app);
 }
 

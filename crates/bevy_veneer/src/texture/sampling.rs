@@ -15,7 +15,7 @@ use crate::{
 };
 
 pub(crate) fn plugin(app: &mut App) {
-    load_shader_library!(app, "sampling/sampling.wgsl");
+    load_shader_library!(app, "sampling/sampling.wesl");
     add_technique::<Sampling>(app);
 }
 
@@ -198,7 +198,7 @@ impl Sampling {
             && (self.anisotropy <= 1 || self.is_trilinear())
     }
 
-    /// Writes the settings to the row, and gives the choices that `sampling.wgsl` takes.
+    /// Writes the settings to the row, and gives the choices that `sampling.wesl` takes.
     pub(super) fn add_to(&self, has_sampler: bool, builder: &mut SurfaceBuilder) -> u32 {
         let modes = [self.wrap_s as u32, self.wrap_t as u32, self.magnify as u32, self.minify as u32];
         let numbers = Vec4::new(
@@ -212,10 +212,10 @@ impl Sampling {
             UVec4::from(modes).as_vec4(),
             numbers,
         ]);
-        pack_choices(
-            [pack_flags([!(has_sampler && self.is_native()), self.supersampling > 1, self.anisotropy <= 1])],
-            offset,
-        )
+
+        let is_in_shader = !(has_sampler && self.is_native());
+        builder.define_if("VENEER_FILTERS_IN_SHADER", is_in_shader);
+        pack_choices([pack_flags([is_in_shader, self.supersampling > 1, self.anisotropy <= 1])], offset)
     }
 
     /// The nearest that a GPU's sampler comes.

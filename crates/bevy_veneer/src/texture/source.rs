@@ -20,7 +20,7 @@ pub use self::{
 use crate::{diagnostics::impl_finite, surface::track_asset};
 
 pub(crate) fn plugin(app: &mut App) {
-    load_shader_library!(app, "source/source.wgsl");
+    load_shader_library!(app, "source/source.wesl");
     track_asset::<Scan>(app);
 }
 

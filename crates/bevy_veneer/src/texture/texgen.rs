@@ -18,8 +18,8 @@ pub use self::{
 use crate::{diagnostics::impl_finite, reflect::Unit, surface::add_technique};
 
 pub(crate) fn plugin(app: &mut App) {
-    load_shader_library!(app, "texgen/mapping.wgsl");
-    load_shader_library!(app, "texgen/texgen.wgsl");
+    load_shader_library!(app, "texgen/mapping.wesl");
+    load_shader_library!(app, "texgen/texgen.wesl");
     add_technique::<TexGen>(app);
 }
 

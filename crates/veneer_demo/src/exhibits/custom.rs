@@ -1,7 +1,7 @@
 //! A game's own shaders, under the components. The shaders are those of the examples.
 
 use bevy::{
-    asset::{load_internal_asset, uuid_handle},
+    asset::uuid_handle,
     pbr::{ExtendedMaterial, MaterialExtension},
     render::render_resource::AsBindGroup,
     shader::ShaderRef,
@@ -29,11 +29,18 @@ type Extended<E> = ExtendedMaterial<StandardMaterial, E>;
 
 pub fn plugin(app: &mut App) {
     // The demo has no asset folder, so it carries them within.
-    load_internal_asset!(app, TOON, "../../../../assets/shaders/toon.wgsl", Shader::from_wgsl);
-    load_internal_asset!(app, DISSOLVE, "../../../../assets/shaders/dissolve.wgsl", Shader::from_wgsl);
-    load_internal_asset!(app, HOLOGRAM, "../../../../assets/shaders/hologram.wgsl", Shader::from_wgsl);
-    load_internal_asset!(app, PLANET, "../../../../assets/shaders/planet.wgsl", Shader::from_wgsl);
-    load_internal_asset!(app, POND, "../../../../assets/shaders/pond.wgsl", Shader::from_wgsl);
+    let sources = [
+        (TOON, "shaders/toon.wesl", include_str!("../../../../assets/shaders/toon.wesl")),
+        (DISSOLVE, "shaders/dissolve.wesl", include_str!("../../../../assets/shaders/dissolve.wesl")),
+        (HOLOGRAM, "shaders/hologram.wesl", include_str!("../../../../assets/shaders/hologram.wesl")),
+        (PLANET, "shaders/planet.wesl", include_str!("../../../../assets/shaders/planet.wesl")),
+        (POND, "shaders/pond.wesl", include_str!("../../../../assets/shaders/pond.wesl")),
+    ];
+    let mut shaders = app.world_mut().resource_mut::<Assets<Shader>>();
+    for (handle, path, source) in sources {
+        shaders.insert(&handle, Shader::from_wesl(source, path)).expect("a UUID is a valid id");
+    }
+
     app.add_plugins((
         (MaterialPlugin::<Extended<Toon>>::default(), VeneerExtensionPlugin::<Toon>::default()),
         (MaterialPlugin::<Extended<Dissolve>>::default(), VeneerExtensionPlugin::<Dissolve>::default()),

@@ -110,12 +110,13 @@ fn fit_model(
     meshes: Query<(&Aabb, &GlobalTransform)>,
 ) {
     for (scene, place, mut transform) in &mut scenes {
-        let corners = meshes.iter_many(children.iter_descendants(scene)).flat_map(|(bounds, part)| {
-            let in_scene = place.affine().inverse() * part.affine();
-            let (center, reach) =
-                (in_scene.transform_point3a(bounds.center), in_scene.matrix3.abs() * bounds.half_extents);
-            [center - reach, center + reach]
-        });
+        let corners =
+            meshes.iter_many(children.iter_descendants(scene)).matched().flat_map(|(bounds, part)| {
+                let in_scene = place.affine().inverse() * part.affine();
+                let (center, reach) =
+                    (in_scene.transform_point3a(bounds.center), in_scene.matrix3.abs() * bounds.half_extents);
+                [center - reach, center + reach]
+            });
         let Some(bounds) = Aabb::enclosing(corners.map(Vec3::from)) else { continue };
         let scale = SIZE / (2.0 * bounds.half_extents.max_element()).max(1e-9);
         *transform = Transform::from_translation(-Vec3::from(bounds.center.with_y(bounds.min().y)) * scale)

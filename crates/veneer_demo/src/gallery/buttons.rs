@@ -1,12 +1,12 @@
 //! The gallery's buttons, which a touch screen has in place of keys.
 
-use bevy::prelude::*;
+use bevy::{picking::hover::Hovered, prelude::*};
 use bevy_veneer_inspector::VeneerInspector;
 
 use super::{ChooseExhibit, CurrentExhibit};
 use crate::{
     flags::Flags,
-    screen::{Screen, pointer_is_ours},
+    screen::Screen,
     ui::{BRASS, INK, SHADE, text},
 };
 
@@ -14,9 +14,7 @@ pub fn plugin(app: &mut App) {
     app.add_systems(OnEnter(Screen::Gallery), spawn_buttons.run_if(|flags: Res<Flags>| !flags.is_still()))
         .add_systems(
             Update,
-            press_buttons
-                .run_if(resource_exists::<VeneerInspector>.and_then(pointer_is_ours))
-                .in_set(ChooseExhibit),
+            (press_buttons.run_if(resource_exists::<VeneerInspector>).in_set(ChooseExhibit), color_buttons),
         );
 }
 
@@ -33,7 +31,14 @@ fn spawn_buttons(mut commands: Commands) {
             border_radius: BorderRadius::all(px(6)),
             ..default()
         };
-        (action, Button, node, BackgroundColor(SHADE), children![text(words, 18.0, INK)])
+        (
+            action,
+            Pickable::default(),
+            Hovered::default(),
+            node,
+            BackgroundColor(SHADE),
+            children![text(words, 18.0, INK)],
+        )
     };
     commands.spawn((
         Node {
@@ -53,16 +58,25 @@ fn spawn_buttons(mut commands: Commands) {
 }
 
 fn press_buttons(
-    mut buttons: Query<(&Action, &Interaction, &mut BackgroundColor), Changed<Interaction>>,
+    mut presses: MessageReader<PointerPress>,
+    buttons: Query<&Action>,
     mut exhibit: ResMut<CurrentExhibit>,
     mut inspector: ResMut<VeneerInspector>,
 ) {
-    for (action, interaction, mut background) in &mut buttons {
-        background.0 = if *interaction == Interaction::None { SHADE } else { SHADE.mix(&BRASS, 0.3) };
-        match action {
-            _ if *interaction != Interaction::Pressed => {}
-            Action::Step(steps) => exhibit.step(*steps),
-            Action::ToggleInspector => inspector.open = !inspector.open,
+    for press in presses.read() {
+        if press.button != PointerButton::Primary || inspector.has_pointer() {
+            continue;
         }
+        match buttons.get(press.entity) {
+            Ok(Action::Step(steps)) => exhibit.step(*steps),
+            Ok(Action::ToggleInspector) => inspector.open = !inspector.open,
+            Err(_) => {}
+        }
+    }
+}
+
+fn color_buttons(mut buttons: Query<(&Hovered, &mut BackgroundColor), (With<Action>, Changed<Hovered>)>) {
+    for (hovered, mut background) in &mut buttons {
+        background.0 = if hovered.get() { SHADE.mix(&BRASS, 0.3) } else { SHADE };
     }
 }

@@ -46,7 +46,7 @@ pub fn write_caption(
     }
 
     for (_, stand, children) in stands.iter().filter(|(stand, ..)| stand.0 == visit.0) {
-        for (label, place) in placards.iter_many(children) {
+        for (label, place) in placards.iter_many(children).matched() {
             let tag = Node {
                 position_type: PositionType::Absolute,
                 padding: UiRect::axes(px(7), px(2)),

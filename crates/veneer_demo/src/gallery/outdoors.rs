@@ -2,12 +2,9 @@
 
 use bevy::{
     light::{Atmosphere, VolumetricFog, VolumetricLight, atmosphere::ScatteringMedium},
-    pbr::{
-        AtmosphereSettings, ExtractedAtmosphere,
-        resources::{AtmosphereTransformsOffset, GpuAtmosphere},
-    },
+    pbr::AtmosphereSettings,
     prelude::*,
-    render::{Render, RenderApp, RenderSystems, renderer::RenderAdapterInfo},
+    render::renderer::RenderAdapterInfo,
 };
 use bevy_veneer::prelude::*;
 
@@ -18,9 +15,6 @@ use crate::{inputs::Inputs, quality::Quality, screen::Screen};
 const PLANET_SCALE: f32 = 0.035;
 
 pub fn plugin(app: &mut App) {
-    if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
-        render_app.add_systems(Render, forget_atmosphere.in_set(RenderSystems::PrepareAssets));
-    }
     app.add_systems(OnExit(Screen::Gallery), remove_haze);
 }
 
@@ -86,14 +80,4 @@ pub fn switch_surroundings(
 
 fn remove_haze(mut commands: Commands, camera: Single<Entity, With<Camera>>) {
     commands.entity(*camera).remove::<DistanceFog>();
-}
-
-/// Bevy 0.19 would go on drawing the last sky over a camera whose planet has gone.
-fn forget_atmosphere(
-    mut commands: Commands,
-    cameras: Query<Entity, (With<GpuAtmosphere>, Without<ExtractedAtmosphere>)>,
-) {
-    for camera in &cameras {
-        commands.entity(camera).remove::<(GpuAtmosphere, AtmosphereTransformsOffset)>();
-    }
 }

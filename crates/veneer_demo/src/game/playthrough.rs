@@ -3,6 +3,7 @@
 use std::{f32::consts::PI, time::Duration};
 
 use bevy::{
+    extract::sync_world::SyncWorldPlugin,
     input::{
         ButtonState,
         gamepad::{RawGamepadAxisChangedEvent, RawGamepadButtonChangedEvent, RawGamepadEvent},
@@ -11,7 +12,7 @@ use bevy::{
     },
     log::LogPlugin,
     prelude::*,
-    render::{RenderPlugin, settings::WgpuSettings, sync_world::SyncWorldPlugin},
+    render::{RenderApp, RenderPlugin, settings::WgpuSettings},
     time::TimeUpdateStrategy,
     window::CursorOptions,
     winit::WinitPlugin,
@@ -48,11 +49,11 @@ impl Hands {
             .disable::<LogPlugin>()
             .disable::<bevy::gilrs::GilrsPlugin>()
             // Without it, Bevy panics when a camera loses a component.
-            .add(SyncWorldPlugin);
+            .add(SyncWorldPlugin::<RenderApp>::default());
         let mut app = crate::app(Flags::parse_from(["demo", "--volume=0"]), bevy);
         app.insert_resource(TimeUpdateStrategy::ManualDuration(Duration::from_millis(50)));
         app.init_resource::<Heard>().add_observer(
-            |added: On<Add, Cue>, cues: Query<&Cue>, mut heard: ResMut<Heard>| {
+            |added: On<Add<Cue>>, cues: Query<&Cue>, mut heard: ResMut<Heard>| {
                 heard.0.extend(cues.get(added.entity).ok())
             },
         );

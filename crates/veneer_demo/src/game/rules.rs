@@ -12,8 +12,8 @@ pub mod projector;
 use std::time::Duration;
 
 use bevy::{
-    math::bounding::{BoundingSphere, RayCast3d},
     prelude::*,
+    shape::{BoundingSphere, RayCast3d},
 };
 
 pub use self::floor::Room;

@@ -79,7 +79,7 @@ fn shorten_step(mut main_world: ResMut<MainWorld>, cache: Res<PipelineCache>, mu
 }
 
 fn restore_visibility(state: Res<HiddenMeshes>, mut meshes: Query<&mut InheritedVisibility>) {
-    let mut hidden = meshes.iter_many_mut(&state.hidden);
+    let mut hidden = meshes.iter_many_mut(&state.hidden).matched();
     while let Some(mut visibility) = hidden.fetch_next() {
         *visibility = InheritedVisibility::VISIBLE;
     }

@@ -115,13 +115,14 @@ pub fn oblique(clip_from_view: Mat4, plane: Plane, window: &Window) -> Mat4 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use glam::camera::rh::proj::directx as proj;
 
     fn projections() -> [Mat4; 3] {
-        let perspective = Mat4::perspective_infinite_reverse_rh(1.0, 1.5, 0.1);
+        let perspective = proj::perspective_infinite_reverse(1.0, 1.5, 0.1);
         [
             perspective,
             crop(perspective, Vec2::new(-0.4, -0.3), Vec2::new(0.9, 0.5)),
-            Mat4::orthographic_rh(-3.0, 3.0, -2.0, 2.0, 100.0, 0.0),
+            proj::orthographic(-3.0, 3.0, -2.0, 2.0, 100.0, 0.0),
         ]
     }
 

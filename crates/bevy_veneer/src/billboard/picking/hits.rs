@@ -5,13 +5,11 @@ use std::sync::LazyLock;
 use bevy::{
     camera::{primitives::Aabb, visibility::RenderLayers},
     ecs::{query::QueryData, system::SystemParam},
-    math::{
-        Affine3A,
-        bounding::{Aabb3d, RayCast3d},
-    },
-    mesh::{Indices, PrimitiveTopology, VertexAttributeValues},
+    math::Affine3A,
+    mesh::{Indices, PrimitiveTopology},
     picking::mesh_picking::ray_cast::{Backfaces, ray_mesh_intersection},
     prelude::*,
+    shape::{Aabb3d, RayCast3d},
 };
 
 use super::turn::Turn;
@@ -22,6 +20,7 @@ use crate::billboard::{
     sprite::{BillboardCrowd, BillboardSprite, CrowdMember, Playbacks, PreparedCrowds},
     sync::ComputedBillboard,
 };
+use crate::meshes::attributes;
 
 /// The alpha below which a pointer passes through a blended billboard.
 const FAINT: f32 = 0.05;
@@ -121,7 +120,7 @@ impl TargetItem<'_, '_> {
         is_drawn(material, texel, 0.0).then_some(hit)
     }
 
-    /// This does what `corner` in `sprite.wgsl` does, backwards.
+    /// This does what `corner` in `sprite.wesl` does, backwards.
     fn hit_sprite(
         &self,
         ray: Ray3d,
@@ -195,14 +194,18 @@ fn hit_mesh(
     ray: Ray3d,
     backfaces: Backfaces,
 ) -> Option<(Hit, Option<Vec2>)> {
-    let positions = mesh.try_attribute(Mesh::ATTRIBUTE_POSITION).ok()?.as_float3()?;
-    let uvs = match mesh.attribute(Mesh::ATTRIBUTE_UV_0) {
-        Some(VertexAttributeValues::Float32x2(uvs)) => Some(uvs.as_slice()),
-        _ => None,
-    };
+    let positions = attributes::positions(mesh)?;
+    let uvs = attributes::uvs(mesh);
     let indices: Option<Vec<usize>> = mesh.indices().map(Indices::iter).map(Iterator::collect);
-    let hit =
-        ray_mesh_intersection(ray, &world_from_mesh, positions, None, indices.as_deref(), uvs, backfaces)?;
+    let hit = ray_mesh_intersection(
+        ray,
+        &world_from_mesh,
+        &positions,
+        None,
+        indices.as_deref(),
+        uvs.as_deref(),
+        backfaces,
+    )?;
     (mesh.primitive_topology() == PrimitiveTopology::TriangleList)
         .then_some(((hit.point, hit.normal), hit.uv))
 }

@@ -1,4 +1,4 @@
-//! What `billboard.wgsl` does to a billboard, on the CPU.
+//! What `billboard.wesl` does to a billboard, on the CPU.
 
 use bevy::{math::Affine3A, prelude::*};
 

@@ -161,7 +161,7 @@ impl Default for SheetTrim {
 
 #[cfg(feature = "picking")]
 impl super::BillboardSprite {
-    /// This does what `choose_frame` in `sprite.wgsl` does: it gives the index in the sheet, and whether that frame is
+    /// This does what `choose_frame` in `sprite.wesl` does: it gives the index in the sheet, and whether that frame is
     /// mirrored. `toward_eye` is in the entity's own space, and `added_frames` is that of `Playbacks`.
     pub(crate) fn frame_at(
         &self,

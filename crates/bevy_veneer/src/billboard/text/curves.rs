@@ -1,4 +1,4 @@
-//! A glyph's outline as quadratic curves, in the form that `text.wgsl` reads.
+//! A glyph's outline as quadratic curves, in the form that `text.wesl` reads.
 
 use bevy::prelude::*;
 use kurbo::{CubicBez, ParamCurve, ParamCurveExtrema, Point, QuadBez};

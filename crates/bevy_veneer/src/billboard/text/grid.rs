@@ -1,4 +1,4 @@
-//! The grid in which `text.wgsl` looks up the glyphs that can touch a pixel.
+//! The grid in which `text.wesl` looks up the glyphs that can touch a pixel.
 //!
 //! A text's block has two texels of header, two for each glyph, and then a list of words. That starts with the position
 //! of each cell's glyph indices in the list and of their end, and those indices follow.

@@ -10,8 +10,8 @@ use bevy::{
     },
     prelude::*,
     text::{
-        ComputedTextBlock, FontCx, LayoutCx, RemSize, ScaleCx, TextBounds, TextPipeline, TextReader,
-        detect_text_needs_rerender,
+        ComputedTextBlock, FontCx, LayoutCx, RemSize, ScaleCx, TextBounds, TextElement, TextPipeline,
+        TextReader, detect_text_needs_rerender,
     },
     window::PrimaryWindow,
 };
@@ -22,7 +22,7 @@ use super::{
     grid::GridBuilder,
     marks::without_surplus_marks,
     storage::{StorageFull, TextStorage},
-    validation::{FontUnits, MAX_LENGTH, check_bounds, check_span, no_font_error},
+    validation::{FontUnits, MAX_LENGTH, check_bounds, check_span, missing_font, no_font_error},
 };
 use crate::{
     changes::Changes,
@@ -160,7 +160,7 @@ fn find_changed_texts(
             all_blocks.iter().filter(|(_, block)| block.needs_rerender(true, true)).map(|(entity, _)| entity),
         );
     }
-    (changed, FontUnits { viewport, rem: rem.0 })
+    (changed, FontUnits { viewport, rem: *rem })
 }
 
 /// Bevy's text layout.
@@ -278,10 +278,15 @@ impl Typesetter<'_, '_> {
         let (mut characters, mut font) = (0, None);
         let mut smallest_font = SMALLEST_LAID_OUT;
         self.colors.clear();
-        for span @ (_, _, text, style, color, ..) in self.reader.iter(entity) {
-            let lacks_font = matches!(&style.font, FontSource::Handle(font) if !self.fonts.contains(font));
-            check_span(span, &mut characters, (units, &self.fonts, &self.server))
-                .map_err(|error| (error, lacks_font))?;
+        for (_, _, span) in self.reader.iter(entity) {
+            check_span(&span, &mut characters, (units, &self.fonts, &self.server))
+                .map_err(|error| (error, missing_font(&span, &self.fonts).is_some()))?;
+            let TextElement::Text { text, font: style, color, .. } = span else {
+                // An inline box draws nothing, but Bevy counts it among the spans.
+                self.colors.push(LinearRgba::WHITE);
+                continue;
+            };
+
             self.colors.push(color.to_linear());
             if !text.is_empty() {
                 smallest_font = smallest_font.min(style.font_size.eval(units.viewport, units.rem));
@@ -306,8 +311,15 @@ impl Typesetter<'_, '_> {
         };
 
         let mut spans: Vec<_> = self.reader.iter(entity).collect();
-        let trimmed = without_surplus_marks(spans.iter().map(|&(_, _, text, ..)| text));
-        for ((_, _, text, ..), kept) in spans.iter_mut().zip(trimmed.iter().flatten()) {
+        let texts: Vec<&mut &str> = spans
+            .iter_mut()
+            .filter_map(|(.., span)| match span {
+                TextElement::Text { text, .. } => Some(text),
+                TextElement::Box(_) => None,
+            })
+            .collect();
+        let trimmed = without_surplus_marks(texts.iter().map(|text| **text));
+        for (text, kept) in texts.into_iter().zip(trimmed.iter().flatten()) {
             *text = kept;
         }
 

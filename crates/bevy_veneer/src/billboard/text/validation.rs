@@ -2,7 +2,7 @@
 
 use bevy::{
     prelude::*,
-    text::{LetterSpacing, LineHeight, TextBounds},
+    text::{InlineBox, LetterSpacing, LineHeight, RemSize, TextBounds, TextElement},
 };
 
 use super::BillboardText;
@@ -14,14 +14,11 @@ use crate::{
 /// Bevy warns of a larger font size. No other length of a text's style has a use beyond it either.
 pub(super) const MAX_LENGTH: f32 = 1000.0;
 
-/// What Bevy's `TextReader` gives for the root and for each span.
-pub(super) type Span<'a> = (Entity, usize, &'a str, &'a TextFont, Color, LineHeight, LetterSpacing);
-
 /// What the relative sizes of a font refer to.
 #[derive(Clone, Copy)]
 pub(super) struct FontUnits {
     pub viewport: Vec2,
-    pub rem: f32,
+    pub rem: RemSize,
 }
 
 pub(super) fn check_bounds(bounds: &TextBounds) -> Result<(), ValidationError> {
@@ -35,10 +32,16 @@ pub(super) fn check_bounds(bounds: &TextBounds) -> Result<(), ValidationError> {
 
 /// `characters` counts those of the spans so far.
 pub(super) fn check_span(
-    (_, _, text, font, color, line_height, spacing): Span,
+    span: &TextElement,
     characters: &mut usize,
     (units, fonts, server): (FontUnits, &Assets<Font>, &AssetServer),
 ) -> Result<(), ResolveError> {
+    let (text, font, color, line_height, spacing) = match *span {
+        TextElement::Text { text, font, color, line_height, letter_spacing } => {
+            (text, font, color, line_height, letter_spacing)
+        }
+        TextElement::Box(inline_box) => return Ok(check_box(inline_box)?),
+    };
     if text.is_empty() {
         return Ok(());
     }
@@ -73,12 +76,27 @@ pub(super) fn check_span(
         )
         .into());
     }
-    match &font.font {
-        FontSource::Handle(handle) if !fonts.contains(handle) => {
-            Err(missing_asset_error(server, handle, "font"))
-        }
-        _ => Ok(()),
+    missing_font(span, fonts).map_or(Ok(()), |handle| Err(missing_asset_error(server, handle, "font")))
+}
+
+fn check_box(inline_box: &InlineBox) -> Result<(), ValidationError> {
+    if inline_box.size.to_array().iter().all(|length| (0.0..=MAX_LENGTH).contains(length)) {
+        return Ok(());
     }
+    Err(ValidationError::field(
+        "InlineBox::size",
+        inline_box.size,
+        format_args!("between 0 and {MAX_LENGTH}"),
+    ))
+}
+
+/// The first of a span's fonts that is not an asset yet.
+pub(super) fn missing_font<'a>(span: &TextElement<'a>, fonts: &Assets<Font>) -> Option<&'a Handle<Font>> {
+    let TextElement::Text { font, .. } = *span else { return None };
+    font.font.flatten().into_iter().find_map(|source| match source {
+        FontSource::Handle(handle) if !fonts.contains(handle) => Some(handle),
+        _ => None,
+    })
 }
 
 /// The error for a text of which nothing could be laid out.

@@ -117,7 +117,7 @@ impl CameraProjection for ObliqueProjection {
         let (Rect { min, max }, slant) = (self.section(0.0), Vec2::from_angle(self.angle) * self.depth_scale);
         let shear = Mat4::from_cols(Vec4::X, Vec4::Y, Vec4::from((-slant, 1.0, 0.0)), Vec4::W);
         // Bevy's depth is reversed.
-        Mat4::orthographic_rh(min.x, max.x, min.y, max.y, self.far, self.near) * shear
+        bevy::math::proj::orthographic(min.x, max.x, min.y, max.y, self.far, self.near) * shear
     }
 
     fn get_clip_from_view_for_sub(&self, view: &SubCameraView) -> Mat4 {

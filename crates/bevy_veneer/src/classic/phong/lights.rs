@@ -22,7 +22,7 @@ use crate::{
 };
 
 const MOST_LIGHTS: usize = 8;
-/// A `Light` of `phong.wgsl` takes this many vectors.
+/// A `Light` of `phong.wesl` takes this many vectors.
 const LIGHT_ROWS: usize = 9;
 
 /// It holds the count and then the lights.
@@ -144,7 +144,7 @@ impl PhongLight {
         Self { attenuation: Vec3::new(constant, linear, quadratic), ..self }
     }
 
-    /// The fields of `Light` in `phong.wgsl`, which documents them.
+    /// The fields of `Light` in `phong.wesl`, which documents them.
     fn rows(&self, transform: &GlobalTransform) -> Result<[Vec4; LIGHT_ROWS], ValidationError> {
         require_finite(self)?;
         let forward = transform

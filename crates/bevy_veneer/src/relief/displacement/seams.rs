@@ -1,12 +1,8 @@
 //! Finding the vertices that share a position but not their normals or UVs, so that they can move as one.
 
-use bevy::{
-    mesh::{MeshVertexAttribute, VertexAttributeValues},
-    platform::collections::HashMap,
-    prelude::*,
-};
+use bevy::{platform::collections::HashMap, prelude::*};
 
-use crate::{diagnostics::ValidationError, surface::DataTexture};
+use crate::{diagnostics::ValidationError, meshes::attributes, surface::DataTexture};
 
 /// Vertices that are closer than this fraction of the mesh's size count as sharing a position.
 const TOLERANCE: f32 = 1e-5;
@@ -29,9 +25,8 @@ pub(super) struct Seams {
 impl Seams {
     pub fn of(mesh: &Mesh) -> Result<Self, ValidationError> {
         mesh.try_attribute_option(Mesh::ATTRIBUTE_POSITION).map_err(|_| ValidationError::mesh_has_left())?;
-        let vectors = |attribute: MeshVertexAttribute| mesh.attribute(attribute)?.as_float3();
         let (positions, normals) =
-            vectors(Mesh::ATTRIBUTE_POSITION).zip(vectors(Mesh::ATTRIBUTE_NORMAL)).ok_or_else(|| {
+            attributes::positions(mesh).zip(attributes::normals(mesh)).ok_or_else(|| {
                 ValidationError::new("its mesh has no normals to move along", "Call `compute_normals` on it")
             })?;
         let count = positions.len().min(normals.len());
@@ -39,13 +34,11 @@ impl Seams {
             let cause = format_args!("its mesh has {count} vertices, and {} is the most", ROW * MOST_ROWS);
             return Err(ValidationError::new(cause, "Split the mesh"));
         }
-        let [uvs, second_uvs] =
-            [Mesh::ATTRIBUTE_UV_0, Mesh::ATTRIBUTE_UV_1].map(|set| match mesh.attribute(set) {
-                Some(VertexAttributeValues::Float32x2(uvs)) => &uvs[..],
-                _ => &[],
-            });
+        let uvs = attributes::uvs(mesh).unwrap_or_default();
+        let second_uvs = attributes::second_uvs(mesh).unwrap_or_default();
         let both_uvs = |vertex: usize| {
-            let [[s, t], [u, v]] = [uvs, second_uvs].map(|set| set.get(vertex).copied().unwrap_or_default());
+            let [[s, t], [u, v]] =
+                [&uvs, &second_uvs].map(|set| set.get(vertex).copied().unwrap_or_default());
             [s, t, u, v]
         };
 

@@ -31,7 +31,7 @@ pub enum Combine {
 impl_finite!(enum Combine { Blend; Replace, Modulate, Decal, Add });
 
 impl Combine {
-    /// Its constant in `combine.wgsl`, and K.
+    /// Its constant in `combine.wesl`, and K.
     pub(crate) fn encoded(self) -> (u32, Vec4) {
         match self {
             Self::Replace => (0, Vec4::ZERO),

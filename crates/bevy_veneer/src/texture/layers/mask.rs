@@ -61,7 +61,7 @@ impl MaskRange {
         Self { min: end(range.start_bound(), -FAR), max: end(range.end_bound(), FAR), softness }
     }
 
-    /// The numbers that `layers.wgsl` takes, for the layer's field of this name.
+    /// The numbers that `layers.wesl` takes, for the layer's field of this name.
     pub(super) fn numbers(&self, field: &str) -> Result<Vec3, ValidationError> {
         let Self { min, max, softness } = *self;
         if min > max {

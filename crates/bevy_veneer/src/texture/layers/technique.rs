@@ -21,6 +21,7 @@ use crate::{
 struct LayerNames {
     field: &'static str,
     choices: &'static str,
+    solid: &'static str,
     source: [&'static str; 2],
     sampling: &'static str,
     texture: &'static str,
@@ -33,6 +34,7 @@ macro_rules! layer_names {
         [$(LayerNames {
             field: $field,
             choices: $def,
+            solid: concat!($def, "_SOLID"),
             source: [concat!($def, "_SOURCE"), concat!($def, "_MAPPING")],
             sampling: concat!($def, "_SAMPLING"),
             texture: concat!($def, "_TEXTURE"),
@@ -137,6 +139,7 @@ impl Layer {
             Source::Isolines(_) => (0, true),
             source => (0, source.ramp().map_or(binding.has_alpha, Ramp::has_alpha)),
         };
+        builder.define_if(names.solid, !self.source.is_texture());
         builder.define_number(names.sampling, sampling);
         binding.define(names.source, builder);
 

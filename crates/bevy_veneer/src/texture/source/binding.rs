@@ -1,8 +1,7 @@
-//! One use of a source, turned into the numbers and choices that `source.wgsl` reads it by.
+//! One use of a source, turned into the numbers and choices that `source.wesl` reads it by.
 
 use bevy::{
     image::ImageAddressMode,
-    math::bounding::BoundingVolume,
     prelude::*,
     render::render_resource::{ShaderStages, TextureViewDimension},
 };
@@ -25,7 +24,7 @@ const SCROLL: usize = 0;
 const DRIFT: usize = 1;
 const RATES_PER_SOURCE: usize = 2;
 
-/// These are the constants of `source.wgsl`, where 0 stands for a layer that is absent.
+/// These are the constants of `source.wesl`, where 0 stands for a layer that is absent.
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Kind {
     #[default]

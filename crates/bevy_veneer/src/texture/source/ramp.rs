@@ -141,7 +141,7 @@ impl Ramp {
     }
 
     /// Writes the stops' positions and then their colours to the row. It gives the logarithm of the room that they
-    /// take, which is the depth of `layers.wgsl`'s binary search.
+    /// take, which is the depth of `layers.wesl`'s binary search.
     pub(crate) fn add_to(&self, builder: &mut SurfaceBuilder) -> Result<u32, ValidationError> {
         if !self.stops.is_sorted_by(|a, b| a.at.total_cmp(&b.at).is_le()) {
             return self.clone().sorted().add_to(builder);

@@ -10,8 +10,7 @@ use super::{
 };
 use crate::{
     diagnostics::{ResolveError, ValidationError},
-    meshes::MeshError,
-    meshes::corners::Corners,
+    meshes::{MeshError, attributes::decompressed, corners::Corners},
 };
 
 struct Measures(Fit);
@@ -40,7 +39,8 @@ impl TexGen {
     /// # Ok::<(), bevy_veneer::meshes::MeshError>(())
     /// ```
     pub fn bake(&self, mesh: &Mesh, place: Transform) -> Result<Mesh, MeshError> {
-        let corners = Corners::of(mesh)?;
+        let mesh = decompressed(mesh);
+        let corners = Corners::of(&mesh)?;
         let space_from_mesh = place.to_matrix();
         let placed = |triangle: &[Vec3; 3]| triangle.map(|corner| space_from_mesh.transform_point3(corner));
         let positions = corners.positions();
@@ -80,7 +80,7 @@ impl TexGen {
     }
 }
 
-/// These follow `mapping.wgsl`, but decide seams for a whole triangle.
+/// These follow `mapping.wesl`, but decide seams for a whole triangle.
 impl MappingFormula {
     fn triangle(&self, positions: [Vec3; 3], normals: [Vec3; 3]) -> [Vec2; 3] {
         let mapped = positions.map(|position| self.mapped_from_space * position.extend(1.0));

@@ -15,7 +15,7 @@ const TINY: f32 = 1e-12;
 /// A parallel projector reaches this far.
 const PROJECTOR_RANGE: f32 = 1e6;
 
-/// The numbers match the constants of `mapping.wgsl`.
+/// The numbers match the constants of `mapping.wesl`.
 #[derive(Clone, Copy, PartialEq, Debug)]
 pub(super) enum Formula {
     MeshUv,
@@ -35,6 +35,27 @@ pub(super) enum Formula {
     Reflection,
     Normal,
     Window,
+}
+
+impl Formula {
+    /// The shader defs under which `mapping.wesl` and `texgen.wesl` have the code for this formula. They leave the rest
+    /// out, because each declaration slows the composition of a shader.
+    pub fn shader_defs(self) -> &'static [&'static str] {
+        const GENERATED: &str = "VENEER_GENERATED_MAPPING";
+        const DECAL: &str = "VENEER_DECAL_MAPPING";
+        const SHAPE: &str = "VENEER_SHAPE_MAPPING";
+        match self {
+            Self::MeshUv | Self::SecondUv => &[],
+            Self::Planar => &[GENERATED],
+            Self::Decal => &[GENERATED, DECAL],
+            Self::Triplanar => &[GENERATED, "VENEER_TRIPLANAR_MAPPING"],
+            Self::Plane | Self::Cylinder | Self::Sphere | Self::Cube | Self::Die => &[GENERATED, SHAPE],
+            Self::CylinderDecal => &[GENERATED, SHAPE, DECAL],
+            Self::SphereMap | Self::Reflection | Self::Normal | Self::Window => {
+                &[GENERATED, "VENEER_VIEW_MAPPING"]
+            }
+        }
+    }
 }
 
 pub(super) struct MappingFormula {

@@ -1,9 +1,6 @@
 //! A `TexGen`'s part of the derived material.
 
-use bevy::{
-    math::{Affine2, bounding::BoundingVolume},
-    prelude::*,
-};
+use bevy::{math::Affine2, prelude::*};
 
 use super::{
     Evaluation, Fit, Mapping, Space, TexGen, TextureTransform,
@@ -23,7 +20,7 @@ pub(crate) struct VertexSlot {
     pub field: &'static str,
 }
 
-/// The space that a mapping's matrix starts from. These are the `FROM_` constants of `mapping.wgsl`.
+/// The space that a mapping's matrix starts from. These are the `FROM_` constants of `mapping.wesl`.
 #[derive(Clone, Copy, PartialEq)]
 enum SourceSpace {
     Mesh,
@@ -78,7 +75,7 @@ impl Technique for TexGen {
 }
 
 impl TexGen {
-    /// Writes the mapping to the row, and gives the choices that `mapping.wgsl` takes. A decal has the shape of `image`.
+    /// Writes the mapping to the row, and gives the choices that `mapping.wesl` takes. A decal has the shape of `image`.
     /// Without a `slot`, the mapping is evaluated at each fragment. `scrolled` is the travel of its `scroll`.
     pub(crate) fn add_mapping(
         &self,
@@ -99,6 +96,10 @@ impl TexGen {
             }
             _ => {}
         }
+        for name in formula.shader_defs() {
+            builder.define(name);
+        }
+
         let (source, space_index, space_from_source) = match self.anchor() {
             Space::Object => (SourceSpace::Mesh, 0, Mat4::from(context.owner_from_mesh())),
             Space::World => (SourceSpace::World, 0, Mat4::IDENTITY),

@@ -1,6 +1,6 @@
 //! Three gems that only the mirrors hold. The last shows only in a mirror that is itself only reflected.
 
-use bevy::math::bounding::{BoundingSphere, RayCast3d};
+use bevy::shape::{BoundingSphere, RayCast3d};
 
 use super::{floor::HALF, *};
 

@@ -2,7 +2,7 @@
 
 use std::f32::consts::FRAC_PI_2;
 
-use bevy::math::bounding::{Aabb3d, RayCast3d};
+use bevy::shape::{Aabb3d, RayCast3d};
 
 use super::{player::EYE_HEIGHT, *};
 

@@ -211,7 +211,7 @@ impl BlockExtent {
     }
 }
 
-/// What `read_member` in `sprite.wgsl` unpacks. `added_phase` is in seconds.
+/// What `read_member` in `sprite.wesl` unpacks. `added_phase` is in seconds.
 pub(super) fn pack(member: &CrowdMember, added_phase: f32) -> [DataTexel; TEXELS_PER_MEMBER] {
     let [red_green, blue_alpha] = pack_color(member.tint.to_linear());
     let roll = ((member.roll / TAU).rem_euclid(1.0) * 65536.0).round() as u32 & 0xffff;
