@@ -150,6 +150,37 @@ fn the_first_frame_after_is_ready_is_the_finished_picture_for_each_thing_that_is
 }
 
 #[test]
+fn a_mesh_that_is_shown_is_waited_for() {
+    let (mut app, _) = slow_app(|_| {});
+    app.camera(head_on());
+    let ball = app.put(Sphere::new(0.5), paint(RED), Visibility::Hidden);
+    assert_eq!(app.render().center(), BLACK);
+
+    app.set(ball, Visibility::Visible);
+    assert_eq!(first_frame_when_ready(&mut app).center(), RED);
+}
+
+#[test]
+fn a_game_that_keeps_spawning_gets_ready() {
+    let mut app = TestApp::shared();
+    app.camera(head_on());
+    let spark = app.put(Sphere::new(0.1), paint(RED), ());
+    app.settle();
+
+    for period in 1..=3 {
+        let mut ready_frames = 0;
+        for frame in 0..30 {
+            if frame % period == 0 {
+                app.entity_mut(spark).clone_and_spawn();
+            }
+            app.update();
+            ready_frames += usize::from(frame >= 15 && app.resource::<VeneerStatus>().is_ready());
+        }
+        assert!(ready_frames >= 5, "ready in {ready_frames} frames, with a spawn in one of {period}");
+    }
+}
+
+#[test]
 fn a_mesh_whose_shader_is_missing_holds_up_no_mirror_and_no_loading_screen() {
     #[derive(Asset, TypePath, AsBindGroup, Clone)]
     struct Broken {}

@@ -1,9 +1,6 @@
 //! Telling `VeneerStatus` what Bevy is still loading and compiling for the game.
 
-use std::{
-    mem::{replace, take},
-    sync::atomic::Ordering,
-};
+use std::{mem::take, sync::atomic::Ordering};
 
 use bevy::{
     asset::{AssetEventSystems, UntypedAssetId, VisitAssetDependencies},
@@ -24,7 +21,8 @@ use crate::{
 pub(crate) fn plugin(app: &mut App) {
     app.world_mut().resource_mut::<VeneerStatus>().is_settling = true;
     app.init_resource::<UsedAssets>()
-        .add_observer(|_: On<Add, Mesh3d>, mut used: ResMut<UsedAssets>| used.has_new_mesh = true)
+        .init_resource::<SceneChanged>()
+        .add_systems(Last, note_scene_changes.ambiguous_with_all())
         .add_systems(
             PostUpdate,
             count_loading_assets.run_if(has_unchecked_assets).after(AssetEventSystems).ambiguous_with_all(),
@@ -47,7 +45,6 @@ pub(crate) fn plugin(app: &mut App) {
 #[derive(Resource, Default)]
 struct UsedAssets {
     unchecked: HashMap<UntypedAssetId, IsLoading>,
-    has_new_mesh: bool,
 }
 
 type IsLoading = fn(&World, UntypedAssetId) -> bool;
@@ -85,6 +82,17 @@ fn count_loading_assets(world: &mut World) {
     world.resource_mut::<UsedAssets>().unchecked = assets;
 }
 
+/// Whether a mesh was spawned, shown or hidden in this frame.
+#[derive(Resource, Default)]
+struct SceneChanged(bool);
+
+fn note_scene_changes(
+    meshes: Query<(), (With<Mesh3d>, Or<(Added<Mesh3d>, Changed<InheritedVisibility>)>)>,
+    mut changed: ResMut<SceneChanged>,
+) {
+    changed.0 = !meshes.is_empty();
+}
+
 /// Whether the last frame has used up its `RenderAssetBytesPerFrame`, so that more may be waiting.
 #[derive(Resource, Default)]
 struct UploadsDelayed(bool);
@@ -97,7 +105,8 @@ fn note_delayed_uploads(limiter: Res<RenderAssetBytesPerFrameLimiter>, mut delay
 #[derive(Default)]
 struct LastFrame {
     sizes: Sizes,
-    had_new_mesh: bool,
+    had_changed: bool,
+    was_waiting: bool,
     was_busy: bool,
 }
 
@@ -124,12 +133,15 @@ fn count_pipelines(
         derived_materials: status.materials,
         pipelines: cache.pipelines().size_hint().0,
     };
-    // A game that spawns a mesh in every frame must get ready too, so only the first of such frames counts.
-    let has_new_mesh = take(&mut main_world.resource_mut::<UsedAssets>().has_new_mesh);
-    let starts_spawning = !replace(&mut last.had_new_mesh, has_new_mesh) && has_new_mesh;
-    let is_busy = status.is_waiting() || delayed.0 || starts_spawning || sizes != last.sizes;
+    let is_waiting = status.is_waiting() || delayed.0 || sizes != last.sizes;
 
-    status.is_settling = replace(&mut last.was_busy, is_busy) || is_busy;
-    last.sizes = sizes;
+    // A scene that changes in every frame, or in every other one, must get ready too. So a change counts only if it ends
+    // a quiet time, or follows a real wait.
+    let has_changed = main_world.resource::<SceneChanged>().0;
+    let was_quiet = !(last.had_changed || status.is_settling);
+    let is_busy = is_waiting || (has_changed && (was_quiet || last.was_waiting));
+
+    status.is_settling = is_busy || last.was_busy;
+    *last = LastFrame { sizes, had_changed: has_changed, was_waiting: is_waiting, was_busy: is_busy };
     main_world.resource_mut::<VeneerStatus>().set_if_neq(status);
 }

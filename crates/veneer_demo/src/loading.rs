@@ -20,8 +20,6 @@ use crate::{
     screen::{InPalace, Screen},
 };
 
-/// The status tells of what has been drawn, and the camera takes this many frames to reach another scene and draw it.
-const IDLE_FRAMES: u32 = 3;
 /// The part of the bar that stands for making art, when there is art to make.
 const ART_FRACTION: f32 = 0.3;
 
@@ -56,7 +54,7 @@ pub struct Loading {
     art_fraction: f32,
     /// From 0 to 1.
     progress: f32,
-    idle_frames: u32,
+    is_current_ready: bool,
     most_waiting: usize,
     has_restarted_probes: bool,
 }
@@ -89,7 +87,7 @@ fn track_loading(
         Screen::Playing | Screen::Paused | Screen::Ending => Room::ALL.map(Scene::Room).into(),
     };
     let loading = &mut *loading;
-    if loading.idle_frames >= IDLE_FRAMES {
+    if loading.is_current_ready {
         loading.loaded.extend(loading.current);
     }
     let next = wanted.iter().copied().find(|scene| !loading.loaded.contains(scene));
@@ -97,8 +95,11 @@ fn track_loading(
         if loading.is_done() {
             (loading.progress, loading.art_fraction) = (0.0, 0.0);
         }
-        (loading.current, loading.idle_frames, loading.most_waiting) = (next, 0, 0);
-        (loading.has_restarted_probes, loading.is_making_art) = (false, painter.progress().is_some());
+        loading.current = next;
+        loading.is_current_ready = false;
+        loading.most_waiting = 0;
+        loading.has_restarted_probes = false;
+        loading.is_making_art = painter.progress().is_some();
         return;
     } else if loading.is_done() {
         return;
@@ -117,8 +118,7 @@ fn track_loading(
         .iter_mut()
         .filter(|probe| restarts_probes && probe.faces_per_frame > 0)
         .for_each(|mut probe| probe.request());
-    let is_idle = is_all_shown && !restarts_probes && status.is_ready();
-    loading.idle_frames = if is_idle { loading.idle_frames + 1 } else { 0 };
+    loading.is_current_ready = is_all_shown && !restarts_probes && status.is_ready();
 
     loading.most_waiting = loading.most_waiting.max(status.waiting_pipelines);
     let compiled = match reveal::COMPILES_WITHIN_FRAME {

@@ -32,7 +32,7 @@ pub struct VeneerStatus {
     pub waiting_assets: usize,
     /// The number of pipelines that are compiling, Bevy's own included. One whose shader is missing does not count.
     pub waiting_pipelines: usize,
-    /// Whether something is too new to have been drawn, so that it may yet need a pipeline.
+    /// Whether something was spawned or shown too recently to have been drawn, so that it may yet need a pipeline.
     pub is_settling: bool,
     /// Those of the waiting surfaces that lack more than their mipmaps.
     pub(crate) unfinished_surfaces: usize,

@@ -117,10 +117,14 @@ fn copy_to_meshes(
         let quality =
             mesh.copy(wanted.and_then(|it| it.quality.as_ref()), present.quality.as_deref(), was.quality);
 
-        match node.map(|node| MeshOfNode { node, mirror, portal, water, quality }) {
-            record if record == earlier => {}
-            Some(record) => _ = mesh.commands.try_insert(record),
-            None => _ = mesh.commands.try_remove::<MeshOfNode>(),
+        let record = node.map(|node| MeshOfNode { node, mirror, portal, water, quality });
+        if record == earlier {
+            continue;
+        }
+        if let Some(record) = record {
+            mesh.commands.try_insert(record);
+        } else {
+            mesh.commands.try_remove::<MeshOfNode>();
         }
     }
 }

@@ -54,7 +54,8 @@ pub(super) struct MirrorShading {
     pub is_read_by_material: bool,
     /// Whether the mirror's material may be missing on this side, so that the background shows there.
     pub may_be_culled: bool,
-    discards: bool,
+    /// Whether the material has holes, which the reflection shares.
+    pub discards: bool,
 }
 
 impl MirrorShading {

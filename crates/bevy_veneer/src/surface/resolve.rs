@@ -159,7 +159,8 @@ impl Resolver {
             }
         }
         // A mesh whose material needs no technique keeps its record, because an edit to the material may change that.
-        let Some(mesh) = mesh.filter(|_| !techniques.is_empty() || material.is_some()) else {
+        let needs_record = !techniques.is_empty() || material.is_some();
+        let (Some(mesh), true) = (mesh, needs_record) else {
             if let Some(mut record) = self.surfaces.records.remove(&entity) {
                 self.surfaces.users.update(entity, &mut record.inputs, &[]);
                 commit(

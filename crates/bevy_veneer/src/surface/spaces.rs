@@ -54,7 +54,9 @@ pub(super) struct SpaceBank {
 
 impl SpaceBank {
     pub fn start(&mut self) {
-        if let Some(full) = self.chosen.take().filter(|_| self.is_full) {
+        if let Some(full) = self.chosen.take()
+            && self.is_full
+        {
             self.first_allowed = full + 1;
         }
         self.is_full = false;

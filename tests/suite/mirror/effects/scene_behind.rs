@@ -2,11 +2,12 @@
 
 use bevy::{
     core_pipeline::prepass::DepthPrepass,
+    light::Skybox,
     pbr::{
         ExtendedMaterial, MaterialExtension, ScreenSpaceTransmission,
         decal::{ForwardDecal, ForwardDecalMaterial, ForwardDecalMaterialExt},
     },
-    render::render_resource::AsBindGroup,
+    render::render_resource::{AsBindGroup, TextureFormat},
 };
 use bevy_veneer::Mapping;
 
@@ -77,6 +78,29 @@ fn glass_before_a_mirror_shows_the_reflection_and_glass_in_it_shows_from_its_fir
     app.settle();
     app.entity_mut(pane).remove::<NotReflected>().insert(at(0.0, 0.0, 4.0));
     assert_color(app.next_frame().center(), RED, 2);
+}
+
+#[test]
+fn glass_shows_the_reflection_of_a_cut_out_mirror_and_the_skybox_in_its_holes() {
+    let mut app = TestApp::shared();
+    let sky = app.add_asset(cubemap(4, TextureFormat::Rgba8UnormSrgb, |_, _| [0, 255, 0, 255]));
+    let skybox = Skybox { image: Some(sky), brightness: 1e5, ..default() };
+    app.camera((at(0.0, 0.0, 3.0), skybox, ScreenSpaceTransmission::default()));
+    app.put(Cuboid::new(9.0, 9.0, 1.0), paint(RED), at(0.0, 0.0, 6.0));
+    app.put(
+        square(9.0),
+        StandardMaterial { thickness: 0.0, ..glass(0.0) },
+        (at(0.0, 0.0, 1.0), NotReflected::default()),
+    );
+
+    let left_half = |st: Vec2| [0, 0, 255, if st.x < 0.5 { 255 } else { 0 }];
+    let left_half = app.add_asset(image(UVec2::splat(64), TextureFormat::Rgba8UnormSrgb, left_half));
+    let cut_out = StandardMaterial { alpha_mode: AlphaMode::Mask(0.5), ..unlit(left_half) };
+    app.put(square(9.0), cut_out, Mirror::default());
+
+    let picture = app.render();
+    assert_color(picture.at(55, 60), RED, 2);
+    assert_color(picture.at(105, 60), GREEN, 2);
 }
 
 #[test]

@@ -130,11 +130,15 @@ impl TargetItem<'_, '_> {
         (index, member): (usize, &CrowdMember),
         assets: &PickingAssets,
     ) -> Option<Hit> {
+        if !member.is_valid() {
+            return None;
+        }
+
         let transform = self.transform.affine() * Affine3A::from_translation(member.position);
         let toward_eye =
             transform.inverse().transform_vector3(root.turn.viewpoint.toward(transform.translation.into()));
         let crowd = assets.crowds.as_ref().and_then(|crowds| crowds.get(self.entity));
-        let playbacks = assets.playbacks.as_ref().filter(|_| member.is_valid())?;
+        let playbacks = assets.playbacks.as_ref()?;
         let lost = playbacks.time_lost_to_wraps(self.entity, crowd.map_or(0, |it| it.started_in(index)));
         let time = assets.time.elapsed_secs_wrapped() + lost;
         let (mut index, is_mirrored) =

@@ -106,7 +106,7 @@ impl Technique for BillboardSprite {
         let whole_image = [size.as_vec2()];
         let (sizes, largest) =
             sheet.as_ref().map_or((&whole_image[..], whole_image[0]), |it| (&it.sizes, it.largest));
-        let trim = self.trim.as_ref().filter(|_| !has_lost_sheet);
+        let trim = if has_lost_sheet { None } else { self.trim.as_ref() };
         let trimmed = trim.and_then(|trim| {
             let largest = trim.apply(sizes, builder);
             Some((trim.size.y, builder.valid(largest)?))

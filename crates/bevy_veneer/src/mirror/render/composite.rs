@@ -73,6 +73,8 @@ impl MirrorMaterials<'_> {
         let shading = &plans.shadings[face];
         match self.of(plans.faces[face].entity).map(|(_, material)| material.properties.render_phase_type) {
             Some(RenderPhaseType::Opaque) if !shading.may_be_culled => false,
+            // The reflection has the material's holes, and elsewhere the material's depth keeps the skybox out.
+            Some(RenderPhaseType::AlphaMask) if shading.discards && !shading.may_be_culled => false,
             Some(RenderPhaseType::Transparent | RenderPhaseType::Transmissive) => true,
             // An opaque composite writes its depth, which keeps the skybox out.
             _ => !shading.is_opaque(),

@@ -1,6 +1,6 @@
 //! Placing each composite among the draws of its parent view.
 //!
-//! Over an opaque material it is the last item of the opaque pass, so the haze before the mirror lies over the
+//! Over an opaque or cut-out material it is the last item of the opaque pass, so the haze before the mirror lies over the
 //! reflection, and glass shows it. Over any other it is an item of the transparent pass, since the material or the
 //! skybox would otherwise be drawn over it.
 

@@ -55,7 +55,7 @@ impl Technique for TextureLayers {
         }
 
         let valid: [Option<&Layer>; 4] = std::array::from_fn(|index| {
-            self.layers.get(index).filter(|_| !builder.is_rejected(LAYERS[index].field))
+            if builder.is_rejected(LAYERS[index].field) { None } else { self.layers.get(index) }
         });
         if valid.iter().all(Option::is_none) {
             return Ok(());
