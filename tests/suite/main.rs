@@ -3,6 +3,7 @@
 mod animation;
 mod bad_parts;
 mod base_material;
+mod bevy_conventions;
 mod bevy_options;
 mod billboard;
 #[cfg(target_os = "linux")]
