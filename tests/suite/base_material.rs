@@ -4,7 +4,7 @@ use bevy::{
     core_pipeline::prepass::{DeferredPrepass, DepthPrepass, NormalPrepass},
     math::Affine2,
     mesh::UvChannel,
-    pbr::{DefaultOpaqueRendererMethod, Lightmap, ScreenSpaceAmbientOcclusion},
+    pbr::{DefaultOpaqueRendererMethod, Lightmap, ScreenSpaceAmbientOcclusion, ScreenSpaceTransmission},
     prelude::*,
     render::render_resource::TextureFormat,
 };
@@ -62,14 +62,17 @@ fn a_derived_material_draws_as_bevys_own_does() {
                 ..textured(app)
             }
         },
-        |_, _, _| StandardMaterial {
-            specular_transmission: 0.7,
-            diffuse_transmission: 0.3,
-            thickness: 0.8,
-            ior: 1.3,
-            attenuation_distance: 2.0,
-            attenuation_color: Color::srgb(0.5, 1.0, 0.5),
-            ..default()
+        |app, camera, _| {
+            app.set(camera, ScreenSpaceTransmission::default());
+            StandardMaterial {
+                specular_transmission: 0.7,
+                diffuse_transmission: 0.3,
+                thickness: 0.8,
+                ior: 1.3,
+                attenuation_distance: 2.0,
+                attenuation_color: Color::srgb(0.5, 1.0, 0.5),
+                ..default()
+            }
         },
         |app, camera, _| {
             app.set(camera, ScreenSpaceAmbientOcclusion::default());

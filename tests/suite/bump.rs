@@ -281,9 +281,11 @@ fn the_normal_prepass_sees_bumps() {
     }
     let mut app =
         TestApp::new(default(), |app| _ = app.add_plugins(MaterialPlugin::<ShowNormals>::default()));
-    let source = "@fragment fn fragment(in: bevy_pbr::forward_io::VertexOutput) -> @location(0) vec4<f32> \
-                  { return vec4(abs(bevy_pbr::prepass_utils::prepass_normal(in.position, 0u)), 1.0); }";
-    app.resource_mut::<Assets<Shader>>().insert(&SHADER, Shader::from_wgsl(source, "normals.wesl")).unwrap();
+    let source = "import bevy_pbr::{prepass::utils::prepass_normal, render::forward_io::VertexOutput};
+        @fragment fn fragment(in: VertexOutput) -> @location(0) vec4<f32> {
+            return vec4(abs(prepass_normal(in.position, 0u)), 1.0);
+        }";
+    app.resource_mut::<Assets<Shader>>().insert(&SHADER, Shader::from_wesl(source, "normals.wesl")).unwrap();
     app.camera((head_on(), bevy::core_pipeline::prepass::NormalPrepass));
     let map = app.image(8, |_| [80, 190, 228]);
     app.put(square(2.0), matte(), BumpMap::normal(map));

@@ -26,7 +26,7 @@ use bevy_veneer::prelude::*;
 use veneer_testkit::{Options, Picture, TestApp};
 
 pub use self::{
-    devices::{options_with, smallest},
+    devices::{options_for_motion_vectors, options_with, smallest},
     pairs::{TECHNIQUES, Technique},
 };
 use crate::fixtures::*;

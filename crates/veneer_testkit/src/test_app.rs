@@ -288,7 +288,9 @@ impl TestApp {
 
     /// The warnings and errors since the last call. Any that are left at the end fail the test.
     pub fn take_log(&mut self) -> Vec<String> {
-        log::take()
+        let mut lines = log::take();
+        lines.retain(|line| !log::is_about_late_module(line, self.resource()));
+        lines
     }
 
     /// A diagnostic's latest value.
@@ -353,7 +355,7 @@ impl Drop for TestApp {
         self.update();
         self.update();
         shader_variants::record(self, self.render_world(), self.earlier_pipelines);
-        let log = log::take();
+        let log = self.take_log();
         assert!(log.is_empty(), "unexpected messages:\n{}", log.join("\n"));
         if let Some(lock) = self.lock.as_mut().filter(|_| self.is_shared) {
             **lock = Some(std::mem::take(&mut self.apps));

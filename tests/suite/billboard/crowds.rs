@@ -12,7 +12,7 @@ use bevy_veneer::{CrowdMember, VeneerStatus};
 use veneer_testkit::Options;
 
 use super::*;
-use crate::robustness::{options_with, smallest};
+use crate::robustness::{options_for_motion_vectors, options_with, smallest};
 
 /// In no order, over a square of this side in the xy plane. No two have the same z.
 fn scattered(count: usize, side: f32) -> Vec<CrowdMember> {
@@ -104,7 +104,9 @@ fn the_parts_of_a_crowd_that_are_out_of_view_are_not_drawn() {
 
 #[test]
 fn a_culled_crowd_is_whole_in_shadows_prepasses_and_mirrors() {
-    for options in [Options::default(), Options { gpu_preprocessing: false, ..options_with(smallest()) }] {
+    for options in
+        [Options::default(), Options { gpu_preprocessing: false, ..options_for_motion_vectors(smallest()) }]
+    {
         let has_gpu_culling = options.gpu_preprocessing;
         let mut app = TestApp::new(options, |_| {});
         let camera =

@@ -5,6 +5,7 @@ mod bad_input;
 use bevy::{
     camera::{RenderTarget, Viewport, visibility::NoFrustumCulling},
     core_pipeline::tonemapping::{DebandDither, Tonemapping},
+    pbr::ScreenSpaceTransmission,
     sprite::Anchor,
     text::{InlineBox, InlineBoxKind, LetterSpacing, LineHeight, TextBounds},
 };
@@ -110,8 +111,8 @@ fn spans_justification_wrapping_and_spacing_are_bevys() {
 #[test]
 fn an_inline_box_and_a_list_of_fonts_are_laid_out_as_bevy_does() {
     let mut app = TestApp::shared();
-    let fonts = FontSource::list([Handle::default(), egui_font(&mut app, "Ubuntu-Light")]);
-    let pictures = both_ways(&mut app, "Жук", Anchor::TOP_LEFT, Vec2::new(-70.0, 30.0), |app, text| {
+    let fonts = FontSource::list([egui_font(&mut app, "NotoEmoji-Regular"), Handle::default()]);
+    let pictures = both_ways(&mut app, "Key", Anchor::TOP_LEFT, Vec2::new(-70.0, 30.0), |app, text| {
         app.set(text, TextFont { font: fonts.clone(), ..TextFont::from_font_size(30.0) });
         app.spawn((ChildOf(text), InlineBox { kind: InlineBoxKind::InFlow, size: Vec2::new(25.0, 10.0) }));
         app.spawn((
@@ -295,7 +296,8 @@ fn in_a_mirror_a_text_reads_forwards_or_backwards_as_it_is_set() {
     let [_, forwards] = both_ways(&mut app, "Exit 7", Anchor::CENTER, Vec2::ZERO, |_, _| {});
     let backwards = Picture(image::imageops::flip_horizontal(&forwards.0));
     app.clear();
-    pixel_camera(&mut app, Vec3::Z * 2.0);
+    let camera = pixel_camera(&mut app, Vec3::Z * 2.0);
+    app.set(camera, ScreenSpaceTransmission::default());
     let (mirror, text) = (app.put(square(9.0), paint(BLACK), ()), app.spawn(at(0.0, 0.0, 4.0)).id());
     // The three take the stencil route, a texture, and a full view.
     for route in 0..3 {

@@ -20,8 +20,16 @@ pub fn options_with(limits: WgpuLimits) -> Options {
     Options { device, ..default() }
 }
 
+/// The same, for a camera with a `MotionVectorPrepass`. Bevy gives that texture the usages that the adapter allows, and
+/// those are valid only with this feature. It raises no limit.
+pub fn options_for_motion_vectors(limits: WgpuLimits) -> Options {
+    let mut options = options_with(limits);
+    options.device.features = WgpuFeatures::TEXTURE_ADAPTER_SPECIFIC_FORMAT_FEATURES;
+    options
+}
+
 fn app_with(limits: WgpuLimits) -> TestApp {
-    TestApp::new(options_with(limits), |_| {})
+    TestApp::new(options_for_motion_vectors(limits), |_| {})
 }
 
 /// Its view takes nine textures: four of its own, two for the sky's light and three for the prepasses.

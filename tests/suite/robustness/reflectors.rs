@@ -45,7 +45,7 @@ fn each_draws_the_same_on_the_smallest_device_and_on_an_extension() {
     expected.iter().for_each(|picture| picture.assert_differs(&plain, 0.1));
     drop(app);
 
-    let mut app = custom_app(options_with(smallest()));
+    let mut app = custom_app(options_for_motion_vectors(smallest()));
     for spawn in [standard, |app| spawn_floor(app, |base| Extended { base, extension: Tinted::NEUTRAL })] {
         for (found, expected) in pictures(&mut app, spawn).iter().zip(&expected) {
             found.assert_matches(expected, 3, 0.999);

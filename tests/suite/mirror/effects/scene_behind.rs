@@ -108,7 +108,11 @@ fn a_forward_decal_and_a_soft_billboard_find_the_depth_behind_them() {
     let mut app = TestApp::shared();
     spawn_yard(&mut app, matte());
     app.sun(Vec3::new(1.0, 1.3, 0.6), false);
-    let base = StandardMaterial { base_color_texture: Some(app.quarters()), ..matte() };
+    let base = StandardMaterial {
+        base_color_texture: Some(app.quarters()),
+        alpha_mode: AlphaMode::Blend,
+        ..matte()
+    };
     let material =
         ForwardDecalMaterial { base, extension: ForwardDecalMaterialExt { depth_fade_factor: 1.0 } };
     let material = MeshMaterial3d::<ForwardDecalMaterial<StandardMaterial>>(app.add_asset(material));

@@ -1,4 +1,10 @@
 //! Applies each patch when its shader loads, and reports those that cannot be applied.
+//!
+//! Assumes: Bevy sends a shader to the pipeline cache only at the end of the frame in which it loads, and composes it from its
+//! `source` alone.
+//!
+//! Checked by: `a_shader_that_bevy_never_asks_for_is_patched_without_an_error` and
+//! `a_lit_glossy_scene_equals_its_mirrored_copy`.
 
 use std::sync::Arc;
 

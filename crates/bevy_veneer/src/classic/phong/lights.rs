@@ -210,6 +210,7 @@ struct BevyLights<'w, 's> {
     directional: LightQuery<'w, 's, DirectionalLight>,
     point: LightQuery<'w, 's, PointLight>,
     spots: LightQuery<'w, 's, SpotLight>,
+    panels: LightQuery<'w, 's, RectLight>,
 }
 
 impl BevyLights<'_, '_> {
@@ -232,7 +233,13 @@ impl BevyLights<'_, '_> {
         let spots = spots.map(|(spot, transform, _)| {
             (fading(PhongLight::spot(spot.outer_angle, 2.0), spot.color, spot.intensity), transform)
         });
-        let mut lights: Vec<_> = directional.chain(point).chain(spots).collect();
+        // A panel shines to one side by the cosine law, so along its axis it is as bright as four bulbs of its power.
+        let panels = self.panels.iter().filter(|panel| panel.2.get());
+        let panels = panels.map(|(panel, transform, _)| {
+            (fading(PhongLight::spot(PI / 2.0, 1.0), panel.color, 4.0 * panel.intensity), transform)
+        });
+
+        let mut lights: Vec<_> = directional.chain(point).chain(spots).chain(panels).collect();
         lights.sort_by(|a, b| a.0.attenuation.z.total_cmp(&b.0.attenuation.z));
         lights
     }

@@ -139,7 +139,7 @@ impl Layer {
             Source::Isolines(_) => (0, true),
             source => (0, source.ramp().map_or(binding.has_alpha, Ramp::has_alpha)),
         };
-        builder.define_if(names.solid, !self.source.is_texture());
+        builder.define_if(names.solid, !matches!(self.source, Source::Image(_)));
         builder.define_number(names.sampling, sampling);
         binding.define(names.source, builder);
 

@@ -3,6 +3,7 @@
 
 use bevy::{
     image::ToExtents,
+    pbr::ScreenSpaceTransmission,
     prelude::*,
     reflect::structs::GetField,
     render::render_resource::{TextureDimension, TextureFormat},
@@ -67,7 +68,7 @@ fn material_for(map: &str) -> StandardMaterial {
 }
 
 fn spawn_stage(app: &mut TestApp, image: Handle<Image>) {
-    app.camera(Transform::from_xyz(0.0, 0.0, 2.5));
+    app.camera((Transform::from_xyz(0.0, 0.0, 2.5), ScreenSpaceTransmission::default()));
     app.spawn((PointLight { intensity: 1e5, ..default() }, Transform::from_xyz(0.3, 0.3, 2.0)));
 
     let wall = Mesh3d(app.add_asset(Rectangle::new(3.0, 3.0)));
