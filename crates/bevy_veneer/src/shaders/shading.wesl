@@ -126,7 +126,13 @@ fn shade(in: Varyings, on_mesh: Point) -> Shaded {
     var shaded: Shaded;
     var point = on_mesh;
     var pbr = untextured_input(in, point);
+
+    // Only these read the lookups. Leaving them out spares the composition of all the mapping code.
+    @if(VENEER_MAPPED_TEXTURES || VENEER_LAYERS || VENEER_BUMP || VENEER_HOLES || VENEER_SHOW_COORDINATES || VENEER_SHOW_MIP_LEVEL)
     var lookups = texgen::material_lookups(point);
+    @else
+    var lookups: texgen::Lookups;
+
     let coverage = holes::coverage(point, lookups);
     shaded.is_hole = holes::is_hole(coverage);
     @if(VENEER_PARALLAX) {
@@ -184,6 +190,6 @@ fn shade(in: Varyings, on_mesh: Point) -> Shaded {
         }
     }
     shaded.pbr = pbr;
-    shaded.lookup = texgen::strongest(at.lookups, at.lookups.weights);
+    @if(VENEER_SHOW_COORDINATES || VENEER_SHOW_MIP_LEVEL) shaded.lookup = texgen::strongest(at.lookups, at.lookups.weights);
     return shaded;
 }

@@ -36,7 +36,8 @@ fn coordinates_of(point: Point, lookups: Lookups) -> Coordinates {
 
 // A sampler that the game has chosen decides by itself what lies beyond the image.
 fn lookups_for(choices: u32, lookups: Lookups) -> Lookups {
-    return texgen::with_ends(lookups, lookups.first.ends & vec2(choice(choices, 1u) != 0u));
+    @if(VENEER_IMAGE_ENDS) return texgen::with_ends(lookups, lookups.first.ends & vec2(choice(choices, 1u) != 0u));
+    @else return lookups;
 }
 
 fn as_data(choices: u32, texel: vec4<f32>) -> vec4<f32> {
@@ -107,6 +108,7 @@ fn normal_gradient(choices: u32, image: texture_2d<f32>, filtering: sampler, poi
 }
 
 fn read_normal(choices: u32, image: texture_2d<f32>, filtering: sampler, point: Point, at: Coordinates) -> vec3<f32> {
+    @if(VENEER_MAPPED_TEXTURES)
     if choice(choices, 0u) == MAPPED {
         let screen = surface_from_screen(point);
         let lookups = lookups_for(choices, at.lookups);

@@ -117,6 +117,7 @@ fn sample_once(image: texture_2d<f32>, filtering: sampler, choices: u32, lookup:
         return filter_in_shader(image, settings, lookup.st, lookup.dx * spread, lookup.dy * spread);
     }
     let span = texel_span(image, lookup) * spread;
+    @if(VENEER_IMAGE_ENDS)
     if is_at_end(image, lookup, span) {
         return sample_at_end(image, filtering, lookup, span);
     }

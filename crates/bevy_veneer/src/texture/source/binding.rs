@@ -166,6 +166,7 @@ impl SourceBinding {
         }
         let flags = pack_flags([self.mapping.is_some(), self.reads_vertices, self.is_colored, self.tiles]);
         let ends = pack_flags([self.follows_ends, self.own_ends.is_some()]);
+        builder.define_if("VENEER_IMAGE_ENDS", self.own_ends.is_some());
         let choices =
             [pack_choices([self.kind as u32, self.variant, flags, ends], offset), self.mapping.unwrap_or(0)];
         names.into_iter().zip(choices).for_each(|(name, number)| builder.define_number(name, number));

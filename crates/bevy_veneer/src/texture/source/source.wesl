@@ -90,8 +90,10 @@ fn repeats(source: Source) -> vec2<f32> {
 
 fn finish_lookups(source: Source, mapped: Lookups, point: Point, scalar_change: vec2<f32>) -> Lookups {
     var lookups = texgen::repeated(mapped, repeats(source));
-    let own_ends = (parameter(source.offset + 1u).xy != vec2(0.0)) & vec2(source.has_own_ends);
-    lookups = texgen::with_ends(lookups, (lookups.first.ends & vec2(source.follows_ends)) | own_ends);
+    @if(VENEER_IMAGE_ENDS) {
+        let own_ends = (parameter(source.offset + 1u).xy != vec2(0.0)) & vec2(source.has_own_ends);
+        lookups = texgen::with_ends(lookups, (lookups.first.ends & vec2(source.follows_ends)) | own_ends);
+    }
     if source.reads_vertices {
         lookups.r = point.scalar;
         lookups.r_change = scalar_change;

@@ -127,6 +127,13 @@ fn source_from_world(point: Point, choices: Choices) -> mat4x4<f32> {
     return entity_from_world(u32(parameter(choices.offset + 7u).w));
 }
 
+// Where every mapping is at rest on the mesh and none follows a reflection, the point needs no transform.
+@if(!VENEER_TRANSFORMED_MAPPING)
+fn locate(point: Point, choices: Choices) -> Located {
+    return Located(point.rest_position, point.rest_normal, vec3(0.0));
+}
+
+@if(VENEER_TRANSFORMED_MAPPING)
 fn locate(point: Point, choices: Choices) -> Located {
     let reflection = reflect(-toward_eye(point.world_position), point.world_normal);
     var position = point.world_position;

@@ -44,15 +44,16 @@ impl Formula {
         const GENERATED: &str = "VENEER_GENERATED_MAPPING";
         const DECAL: &str = "VENEER_DECAL_MAPPING";
         const SHAPE: &str = "VENEER_SHAPE_MAPPING";
+        const ENDS: &str = "VENEER_IMAGE_ENDS";
         match self {
             Self::MeshUv | Self::SecondUv => &[],
             Self::Planar => &[GENERATED],
-            Self::Decal => &[GENERATED, DECAL],
+            Self::Decal => &[GENERATED, DECAL, ENDS],
             Self::Triplanar => &[GENERATED, "VENEER_TRIPLANAR_MAPPING"],
-            Self::Plane | Self::Cylinder | Self::Sphere | Self::Cube | Self::Die => &[GENERATED, SHAPE],
-            Self::CylinderDecal => &[GENERATED, SHAPE, DECAL],
+            Self::Plane | Self::Cylinder | Self::Sphere | Self::Cube | Self::Die => &[GENERATED, SHAPE, ENDS],
+            Self::CylinderDecal => &[GENERATED, SHAPE, DECAL, ENDS],
             Self::SphereMap | Self::Reflection | Self::Normal | Self::Window => {
-                &[GENERATED, "VENEER_VIEW_MAPPING"]
+                &[GENERATED, "VENEER_VIEW_MAPPING", ENDS]
             }
         }
     }

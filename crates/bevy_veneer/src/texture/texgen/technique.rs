@@ -106,8 +106,10 @@ impl TexGen {
             Space::Eye => (SourceSpace::Eye, 0, Mat4::IDENTITY),
             Space::Entity(entity) => (SourceSpace::Entity, context.follow(entity, builder)?, Mat4::IDENTITY),
         };
-        let is_at_rest = self.space == Space::Object
-            && !matches!(formula, Formula::MeshUv | Formula::SecondUv | Formula::Window);
+        let reads_uvs = matches!(formula, Formula::MeshUv | Formula::SecondUv);
+        let is_at_rest = self.space == Space::Object && !reads_uvs && formula != Formula::Window;
+        let is_transformed = source != SourceSpace::Mesh || !is_at_rest || projection.reflects();
+        builder.define_if("VENEER_TRANSFORMED_MAPPING", is_transformed && !reads_uvs);
         let needs_mesh_matrix = if source == SourceSpace::Mesh {
             !is_at_rest || projection.reflects() || formula == Formula::Triplanar
         } else {

@@ -25,6 +25,7 @@ struct Lookup {
     dx: vec2<f32>,
     dy: vec2<f32>,
     // The image ends along these axes, as it does at the poles of a globe, so its opposite edge must not blend in.
+    // Both are false unless `VENEER_IMAGE_ENDS` is set.
     ends: vec2<bool>,
 }
 
@@ -98,7 +99,7 @@ fn to_lookups(point: Point, choices: mapping::Choices, footprint: mat3x3<f32>, q
     }
 
     var lookup = Lookup(footprint[0].xy, footprint[1].xy, footprint[2].xy, vec2(false));
-    @if(VENEER_DECAL_MAPPING || VENEER_SHAPE_MAPPING || VENEER_VIEW_MAPPING) lookup.ends = ends_of(choices.formula);
+    @if(VENEER_IMAGE_ENDS) lookup.ends = ends_of(choices.formula);
 
     let r = footprint[0].z;
     @if(VENEER_DECAL_MAPPING) let coverage = decal_coverage(point, choices, lookup, r, q);
@@ -239,9 +240,11 @@ fn texel_span(image: texture_2d<f32>, lookup: Lookup) -> f32 {
 
 fn sample_at(image: texture_2d<f32>, filtering: sampler, lookup: Lookup) -> vec4<f32> {
     let bias = exp2(view.mip_bias);
-    let span = texel_span(image, lookup) * bias;
-    if is_at_end(image, lookup, span) {
-        return sample_at_end(image, filtering, lookup, span);
+    @if(VENEER_IMAGE_ENDS) {
+        let span = texel_span(image, lookup) * bias;
+        if is_at_end(image, lookup, span) {
+            return sample_at_end(image, filtering, lookup, span);
+        }
     }
     return textureSampleGrad(image, filtering, lookup.st, lookup.dx * bias, lookup.dy * bias);
 }
