@@ -2,6 +2,7 @@
 
 mod animation;
 mod billboards;
+mod composition;
 mod environment;
 mod extensions;
 mod labels;
@@ -19,7 +20,7 @@ use veneer_testkit::TestApp;
 
 const GPU_SIZE: UVec2 = UVec2::new(2560, 1440);
 
-const GROUPS: [(&str, fn()); 19] = [
+const GROUPS: [(&str, fn()); 20] = [
     ("mirror-frames", mirrors::frames),
     ("mirror-effects", mirrors::effects),
     ("mirror-kinds", mirror_kinds::frames),
@@ -39,6 +40,7 @@ const GROUPS: [(&str, fn()); 19] = [
     ("billboard-edits", billboards::edits),
     ("billboard-culling", billboards::culling),
     ("billboard-labels", labels::cpu),
+    ("composition", composition::shaders),
 ];
 
 /// Measures bevy_veneer's speed, as ratios to baselines in the same run.

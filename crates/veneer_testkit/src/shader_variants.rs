@@ -10,6 +10,7 @@ use std::{
     fs,
     hash::BuildHasher,
     io::Write,
+    time::{Duration, Instant},
 };
 
 use bevy::{
@@ -27,7 +28,7 @@ use naga::{
     valid::{Capabilities, ValidationFlags, Validator},
 };
 
-use crate::discards::derivative_after_discard;
+use crate::{TestApp, discards::derivative_after_discard};
 
 const OURS: &str = "embedded://bevy_veneer/";
 const FILE_VARIABLE: &str = "VENEER_SHADER_VARIANTS";
@@ -43,15 +44,20 @@ pub struct ShaderVariant(pub String);
 impl ShaderVariant {
     fn new(path: &str, defs: &[ShaderDefVal]) -> Self {
         let word = |def: &ShaderDefVal| match def {
-            ShaderDefVal::Bool(name, _) if NATIVE_ONLY.contains(&name.as_ref()) => None,
-            ShaderDefVal::Bool(name, value) => Some(format!(" {name}={value}")),
-            ShaderDefVal::Int(name, value) => Some(format!(" {name}={value}")),
-            ShaderDefVal::UInt(name, value) => Some(format!(" {name}={value}u")),
+            ShaderDefVal::Bool(name, value) => format!(" {name}={value}"),
+            ShaderDefVal::Int(name, value) => format!(" {name}={value}"),
+            ShaderDefVal::UInt(name, value) => format!(" {name}={value}u"),
         };
-        Self(
-            path.to_owned()
-                + &defs.iter().filter_map(word).collect::<BTreeSet<_>>().into_iter().collect::<String>(),
-        )
+        let words: BTreeSet<_> = defs.iter().map(word).collect();
+        Self(path.to_owned() + &words.into_iter().collect::<String>())
+    }
+
+    /// The variants of any one shader in the app's pipelines, with the shader defs of native features too.
+    pub fn of_shader(app: &TestApp, path: &str) -> BTreeSet<Self> {
+        all_stages(app, app.render_world(), 0)
+            .filter(|(own_path, _)| own_path == path)
+            .map(|(_, defs)| Self::new(path, &defs))
+            .collect()
     }
 
     /// The asset path of its shader.
@@ -107,8 +113,16 @@ fn stages(pipeline: &PipelineDescriptor) -> Vec<(&Handle<Shader>, &[ShaderDefVal
     }
 }
 
-/// The variants of the plugin's shaders, and of the custom ones that it draws with, in all but the first `skip` pipelines.
-pub(crate) fn in_pipelines(world: &World, render_world: &World, skip: usize) -> BTreeSet<ShaderVariant> {
+fn is_native_only(def: &ShaderDefVal) -> bool {
+    matches!(def, ShaderDefVal::Bool(name, _) if NATIVE_ONLY.contains(&name.as_ref()))
+}
+
+/// The shader's path and the shader defs of each stage, in all but the first `skip` pipelines.
+fn all_stages<'a>(
+    world: &'a World,
+    render_world: &'a World,
+    skip: usize,
+) -> impl Iterator<Item = (String, Vec<ShaderDefVal>)> + 'a {
     let storage_buffers =
         render_world.resource::<RenderDevice>().limits().max_storage_buffers_per_shader_stage;
     // Bevy's cache adds these to every shader.
@@ -118,16 +132,23 @@ pub(crate) fn in_pipelines(world: &World, render_world: &World, skip: usize) -> 
         ShaderDefVal::Bool("AVAILABLE_STORAGE_BUFFER_BINDINGS__GE_6".into(), storage_buffers >= 6),
     ];
 
+    let pipelines = render_world.resource::<PipelineCache>().pipelines().skip(skip);
+    pipelines.flat_map(|pipeline| stages(&pipeline.descriptor)).map(move |(shader, defs)| {
+        let path = world.resource::<Assets<Shader>>().get(shader).map(path_of).unwrap_or_default();
+        (path, [defs, &global].concat())
+    })
+}
+
+/// The variants of the plugin's shaders, and of the custom ones that it draws with, in all but the first `skip` pipelines.
+pub(crate) fn in_pipelines(world: &World, render_world: &World, skip: usize) -> BTreeSet<ShaderVariant> {
     let mut variants = BTreeSet::new();
-    for pipeline in render_world.resource::<PipelineCache>().pipelines().skip(skip) {
-        for (shader, defs) in stages(&pipeline.descriptor) {
-            let path = world.resource::<Assets<Shader>>().get(shader).map(path_of).unwrap_or_default();
-            if path.starts_with(OURS)
-                || defs.contains(&"VENEER_SHADING_PASS".into())
-                || defs.contains(&"VENEER_EXTENSION".into())
-            {
-                variants.insert(ShaderVariant::new(&path, &[defs, &global].concat()));
-            }
+    for (path, mut defs) in all_stages(world, render_world, skip) {
+        if path.starts_with(OURS)
+            || defs.contains(&"VENEER_SHADING_PASS".into())
+            || defs.contains(&"VENEER_EXTENSION".into())
+        {
+            defs.retain(|def| !is_native_only(def));
+            variants.insert(ShaderVariant::new(&path, &defs));
         }
     }
     variants
@@ -151,6 +172,7 @@ pub(crate) fn record(world: &World, render_world: &World, skip: usize) {
 pub struct ShaderTranslator {
     cache: ShaderCache<String, ()>,
     shaders: HashMap<String, AssetId<Shader>>,
+    timed_runs: u32,
 }
 
 impl ShaderTranslator {
@@ -176,7 +198,21 @@ impl ShaderTranslator {
                 .iter()
                 .map(|(id, shader)| (path_of(shader), id))
                 .collect(),
+            timed_runs: 0,
         }
+    }
+
+    /// How long Bevy takes to compose the variant's WGSL. It composes it anew on each call.
+    pub fn composing_time(&mut self, variant: &ShaderVariant) -> Duration {
+        // A shader def that no shader reads keeps the cache from answering.
+        self.timed_runs += 1;
+        let mut defs = variant.defs();
+        defs.push(format!("TIMED_RUN_{}", self.timed_runs).into());
+
+        let shader = self.shaders[variant.path()];
+        let start = Instant::now();
+        self.cache.get(0, shader, &defs).expect("the variant composes");
+        start.elapsed()
     }
 
     /// Checks the order of the variant's discards, and translates it to MSL and HLSL. The result is the WGSL that Bevy
