@@ -52,7 +52,7 @@ fn a_small_one_lights_a_phong_surface_as_it_does_a_matte_one() {
 
     let mut phong = Phong::default();
     phong.front.diffuse = Color::WHITE;
-    phong.front.specular = Color::BLACK;
+    phong.shading = bevy_veneer::Shading::PerFragment;
     phong.global_ambient = Color::BLACK;
     app.entity_mut(wall).insert(phong);
     app.render().assert_matches(&expected, 6, 1.0);
