@@ -1,6 +1,9 @@
 //! Devices that allow no more than WebGPU, Metal or an iPhone does.
 
-use bevy::core_pipeline::prepass::{DepthPrepass, MotionVectorPrepass, NormalPrepass};
+use bevy::{
+    core_pipeline::prepass::{DepthPrepass, MotionVectorPrepass, NormalPrepass},
+    pbr::ScreenSpaceTransmission,
+};
 use bevy_veneer::{Evaluation, Filter, VeneerProblems, VeneerStatus, Wrap};
 
 use super::*;
@@ -32,11 +35,18 @@ fn app_with(limits: WgpuLimits) -> TestApp {
     TestApp::new(options_for_motion_vectors(limits), |_| {})
 }
 
-/// Its view takes nine textures: four of its own, two for the sky's light and three for the prepasses.
+/// Its view takes nine textures: three of its own, one for glass, two for the sky's light and three for the prepasses.
 pub fn demanding_camera(app: &mut TestApp) -> Entity {
     let sky = Sky::new(app.colored_cube()).with_light(200.0);
     app.sun(Vec3::new(0.3, 0.5, 1.0), false);
-    app.camera((at(0.3, 0.2, 2.5), sky, DepthPrepass, NormalPrepass, MotionVectorPrepass))
+    app.camera((
+        at(0.3, 0.2, 2.5),
+        sky,
+        ScreenSpaceTransmission::default(),
+        DepthPrepass,
+        NormalPrepass,
+        MotionVectorPrepass,
+    ))
 }
 
 /// The pictures that `scene` takes must be the same on a device with these limits as on one with none to speak of.
@@ -157,7 +167,8 @@ fn a_look_with_too_many_textures_loses_the_least_and_says_what() {
     // A camera that takes less leaves room for it, and one that takes more again must not end the app.
     app.despawn(camera);
     let sky = Sky::new(app.colored_cube()).with_light(200.0);
-    let camera = app.camera((at(0.3, 0.2, 2.5), sky, DepthPrepass, NormalPrepass));
+    let camera =
+        app.camera((at(0.3, 0.2, 2.5), sky, ScreenSpaceTransmission::default(), DepthPrepass, NormalPrepass));
     app.render().assert_differs(&expected, 0.05);
     assert_eq!(app.resource::<VeneerProblems>().iter().count(), 0);
     app.set(camera, MotionVectorPrepass);
