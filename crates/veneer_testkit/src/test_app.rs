@@ -230,6 +230,11 @@ impl TestApp {
     /// The first picture for which nothing had to be waited for. It is quicker than [`render`](Self::render)
     /// where there are no lights.
     pub fn first_drawn(&mut self) -> Picture {
+        // A new app has yet to load its shaders, and its status hears of that only after the first frame.
+        if self.pipeline_count() == 0 {
+            return self.render();
+        }
+
         let start = Instant::now();
         self.update();
         while !self.is_idle() {
