@@ -16,7 +16,7 @@ use bevy::{
     },
     prelude::*,
     render::render_resource::AsBindGroup,
-    shader::ShaderRef,
+    shader::{ShaderImport, ShaderRef},
 };
 use bevy_veneer::{VeneerStatus, prelude::*};
 use futures_lite::future::poll_fn;
@@ -147,6 +147,13 @@ fn the_first_frame_after_is_ready_is_the_finished_picture_for_each_thing_that_is
         found.assert_differs(&earlier, 0.005);
         earlier = found;
     }
+}
+
+#[test]
+fn the_module_that_bevys_patched_shaders_import_is_there_before_the_first_frame() {
+    let app = TestApp::new(default(), |_| {});
+    let module = ShaderImport::Custom("bevy_veneer::library::reflected_view".into());
+    assert!(app.resource::<Assets<Shader>>().iter().any(|(_, shader)| shader.import_path == module));
 }
 
 #[test]
