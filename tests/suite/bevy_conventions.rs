@@ -56,6 +56,19 @@ fn a_masked_deferred_mesh_is_reflected() {
 }
 
 #[test]
+fn a_sprite_stays_when_a_game_turns_from_deferred_to_forward_rendering() {
+    let mut app = TestApp::shared();
+    app.insert_resource(DefaultOpaqueRendererMethod::deferred());
+    let camera = app.camera((head_on(), DepthPrepass, DeferredPrepass));
+    app.spawn(BillboardSprite::default().with_tint(color(RED)));
+    assert_color(app.render().center(), RED, 2);
+
+    app.insert_resource(DefaultOpaqueRendererMethod::forward());
+    app.entity_mut(camera).remove::<(DepthPrepass, DeferredPrepass)>();
+    assert_color(app.render().center(), RED, 2);
+}
+
+#[test]
 fn the_skybox_stays_in_place_in_a_cropped_or_full_view() {
     let mut app = TestApp::shared();
     let stripes =

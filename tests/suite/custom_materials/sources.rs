@@ -98,7 +98,8 @@ fn a_shader_is_read_through_aliases_inline_paths_and_a_module_that_comes_late() 
     let _lamp = app.add_asset::<Shader>(Shader::from_wesl(LAMP, "shaders/lamp.wesl"));
     app.settle();
     assert_as_standard(&mut app, &base);
-    assert_eq!(app.take_log(), [""; 0]);
+    // The app draws its last frames while the module is still there.
+    drop(app);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use bevy::{
     core_pipeline::prepass::MotionVectorPrepass,
     ecs::entity::EntityHashSet,
-    pbr::{Lightmap, check_entities_needing_specialization},
+    pbr::{DefaultOpaqueRendererMethod, Lightmap, check_entities_needing_specialization},
     prelude::*,
 };
 
@@ -37,6 +37,7 @@ pub(super) fn plugin(app: &mut App) {
                 (mark_dirty_meshes, mark_dirty_assets).distributive_run_if(has_seen_technique),
                 mark_dirty_spaces.run_if(|surfaces: Res<Surfaces>| surfaces.caches.spaces.is_in_use()),
                 mark_all_dirty.run_if(is_device_replaced.or_eager(resource_changed::<DebugView>)),
+                read_materials_again.run_if(resource_exists_and_changed::<DefaultOpaqueRendererMethod>),
                 enable_motion_vectors.run_if(needs_motion_vectors),
             )
                 .in_set(MarkDirtySurfaces),
@@ -198,6 +199,13 @@ fn needs_motion_vectors(surfaces: Res<Surfaces>, cameras: Query<(), With<MotionV
 /// Rows are almost twice as long with the last frame's parameters, so they go without until a camera needs those.
 fn enable_motion_vectors(mut surfaces: ResMut<Surfaces>, mut dirty: ResMut<DirtySurfaces>) {
     surfaces.has_motion_vectors = true;
+    dirty.entities.extend(surfaces.records.keys());
+}
+
+/// Bevy's main pass skips a deferred material. So one that kept its old method would vanish when a game turns to forward
+/// rendering, and the game cannot refresh the plugin's own materials.
+fn read_materials_again(mut surfaces: ResMut<Surfaces>, mut dirty: ResMut<DirtySurfaces>) {
+    surfaces.bases.clear();
     dirty.entities.extend(surfaces.records.keys());
 }
 
