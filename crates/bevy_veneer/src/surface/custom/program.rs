@@ -274,7 +274,8 @@ pub(super) mod tests {
 
     #[test]
     fn the_instance_is_passed_on_by_an_assignment_and_not_by_a_comparison() {
-        let sets = |body| read(&format!("@fragment fn f() {{ {body} }}"), &[]).unwrap().sets_instance_index();
+        let sets =
+            |body| read(&format!("@fragment fn f() {{ {body}\n}}"), &[]).unwrap().sets_instance_index();
         assert!(sets("@if(A) out\n.instance_index /* */ = 1;"));
         assert!(!sets("let same = out.instance_index == 1; // out.instance_index = 1;"));
     }
