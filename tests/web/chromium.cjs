@@ -18,6 +18,9 @@ async function main() {
   const errors = [];
   page.on("pageerror", (error) => errors.push(String(error)));
   page.on("console", (message) => {
+    // The tests choose the software renderer, of which Bevy warns.
+    if (message.text().includes("only supports software rendering")) return;
+
     // Bevy logs every level with `console.log`, and Chromium reports WebGPU's errors as warnings.
     const isError = message.type() === "error" || /%c(ERROR|WARN)|Invalid|While (calling|validating)/.test(message.text());
     // Bevy and egui say at the start which optional features WebGPU lacks.
